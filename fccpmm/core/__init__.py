@@ -1,0 +1,1 @@
+"""Frozen data and exact arithmetic. No solver, no files, no pages."""

@@ -1,0 +1,11 @@
+"""The largest inputs accepted. docs/files.md lists them for users."""
+
+FILE_BYTES = 20_000_000
+UNPACKED_BYTES = 200_000_000
+ROWS = 500_000
+RETAILERS = 2_000
+PERIODS = 400
+ORDERS = 50_000
+MACHINES = 100
+UNITS_PER_ORDER = 10**9
+FACTORY_FIGURE = 10**15

@@ -1,0 +1,63 @@
+"""The retailers' side: the order book."""
+
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, NamedTuple, Self
+
+from fccpmm.core.fuzzy import Triangle
+
+Pin = Literal["accept", "reject"]
+OrderKey = tuple[str, int]
+
+
+def name_key(name: str) -> str:
+    """Names that differ only in letter case or outer spaces are one name."""
+    return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+class Order(NamedTuple):
+    retailer: str
+    period: int
+    demand: Triangle
+    pin: Pin | None = None
+
+    @property
+    def key(self) -> OrderKey:
+        return self.retailer, self.period
+
+
+@dataclass(frozen=True)
+class OrderBook:
+    """At most one order per retailer and period. `labels` holds the planner's own names for periods."""
+
+    orders: tuple[Order, ...]
+    labels: Mapping[int, str] = field(default_factory=dict)
+    notices: tuple[str, ...] = field(default=(), compare=False)
+
+    @cached_property
+    def by_retailer(self) -> dict[str, list[Order]]:
+        grouped: dict[str, list[Order]] = {}
+        for order in self.orders:
+            grouped.setdefault(order.retailer, []).append(order)
+        return grouped
+
+    @cached_property
+    def by_key(self) -> dict[OrderKey, Order]:
+        return {order.key: order for order in self.orders}
+
+    @property
+    def last_period(self) -> int:
+        return max((order.period for order in self.orders), default=1)
+
+    @property
+    def pins(self) -> dict[OrderKey, Pin]:
+        return {order.key: order.pin for order in self.orders if order.pin}
+
+    def with_pins(self, pins: Mapping[OrderKey, Pin | None]) -> Self:
+        """The same book with these pins set, or released where the value is None."""
+        return replace(self, orders=tuple(each._replace(pin=pins.get(each.key, each.pin)) for each in self.orders))
+
+    def without_pins(self) -> Self:
+        return self.with_pins(dict.fromkeys(self.pins))

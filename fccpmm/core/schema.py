@@ -1,0 +1,112 @@
+"""Validated records: exact number fields, and pydantic's complaints put in plain words."""
+
+import difflib
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Annotated, Any, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, ValidationError
+from pydantic_core import ErrorDetails
+
+from fccpmm.core import limits
+from fccpmm.core.errors import InputError
+from fccpmm.core.text import number, plain, quoted
+
+KeyPath = tuple[str | int, ...]
+
+
+def exact(value: object) -> Fraction:
+    """The number as it was written: 0.7 is seven tenths, not the nearest binary fraction."""
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    if isinstance(value, int | Fraction):
+        return Fraction(value)
+    try:
+        nearest = float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        raise ValueError("must be a number") from None
+    if not math.isfinite(nearest):
+        raise ValueError("must be a finite number")
+    return Fraction(repr(nearest))
+
+
+def within(least: int, most: int, *, above: bool = False, whole: bool = False) -> Callable[[object], Any]:
+    def validate(value: object) -> Fraction | int:
+        figure = exact(value)
+        if whole and figure.denominator != 1:
+            raise ValueError("must be a whole number")
+        if figure < least or (above and figure == least):
+            raise ValueError(f"must be {'above' if above else 'at least'} {least}")
+        if figure > most:
+            raise ValueError(f"must be at most {number(most)}")
+        return int(figure) if whole else figure
+
+    return validate
+
+
+AS_NUMBER = PlainSerializer(plain, return_type=Any)
+Amount = Annotated[Fraction, PlainValidator(within(0, limits.FACTORY_FIGURE)), AS_NUMBER]
+Share = Annotated[Fraction, PlainValidator(within(0, 1)), AS_NUMBER]
+Confidence = Annotated[Fraction, PlainValidator(within(0, 1, above=True)), AS_NUMBER]
+Units = Annotated[int, PlainValidator(within(0, limits.FACTORY_FIGURE, whole=True))]
+
+
+def described(title: str, unit: str, description: str, **options: Any) -> Any:
+    """A field whose label, unit and help are declared once, for forms, workbooks and templates."""
+    return Field(title=title, description=description, json_schema_extra={"unit": unit}, **options)
+
+
+def dotted(path: KeyPath) -> str:
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, serialize_by_alias=True)
+
+    @classmethod
+    def of(cls, data: object, place: Callable[[KeyPath], str] = lambda _: "") -> Self:
+        """Validate, raising InputError with every fault. `place` says where a key stands in its file."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise InputError(*(place(fault["loc"]) + _sentence(cls, fault) for fault in error.errors())) from None
+
+    def data(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def changed(self, **changes: object) -> Self:
+        return self.of(dict(self) | changes)
+
+
+def _sentence(record: type[Record], fault: ErrorDetails) -> str:
+    path, value = fault["loc"], fault["input"]
+    key = dotted(path)
+    if fault["type"] == "missing":
+        return f"{key} is missing."
+    if fault["type"] == "extra_forbidden":
+        known = _keys_at(record, path[:-1])
+        close = difflib.get_close_matches(str(path[-1]), known, n=1)
+        return f"unknown key {quoted(key)}. " + (f"Did you mean '{close[0]}'?" if close else f"Use {', '.join(known)}.")
+    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    if fault["type"] in ("model_type", "dict_type"):
+        cause = "must be a table of keys and values"
+    elif fault["type"] in ("tuple_type", "list_type"):
+        cause = "must be a list"
+    if isinstance(value, Mapping | list | tuple):
+        return f"{key}: {cause}." if key else f"{cause}."
+    return f"{key or 'the content'} {cause}, but is {quoted(value)}."
+
+
+def _keys_at(record: type[Record], path: KeyPath) -> list[str]:
+    names_an_entry = False
+    for part in path:
+        if names_an_entry or isinstance(part, int):
+            names_an_entry = False
+            continue
+        annotation = record.model_fields[part].annotation
+        names_an_entry = bool(get_args(annotation))
+        record = next(
+            kind for kind in (annotation, *get_args(annotation)) if isinstance(kind, type) and issubclass(kind, Record)
+        )
+    return [field.alias or name for name, field in record.model_fields.items()]

@@ -1,0 +1,53 @@
+"""How figures and lists are written for people."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+Figure = Fraction | float | int
+
+
+def plain(value: Figure) -> int | float:
+    """The JSON or TOML form of an exact number."""
+    return int(value) if value == int(value) else float(value)
+
+
+def cents(value: Figure) -> int | float:
+    """Money to the cent, with halves rounded away from zero as accountants expect."""
+    size = int(abs(Fraction(value)) * 100 + Fraction(1, 2))
+    return plain(Fraction(size if value >= 0 else -size, 100))
+
+
+def money(value: Figure, *, signed: bool = False) -> str:
+    rounded = cents(value)
+    sign = "−" if rounded < 0 else "+" if signed and rounded else ""
+    return f"{sign}{abs(rounded):,.{0 if isinstance(rounded, int) else 2}f}"
+
+
+def whole(value: Figure, *, signed: bool = False) -> str:
+    return money(round(value), signed=signed)
+
+
+def number(value: Figure) -> str:
+    return f"{float(value):,.6f}".rstrip("0").rstrip(".")
+
+
+def percent(share: Figure) -> str:
+    return f"{number(round(float(share) * 100, 2))}%"
+
+
+def count(amount: int, noun: str, plural: str = "") -> str:
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """'a, b and c', or 'a, b and 7 more'."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def quoted(value: object) -> str:
+    """A user's value inside a message, cut short if it is long."""
+    shown = str(value)
+    return f"'{shown if len(shown) <= 60 else shown[:57] + '…'}'"
