@@ -1,0 +1,1 @@
+"""The Pyomo model, the search over it, and the worker processes that run it."""

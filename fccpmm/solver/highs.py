@@ -1,0 +1,194 @@
+"""One run of HiGHS on the compiled model, or on a relaxed or restricted form of it. The only user of highspy."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import highspy
+import numpy as np
+from scipy.sparse import diags_array
+
+from fccpmm.core.result import PROOF_TOLERANCE
+from fccpmm.solver.matrix import Mask, Matrix, Vector
+
+# The search brings its own starting points, so HiGHS's costlier ways of finding one only delay the proof.
+OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_abs_gap": PROOF_TOLERANCE / 4,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 2,
+}
+Status = highspy.HighsModelStatus
+
+
+@dataclass(frozen=True)
+class Form:
+    """The model with some columns allowed to be fractional, some bounds narrowed, or some capacity held back."""
+
+    matrix: Matrix
+    whole: Mask
+    lower: Vector
+    upper: Vector
+    row_upper: Vector
+    centre: Vector | None = None  # whole values near the answer; HiGHS then sees only the small differences
+
+    @classmethod
+    def of(cls, matrix: Matrix, whole: Mask | None = None) -> Self:
+        whole = np.zeros_like(matrix.whole) if whole is None else whole
+        return cls(matrix, whole, matrix.lower, matrix.upper, matrix.row_upper)
+
+    @classmethod
+    def flows_given(cls, matrix: Matrix, x: Vector) -> Self:
+        """The flow problem that is left once the whole columns are as in `x`."""
+        return replace(cls.of(matrix), centre=np.rint(x)).fixing(matrix.whole, x)
+
+    def between(self, columns: Mask, lower: Vector, upper: Vector) -> Self:
+        return replace(
+            self,
+            lower=np.where(columns, np.clip(lower, self.lower, self.upper), self.lower),
+            upper=np.where(columns, np.clip(upper, self.lower, self.upper), self.upper),
+        )
+
+    def fixing(self, columns: Mask, x: Vector) -> Self:
+        return self.between(columns, np.rint(x), np.rint(x))
+
+    def holding_back(self, units: float) -> Self:
+        """Leave room on the machines for this many units, wherever they are sure to run."""
+        matrix = self.matrix
+        per_unit = abs(matrix.rows) @ (matrix.columns("processed", "reprocessed") & (self.upper > 0))
+        room = -(matrix.rows @ np.where(matrix.columns("set_up"), self.lower, 0))
+        margin = np.where(np.isin(matrix.rule, ("capacity", "capacity_hull")), np.minimum(units * per_unit, room), 0)
+        return replace(self, row_upper=self.row_upper - margin)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    x: Vector | None = None
+    bound: float = np.inf  # for the form that was run, which need not be the whole problem
+    reduced_costs: Vector | None = None
+    solved: bool = False
+    infeasible: bool = False
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float
+    should_stop: Callable[[], bool]
+    gap: float = 0.0
+    nodes: int | None = None
+
+
+@dataclass(frozen=True)
+class Listener:
+    on_solution: Callable[[Vector], object]
+    on_bound: Callable[[float], None] = lambda _: None
+    best_known: Callable[[], Vector | None] = lambda: None  # asked during the run, to pass on the other lane's finds
+
+
+class _Run:
+    """HiGHS solves for z, where x = origin + scale · z, so that it never meets very large numbers."""
+
+    def __init__(self, form: Form) -> None:
+        matrix, rows = form.matrix, form.matrix.rows
+        self.is_mip = bool(form.whole.any())
+        self.origin = np.zeros_like(matrix.gain) if form.centre is None else form.centre
+        self.unit = matrix.unit if form.centre is None else 1.0
+        self.scale = np.where(matrix.choices, 1.0, self.unit)
+        self.offset = float(matrix.gain @ self.origin)
+        used, row_scale = rows @ self.origin, np.ones(rows.shape[0])
+        if matrix.unit > 1:
+            rows = rows @ diags_array(self.scale * ((form.lower < form.upper) | (form.centre is None)))
+            row_scale = np.where(abs(rows) @ ~matrix.choices > 0, 1 / self.unit, 1.0)
+            rows = (diags_array(row_scale) @ rows).tocsc()
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.configure(OPTIONS)
+        status = self.highs.passModel(
+            *reversed(rows.shape),
+            rows.nnz,
+            highspy.MatrixFormat.kColwise,
+            highspy.ObjSense.kMaximize,
+            self.offset / self.unit,
+            matrix.gain * self.scale / self.unit,
+            self.inward(form.lower),
+            self.inward(form.upper),
+            (matrix.row_lower - used) * row_scale,
+            (form.row_upper - used) * row_scale,
+            rows.indptr,
+            rows.indices,
+            rows.data,
+            form.whole.astype(np.int32),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise ValueError("HiGHS refused the model: its figures span too many orders of magnitude")
+
+    def configure(self, options: dict[str, Any]) -> None:
+        for name, value in options.items():
+            if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS does not accept the option {name} = {value}")
+
+    def inward(self, x: Vector) -> Vector:
+        return (x - self.origin) / self.scale
+
+    def outward(self, z: Any) -> Vector:
+        return self.origin + self.scale * np.asarray(z, dtype=float)
+
+    def bound(self, value: float) -> float:
+        # Scaling magnifies HiGHS's tolerances along with everything else.
+        return value if self.unit == 1 else (value + 1e-6) * self.unit
+
+    def outcome(self) -> Outcome:
+        status, info, solution = self.highs.getModelStatus(), self.highs.getInfo(), self.highs.getSolution()
+        # Profit is bounded, so "unbounded or infeasible" can only be the latter.
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+            return Outcome(infeasible=True)
+        solved = status == Status.kOptimal
+        has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        x = self.outward(solution.col_value) if solved or has_solution else None
+        if self.is_mip:
+            return Outcome(x, self.bound(info.mip_dual_bound) if solved else np.inf, solved=solved)
+        if not solved:
+            return Outcome()
+        return Outcome(x, self.bound(info.objective_function_value), np.array(solution.col_dual), solved=True)
+
+
+def run(form: Form, limits: Limits, start: Vector | None = None, listener: Listener | None = None) -> Outcome:
+    if limits.seconds <= 0 or limits.should_stop():
+        return Outcome()
+    this = _Run(form)
+    this.configure(
+        {"time_limit": limits.seconds, "mip_rel_gap": limits.gap, "mip_max_nodes": limits.nodes or highspy.kHighsIInf}
+    )
+    if start is not None and this.is_mip:
+        solution = highspy.HighsSolution()
+        solution.col_value = this.inward(start)
+        this.highs.setSolution(solution)
+
+    def poll(event: Any) -> None:
+        if listener:
+            listener.on_bound(this.bound(event.data_out.mip_dual_bound))
+        if limits.should_stop():
+            event.interrupt()
+
+    def pass_on(event: Any) -> None:
+        nonlocal start
+        known = listener.best_known() if listener else None
+        if known is not None and known is not start:
+            start = known
+            event.data_in.setSolution(this.inward(known))
+
+    this.highs.cbMipInterrupt.subscribe(poll)
+    if listener:
+        this.highs.cbMipUserSolution.subscribe(pass_on)
+        this.highs.cbMipImprovingSolution.subscribe(
+            lambda event: listener.on_solution(this.outward(event.data_out.mip_solution))
+        )
+    this.highs.run()
+    return this.outcome()

@@ -1,0 +1,94 @@
+"""What the two lanes of a search share: the best checked plan, the best bound, and the clock."""
+
+import threading
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from fccpmm.core.plan import Plan
+from fccpmm.core.repair import repair_allowing
+from fccpmm.core.result import PROOF_TOLERANCE, check_plan
+from fccpmm.solver.highs import Form, Limits, run
+from fccpmm.solver.matrix import Matrix, Vector
+from fccpmm.solver.messages import Bound, Event, Found, Request
+
+BOUND_INTERVAL = 0.2  # seconds between reports of a bound that is still falling
+
+
+class Ledger:
+    def __init__(self, request: Request, send: Callable[[Event], None], stop: threading.Event) -> None:
+        self.request, self.stop, self._send = request, stop, send
+        self._started = time.monotonic()
+        self.score = -np.inf  # the best plan's profit or, in an elastic search, minus the size of its repair
+        self.bound = np.inf
+        self.plan: Plan | None = None
+        self.x: Vector | None = None  # the best plan's columns
+        self._bound_sent, self._bound_sent_at = np.inf, 0.0
+        self._lock = threading.Lock()
+
+    @property
+    def seconds_used(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return self.request.seconds - self.seconds_used
+
+    def close_enough(self, value: float) -> bool:
+        """Whether the best plan is within the gap asked for of this value."""
+        if self.plan is None:
+            return False
+        if self.request.elastic:
+            return bool(value < self.score + 1 - PROOF_TOLERANCE)  # Repairs come in whole sizes.
+        allowed = self.request.gap * max(1, abs(self.score)) - 0.02  # Reported figures are rounded to the cent.
+        return bool(value - self.score <= max(PROOF_TOLERANCE, allowed))
+
+    def over(self) -> bool:
+        return self.stop.is_set() or self.seconds_left <= 0 or self.close_enough(self.bound)
+
+    def limits(self, share: float = 1.0, gap: float = 0.0, nodes: int | None = None) -> Limits:
+        """Limits for a run that may take this share of the time left."""
+        return Limits(share * self.seconds_left, self.over, gap, nodes)
+
+    def offer_plan(self, plan: Plan, x: Vector | None = None) -> bool:
+        """Keep the plan if it passes the checker and beats the best so far. Returns whether it passed."""
+        problem, size = self.request.problem, None
+        if self.request.elastic:
+            repair = repair_allowing(problem, plan, self.request.elastic)
+            problem, size = repair.apply(problem), repair.size
+        checked = check_plan(problem, plan)
+        if checked.violations:
+            return False
+        score = float(checked.earnings.profit if size is None else -size)
+        with self._lock:
+            if score > self.score:
+                self.score, self.plan, self.x = score, plan, x
+                self._send(Found(checked))
+        return True
+
+    def offer(self, matrix: Matrix, x: Vector) -> bool:
+        """Offer a solution whose whole columns are whole. Returns whether it gave a valid plan."""
+        if np.abs(x - np.rint(x)).max() > PROOF_TOLERANCE:
+            # HiGHS may stop between two corners of the flow problem, and only the corners are whole.
+            corner = run(Form.flows_given(matrix, x), self.limits()).x
+            if corner is None:
+                return False
+            x = corner
+        return self.offer_plan(matrix.plan(x), np.rint(x))
+
+    def offer_if_better(self, matrix: Matrix, x: Vector) -> None:
+        if matrix.gain @ x > self.score + 1e-6:
+            self.offer(matrix, x)
+
+    def lower_bound_to(self, bound: float) -> None:
+        """Only for bounds on the whole problem: from the full model or a relaxation, never a restriction."""
+        if np.isfinite(bound) and bound < self.bound:
+            self.bound = bound
+        if time.monotonic() - self._bound_sent_at > BOUND_INTERVAL:
+            self.report_bound()
+
+    def report_bound(self) -> None:
+        if self.bound < self._bound_sent:
+            self._bound_sent, self._bound_sent_at = self.bound, time.monotonic()
+            self._send(Bound(self.bound))

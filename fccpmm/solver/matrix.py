@@ -1,0 +1,127 @@
+"""The Pyomo model compiled to arrays, and the way between a column vector and a plan."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from fccpmm.core.plan import Activity, Decision, Plan
+from fccpmm.solver.cuts import add_cuts
+from fccpmm.solver.model import Data, build_model
+
+Vector = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+# HiGHS counts 0.000001 as zero. Beyond this many units behind one yes/no choice, that lets real units slip through.
+LARGEST_SAFE_QUANTITY = 200_000
+SCALED_QUANTITY = 1_000
+FEW_ORDERS = 120  # Beyond this, single orders matter less than setups, so those are settled first.
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Maximise gain·x, with row_lower ≤ rows·x ≤ row_upper and lower ≤ x ≤ upper."""
+
+    data: Data
+    rows: Any  # a SciPy sparse array, by columns
+    row_lower: Vector
+    row_upper: Vector
+    rule: NDArray[np.str_]  # of each row
+    gain: Vector
+    lower: Vector
+    upper: Vector
+    whole: Mask
+    variable: NDArray[np.str_]  # of each column
+    index: list[Any]
+
+    def columns(self, *variables: str) -> Mask:
+        return np.isin(self.variable, variables)
+
+    @cached_property
+    def orders(self) -> Mask:
+        return self.columns("accepted")
+
+    @cached_property
+    def few_orders(self) -> bool:
+        return bool(self.orders.sum() <= FEW_ORDERS)
+
+    @cached_property
+    def setups(self) -> Mask:
+        return self.columns("set_up", "buys")
+
+    @cached_property
+    def choices(self) -> Mask:
+        """Whole columns that are not quantities."""
+        return self.orders | self.setups | self.columns("give")
+
+    @cached_property
+    def period(self) -> NDArray[np.int64]:
+        """The period of each column that belongs to one, else 0."""
+        orders, dated = self.data.problem.book.orders, self.whole & ~self.columns("give")
+        return np.array(
+            [
+                (orders[index].period if is_order else index) if is_dated else 0
+                for index, is_order, is_dated in zip(self.index, self.orders, dated, strict=True)
+            ]
+        )
+
+    @cached_property
+    def unit(self) -> float:
+        """How many units the relaxations count as one. Above 1, HiGHS is trusted with whole units only in a box."""
+        ceilings = self.data.ceilings
+        largest = max(*ceilings.delivered.values(), *ceilings.material_ordered.values(), *ceilings.reprocessed.values())
+        return 1.0 if largest <= LARGEST_SAFE_QUANTITY else float(2 ** round(np.log2(largest / SCALED_QUANTITY)))
+
+    def plan(self, x: Vector) -> Plan:
+        values: dict[str, dict[Any, int]] = {}
+        for variable, index, value in zip(self.variable.tolist(), self.index, np.rint(x).tolist(), strict=True):
+            values.setdefault(variable, {})[index] = int(value)
+        accepted = {index for index, value in values.get("accepted", {}).items() if value}
+        served = {
+            decision.key: decision
+            for number, batch in enumerate(self.data.batches)
+            for decision in batch.share_out(accepted, {t: values["shipped"][number, t] for t in batch.periods})
+        }
+        problem = self.data.problem
+        return Plan(
+            tuple(served.get(order.key) or Decision(*order.key, accepted=False) for order in problem.book.orders),
+            tuple(Activity(t, *(values[flow][t] for flow in Activity._fields[1:])) for t in problem.periods),
+        )
+
+    def whole_columns_of(self, plan: Plan) -> Vector:
+        """A plan's values in the whole columns, moved inside their bounds. It may come from other settings."""
+        accepted = {decision.key for decision in plan.accepted}
+        known: dict[tuple[str, int], int] = {
+            ("accepted", index): order.key in accepted for index, order in enumerate(self.data.problem.book.orders)
+        }
+        for now in plan.periods:
+            flows = now._asdict() | {"delivered": plan.delivered[now.period]}
+            flows |= {"set_up": now.processed + now.reprocessed > 0, "buys": now.material_ordered > 0}
+            known |= {(flow, now.period): value for flow, value in flows.items()}
+        x = np.array([known.get(key, 0) for key in zip(self.variable.tolist(), self.index, strict=True)], dtype=float)
+        return np.asarray(np.clip(x, self.lower, self.upper))
+
+
+def compile_matrix(data: Data) -> Matrix:
+    model = build_model(data)
+    if not data.elastic:
+        add_cuts(model, data)
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
+    side, limit = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
+    bounds = [column.bounds for column in form.columns]
+    return Matrix(
+        data=data,
+        rows=form.A.tocsc().astype(float),
+        row_lower=np.where(side <= 0, limit, -np.inf),
+        row_upper=np.where(side >= 0, limit, np.inf),
+        rule=np.array([row.constraint.parent_component().local_name for row in form.rows]),
+        gain=form.c.toarray()[0].astype(float),
+        lower=np.array([lower for lower, _ in bounds], dtype=float),
+        upper=np.array([np.inf if upper is None else upper for _, upper in bounds], dtype=float),
+        whole=np.array([column.is_integer() for column in form.columns]),
+        variable=np.array([column.parent_component().local_name for column in form.columns]),
+        index=[column.index() for column in form.columns],
+    )

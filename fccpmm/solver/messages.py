@@ -1,0 +1,59 @@
+"""What a worker process is asked, and what it answers."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fccpmm.core.plan import Plan
+from fccpmm.core.problem import Problem
+from fccpmm.core.result import CheckedPlan
+
+Elastic = Literal["min_acceptance", "capacity", "storage", "pins"]
+
+
+@dataclass(frozen=True)
+class Request:
+    problem: Problem
+    seconds: float
+    gap: float = 0.0
+    hints: tuple[Plan, ...] = ()
+    elastic: Elastic | None = None
+
+
+@dataclass(frozen=True)
+class Ready:
+    """The worker has loaded its libraries."""
+
+
+@dataclass(frozen=True)
+class Stop:
+    """End the current search."""
+
+
+@dataclass(frozen=True)
+class Built:
+    """The model is built; this took `seconds`."""
+
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Found:
+    """A better plan. In an elastic search it was checked against the problem that it repairs."""
+
+    checked: CheckedPlan
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No plan of the whole problem does better than this."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Done:
+    infeasible: bool = False
+    failure: str | None = None
+
+
+Event = Built | Found | Bound | Done

@@ -1,0 +1,166 @@
+"""A bounded set of warm worker processes, lent out first come, first served.
+
+Stock pools cannot do what a live search needs: stream plans back, and kill one overrunning solve while the rest go on.
+"""
+
+import atexit
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, cast
+
+from fccpmm.core.errors import SolverError
+from fccpmm.solver.messages import Done, Event, Ready, Request, Stop
+
+GRACE = 0.7  # seconds that a stopped search gets to wind down before its process is replaced
+POLL = 0.02
+BACKGROUND_NICENESS = 15
+LOST = "The solver process ended unexpectedly. Nothing was lost: try again."
+
+
+class Worker:
+    def __init__(self, *, background: bool) -> None:
+        package_home = str(Path(__file__).resolve().parents[2])
+        search_path = os.pathsep.join(filter(None, [package_home, os.environ.get("PYTHONPATH")]))
+        flags = 0
+        if sys.platform == "win32":
+            flags = subprocess.CREATE_NEW_PROCESS_GROUP | (subprocess.IDLE_PRIORITY_CLASS if background else 0)
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "fccpmm.solver.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},
+            process_group=None if sys.platform == "win32" else 0,  # Ctrl-C is for the parent, which keeps the plan.
+            creationflags=flags,
+        )
+        if background and sys.platform != "win32":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self.process.pid, BACKGROUND_NICENESS)
+        self.ready, self.busy = threading.Event(), False
+        self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def _read(self) -> None:
+        with cast("IO[bytes]", self.process.stdout) as incoming, suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                message = pickle.load(incoming)
+                if isinstance(message, Ready):
+                    self.ready.set()
+                else:
+                    self._events.put(message)
+        self.kill()
+        self._events.put(Done(failure=LOST))
+        self.ready.set()
+
+    @property
+    def alive(self) -> bool:
+        return self.process.poll() is None
+
+    def send(self, message: Request | Stop) -> None:
+        self.busy = True
+        outgoing = cast("IO[bytes]", self.process.stdin)
+        with suppress(OSError, ValueError):  # A dead worker shows up as an event instead.
+            pickle.dump(message, outgoing)
+            outgoing.flush()
+
+    def next_event(self, seconds: float) -> Event | None:
+        try:
+            event = self._events.get(timeout=seconds)
+        except queue.Empty:
+            return None
+        self.busy = not isinstance(event, Done)
+        return event
+
+    def wind_down(self) -> None:
+        """HiGHS can ignore a stop for minutes; only ending the process is sure."""
+        deadline = threading.Timer(GRACE, self.kill)
+        deadline.daemon = True
+        deadline.start()
+        self.send(Stop())
+        while self.busy:
+            self.next_event(GRACE)
+        deadline.cancel()
+        deadline.join()
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        with suppress(OSError, ValueError):
+            cast("IO[bytes]", self.process.stdin).close()
+
+
+class Pool:
+    def __init__(self, size: int, *, background: bool = False) -> None:
+        self.size, self._background = size, background
+        self._idle: list[Worker] = []
+        self._all: list[Worker] = []
+        self._queue: deque[object] = deque()
+        self._changed = threading.Condition()
+        self._closed = False
+        atexit.register(self.close)
+
+    def warm(self, how_many: int) -> None:
+        """Start workers ahead of need."""
+        with self._changed:
+            self._drop_dead()
+            while len(self._all) < min(how_many, self.size) and not self._closed:
+                self._all.append(worker := Worker(background=self._background))
+                self._idle.append(worker)
+            self._changed.notify_all()
+
+    def _drop_dead(self) -> None:
+        for worker in [worker for worker in self._idle if not worker.alive]:
+            self._idle.remove(worker)
+            self._all.remove(worker)
+
+    @contextmanager
+    def lease(self, stop: threading.Event) -> Iterator[Worker | None]:
+        """A ready worker, or None if `stop` comes first."""
+        worker = self._take(stop)
+        try:
+            while worker and not worker.ready.wait(POLL) and not stop.is_set():
+                pass
+            yield None if stop.is_set() else worker
+        finally:
+            if worker and worker.busy:
+                threading.Thread(target=self._give_back, args=(worker,), daemon=True).start()
+            elif worker:
+                self._give_back(worker)
+
+    def _take(self, stop: threading.Event) -> Worker | None:
+        with self._changed:
+            self._queue.append(ticket := object())
+            try:
+                while not stop.is_set():
+                    if self._closed:
+                        raise SolverError("The solver has been shut down.")
+                    if self._queue[0] is ticket:
+                        self._drop_dead()
+                        self.warm(len(self._all) + (not self._idle))
+                        if self._idle:
+                            self._idle.sort(key=lambda worker: worker.ready.is_set())
+                            return self._idle.pop()
+                    self._changed.wait(POLL)
+                return None
+            finally:
+                self._queue.remove(ticket)
+
+    def _give_back(self, worker: Worker) -> None:
+        if worker.busy:
+            worker.wind_down()
+        with self._changed:
+            self._idle.append(worker)
+            self.warm(len(self._all))  # A worker that had to be killed is replaced at once.
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            for worker in self._all:
+                worker.kill()

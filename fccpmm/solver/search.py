@@ -1,0 +1,85 @@
+"""The anytime search, in two lanes.
+
+This lane solves ever tighter relaxations of the whole problem, and last the model itself, so each of its bounds is
+true. It hands their solutions to the other lane (finder.py), which turns them into checked plans.
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from pyomo.common.errors import InfeasibleConstraintException
+
+from fccpmm.solver.finder import Finder
+from fccpmm.solver.highs import Form, Listener, Outcome, run
+from fccpmm.solver.ledger import Ledger
+from fccpmm.solver.matrix import Mask, Matrix, Vector, compile_matrix
+from fccpmm.solver.messages import Built, Done, Event, Request
+from fccpmm.solver.model import Data
+
+
+class InfeasibleError(Exception):
+    """A relaxation has no solution, so the problem has none."""
+
+
+class Prover:
+    def __init__(self, matrix: Matrix, ledger: Ledger) -> None:
+        self.matrix, self.ledger, self.finder = matrix, ledger, Finder(matrix, ledger)
+
+    def _tighten(self, whole: Mask | None, share: float, on_solution: Callable[[Vector], object]) -> Outcome:
+        ledger = self.ledger
+        listener = Listener(on_solution, ledger.lower_bound_to, lambda: ledger.x)
+        outcome = run(Form.of(self.matrix, whole), ledger.limits(share), ledger.x, listener)
+        if outcome.infeasible and ledger.plan is None:
+            raise InfeasibleError
+        ledger.lower_bound_to(outcome.bound)
+        ledger.report_bound()
+        return outcome
+
+    def search(self) -> None:
+        ledger, finder = self.ledger, self.finder
+        first = self._tighten(None, 1.0, finder.suggest).x
+        if first is None:
+            return
+        if ledger.plan:
+            ledger.x = finder.adopt(ledger.plan)
+        elif ledger.request.hints and (outline := finder.outline_like(ledger.request.hints[0])) is not None:
+            finder.suggest(outline)
+        with ThreadPoolExecutor(1) as lane:
+            finding = lane.submit(finder.work, first)
+            try:
+                self._climb()
+            except BaseException:
+                ledger.stop.set()
+                raise
+            finding.result()
+
+    def _climb(self) -> None:
+        matrix, ledger, finder = self.matrix, self.ledger, self.finder
+        if not matrix.few_orders and not ledger.request.elastic:
+            self._tighten(matrix.setups, 1.0, finder.suggest)
+        outline = self._tighten(matrix.choices, 1.0 if matrix.unit > 1 else 0.6, finder.suggest)
+        # The proof is several times quicker from the best plan than from a nearly best one, so wait for that.
+        realised = outline.solved and outline.x is not None and finder.realise(outline.x)
+        if matrix.unit > 1:
+            # Whole units in the millions are beyond a reliable proof, and the bound is as close as it will get.
+            finished = realised
+        else:
+            final = self._tighten(matrix.whole, 1.0, lambda x: ledger.offer_if_better(matrix, x))
+            finished = final.solved and final.x is not None and ledger.offer(matrix, final.x)
+        if finished:
+            ledger.stop.set()
+
+
+def search(request: Request, send: Callable[[Event], None], stop: threading.Event) -> Done:
+    ledger = Ledger(request, send, stop)
+    for hint in request.hints:
+        ledger.offer_plan(hint)
+    try:
+        matrix = compile_matrix(Data(request.problem, request.elastic))
+        send(Built(ledger.seconds_used))
+        Prover(matrix, ledger).search()
+    except (InfeasibleError, InfeasibleConstraintException):
+        return Done(infeasible=True)
+    ledger.report_bound()
+    return Done()
