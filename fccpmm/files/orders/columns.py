@@ -1,0 +1,84 @@
+"""Which column of a header plays which role."""
+
+from collections.abc import Mapping
+from itertools import zip_longest
+
+from fccpmm.core.orders import name_key
+from fccpmm.core.text import listing, quoted
+from fccpmm.files.orders.log import question
+from fccpmm.files.orders.tables import Row, Table, column_letters, text_of
+from fccpmm.files.orders.words import PARTS, part_of, ranked_role, role_of
+
+# For each role, the columns that could play it as (rank, column), best first.
+Candidates = dict[str, list[tuple[int, int]]]
+CHOSEN = -1
+
+
+def header_texts(row: Row) -> list[str]:
+    return [" ".join(text_of(cell).split()) for cell in row]
+
+
+def stacked(upper: Row, lower: Row) -> list[str]:
+    """One header from two rows: 'Delivery' over 'date', or 'Demand' over 'Low'."""
+    headers = []
+    for above, below in zip_longest(header_texts(upper), header_texts(lower), fillvalue=""):
+        both = f"{above} {below}".strip()
+        headers.append(next((text for text in (both, below, above) if role_of(text)), both))
+    return headers
+
+
+def distinct_names(headers: list[str]) -> list[str]:
+    """A name for each column by which a user can choose it, though its header is blank or repeated."""
+    seen: set[str] = set()
+    names = []
+    for column, header in enumerate(headers):
+        usable = header and name_key(header) not in seen
+        names.append(header if usable else f"{header} ({column_letters(column)})".strip())
+        seen.add(name_key(header))
+    return names
+
+
+def candidates(headers: list[str], chosen: Mapping[str, str]) -> Candidates:
+    names = {name_key(name): column for column, name in enumerate(distinct_names(headers))} if chosen else {}
+    keys = {role: name_key(" ".join(header.split())) for role, header in chosen.items()}
+    found: Candidates = {role: [(CHOSEN, names[key])] for role, key in keys.items() if key in names}
+    taken = {column for [(_, column)] in found.values()}
+    closed = set(chosen)
+    if chosen.get("quantity") and not any(map(chosen.get, PARTS)):
+        closed |= set(PARTS)
+    for column, header in enumerate(headers):
+        if column not in taken and (ranked := ranked_role(header)) and ranked[0] not in closed:
+            found.setdefault(ranked[0], []).append((ranked[1], column))
+    if "likely" in found:
+        found["likely"] += [(rank + 1_000, column) for rank, column in found.pop("quantity", [])]
+    elif "quantity" in found and ("low" in found or "high" in found):
+        found["likely"] = found.pop("quantity")
+    if "likely" in found and "low" not in found and "high" not in found:
+        found["quantity"] = found.pop("likely")
+    return {role: sorted(columns) for role, columns in found.items()}
+
+
+def missing_roles(found: Candidates) -> list[str]:
+    return [role for role in ("period", *(() if "quantity" in found else PARTS)) if role not in found]
+
+
+def best_columns(table: Table, names: list[str], found: Candidates) -> dict[str, int]:
+    ties = [
+        f"{table.name}: the {role} could be in column "
+        f"{listing(quoted(names[column]) for rank, column in ranked if rank == ranked[0][0]).replace(' and ', ' or ')}"
+        f". Choose one (--map {role}=COLUMN)."
+        for role, ranked in found.items()
+        if len(ranked) > 1 and ranked[0][0] == ranked[1][0] and role not in ("pin", "label", "year")
+    ]
+    if ties:
+        raise question(*ties)
+    return {role: ranked[0][1] for role, ranked in found.items()}
+
+
+def part_column(table: Table, body: list[int], among: list[int]) -> dict[str, int]:
+    """The column, if any, that says whether its row gives the low, the likely or the high quantity."""
+    for column in among:
+        parts = [part_of(cell) for row in body if (cell := table.cell(row, column)) != ""]
+        if set(PARTS) <= set(parts) and parts.count(None) * 3 < len(parts):
+            return {"part": column}
+    return {}

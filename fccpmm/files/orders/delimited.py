@@ -1,0 +1,82 @@
+"""Splits CSV, TSV and TXT into rows."""
+
+import csv
+import io
+import re
+from collections import Counter
+from contextlib import suppress
+from itertools import islice
+
+from fccpmm.core import limits
+from fccpmm.core.errors import InputError
+from fccpmm.files.csv_text import unguarded
+from fccpmm.files.orders.tables import TOP_ROWS, Row, too_many_rows, trimmed
+from fccpmm.files.orders.words import role_of
+
+DELIMITERS = "\t;|,"  # a tie goes to the earlier, since commas also occur inside numbers
+MOST_COLUMNS = 16_384
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.I)
+_BARE_TRIPLE = re.compile(r"(?<=,) ?(\( ?\d+(?:, ?\d+){2} ?\))(?=[,\r\n]|$)")
+
+
+def split_rows(name: str, text: str) -> list[Row]:
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text or text.startswith(("%PDF", "{\\rtf")):
+        raise InputError(f"{name}: neither text nor a workbook. Give a CSV, TSV, TXT, xlsx, xls or ods file.")
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.I):
+        raise InputError(f"{name}: this is a web page or XML. Open it in a spreadsheet and save it as xlsx or CSV.")
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() :]
+    if declared and declared[1] not in '"\r ':
+        delimiter = declared[1]
+    else:
+        delimiter = max(DELIMITERS, key=lambda each: _fit(text[:200_000], each))
+    if delimiter == "," and '"' not in text:
+        text = _BARE_TRIPLE.sub(r'"\1"', text)
+    try:
+        return _rows(name, text, delimiter, strict=True)
+    except csv.Error:
+        return _rows(name, text, delimiter, strict=False)
+
+
+def _fit(text: str, delimiter: str) -> tuple[int, float]:
+    """The right delimiter reveals known headers, and gives most rows the same width."""
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+        rows.extend(islice(filter(None, reader), TOP_ROWS))
+    split = [row for row in rows if len(row) > 1]
+    if not split:
+        return -1, 0
+    roles = max(len({role_of(cell) for cell in row[:50]} - {None}) for row in split)
+    return roles if roles > 1 else 0, max(Counter(map(len, split)).values()) / len(rows) + len(split) / len(rows)
+
+
+def _rows(name: str, text: str, delimiter: str, *, strict: bool) -> list[Row]:
+    """A loose reading lets in '"Big" Shop', but not a quotation mark that swallows the rows after it."""
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    tidy = _unwrapped if "'" in text or '="' in text else trimmed
+    rows: list[Row] = []
+    try:
+        for cells in reader:
+            if len(rows) > limits.ROWS:
+                if any(cells):
+                    raise too_many_rows(name)
+                continue
+            if len(cells) > MOST_COLUMNS:
+                raise InputError(f"{name}, row {len(rows) + 1}: more columns than the limit of {MOST_COLUMNS:,}.")
+            if not strict and reader.line_num > len(rows) + 1:
+                raise csv.Error
+            rows.append(tuple(map(tidy, cells)))
+    except csv.Error:
+        if strict:
+            raise
+        raise InputError(
+            f"{name}, row {len(rows) + 1}: a quotation mark is not closed, or a cell is far too long."
+        ) from None
+    return rows
+
+
+def _unwrapped(cell: str) -> str:
+    """Undoes the two ways of making a spreadsheet keep text as text."""
+    return trimmed(cell[2:-1] if cell.startswith('="') and cell.endswith('"') else unguarded(cell))

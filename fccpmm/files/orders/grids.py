@@ -1,0 +1,193 @@
+"""Grids: periods across and retailers down, or the other way round."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise, zip_longest
+
+from fccpmm.core.errors import InputError
+from fccpmm.core.text import listing, quoted
+from fccpmm.files.orders.columns import best_columns, candidates, distinct_names, header_texts, part_column
+from fccpmm.files.orders.periods import any_when, with_year
+from fccpmm.files.orders.quantities import BLANKS, is_quantity
+from fccpmm.files.orders.tables import Layout, Slot, Table, text_of
+from fccpmm.files.orders.words import PARTS, is_aside, is_total, mentions_total, part_of, role_of
+
+MOST_TITLE_ROWS = 30
+_PART_SUFFIX = re.compile(r"(.+?)[ _:(-]+((?:most )?[^\W\d_]+)\)?", re.I)
+
+
+class Heading:
+    """A possible header at one row, with any row of low, likely and high beneath it."""
+
+    def __init__(self, table: Table, row: int) -> None:
+        self.table = table
+        self.rows: tuple[int, ...] = (row,)
+        self.texts = self.shown = header_texts(table.rows[row])
+        self.parts: list[str | None] = [None] * len(self.texts)
+        below = header_texts(table.rows[row + 1]) if row + 1 < len(table.rows) else []
+        splits = [_PART_SUFFIX.fullmatch(text[:100]) for text in self.texts]
+        if set(PARTS) <= set(map(part_of, below)):
+            self.rows = (row, row + 1)
+            self._stack(below)
+        elif set(PARTS) <= set(parts := [part_of(split[2]) if split else None for split in splits]):
+            self.parts = parts
+            self.texts = [s[1] if s and part else text for s, part, text in zip(splits, parts, self.texts, strict=True)]
+        self.body = [each for each in table.top if each > self.rows[-1]]
+
+    def _stack(self, below: list[str]) -> None:
+        pairs, merged = list(zip_longest(self.texts, below, fillvalue="")), ""
+        self.texts, self.shown, self.parts = [], [], []
+        for upper, lower in pairs:
+            part = part_of(lower)
+            merged = upper or merged if part else ""
+            self.texts.append(merged if part else lower or upper)
+            self.shown.append(f"{merged} {lower}".strip() if part else lower or upper)
+            self.parts.append(part)
+
+    def values(self, column: int) -> list[str]:
+        return [text for row in self.body if (text := text_of(self.table.cell(row, column))) not in BLANKS]
+
+    def holds_quantities(self, columns: list[int]) -> bool:
+        values = [text for column in columns[:40] for text in self.values(column)[:20]]
+        return sum(map(is_quantity, values)) * 2 >= len(values)
+
+    def layout(self, across: str, columns: dict[str, int], headed: list[int]) -> Layout:
+        names = distinct_names(self.shown)
+        down = "retailer" if across == "period" else "period"
+        notices = [f"read as a grid, with {across}s across and {down}s down."]
+        used = {*headed, *columns.values()}
+        if ignored := [quoted(name) for column, name in enumerate(names) if column not in used and self.values(column)]:
+            notices.append(f"ignored the column{'s' if len(ignored) > 1 else ''} {listing(ignored)}.")
+        return Layout(self.rows, names, columns, self._slots(headed), across, notices=notices)
+
+    def _slots(self, headed: list[int]) -> list[Slot]:
+        slots = [Slot((column,), self.texts[column]) for column in headed if not self.parts[column]]
+        groups: dict[str, list[int]] = {}
+        for column in headed:
+            if self.parts[column]:
+                groups.setdefault(self.texts[column], []).append(column)
+        for text, group in groups.items():
+            by_part = {self.parts[column]: column for column in group}
+            if len(group) != 3 or len(by_part) != 3:
+                raise InputError(
+                    f"{self.table.place(self.rows[0])}: {quoted(text)} needs one column each for low, likely and high."
+                )
+            slots.append(Slot(tuple(by_part[part] for part in PARTS), text))
+        return sorted(slots, key=lambda slot: slot.columns)
+
+
+def find_grid(table: Table, chosen: Mapping[str, str]) -> Layout | None:
+    if any(chosen.get(role) for role in (*PARTS, "quantity")):
+        return None
+    grids = []
+    for row in table.top[:MOST_TITLE_ROWS]:
+        heading = Heading(table, row)
+        if heading.body and (grid := _periods_across(heading, chosen) or _periods_down(heading, chosen)):
+            grids.append(grid)
+            if len(grid.slots) > 1:  # a single column may be no more than a title with its date
+                return grid
+    return grids[0] if grids else None
+
+
+def _side_role(corner: str) -> str | None:
+    """In 'Week \\ Store', the first word is for the rows."""
+    return role_of(re.split(r"[\\/]", corner)[0])
+
+
+def _periods_across(heading: Heading, chosen: Mapping[str, str]) -> Layout | None:
+    texts = heading.texts
+    whens = {column: when for column, text in enumerate(texts) if (when := any_when(text))}
+    if not whens or not heading.holds_quantities(list(whens)):
+        return None
+    first, last = min(whens), max(whens)
+    side = [column for column in range(first) if heading.values(column)]
+    if not side and (len(heading.body) > 1 or len(whens) < 2):
+        return None
+    roles = {_side_role(texts[column]) for column in side}
+    if "retailer" not in roles and "period" in roles and all(map(any_when, heading.values(side[0])[:1])):
+        return None
+    if bare := [when.number or 0 for when in whens.values() if not when.label]:
+        # A row of data also has numbers in it, so bare numbers need more to pass for a header.
+        counting = len(bare) > 2 and all(later == earlier + 1 for earlier, later in pairwise(bare))
+        named = roles & {"retailer", "product"} or chosen.get("retailer") in texts
+        blank_corner = not any(texts[:first]) and heading.rows[0] == heading.table.top[0]
+        labelled_side = side and all((when := any_when(text)) and when.label for text in heading.values(side[0])[:3])
+        if len(bare) < len(whens) or not (named or ((counting or blank_corner) and not labelled_side)):
+            return None
+    names = distinct_names(heading.shown)
+    found = candidates([text if column not in whens else "" for column, text in enumerate(texts)], chosen)
+    columns = best_columns(
+        heading.table, names, {role: found[role] for role in ("retailer", "product") if role in found}
+    )
+    columns |= part_column(heading.table, heading.body, side)
+    spare = [column for column in side if column not in columns.values()]
+    if spare and "retailer" not in columns and chosen.get("retailer") != "":
+        worded = [column for column in spare if not all(map(is_quantity, heading.values(column)))]
+        columns["retailer"] = (worded or spare)[0]
+    # A misspelt period is kept, to be reported as a fault rather than dropped with its orders.
+    headed = [
+        column
+        for column in range(first, len(texts))
+        if column in whens
+        or (
+            (column < last or re.search(r"\d", texts[column]))
+            and column not in columns.values()
+            and not (mentions_total(texts[column]) or is_aside(texts[column]))
+            and heading.values(column)
+        )
+    ]
+    return _with_years(heading, heading.layout("period", columns, headed))
+
+
+def _with_years(heading: Heading, layout: Layout) -> Layout:
+    """Years merged over their weeks or months, in the row above."""
+    above = header_texts(heading.table.rows[heading.rows[0] - 1]) if heading.rows[0] else []
+    years = {column: text for column, text in enumerate(above) if re.fullmatch(r"20\d\d", text)}
+    if layout.slots[0].columns[0] not in years:
+        return layout
+    slots, year = [], ""
+    for slot in layout.slots:
+        year = years.get(min(slot.columns), year)
+        slots.append(replace(slot, heading=with_year(text_of(slot.heading), year, "")))
+    return replace(layout, slots=slots)
+
+
+def _periods_down(heading: Heading, chosen: Mapping[str, str]) -> Layout | None:
+    texts = heading.texts
+    found = candidates(texts, chosen)
+    filled = [column for column in range(len(texts)) if heading.values(column)]
+    if not filled:
+        return None
+    period = found["period"][0][1] if "period" in found else filled[0]
+    whens = [any_when(text) for text in heading.values(period)]
+    if any_when(texts[period]) or not whens or not whens[0] or whens.count(None) * 2 > len(whens) + 1:
+        return None
+    columns = {"period": period} | {role: found[role][0][1] for role in ("product", "year") if role in found}
+    rest = [column for column in range(len(texts)) if column not in columns.values()]
+    columns |= part_column(heading.table, heading.body, rest)
+    headed = [
+        column
+        for column in rest
+        if (column in filled if not texts[column] else not is_total(texts[column]))
+        and column != columns.get("part")
+        and role_of(texts[column]) != "period"
+        and not (is_aside(texts[column]) and not any(map(is_quantity, heading.values(column))))
+    ]
+    if not any(texts[column] for column in headed) or not set(headed) & set(filled):
+        return None
+    # Words such as 'retailer' or 'low' among the headings mean a long table that lacks a column.
+    roles = [role for column in headed if (role := role_of(texts[column]))]
+    if "retailer" in roles or len(roles) > 1 or len(roles) == len(headed):
+        return None
+    if not all(heading.holds_quantities([column]) for column in headed[:40]):
+        return None
+    if not (whens[0].label or _side_role(texts[period]) == "period" or "period" in found or _counts(heading, period)):
+        return None
+    return heading.layout("retailer", columns, headed)
+
+
+def _counts(heading: Heading, column: int) -> bool:
+    """Bare numbers under an unknown header are periods only if they rise from near the start."""
+    numbers = [when.number or 0 for text in heading.values(column) if (when := any_when(text))]
+    return numbers[0] <= 53 and all(earlier < later for earlier, later in pairwise(numbers))

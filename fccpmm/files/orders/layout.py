@@ -1,0 +1,118 @@
+"""Finds a table's header, and from it where everything is."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from fccpmm.core.errors import InputError
+from fccpmm.core.orders import name_key
+from fccpmm.core.text import listing, quoted
+from fccpmm.files.orders.clean import CLEAN_HEADERS
+from fccpmm.files.orders.columns import (
+    Candidates,
+    best_columns,
+    candidates,
+    distinct_names,
+    header_texts,
+    missing_roles,
+    part_column,
+    stacked,
+)
+from fccpmm.files.orders.grids import find_grid
+from fccpmm.files.orders.log import Log, question
+from fccpmm.files.orders.options import ROLES
+from fccpmm.files.orders.periods import any_when
+from fccpmm.files.orders.quantities import BLANKS, is_quantity
+from fccpmm.files.orders.tables import Layout, Slot, Table, text_of
+from fccpmm.files.orders.words import PARTS, is_aside, role_of
+
+
+class Header(NamedTuple):
+    rows: tuple[int, ...]
+    texts: list[str]
+    found: Candidates
+
+    @property
+    def merit(self) -> tuple[bool, int, int]:
+        roles = len(self.found.keys() & set(ROLES))
+        return not missing_roles(self.found), roles, 0 if roles else len(self.texts) - self.texts.count("")
+
+
+def find_layout(table: Table, chosen: Mapping[str, str], log: Log) -> Layout:
+    """`chosen` maps roles to headers. What is seen goes to the log even when it is not enough."""
+    if not table.top:
+        raise InputError(f"{table.name}: it is empty, so there are no orders.")
+    header = max(_headers(table, chosen), key=lambda each: each.merit)
+    names = distinct_names(header.texts)
+    _learn(log, names, {role: ranked[0][1] for role, ranked in header.found.items()})
+    missing = missing_roles(header.found)
+    layout = find_grid(table, chosen) if missing else None
+    if layout:
+        names = layout.headers
+        _learn(log, names, layout.columns)
+    known = set(map(name_key, names))
+    if absent := [name for name in chosen.values() if name and name_key(" ".join(name.split())) not in known]:
+        raise question(*(f"{table.name}: there is no column {quoted(name)}. {_offer(names)}" for name in absent))
+    if missing and not layout:
+        alone = ", nor for a single quantity" if set(PARTS) <= set(missing) else ""
+        raise question(
+            f"{table.place(header.rows[0])}: there is no column for {listing(missing)}{alone}. {_offer(names)} "
+            f"Add what is missing, or choose the columns (--map {missing[0]}=COLUMN)."
+        )
+    return layout or _long_layout(table, header, chosen)
+
+
+def header_names(table: Table) -> set[str]:
+    """Every name by which a column of this table might be chosen."""
+    return {name_key(name) for header in _headers(table, {}) for name in distinct_names(header.texts)}
+
+
+def _headers(table: Table, chosen: Mapping[str, str]) -> Iterator[Header]:
+    """Each of the top rows, alone and with the row below. Of equals, the first is taken."""
+    for row in table.top:
+        texts = header_texts(table.rows[row])
+        yield Header((row,), texts, candidates(texts, chosen))
+    for row in table.top:
+        lower = table.rows[row + 1] if row + 1 < len(table.rows) else ()
+        if any(lower) and not any(is_quantity(cell) or any_when(text_of(cell)) for cell in lower):
+            texts = stacked(table.rows[row], lower)
+            yield Header((row, row + 1), texts, candidates(texts, chosen))
+
+
+def _long_layout(table: Table, header: Header, chosen: Mapping[str, str]) -> Layout:
+    names = distinct_names(header.texts)
+    columns = best_columns(table, names, header.found)
+    body = [row for row in table.top if row > header.rows[-1]]
+    spare = [column for column in range(len(names)) if column not in columns.values()]
+    if "quantity" in columns:
+        columns |= part_column(table, body, spare)
+        spare = [column for column in spare if column != columns.get("part")]
+    if "retailer" not in columns and "retailer" not in chosen:
+        _rule_out_names(table, names, body, spare)
+    clean = all(role in columns and names[columns[role]] == role for role in CLEAN_HEADERS)
+    notices = []
+    if renamed := [f"{quoted(names[at])} as {role}" for role, at in columns.items() if names[at].lower() != role]:
+        notices.append(f"read the columns {listing(renamed, 10)}.")
+    if ignored := [quoted(names[column]) for column in spare if header.texts[column]]:
+        notices.append(f"ignored the column{'s' if len(ignored) > 1 else ''} {listing(ignored)}.")
+    slot = Slot(tuple(columns[role] for role in (("quantity",) if "quantity" in columns else PARTS)))
+    return Layout(header.rows, names, columns, [slot], clean=clean, notices=notices)
+
+
+def _rule_out_names(table: Table, names: list[str], body: list[int], spare: list[int]) -> None:
+    """Before all rows go to the file's name, make sure that no unknown column tells retailers apart."""
+    for column in spare:
+        texts = {text_of(table.cell(row, column)) for row in body} - BLANKS
+        words = [text for text in texts if not is_quantity(text) and not any_when(text)]
+        if len(words) > 1 and not is_aside(names[column]) and not role_of(names[column]):
+            raise question(
+                f"{table.name}: there is no column for retailer, though {quoted(names[column])} might be it. "
+                "Choose the column (--map retailer=COLUMN), or none to use the file's name (--map retailer=)."
+            )
+
+
+def _learn(log: Log, names: list[str], columns: dict[str, int]) -> None:
+    log.learn(headers=tuple(names), columns={role: names[columns[role]] for role in ROLES if role in columns})
+
+
+def _offer(names: list[str]) -> str:
+    return f"The columns are {listing(map(quoted, names), 12)}."

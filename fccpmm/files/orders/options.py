@@ -1,0 +1,92 @@
+"""What goes into a reading, and what comes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+from fccpmm.core.dates import DATE_ORDERS, DateOrder, parse_moment
+from fccpmm.core.errors import Faults, InputError
+from fccpmm.core.orders import OrderBook
+from fccpmm.core.text import quoted
+
+ROLES = ("retailer", "period", "low", "likely", "high", "quantity", "product")
+BUCKETS = ("day", "week", "month")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Whatever is left out is inferred. In `columns`, an empty header says that no column has that role."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    product: str | None = None
+    bucket: Literal["day", "week", "month"] | None = None
+    start: str | date | None = None
+    dates: DateOrder | None = None
+    spread: float | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+
+    def __post_init__(self) -> None:
+        choices: list[tuple[str, object, tuple[str, ...]]] = [
+            ("The bucket (--bucket)", self.bucket, BUCKETS),
+            ("The date order (--dates)", self.dates, DATE_ORDERS),
+            ("The decimal mark (--decimal)", self.decimal, ("point", "comma")),
+            *(("A column's role (--map)", role, ROLES) for role in self.columns),
+        ]
+        faults = Faults(
+            f"{subject} must be {', '.join(allowed[:-1])} or {allowed[-1]}, not {quoted(value)}."
+            for subject, value, allowed in choices
+            if value is not None and value not in allowed
+        )
+        if self.spread is not None and not (isinstance(self.spread, int | float) and 0 <= self.spread <= 100):
+            faults.append(f"The spread (--spread) must be a percentage from 0 to 100, not {quoted(self.spread)}.")
+        if self.start and not self.start_day:
+            faults.append(f"The start (--start) must be a date such as 2027-01-04, not {quoted(self.start)}.")
+        faults.raise_any()
+
+    @property
+    def date_orders(self) -> tuple[DateOrder, ...]:
+        return (self.dates,) if self.dates in DATE_ORDERS else DATE_ORDERS
+
+    @property
+    def start_day(self) -> date | None:
+        moments = (parse_moment(str(self.start), order) for order in self.date_orders)
+        days = {moment.day for moment in moments if moment}
+        return days.pop() if len(days) == 1 else None
+
+
+@dataclass(frozen=True)
+class Found:
+    """What the files hold and how it was understood, so that a user can correct it."""
+
+    headers: tuple[str, ...] = ()
+    columns: dict[str, str] = field(default_factory=dict)
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    products: tuple[str, ...] = ()
+    dated: bool = False
+    bucket: str | None = None
+    dates: str | None = None
+    single_quantity: bool = False
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`joined` is the book that the files join, moved `shift` periods onto the calendar that they now share."""
+
+    book: OrderBook
+    guessed: bool = False
+    found: Found = field(default_factory=Found)
+    joined: OrderBook | None = None
+    shift: int = 0
+
+
+class ReadingError(InputError):
+    """`needs_choice` is true when an option can settle the matter, and false when the file must be mended."""
+
+    def __init__(self, *faults: str, found: Found | None = None, needs_choice: bool = False) -> None:
+        super().__init__(*faults)
+        self.found = found or Found()
+        self.needs_choice = needs_choice

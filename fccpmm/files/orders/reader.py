@@ -1,0 +1,176 @@
+"""The one way in for every order file, DataFrame and edited table."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+from fccpmm.core.errors import InputError
+from fccpmm.core.orders import Order, OrderBook, name_key
+from fccpmm.core.text import listing, quoted
+from fccpmm.files.orders.book import gather_orders, spellings
+from fccpmm.files.orders.delimited import split_rows
+from fccpmm.files.orders.layout import find_layout, header_names
+from fccpmm.files.orders.lines import Lines, read_lines
+from fccpmm.files.orders.log import MOST_FAULTS, Log, question
+from fccpmm.files.orders.options import Reading, ReadingError, ReadOptions
+from fccpmm.files.orders.tables import Layout, Table, plain_rows
+from fccpmm.files.orders.timeline import Timeline, build_timeline
+from fccpmm.files.sheets import is_workbook, read_workbook
+from fccpmm.files.source import Source
+
+if TYPE_CHECKING:
+    import pandas
+
+NO_OPTIONS = ReadOptions()
+
+
+def read_book(
+    sources: Sequence[Source], options: ReadOptions = NO_OPTIONS, joining: OrderBook | None = None
+) -> Reading:
+    """The orders in these files, on a calendar shared with `joining`. Raises ReadingError with all faults."""
+    log, tables = Log(), []
+    for source in sources:
+        with log.gathering():
+            tables.append(_sheet(source, options, log) if is_workbook(source) else _text(source, options, log))
+    return _read(tables, options, joining, log)
+
+
+def book_from_rows(name: str, rows: Sequence[Sequence[object]], options: ReadOptions = NO_OPTIONS) -> OrderBook:
+    """The header row comes first. None and NaN are empty cells."""
+    return _typed_book(name, rows, options)
+
+
+def book_from_frame(frame: "pandas.DataFrame", options: ReadOptions = NO_OPTIONS) -> OrderBook:
+    """An index that has a name, or holds anything but whole numbers, counts as a column."""
+    keep_index = any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu"
+    labels = [*((name or "" for name in frame.index.names) if keep_index else ()), *frame.columns]
+    header = [" ".join(map(str, label)) if isinstance(label, tuple) else label for label in labels]
+    flat = frame.reset_index(allow_duplicates=True) if keep_index else frame
+    return _typed_book("DataFrame", chain([header], flat.itertuples(index=False, name=None)), options)
+
+
+def _typed_book(name: str, rows: Iterable[Iterable[object]], options: ReadOptions) -> OrderBook:
+    log, tables = Log(), []
+    with log.gathering():
+        tables.append(Table(name, name, plain_rows(name, rows), typed=True))
+    return _read(tables, options, None, log).book
+
+
+def _owner(source: Source) -> str:
+    return PurePath(source.name).stem.strip() or "Retailer"
+
+
+def _text(source: Source, options: ReadOptions, log: Log) -> Table:
+    try:
+        text, notices = source.text(options.encoding)
+    except InputError as error:
+        raise question(*error.faults) from None
+    log.notices += notices
+    return Table(source.name, _owner(source), split_rows(source.name, text), delimited=True)
+
+
+def _sheet(source: Source, options: ReadOptions, log: Log) -> Table:
+    sheets = read_workbook(source)
+    log.learn(sheets=tuple(sheets))
+    tables = {}
+    for name in list(sheets):
+        rows, merged = sheets.pop(name)
+        place = f"{source.name}, sheet {name}" if len(log.found.sheets) > 1 else source.name
+        tables[name] = Table(place, _owner(source), plain_rows(place, rows), merged)
+    name = _choose_sheet(source, tables, options, log)
+    log.learn(sheet=name)
+    return tables[name]
+
+
+def _choose_sheet(source: Source, tables: dict[str, Table], options: ReadOptions, log: Log) -> str:
+    by_key = {name_key(name): name for name in tables}
+    if options.sheet:
+        if name_key(options.sheet) in by_key:
+            return by_key[name_key(options.sheet)]
+        raise question(
+            f"{source.name}: there is no sheet {quoted(options.sheet)}. "
+            f"Choose one (--sheet) of {listing(map(quoted, tables), 20)}."
+        )
+    if "orders" in by_key and (layout := _layout_if_any(tables[by_key["orders"]], options)) and layout.clean:
+        return by_key["orders"]
+    filled = [name for name, table in tables.items() if table.top]
+    if not filled:
+        raise InputError(f"{source.name}: it is empty, so there are no orders.")
+    if len(filled) == 1:
+        return filled[0]
+    likely = [name for name in filled if _layout_if_any(tables[name], options)]
+    if len(likely) > 1:
+        raise question(
+            f"{source.name}: the sheets {listing(map(quoted, likely), 20)} all look like orders. "
+            "Choose a sheet (--sheet)."
+        )
+    name = likely[0] if likely else max(filled, key=lambda each: len(tables[each].rows))
+    others = listing(quoted(each) for each in filled if each != name)
+    log.notices.append(f"{source.name}: read the sheet {quoted(name)}, and not {others}.")
+    return name
+
+
+def _layout_if_any(table: Table, options: ReadOptions) -> Layout | None:
+    try:
+        return find_layout(table, options.columns, Log())
+    except InputError:
+        return None
+
+
+def _columns_for(tables: list[Table], chosen: Mapping[str, str]) -> list[Mapping[str, str]]:
+    """Among several files, a chosen header applies to those that have it."""
+    if len(tables) < 2 or not chosen:
+        return [chosen] * len(tables)
+    known = [header_names(table) for table in tables]
+    anywhere = set().union(*known)
+    return [{role: name for role, name in chosen.items() if name_key(name) not in anywhere - each} for each in known]
+
+
+def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, log: Log) -> Reading:
+    files: list[Lines] = []
+    clean, found = True, None
+    for table, columns in zip(tables, _columns_for(tables, options.columns), strict=True):
+        with log.gathering():
+            layout = find_layout(table, columns, log)
+            files.append(read_lines(table, layout, options, log))
+            clean &= layout.clean
+        if log.needs_choice and not found:
+            found = log.found
+    if found:  # offer the columns of the file in question, not of the last one
+        log.learn(headers=found.headers, columns=found.columns)
+    orders: tuple[Order, ...] = ()
+    timeline = Timeline()
+    if not log.needs_choice and len(log.faults) < MOST_FAULTS:
+        with log.gathering():
+            timeline = build_timeline(files, joining, options, log)
+            orders = gather_orders(files, spellings(files, joining, log), timeline, options.spread, log)
+    log.raise_any()
+    if not orders:
+        raise _no_orders(tables, options, log)
+    log.notices += [f"{file.table.name}: it has no orders." for file in files if not file.lines]
+    labels = _labels_of({order.period for order in orders}, timeline)
+    book = OrderBook(orders, labels, tuple(dict.fromkeys(log.notices)))
+    joined = _moved(joining, timeline) if joining else None
+    return Reading(book, bool(book.notices) or not clean, log.found, joined, timeline.shift)
+
+
+def _no_orders(tables: list[Table], options: ReadOptions, log: Log) -> ReadingError:
+    names, products = listing(table.name for table in tables), log.found.products
+    if options.product and products and name_key(options.product) not in map(name_key, products):
+        cause = f"no orders for {quoted(options.product)}. Choose a product (--product) from {listing(products, 20)}."
+        return ReadingError(f"{names}: there are {cause}", found=log.found, needs_choice=True)
+    late_start = bool(options.start and log.found.dated)
+    cause = "from the start on. Choose an earlier one (--start)" if late_start else "with a quantity above 0"
+    message = f"{names}: there are no orders {cause}." if tables else "No order file was given."
+    return ReadingError(message, found=log.found, needs_choice=late_start)
+
+
+def _labels_of(periods: Iterable[int], timeline: Timeline) -> dict[int, str]:
+    return {period: timeline.labels[period] for period in sorted(periods) if period in timeline.labels}
+
+
+def _moved(book: OrderBook, timeline: Timeline) -> OrderBook:
+    orders = tuple(order._replace(period=order.period + timeline.shift) for order in book.orders)
+    return replace(book, orders=orders, labels=_labels_of((t + timeline.shift for t in book.labels), timeline))

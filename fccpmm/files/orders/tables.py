@@ -1,0 +1,110 @@
+"""A sheet, a text file or a DataFrame as plain rows."""
+
+import numbers
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from itertools import islice
+
+from fccpmm.core import limits
+from fccpmm.core.errors import InputError
+
+# Numbers that a workbook holds as numbers stay so, because their decimal mark is not in doubt.
+Cell = str | float
+Row = Sequence[Cell]
+Position = tuple[int, int]
+
+INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+TOP_ROWS = 120
+
+
+@dataclass(frozen=True)
+class Table:
+    """`owner` is the retailer where no column names one. `merged` lists the merged ranges by their corners."""
+
+    name: str
+    owner: str
+    rows: list[Row]
+    merged: Sequence[tuple[Position, Position]] = ()
+    delimited: bool = False
+    typed: bool = False  # rows from a program or an editor: a blank is never a ditto, and no row is a total
+
+    @cached_property
+    def top(self) -> list[int]:
+        """The first rows that are not empty, where the header must be."""
+        return list(islice((index for index, row in enumerate(self.rows) if not is_empty(row)), TOP_ROWS))
+
+    def cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else ""
+
+    def place(self, row: int, header: str = "") -> str:
+        return f"{self.name}, row {row + 1}" + (f", column {header}" if header else "")
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The columns of one order's quantities: one, or low, likely and high. A grid's heading says whose or when."""
+
+    columns: tuple[int, ...]
+    heading: Cell = ""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`across` is the role of a grid's headings, and None for a long table."""
+
+    header_rows: tuple[int, ...]
+    headers: list[str]
+    columns: dict[str, int]
+    slots: list[Slot]
+    across: str | None = None
+    clean: bool = False
+    notices: list[str] = field(default_factory=list)
+
+
+def is_empty(row: Row) -> bool:
+    return row.count("") == len(row)
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    return str(int(cell)) if cell.is_integer() else str(cell)
+
+
+def trimmed(text: str) -> str:
+    """Interned, because a long file repeats few values."""
+    return sys.intern(text.strip().strip(INVISIBLE).strip())
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def plain_rows(name: str, rows: Iterable[Iterable[object]]) -> list[Row]:
+    plain: list[Row] = [tuple(map(_cell, row)) for row in islice(rows, limits.ROWS + 2)]
+    if len(plain) > limits.ROWS + 1:
+        raise too_many_rows(name)
+    return plain
+
+
+def too_many_rows(name: str) -> InputError:
+    return InputError(f"{name}: more rows than the limit of {limits.ROWS:,}.")
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return trimmed(value)
+    if isinstance(value, float):
+        return "" if value != value else float(value)
+    if value is None or str(value) in ("NaT", "<NA>", "nan", "NaN"):
+        return ""
+    if isinstance(value, date):
+        return sys.intern(value.isoformat()[:10])
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool | numbers.Integral):
+        return float(value)
+    return str(value)

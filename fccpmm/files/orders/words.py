@@ -1,0 +1,114 @@
+"""The usual words for each column, and for totals."""
+
+import re
+from functools import lru_cache
+
+from fccpmm.core.dates import folded
+from fccpmm.files.orders.tables import Cell
+
+PARTS = ("low", "likely", "high")
+
+# Best first: of two columns for one role, the one with the earlier word is read.
+_WORDS = {
+    "retailer": """retailer, retailers, customer, customers, cust, client, store, stores, shop, account, buyer, outlet,
+        dealer, distributor, reseller, wholesaler, sold to, sold to party, ship to, ship to party, bill to, chain,
+        partner, business partner, company, debtor, branch, kunde, kundenname, handler, haendler, filiale, cliente,
+        klant, magasin, detaillant, tienda, minorista, name, kundennummer""",
+    "period": """period, periods, delivery date, delivery week, delivery month, delivery period, due date,
+        requested delivery date, requested date, required date, need date, ship date, shipping date, week of,
+        week start, week starting, week commencing, week beginning, week ending, week end, w c, w e, iso week,
+        year week, calendar week, week, weeks, wk, cw, kw, year month, month, months, date, dates, day, quarter, due,
+        bucket, time period, periode, periodo, liefertermin, lieferdatum, kalenderwoche, woche, monat, datum, semaine,
+        mois, semana, mes, fecha, settimana, mese, maand, order date, invoice date, delivery, when, time, t""",
+    "low": "low, min, minimum, lower, lowest, lo, pessimistic, worst, least, at least, p10, niedrig, minimo, bas",
+    "likely": """likely, most likely, likeliest, expected, mode, modal, most probable, probable, most possible, base,
+        best guess, best estimate, mid, middle, medium, typical, realistic, nominal, central, median, p50, ml, mean,
+        average, avg, normal, wahrscheinlich, erwartet""",
+    "high": "high, max, maximum, upper, highest, hi, optimistic, best, at most, p90, hoch, maximo, haut",
+    "quantity": """quantity, qty, order quantity, order qty, ordered quantity, ordered qty, quantity ordered,
+        qty ordered, quantities, demand, forecast, estimate, units, ordered, pieces, pcs, volume, menge, bestellmenge,
+        anzahl, stuck, bedarf, prognose, quantite, qte, cantidad, quantita, aantal, orders, amount, sales""",
+    "product": """product, products, item, sku, article, material, part, stock code, artikel, artikelnummer, produkt,
+        produit, producto, articulo, model""",
+    "pin": "pin",
+    "label": "label, period label",
+    "year": "year, yr, iso year, jahr, annee, ano",
+}
+_RANKS = {word.strip(): (role, rank) for role, words in _WORDS.items() for rank, word in enumerate(words.split(","))}
+_IDENTIFIERS = {"name", "id", "no", "nr", "num", "number", "code", "index"}
+_MEASURES = {"bound", "limit", "case", "value", "scenario", "of", "in", "order", "qty", "quantity", "units", "pcs"}
+_MEASURES |= {"demand", "forecast", "estimate", "volume", "menge", "est"}
+_LOOSE = 100
+
+_ASIDES = re.compile(
+    r"\b(comments?|notes?|remarks?|description|status|price|cost|currency|unit|uom|invoice|order|po|line|ref|"
+    r"reference|document|bemerkung|kommentar|average|avg|ytd|unnamed)\b"
+)
+_TOTAL = r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sum)|totale|totaal|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?"
+_WHOLE_TOTAL = re.compile(rf"(?:{_TOTAL})(?: (?:all|general|demand|units|orders|qty|quantity))?|all retailers")
+_ANY_TOTAL = re.compile(rf"\b(?:{_TOTAL})\b")
+
+
+def words_in(cell: Cell) -> str:
+    """'InvoiceDate', 'INVOICE_DATE' and 'Invoice date:' all give 'invoice date'."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(cell)[:200])
+    return " ".join(re.findall(r"[^\W_]+", folded(spaced)))
+
+
+@lru_cache(maxsize=4096)
+def ranked_role(header: Cell) -> tuple[str, int] | None:
+    """The role that a header suggests, and how weakly."""
+    if not isinstance(header, str) or len(header) > 80:
+        return None
+    for text in (header, header.lower(), re.sub(r"[(\[].*?[)\]]", "", header)):
+        if found := _match(words_in(text).split()):
+            return found
+    words = words_in(header).split()
+    if {"qty", "quantity"} & set(words) and not {"min", "max", "minimum", "maximum", "stock", "hand"} & set(words):
+        return "quantity", 3 * _LOOSE
+    if 1 < len(words) <= 3 and words[-1] in ("date", "week", "month", "period") and "per" not in words:
+        return "period", 3 * _LOOSE
+    return None
+
+
+def _match(words: list[str]) -> tuple[str, int] | None:
+    if found := _RANKS.get(" ".join(words)):
+        return found
+    found = _RANKS.get(" ".join(word for word in words if word not in _IDENTIFIERS))
+    if found and found[0] in ("retailer", "product", "period"):
+        return found[0], found[1] + (0 if "name" in words else _LOOSE)
+    found = _RANKS.get(" ".join(word for word in words if word not in _MEASURES))
+    if found and found[0] in (*PARTS, "quantity"):
+        return found[0], found[1] + _LOOSE
+    if set(words) <= _MEASURES and {"demand", "forecast", "units", "qty", "quantity"} & set(words):
+        return "quantity", 2 * _LOOSE
+    return None
+
+
+def role_of(header: Cell) -> str | None:
+    return found[0] if (found := ranked_role(header)) else None
+
+
+def part_of(header: Cell) -> str | None:
+    """Low, likely or high. Beside a low and a high, a plain quantity is the likely one."""
+    role = role_of(header)
+    return "likely" if role == "quantity" else role if role in PARTS else None
+
+
+def is_aside(header: Cell) -> bool:
+    """Whether a column is of a kind that exports carry and a plan does not need."""
+    return bool(_ASIDES.search(words_in(header)))
+
+
+@lru_cache(maxsize=4096)
+def is_total(cell: Cell) -> bool:
+    return bool(_WHOLE_TOTAL.fullmatch(words_in(cell)))
+
+
+def mentions_total(cell: Cell) -> bool:
+    return bool(_ANY_TOTAL.search(words_in(cell)))
+
+
+def total_of(cell: Cell) -> str | None:
+    """'alder' for 'Alder total' or 'Total for Alder'."""
+    return _ANY_TOTAL.sub("", words_in(cell)).strip().removeprefix("for ") if mentions_total(cell) else None

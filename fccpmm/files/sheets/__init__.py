@@ -1,0 +1,98 @@
+"""The cells of an xlsx, xls or ods workbook."""
+
+import io
+import pickle
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from typing import NamedTuple
+
+from fccpmm.core import limits
+from fccpmm.core.errors import InputError
+from fccpmm.files.sheets.blanks import false_blanks
+from fccpmm.files.source import Source
+
+ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+MOST_CELLS = 12_000_000
+MOST_MEMORY = 1_000_000_000
+MOST_SECONDS = 60
+
+Position = tuple[int, int]
+
+
+class Sheet(NamedTuple):
+    rows: list[list[object]]
+    merged: list[tuple[Position, Position]]
+
+
+def is_workbook(source: Source) -> bool:
+    return source.data.startswith((ZIP_MARK, XLS_MARK))
+
+
+def read_sheets(source: Source) -> dict[str, list[list[object]]]:
+    """Each sheet's rows from A1, with "" for an empty cell.
+
+    An error cell gives its text, such as "#N/A". A formula that was never calculated gives "#UNCALCULATED".
+    """
+    return {name: sheet.rows for name, sheet in read_workbook(source).items()}
+
+
+def read_workbook(source: Source) -> dict[str, Sheet]:
+    try:
+        archive = _archive(source)
+        sheets = _unpack(source)
+        for name, (row, column), text in false_blanks(archive or source.data, list(sheets)):
+            _put(sheets[name].rows, row, column, text)
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from None
+    except Exception as error:  # zipfile, zlib and expat each have several errors for damaged data
+        raise InputError(f"{source.name}: the workbook is damaged. Save it again as xlsx or CSV.") from error
+    return sheets
+
+
+def _archive(source: Source) -> zipfile.ZipFile | None:
+    if not source.data.startswith(ZIP_MARK):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(source.data))
+    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+        raise InputError(f"unpacked, the workbook is larger than the limit of {limits.UNPACKED_BYTES // 10**6} MB.")
+    return archive
+
+
+def _unpack(source: Source) -> dict[str, Sheet]:
+    """calamine allocates a sheet's whole rectangle and aborts its process if it cannot, so it gets one of its own."""
+    script = Path(__file__).with_name("unpack.py")
+    command = [sys.executable, "-P", str(script), str(limits.ROWS + 1), str(MOST_CELLS), str(MOST_MEMORY)]
+    try:
+        done = subprocess.run(command, input=source.data, capture_output=True, timeout=MOST_SECONDS, check=False)
+    except subprocess.TimeoutExpired:
+        raise InputError(f"the workbook was not read within the limit of {MOST_SECONDS} seconds.") from None
+    except OSError as error:
+        raise InputError(f"the workbook reader could not be started ({error.strerror}).") from None
+    if done.returncode == 0:
+        return {name: Sheet(*parts) for name, parts in pickle.loads(done.stdout).items()}
+    if b"memory" in done.stderr.lower():
+        raise _too_large()
+    if b"PasswordError" in done.stderr:
+        raise InputError("the workbook has a password. Save a copy without one.")
+    raise InputError("not a workbook that can be read, or a damaged one. Save it again as xlsx or CSV.")
+
+
+def _put(rows: list[list[object]], row: int, column: int, text: str) -> None:
+    width = max(column + 1, len(rows[0]) if rows else 0)
+    if row > limits.ROWS or max(row + 1, len(rows)) * width > MOST_CELLS:
+        raise _too_large()
+    if rows and width > len(rows[0]):
+        for cells in rows:
+            cells.extend([""] * (width - len(cells)))
+    rows.extend([""] * width for _ in range(row + 1 - len(rows)))
+    if rows[row][column] in ("", 0):
+        rows[row][column] = text
+
+
+def _too_large() -> InputError:
+    return InputError(
+        f"the workbook is past the limit of {limits.ROWS:,} rows or {MOST_CELLS:,} cells. "
+        "Look for a stray cell far below or to the right of the data."
+    )
