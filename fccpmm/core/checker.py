@@ -57,7 +57,7 @@ def whole_units(_: Problem, plan: Plan) -> Findings:
 
 def delivery_time(problem: Problem, plan: Plan) -> Findings:
     for order in problem.book.orders:
-        last = min(problem.horizon, order.period + problem.terms[order.retailer].max_delay)
+        last = min(problem.horizon, order.period + problem.max_delay(order))
         for period, quantity in plan.by_key[order.key].deliveries:
             if quantity and not order.period <= period <= last:
                 yield _order(order.key), f"delivered in period {period}, outside periods {order.period} to {last}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
 
+from fccpmm.core.factory import Costs
 from fccpmm.core.fuzzy import ONE, ZERO, ProfitRange, Triangle, optimistic_value, pessimistic_value
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -18,6 +19,7 @@ COST_OF_FLOW = {
     "stock_returned": "holding_returned",
     "stock_material": "holding_material",
 }
+COST_TITLES = {name: str(field.title) for name, field in Costs.model_fields.items()} | {"backlog": "Late delivery"}
 
 
 @dataclass(frozen=True)

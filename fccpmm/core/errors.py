@@ -37,4 +37,4 @@ class Faults(list[str]):
 
     def raise_any(self) -> None:
         if self:
-            raise InputError(*self)
+            raise InputError(*dict.fromkeys(self))

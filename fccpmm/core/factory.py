@@ -120,7 +120,7 @@ class RetailerTerms(Record):
         require_ordered(self.alpha_lower, self.alpha_upper)
         return self
 
-    def given(self) -> dict[str, Fraction | int]:
+    def given(self) -> dict[str, Any]:
         return {term: value for term, value in self if value is not None}
 
 
@@ -163,6 +163,20 @@ class Factory(Record):
         name = next((name for name in self.retailers if name_key(name) == name_key(retailer)), retailer)
         own = self.retailers.get(name, RetailerTerms()).changed(**terms)
         return self.model_copy(update={"retailers": self.retailers | {name: own}})
+
+    def with_horizon(self, periods: int) -> Self:
+        """Capacities by period that are too short repeat their last figure."""
+        machines = [
+            machine.changed(capacity=capacity + capacity[-1:] * (periods - len(capacity)))
+            if isinstance(capacity := machine.capacity, tuple)
+            else machine
+            for machine in self.machines
+        ]
+        return self.changed(periods=self.periods and max(self.periods, periods), machines=machines)
+
+    def new_unit_capacity(self, period: int) -> int | None:
+        """The most new units that fit in the period; None if no machine limits them."""
+        return min((k.capacity_in(period) // k.processing for k in self.machines if k.processing), default=None)
 
     def with_capacity(self, factor: Fraction, only: str | None = None) -> Self:
         machines = tuple(each.scaled(factor) if only in (None, each.name) else each for each in self.machines)

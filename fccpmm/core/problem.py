@@ -38,6 +38,7 @@ class Problem:
     factory: Factory
     settings: Settings = field(default_factory=Settings)
     sample_factory: bool = field(default=False, compare=False)
+    on_time: frozenset[OrderKey] = frozenset()  # orders that may not be late, whatever their retailer's terms
 
     def __post_init__(self) -> None:
         faults = Faults()
@@ -94,7 +95,7 @@ class Problem:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for problems that have the same plans at the same profits."""
-        return hashlib.sha256(repr((self.book.orders, self.factory, self.settings)).encode()).hexdigest()
+        return hashlib.sha256(repr((self.book.orders, self.factory, self.settings, self.on_time)).encode()).hexdigest()
 
     @property
     def notices(self) -> list[str]:
@@ -113,8 +114,11 @@ class Problem:
         """How many of its orders the retailer is promised."""
         return ceil(self.terms[retailer].min_acceptance * len(self.book.by_retailer[retailer]))
 
+    def max_delay(self, order: Order) -> int:
+        return 0 if order.key in self.on_time else self.terms[order.retailer].max_delay
+
     def delivery_periods(self, order: Order) -> range:
-        return range(order.period, min(self.horizon, order.period + self.terms[order.retailer].max_delay) + 1)
+        return range(order.period, min(self.horizon, order.period + self.max_delay(order)) + 1)
 
     def expected_returns(self, period: int) -> int:
         expected = self.factory.returns.expected

@@ -1,6 +1,6 @@
 """Changes that turn a problem without a plan into one with a plan."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from math import ceil, floor
 from typing import Any, Literal
@@ -73,9 +73,6 @@ class Repair:
             "strict_alpha": {"values": {"strict_alpha": False}},
         }
         return {"kind": self.kind, **details[self.kind], "smallest": self.smallest}
-
-    def unproven(self) -> "Repair":
-        return replace(self, smallest=False)
 
 
 def _share_promising(accepted: int, orders: int) -> Fraction:

@@ -79,6 +79,8 @@ class Result:
     def __post_init__(self) -> None:
         if self.best and self.best.violations:
             raise ValueError(f"A result cannot hold a plan that breaks a rule: {self.best.violations[0]}")
+        if self.best and self.ceiling is not None and self.ceiling < self.best.earnings.profit - 0.01:
+            object.__setattr__(self, "ceiling", None)  # A checked plan refutes this bound, so it proves nothing.
 
     @property
     def status(self) -> Status:
@@ -153,8 +155,8 @@ def _plan_data(problem: Problem, plan: Plan) -> dict[str, list[dict[str, Any]]]:
     for entry, decision in zip(data["orders"], plan.decisions, strict=True):
         order = problem.book.by_key[decision.key]
         covered = coverage(decision.supply, order.demand, problem.settings.optimism) if decision.accepted else None
-        entry |= order.demand._asdict() | {"pin": order.pin, "supply": decision.supply}
+        entry.update(order.demand._asdict(), pin=order.pin, supply=decision.supply)
         entry["coverage"] = None if covered is None else round(float(covered), 6)
     for entry in data["periods"]:
-        entry |= {"label": problem.labels[entry["period"]], "delivered": plan.delivered[entry["period"]]}
+        entry.update(label=problem.labels[entry["period"]], delivered=plan.delivered[entry["period"]])
     return data

@@ -74,7 +74,7 @@ def _offer(problem: Problem, index: int, order: Order, window: Window) -> Offer:
         return Offer(index, order, window, revenue, ((ZERO, window.most - window.least),))
 
     def paid(supply: int) -> Fraction:
-        return sum((worth * min(quantity, supply) for worth, quantity in values), ZERO)
+        return sum((worth * min(quantity, Fraction(supply)) for worth, quantity in values), ZERO)
 
     # Kinks at whole supplies only, so that the best shipments are whole without being declared so.
     kinks = {rounded(quantity) for _, quantity in values for rounded in (floor, ceil)}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import highspy
 import numpy as np
@@ -108,7 +108,7 @@ class _Run:
             rows = rows @ diags_array(self.scale * ((form.lower < form.upper) | (form.centre is None)))
             row_scale = np.where(abs(rows) @ ~matrix.choices > 0, 1 / self.unit, 1.0)
             rows = (diags_array(row_scale) @ rows).tocsc()
-        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.highs = cast("Any", highspy).Highs()  # Its type stubs reject the arrays and enums that it takes.
         self.configure(OPTIONS)
         status = self.highs.passModel(
             *reversed(rows.shape),
@@ -138,7 +138,7 @@ class _Run:
         return (x - self.origin) / self.scale
 
     def outward(self, z: Any) -> Vector:
-        return self.origin + self.scale * np.asarray(z, dtype=float)
+        return np.asarray(self.origin + self.scale * np.asarray(z))
 
     def bound(self, value: float) -> float:
         # Scaling magnifies HiGHS's tolerances along with everything else.

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 from cachetools import LRUCache
@@ -27,6 +28,10 @@ def _shape(problem: Problem) -> int:
     return hash((tuple(problem.book.by_key), problem.horizon))
 
 
+def _merit(result: Result) -> tuple[bool, float]:
+    return result.proven, -inf if result.profit is None else result.profit
+
+
 def _distance(one: Problem, other: Problem) -> float:
     a, b = one.settings, other.settings
     windows = abs(a.optimism - b.optimism) + abs(a.alpha_lower - b.alpha_lower)
@@ -41,8 +46,18 @@ class Memory:
         self._lock = threading.Lock()
 
     def keep(self, result: Result, spent: Effort | None) -> None:
+        """Remember the result, unless a better one is known."""
+        key = result.problem.fingerprint
         with self._lock:
-            self._entries[result.problem.fingerprint] = _Entry(result, spent, _shape(result.problem))
+            known = self._entries.get(key)
+            if known is None or _merit(result) >= _merit(known.result):
+                self._entries[key] = _Entry(result, spent, _shape(result.problem))
+
+    def reopen(self, problem: Problem) -> None:
+        """Have the problem searched again, from the plan that is known."""
+        with self._lock:
+            if entry := self._entries.get(problem.fingerprint):
+                self._entries[problem.fingerprint] = entry._replace(spent=None)
 
     def answer(self, problem: Problem, effort: Effort) -> Result | None:
         """An earlier result, if searching again with this effort would add nothing."""

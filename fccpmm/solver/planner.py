@@ -92,8 +92,6 @@ def _advanced(result: Result, seconds: float, event: Event | None) -> Result:
             result = replace(result, ceiling=event.value)
         case Done():
             result = replace(result, proven_infeasible=event.infeasible and result.best is None)
-    if result.best and result.ceiling is not None and result.ceiling < result.best.earnings.profit - 0.01:
-        return replace(result, ceiling=None)  # A checked plan refutes this bound, so it proves nothing.
     return result
 
 

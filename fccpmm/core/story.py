@@ -1,0 +1,105 @@
+"""A result in words, the same on the page, at the command line and in the report."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from fccpmm.core.factory import STORES, Storage
+from fccpmm.core.plan import Plan
+from fccpmm.core.problem import Problem
+from fccpmm.core.result import CheckedPlan, Result
+from fccpmm.core.settings import Settings
+from fccpmm.core.text import count, listing, money, number, percent, whole
+
+WELL_SHORT = Fraction(1, 10)
+STORE_TITLES = {store: str(Storage.model_fields[store].title) for store in STORES}
+
+
+class KeyFigure(NamedTuple):
+    label: str
+    value: str
+    meaning: str
+
+
+def headline(result: Result) -> str:
+    if result.best is None:
+        if result.proven_infeasible:
+            return "No plan can keep every rule with these orders, promises and limits."
+        return "No plan was found in the time available. One may still exist: allow more time, or try again."
+    settings, profit, plan = result.problem.settings, result.best.earnings.profit, result.best.plan
+    action = f"Accept {len(plan.accepted):,} of {count(len(plan.decisions), 'order')}"
+    confidence = f"with confidence {number(settings.beta)}"
+    if settings.hurwicz < 1:
+        return f"{action} for a blended profit of {money(profit)} (Hurwicz weight {number(settings.hurwicz)})."
+    if profit < 0:
+        return f"{action} and lose at most {money(-profit)}, {confidence}."
+    return f"{action} and earn at least {money(profit)}, {confidence}."
+
+
+def gap_words(result: Result) -> str:
+    if result.gap is None:
+        return "unknown"
+    return "under 0.01%" if result.gap < 0.0001 else percent(result.gap)
+
+
+def proof(result: Result) -> str:
+    if result.status == "optimal":
+        return "Proven best: no plan earns more at these settings."
+    if result.bound is None or result.profit is None:
+        return "Not proven best, and how far from best it can be is not known."
+    return (
+        f"Not proven best: another plan could earn at most {money(result.bound - result.profit)} more "
+        f"(gap {gap_words(result)})."
+    )
+
+
+def key_figures(checked: CheckedPlan) -> list[KeyFigure]:
+    plan, delivered = checked.plan, checked.earnings.delivered_range
+    return [
+        KeyFigure("Profit", money(checked.profit), "What the plan is chosen for, at your optimism and confidence."),
+        KeyFigure(
+            "Worst to best, on delivered units",
+            f"{whole(delivered.low)} to {whole(delivered.high)}",
+            "Profit if every retailer takes its low figure, and if every one takes all that it is supplied.",
+        ),
+        KeyFigure("Orders accepted", f"{len(plan.accepted):,} of {len(plan.decisions):,}", "Each is taken whole."),
+        KeyFigure("Units late", f"{plan.late_units:,}", f"Of {plan.supplied:,} units delivered."),
+        KeyFigure("Remade share", f"{plan.remade_share:.0%}", "The share of output that is remade from returns."),
+    ]
+
+
+def shortfall_warning(checked: CheckedPlan) -> str | None:
+    promised, delivered = checked.earnings.profit, checked.earnings.delivered_profit
+    if promised - delivered <= WELL_SHORT * abs(promised):
+        return None
+    return (
+        f"The {money(promised)} counts demand that this plan does not supply, as the paper does. "
+        f"If only delivered units are paid for, the same plan earns {money(delivered)}."
+    )
+
+
+def bottleneck(problem: Problem, plan: Plan) -> str:
+    """The limits that the plan runs up against most often. A machine is full when one more new unit will not fit."""
+    full = {
+        f"machine {machine.name}": sum(
+            machine.load(now.processed + 1, now.reprocessed + (not machine.processing)) > capacity
+            for now in plan.periods
+            if (capacity := machine.capacity_in(now.period))
+        )
+        for machine in problem.factory.machines
+    }
+    for store, limit in problem.factory.storage:
+        full[STORE_TITLES[store].lower()] = sum(0 < limit == now.stock(store) for now in plan.periods)
+    tightest = [name for name in sorted(full, key=lambda name: -full[name])[:2] if full[name]]
+    if not tightest:
+        return "No machine or store is ever full, so prices and costs decide which orders pay."
+    words = listing(f"{name} is full in {full[name]} of {count(problem.horizon, 'period')}" for name in tightest)
+    return f"{words[0].upper()}{words[1:]}."
+
+
+def attitude(settings: Settings) -> str:
+    words = (
+        f"λ = {number(settings.optimism)}, β = {number(settings.beta)}, "
+        f"α from {number(settings.alpha_lower)} to {number(settings.alpha_upper)}"
+    )
+    words += " (strict)" * settings.strict_alpha + f", revenue on the {settings.revenue} basis"
+    return words + (f", Hurwicz weight {number(settings.hurwicz)}" if settings.hurwicz < 1 else "")

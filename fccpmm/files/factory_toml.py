@@ -1,0 +1,81 @@
+"""The factory as a TOML file."""
+
+import re
+import tomllib
+from typing import Any
+
+import tomli_w
+
+from fccpmm.core.errors import InputError
+from fccpmm.core.factory import Factory
+from fccpmm.core.orders import name_key
+from fccpmm.core.schema import KeyPath, dotted
+from fccpmm.files.factory_tables import FACTORY_FIELDS
+from fccpmm.files.source import Source
+
+TABLE = re.compile(r"\s*(\[\[?)([^\]]+)\]")
+KEY = re.compile(r"""\s*["']?([\w -]+?)["']?\s*=""")
+
+
+def parse_factory(source: Source) -> Factory:
+    text, _ = source.text()
+    text = re.sub(r"\r\n?", "\n", text)
+    try:
+        data = _lower_keys(tomllib.loads(text), source.name)
+    except (ValueError, RecursionError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{source.name}: this is not a TOML factory file. {str(error)[:200]}.") from None
+    lines = _lines_of_keys(text)
+
+    def place(path: KeyPath) -> str:
+        key = tuple(name_key(part) if isinstance(part, str) else part for part in path)
+        line = next((lines[key[:depth]] for depth in range(len(key), 0, -1) if key[:depth] in lines), None)
+        return f"{source.name}, line {line}: " if line else f"{source.name}: "
+
+    return Factory.of(data, place)
+
+
+def _lower_keys(data: Any, file: str, path: KeyPath = ()) -> Any:
+    """Keys count in any letter case. Retailers' names keep their spelling."""
+    if isinstance(data, list):
+        return [_lower_keys(entry, file, (*path, index)) for index, entry in enumerate(data)]
+    if not isinstance(data, dict):
+        return data
+    lowered = {}
+    for written, value in data.items():
+        key = written if path == ("retailers",) else written.strip().lower()
+        if key in lowered:
+            raise InputError(f"{file}: {dotted((*path, key))} is given twice, in different letter case.")
+        lowered[key] = _lower_keys(value, file, (*path, key))
+    return lowered
+
+
+def _lines_of_keys(text: str) -> dict[KeyPath, int]:
+    """Where keys stand, for messages only: tomllib does not say."""
+    lines: dict[KeyPath, int] = {}
+    entries: dict[KeyPath, int] = {}
+    table: KeyPath = ()
+    for number, line in enumerate(text.split("\n"), 1):
+        if header := TABLE.match(line[:200]):
+            table = tuple(name_key(part.strip(" \"'")) for part in header[2].split(".", 1))
+            if header[1] == "[[":
+                entries[table] = entries.get(table, -1) + 1
+                table = (*table, entries[table])
+            lines.setdefault(table, number)
+        elif key := KEY.match(line[:200]):
+            lines.setdefault((*table, name_key(key[1])), number)
+    return lines
+
+
+def factory_toml(factory: Factory) -> str:
+    """The factory with a line of help beside each figure."""
+    data = factory.data()
+    machines, retailers = data.pop("machines"), data.pop("retailers")
+    text = tomli_w.dumps(data)
+    lines = text.split("\n")
+    for path, number in _lines_of_keys(text).items():
+        if field := FACTORY_FIELDS.get(dotted(path)):
+            lines[number - 1] += f"  # {field.description} ({field.unit})"
+    parts = ["\n".join(lines), *(f"[[machines]]\n{tomli_w.dumps(machine)}" for machine in machines)]
+    return "\n".join([*parts, tomli_w.dumps({"retailers": retailers})])

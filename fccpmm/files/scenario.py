@@ -1,0 +1,111 @@
+"""A scenario as JSON: the form that is stored, and that a colleague can import."""
+
+import json
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainValidator, StringConstraints
+
+from fccpmm.core import limits
+from fccpmm.core.errors import Faults, InputError
+from fccpmm.core.factory import Factory, Periods
+from fccpmm.core.fuzzy import Triangle
+from fccpmm.core.orders import Order, OrderBook, Pin, name_key
+from fccpmm.core.problem import Problem
+from fccpmm.core.result import Result, check_plan
+from fccpmm.core.schema import Record, within
+from fccpmm.core.settings import Settings
+from fccpmm.core.text import quoted
+from fccpmm.files.plan_json import PlanFile, json_object
+from fccpmm.files.source import Source
+
+FORMAT = 1
+MARK = "fccpmm_scenario"
+Quantity = Annotated[int, PlainValidator(within(0, limits.UNITS_PER_ORDER, whole=True))]
+Name = Annotated[str, StringConstraints(min_length=1)]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    note: str
+    result: Result
+
+
+class _File(Record):
+    fccpmm_scenario: Literal[1]
+    name: str
+    note: str
+    orders: list[tuple[Name, Periods, Quantity, Quantity, Quantity, Pin | None]] = Field(
+        min_length=1, max_length=limits.ORDERS
+    )
+    labels: dict[Periods, str]
+    notices: list[str]
+    factory: Factory
+    sample_factory: bool
+    settings: Settings
+    plan: PlanFile | None
+    bound: float | None = Field(allow_inf_nan=False)
+    infeasible: bool
+    seconds: float = Field(allow_inf_nan=False)
+
+
+def scenario_json(scenario: Scenario) -> str:
+    result, problem = scenario.result, scenario.result.problem
+    data: dict[str, Any] = {
+        MARK: FORMAT,
+        "name": scenario.name,
+        "note": scenario.note,
+        "orders": [(*order.key, *order.demand, order.pin) for order in problem.book.orders],
+        "labels": dict(problem.book.labels),
+        "notices": problem.book.notices,
+        "factory": problem.factory.data(),
+        "sample_factory": problem.sample_factory,
+        "settings": problem.settings.data(),
+        "plan": result.best and result.best.plan.data(),
+        "bound": result.ceiling,
+        "infeasible": result.proven_infeasible,
+        "seconds": result.seconds,
+    }
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+
+
+def _book(file: _File, name: str) -> OrderBook:
+    orders = tuple(
+        Order(retailer, period, Triangle(low, likely, high), pin)
+        for retailer, period, low, likely, high, pin in file.orders
+    )
+    book, faults = OrderBook(orders, file.labels, tuple(file.notices)), Faults()
+    for order in orders:
+        if not (order.demand.low <= order.demand.likely <= order.demand.high and order.demand.likely):
+            faults.append(
+                f"{name}: the order {order.retailer}:{order.period} needs low ≤ likely ≤ high and likely > 0."
+            )
+    if len({(name_key(order.retailer), order.period) for order in orders}) < len(orders):
+        faults.append(f"{name}: a retailer has two orders for one period.")
+    if len(book.by_retailer) > limits.RETAILERS:
+        faults.append(f"{name}: there are more retailers than the limit of {limits.RETAILERS:,}.")
+    faults.raise_any()
+    return book
+
+
+def scenario_from(data: dict[str, Any], name: str) -> Scenario:
+    """The scenario with its plan checked again."""
+    version = data.get(MARK)
+    if version is None:
+        raise InputError(f"{name}: this is not a scenario file. Export one from the Scenarios page.")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"{name}: format {quoted(version)} is from a newer FCCPMM. Upgrade to open it.")
+    file = _File.of(data, lambda _: f"{name}: ")
+    problem = Problem(_book(file, name), file.factory, file.settings, file.sample_factory)
+    best = check_plan(problem, file.plan.plan_for(problem.book)) if file.plan else None
+    if best and best.violations:
+        raise InputError(
+            *(f"{name}: its plan breaks the {rule} rule at {where}: {cause}." for rule, where, cause in best.violations)
+        )
+    result = Result(problem, best, file.bound, file.infeasible and best is None, file.seconds)
+    return Scenario(file.name, file.note, result)
+
+
+def parse_scenario(source: Source) -> Scenario:
+    return scenario_from(json_object(source), source.name)

@@ -1,0 +1,134 @@
+"""Saved scenarios, and drafts of unsaved work."""
+
+import hashlib
+import json
+import secrets
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from fccpmm.core.errors import InputError
+from fccpmm.core.text import quoted
+from fccpmm.files.database import Database, data_folder
+from fccpmm.files.scenario import Scenario, scenario_from, scenario_json
+
+DAY = 24 * 3600
+DRAFT_DAYS = 7
+DELETED_DAYS = 30
+LONGEST_NAME = 120
+
+SCENARIO_MIGRATIONS = [
+    [
+        """CREATE TABLE scenarios (
+            id TEXT PRIMARY KEY, name TEXT NOT NULL, note TEXT NOT NULL, saved_at REAL NOT NULL, deleted_at REAL,
+            status TEXT NOT NULL, profit REAL, body TEXT NOT NULL)"""
+    ],
+]
+DRAFT_MIGRATIONS = [["CREATE TABLE drafts (owner TEXT PRIMARY KEY, saved_at REAL NOT NULL, body TEXT NOT NULL)"]]
+
+
+class Entry(NamedTuple):
+    id: str
+    name: str
+    note: str
+    saved_at: float
+    status: str
+    profit: float | None
+
+
+def _parsed(body: str, name: str) -> Scenario:
+    try:
+        data = dict(json.loads(body))
+    except (ValueError, TypeError):
+        raise InputError(f"{name} is damaged, and was left untouched.") from None
+    return scenario_from(data, name)
+
+
+def _valid_name(name: str) -> str:
+    if not 0 < len(name.strip()) <= LONGEST_NAME:
+        raise InputError(f"A scenario needs a name of 1 to {LONGEST_NAME} characters.")
+    return name.strip()
+
+
+def _free_name(name: str, taken: set[str]) -> str:
+    candidates = (f"{name[: LONGEST_NAME - 8]} ({copy})" if copy > 1 else name for copy in range(1, len(taken) + 2))
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
+class Store:
+    """Saving never overwrites: a name that is taken gets a number."""
+
+    OTHER_NAMES = "SELECT name FROM scenarios WHERE deleted_at IS NULL AND id != ?"
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._database = Database((folder or data_folder()) / "scenarios.sqlite", SCENARIO_MIGRATIONS)
+
+    def entries(self, *, deleted: bool = False) -> list[Entry]:
+        with self._database.transaction(writing=False) as db:
+            query = f"SELECT {', '.join(Entry._fields)} FROM scenarios WHERE (deleted_at IS NOT NULL) = ?"
+            return [Entry(*row) for row in db.execute(f"{query} ORDER BY deleted_at DESC, saved_at DESC", [deleted])]
+
+    def save(self, scenario: Scenario) -> Entry:
+        name, body, key, result = (
+            _valid_name(scenario.name),
+            scenario_json(scenario),
+            secrets.token_hex(8),
+            scenario.result,
+        )
+        _parsed(body, "The scenario")  # Never store what would not open.
+        with self._database.transaction(writing=True) as db:
+            name = _free_name(name, {name for (name,) in db.execute(self.OTHER_NAMES, [key])})
+            entry = Entry(key, name, scenario.note, time.time(), result.status, result.profit)
+            db.execute(
+                f"INSERT INTO scenarios ({', '.join(Entry._fields)}, body) VALUES (?,?,?,?,?,?,?)", [*entry, body]
+            )
+        return entry
+
+    def open(self, key: str) -> Scenario:
+        with self._database.transaction(writing=False) as db:
+            query = "SELECT name, note, body FROM scenarios WHERE id = ? AND deleted_at IS NULL"
+            row = db.execute(query, [key]).fetchone()
+        if row is None:
+            raise InputError("That scenario is not saved here; it may have been deleted. See the Scenarios page.")
+        name, note, body = row
+        return replace(_parsed(body, f"The scenario {quoted(name)}"), name=name, note=note)
+
+    def rename(self, key: str, name: str, note: str) -> None:
+        """Also brings a deleted scenario back."""
+        with self._database.transaction(writing=True) as db:
+            name = _free_name(_valid_name(name), {name for (name,) in db.execute(self.OTHER_NAMES, [key])})
+            db.execute("UPDATE scenarios SET name = ?, note = ?, deleted_at = NULL WHERE id = ?", [name, note, key])
+
+    def duplicate(self, key: str) -> Entry:
+        return self.save(self.open(key))
+
+    def delete(self, key: str) -> None:
+        with self._database.transaction(writing=True) as db:
+            db.execute("UPDATE scenarios SET deleted_at = ? WHERE id = ?", [time.time(), key])
+            db.execute("DELETE FROM scenarios WHERE deleted_at < ?", [time.time() - DELETED_DAYS * DAY])
+
+    def restore(self, entry: Entry) -> None:
+        self.rename(entry.id, entry.name, entry.note)
+
+
+class Drafts:
+    """Kept apart from the scenarios, so that the frequent writes never touch what was saved on purpose."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._database = Database((folder or data_folder()) / "drafts.sqlite", DRAFT_MIGRATIONS)
+
+    @staticmethod
+    def _owner(secret: str) -> str:
+        return hashlib.sha256(secret.encode()).hexdigest()
+
+    def keep(self, secret: str, draft: Scenario) -> None:
+        with self._database.transaction(writing=True) as db:
+            db.execute("DELETE FROM drafts WHERE saved_at < ?", [time.time() - DRAFT_DAYS * DAY])
+            db.execute("REPLACE INTO drafts VALUES (?, ?, ?)", [self._owner(secret), time.time(), scenario_json(draft)])
+
+    def recall(self, secret: str) -> Scenario | None:
+        with self._database.transaction(writing=False) as db:
+            query = "SELECT body FROM drafts WHERE owner = ? AND saved_at >= ?"
+            row = db.execute(query, [self._owner(secret), time.time() - DRAFT_DAYS * DAY]).fetchone()
+        return _parsed(row[0], "Your unsaved work") if row else None
