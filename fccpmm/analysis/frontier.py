@@ -1,0 +1,91 @@
+"""The best profit at every confidence β.
+
+On the demand basis β moves only the objective, and on each side of λ a plan's profit is linear in β. So the best profit
+is the upper envelope of lines, and it is exact once a solve at each of its corners finds nothing better.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from fccpmm.analysis.inquiry import Answer, Inquiry
+from fccpmm.analysis.sweep import grid
+from fccpmm.core.earnings import Sales
+from fccpmm.core.fuzzy import ONE
+from fccpmm.core.problem import Problem
+from fccpmm.core.result import CheckedPlan, Result
+
+LOWEST_BETA = Fraction(1, 100)  # where the slider starts
+GRID = [LOWEST_BETA, *(Fraction(step, 10) for step in range(1, 11))]
+MOST_SOLVES = 40  # Unproven solves of a large case keep finding slightly different lines.
+
+
+class Corner(NamedTuple):
+    beta: Fraction
+    profit: Fraction
+    plan: CheckedPlan  # the best from here to the next corner
+
+
+@dataclass(frozen=True)
+class Frontier:
+    corners: list[Corner]
+    solved: dict[Fraction, Answer]
+    on_grid: bool
+
+    @property
+    def changes(self) -> list[Corner]:
+        """The corners at which another plan takes over."""
+        return [now for before, now in pairwise(self.corners) if _line(before.plan) != _line(now.plan)]
+
+    @property
+    def exact(self) -> bool:
+        answers = [self.solved.get(corner.beta) for corner in self.corners]
+        return not self.on_grid and all(isinstance(answer, Result) and answer.proven for answer in answers)
+
+
+def _line(checked: CheckedPlan) -> object:
+    return checked.earnings.profit_range
+
+
+def profit_line(problem: Problem, checked: CheckedPlan, betas: list[Fraction]) -> list[Fraction]:
+    """One plan's profit at each β."""
+    settings, sales, cost = problem.settings, Sales(problem, checked.plan), checked.earnings.total_cost
+    capped = settings.revenue == "delivered"
+    return [sales.mixed(settings.optimism, beta, settings.hurwicz, capped=capped) - cost for beta in betas]
+
+
+def _envelope(problem: Problem, plans: list[CheckedPlan], ends: list[Fraction]) -> list[Corner]:
+    corners: list[Corner] = []
+    for first, last in pairwise(ends):
+        lines = []
+        for plan in plans:
+            start, end = profit_line(problem, plan, [first, last])
+            slope = (end - start) / (last - first)
+            lines.append((start - slope * first, slope, plan))
+        beta = first
+        while beta < last:
+            base, slope, best = max(lines, key=lambda line: (line[0] + line[1] * beta, line[1]))
+            corners.append(Corner(beta, base + slope * beta, best))
+            beta = min([last, *((base - other) / (steeper - slope) for other, steeper, _ in lines if steeper > slope)])
+    return [*corners, Corner(ONE, base + slope, best)]
+
+
+def frontier(problem: Problem, inquiry: Inquiry) -> Iterator[Frontier]:
+    """The frontier as it stands after each solve."""
+    on_grid = problem.settings.revenue == "delivered"
+    ends = sorted({LOWEST_BETA, max(LOWEST_BETA, problem.settings.optimism), ONE})
+    solved: dict[Fraction, Answer] = {}
+    wanted = GRID if on_grid else ends
+    while wanted and len(solved) < MOST_SOLVES and not inquiry.stop.is_set():
+        corners: list[Corner] = []
+        for (beta,), answer in inquiry.each(grid(problem, {"beta": wanted})):
+            solved[beta] = answer
+            plans = {beta: each.best for beta, each in sorted(solved.items()) if isinstance(each, Result) and each.best}
+            if on_grid:
+                corners = [Corner(beta, plan.earnings.profit, plan) for beta, plan in plans.items()]
+            elif plans:
+                corners = _envelope(problem, list(plans.values()), ends)
+            yield Frontier(corners, dict(solved), on_grid)
+        wanted = [corner.beta for corner in corners if corner.beta not in solved]
