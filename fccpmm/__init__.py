@@ -1,0 +1,7 @@
+"""Production planning for uncertain orders and returned products. docs/python.md describes this interface."""
+
+from fccpmm.api import check, read_factory, read_orders, solve
+from fccpmm.core.errors import InputError, SolverError
+from fccpmm.core.result import Result
+
+__all__ = ["InputError", "Result", "SolverError", "check", "read_factory", "read_orders", "solve"]

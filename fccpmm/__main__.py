@@ -1,0 +1,3 @@
+from fccpmm.cli.main import main
+
+main()

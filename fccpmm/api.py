@@ -1,0 +1,65 @@
+"""The Python interface. `fccpmm/__init__.py` lists what is public."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from fccpmm.analysis.inquiry import Inquiry
+from fccpmm.analysis.repairs import with_repairs
+from fccpmm.core.factory import Factory
+from fccpmm.core.orders import OrderBook
+from fccpmm.core.result import CheckedPlan, Result, check_plan
+from fccpmm.core.settings import Effort, Settings
+from fccpmm.files.case import FilePath, factory_from, problem_of, sources_at
+from fccpmm.files.orders import ReadOptions, book_from_frame, read_book
+from fccpmm.files.plan_json import json_object, parse_plan
+from fccpmm.files.source import Source
+from fccpmm.solver.planner import shared_planner
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def read_orders(source: "FilePath | Sequence[FilePath] | pd.DataFrame", **options: Any) -> OrderBook:
+    """Read a file, several files or a DataFrame.
+
+    The options are those of the command line: columns (for --map), product, bucket, start, dates, spread, sheet,
+    encoding and decimal.
+    """
+    if isinstance(source, str | PathLike):
+        source = [source]
+    if isinstance(source, Sequence):
+        return read_book(sources_at(source), ReadOptions(**options)).book
+    return book_from_frame(source, ReadOptions(**options))
+
+
+def read_factory(path: FilePath) -> Factory:
+    """Read a TOML file, or the factory sheets of a workbook."""
+    return factory_from(Source.at(path))
+
+
+def solve(
+    orders: OrderBook, factory: Factory | None = None, *, time_limit: float = 60, gap: float = 0, **settings: Any
+) -> Result:
+    """Find the best plan. Without a factory, the paper's is used.
+
+    The settings are optimism (λ), beta, alpha_lower, alpha_upper, strict_alpha, revenue and hurwicz.
+    """
+    problem = problem_of(orders, factory, Settings.of(settings))
+    inquiry = Inquiry(shared_planner(), Effort.of({"time_limit": time_limit, "gap": gap}))
+    return with_repairs(inquiry.solve(problem), inquiry)
+
+
+def check(
+    plan: Result | Mapping[str, Any] | FilePath, orders: OrderBook, factory: Factory | None = None, **settings: Any
+) -> CheckedPlan:
+    """Check a plan without a solver, at its own settings unless others are given."""
+    if isinstance(plan, Result):
+        plan = plan.to_dict()
+    file = (
+        parse_plan(dict(plan), "plan")
+        if isinstance(plan, Mapping)
+        else parse_plan(json_object(Source.at(plan)), str(plan))
+    )
+    problem = problem_of(orders, factory, Settings.of(file.settings or {}).changed(**settings))
+    return check_plan(problem, file.plan_for(orders))

@@ -1,0 +1,191 @@
+"""Heatmaps of retailers by periods."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from fccpmm.charts import style
+from fccpmm.charts.style import Figure, axis, safe
+from fccpmm.core.fuzzy import coverage
+from fccpmm.core.orders import Order, OrderKey
+from fccpmm.core.plan import Plan
+from fccpmm.core.problem import Problem
+
+RETAILERS_AT_ONCE = 25
+MOST_PERIODS_WITH_SYMBOLS = 60
+NO_ORDER = "No order"
+
+
+class Kind(NamedTuple):
+    colour: str
+    symbol: str
+    ink: str = "white"
+
+
+OUTCOMES = {
+    "On time": Kind(style.BLUE, "✓"),
+    "Split": Kind(style.SKY, "½", "black"),
+    "Late": Kind(style.ORANGE, "L", "black"),
+    "Rejected": Kind("#C9CDD3", "×", "#444"),
+}
+FIRMNESS = {
+    "Always accepted": Kind(style.BLUE, "✓"),
+    "Mostly": Kind(style.SKY, "+", "black"),
+    "Seldom": Kind(style.ORANGE, "−", "black"),
+    "Never": OUTCOMES["Rejected"],
+}
+CHANGES = {
+    "Now accepted": Kind(style.GREEN, "+"),
+    "Now rejected": Kind(style.RED, "−"),
+    "Accepted in both": Kind("#BBDDF2", "✓", "#444"),
+    "Rejected in both": OUTCOMES["Rejected"],
+    "Only in the second": Kind(style.YELLOW, "·", "black"),
+}
+
+
+def retailer_pages(problem: Problem) -> list[list[str]]:
+    names = list(problem.book.by_retailer)
+    return [names[first : first + RETAILERS_AT_ONCE] for first in range(0, len(names), RETAILERS_AT_ONCE)]
+
+
+def _grid(
+    problem: Problem, retailers: Sequence[str], kinds: Mapping[str, Kind], cell: Callable[[Order], tuple[str, str]]
+) -> Figure:
+    """`cell` gives an order's kind and the lines to show on hovering. Each point's customdata is (row, period)."""
+    rows = range(len(retailers))
+    names = [style.short(name, 28) for name in retailers]
+    y = axis(
+        "", tickvals=list(rows), ticktext=names, range=[len(retailers) - 0.5, -0.5], showgrid=False, zeroline=False
+    )
+    height = 110 + len(retailers) * (40 if len(retailers) <= 8 else 22)
+    chart = style.figure(height, style.period_axis(problem), y, hoverdistance=25)
+    codes = [[len(kinds)] * problem.horizon for _ in rows]
+    points = []
+    for row in rows:
+        for order in problem.book.by_retailer[retailers[row]]:
+            name, detail = cell(order)
+            codes[row][order.period - 1] = list(kinds).index(name)
+            low, likely, high = order.demand
+            hover = (
+                f"<b>{safe(problem.order_name(order.key))}: {name.lower()}</b><br>Order: {low:,} / {likely:,} / "
+                f"{high:,}"
+            )
+            pinned = f"<br>Pinned to {order.pin}" if order.pin else ""
+            points.append((order.period, row, kinds[name], f"{hover}{detail}{pinned}", bool(order.pin)))
+    legend = {**kinds, NO_ORDER: Kind(style.faded(style.GREY, 0.08), "")}
+    scale = [[(code + edge) / len(legend), kind.colour] for code, kind in enumerate(legend.values()) for edge in (0, 1)]
+    gap = 2 if problem.horizon <= MOST_PERIODS_WITH_SYMBOLS else 0
+    chart.add_heatmap(
+        z=codes,
+        x=list(problem.periods),
+        y=list(rows),
+        zmin=-0.5,
+        zmax=len(legend) - 0.5,
+        colorscale=scale,
+        showscale=False,
+        hoverinfo="skip",
+        xgap=gap,
+        ygap=2,
+    )
+    # Heatmap cells cannot be clicked in Streamlit, so points on top carry the symbols, hovers and clicks.
+    x, y_, kind, hovers, _ = zip(*points, strict=True)
+    chart.add_scatter(
+        x=x,
+        y=y_,
+        mode="markers+text" if gap else "markers",
+        marker={"color": style.CLEAR, "size": 18},
+        text=[each.symbol for each in kind],
+        textfont={"color": [each.ink for each in kind], "size": 11 if problem.horizon > 26 else 14},
+        hovertext=hovers,
+        hoverinfo="text",
+        showlegend=False,
+        unselected={"textfont": {"color": style.GREY}},
+    )
+    for name, each in legend.items():
+        marker = {"symbol": "square", "size": 13, "color": each.colour, "line": {"color": style.FAINT, "width": 1}}
+        chart.add_scatter(x=[None], y=[None], mode="markers", marker=marker, name=f"{each.symbol} {name}".strip())
+    if pins := [(period, row) for period, row, *_, is_pinned in points if is_pinned]:
+        ring = {
+            "symbol": "circle-open",
+            "size": 15 if problem.horizon > 26 else 22,
+            "color": style.RED,
+            "line": {"width": 3},
+        }
+        chart.add_scatter(
+            x=[p for p, _ in pins], y=[r for _, r in pins], mode="markers", marker=ring, name="Pinned", hoverinfo="skip"
+        )
+    chart.update_layout(legend={"itemclick": False, "itemdoubleclick": False, "y": 1 + 6 / height})
+    return chart
+
+
+def decisions(problem: Problem, plan: Plan, retailers: Sequence[str]) -> Figure:
+    """The accepted-order heatmap, with each retailer's acceptance against its promise beside it."""
+
+    def cell(order: Order) -> tuple[str, str]:
+        decision = plan.by_key[order.key]
+        if not decision.accepted:
+            return "Rejected", ""
+        covered = float(coverage(decision.supply, order.demand, problem.settings.optimism))
+        parts = "".join(
+            f"<br>  {units:,} in {safe(problem.period_name(period))}" for period, units in decision.deliveries
+        )
+        return decision.outcome.capitalize(), f"<br>Supply: {decision.supply:,} (m<sub>λ</sub> {covered:.2f}){parts}"
+
+    chart = _grid(problem, retailers, OUTCOMES, cell)
+    counts = [
+        (plan.accepted_per_retailer[name], problem.quota(name), len(problem.book.by_retailer[name]))
+        for name in retailers
+    ]
+    rows, hovers = list(range(len(retailers))), [f"{a} of {n} accepted; {q} promised" for a, q, n in counts]
+    chart.add_bar(
+        x=[accepted / orders for accepted, _, orders in counts],
+        y=rows,
+        orientation="h",
+        xaxis="x2",
+        width=0.7,
+        marker_color=style.faded(style.BLUE, 0.45),
+        text=[f"{accepted}/{orders}" for accepted, _, orders in counts],
+        textposition="auto",
+        insidetextanchor="start",
+        textangle=0,
+        hovertext=hovers,
+        hoverinfo="text",
+        showlegend=False,
+    )
+    chart.add_scatter(
+        x=[promised / orders for _, promised, orders in counts],
+        y=rows,
+        xaxis="x2",
+        mode="markers",
+        name="Promised minimum",
+        marker={"symbol": "line-ns", "size": 16, "line": {"color": style.RED, "width": 3}},
+        hovertext=hovers,
+        hoverinfo="text",
+    )
+    beside = axis(
+        "Share accepted", domain=[0.83, 1], range=[0, 1.04], tickformat=".0%", tickvals=[0, 0.5, 1], anchor="y"
+    )
+    chart.update_layout(xaxis={"domain": [0, 0.8]}, xaxis2=beside)
+    return chart
+
+
+def firmness(problem: Problem, shares: Mapping[OrderKey, float], retailers: Sequence[str]) -> Figure:
+    def cell(order: Order) -> tuple[str, str]:
+        share = shares[order.key]
+        name = "Always accepted" if share == 1 else "Mostly" if share >= 0.5 else "Seldom" if share else "Never"
+        return name, f"<br>Accepted in {share:.0%} of the map's plans"
+
+    return _grid(problem, retailers, FIRMNESS, cell)
+
+
+def changed_decisions(problem: Problem, before: Plan, after: Plan, retailers: Sequence[str]) -> Figure:
+    """`problem` is that of `after`."""
+
+    def cell(order: Order) -> tuple[str, str]:
+        was, now = before.by_key.get(order.key), after.by_key[order.key]
+        if was is None:
+            return "Only in the second", f"<br>Supply: {now.supply:,}"
+        state = "accepted" if now.accepted else "rejected"
+        name = f"{state.capitalize()} in both" if was.accepted == now.accepted else f"Now {state}"
+        return name, f"<br>Supply: {was.supply:,}, then {now.supply:,}"
+
+    return _grid(problem, retailers, CHANGES, cell)

@@ -1,0 +1,230 @@
+"""The commands. Data go to standard output; notices, progress and errors go to standard error."""
+
+import io
+import json
+import os
+import sys
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fccpmm.analysis.explain import explain as explain_order
+from fccpmm.analysis.inquiry import Answer, Inquiry
+from fccpmm.analysis.repairs import with_repairs
+from fccpmm.analysis.sweep import Point, grid, on_cluster
+from fccpmm.cli import options
+from fccpmm.cli.dashboard import serve
+from fccpmm.cli.terminal import progress_words, status_line, stop_on_interrupt, summary, tell
+from fccpmm.core.errors import Faults, InputError, SolverError
+from fccpmm.core.orders import OrderKey, name_key
+from fccpmm.core.problem import Problem
+from fccpmm.core.result import Result, check_plan
+from fccpmm.core.schema import exact
+from fccpmm.core.settings import Settings
+from fccpmm.core.text import cents, count, money, plain, quoted
+from fccpmm.exports.formats import SUFFIXES, export, result_json
+from fccpmm.files.atomic import write_atomically
+from fccpmm.files.case import sources_at
+from fccpmm.files.csv_text import csv_text
+from fccpmm.files.orders import orders_csv, read_book
+from fccpmm.files.plan_json import json_object, parse_plan
+from fccpmm.files.source import Source
+from fccpmm.solver.planner import shared_planner
+
+NO_PLAN, BAD_INPUT = 1, 2
+SWEEP_COLUMNS = (*options.SWEPT, "status", "profit", "bound", "delivered_profit", "accepted")
+
+
+@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="fccpmm")
+@click.pass_context
+def commands(context: click.Context) -> None:
+    """Plan production when orders are uncertain and products come back. With no command, open the dashboard."""
+    if context.invoked_subcommand is None:
+        context.invoke(app)
+
+
+@commands.command()
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--port", type=click.IntRange(1, 65535), help="[default: 8501, or the next free one]")
+def app(host: str, port: int | None) -> None:
+    """Open the dashboard."""
+    serve(host, port)
+
+
+def _plan(problem: Problem, inquiry: Inquiry) -> Result:
+    with status_line("Starting the solver…") as show:
+        result = inquiry.planner.solve(
+            problem, inquiry.effort, inquiry.stop, lambda so_far: show(progress_words(so_far))
+        )
+        show("There is no plan. Looking for repairs…")
+        result = with_repairs(result, inquiry)
+    tell(result.notices)
+    return result
+
+
+@commands.command()
+@options.as_json
+@click.option("--output", type=click.Path(path_type=Path), metavar="FILE", help=f"Also write {', '.join(SUFFIXES)}.")
+@options.case
+@options.effort
+def solve(as_json: bool, output: Path | None, **given: Any) -> None:
+    """Plan production for the ORDERS files."""
+    planner, faults = shared_planner(), Faults()
+    planner.pool.warm(1)
+    if output and output.suffix.lower() not in SUFFIXES:
+        faults.append(f"--output {output}: the name must end in one of {', '.join(SUFFIXES)}.")
+    if output and not os.access(output.parent, os.W_OK):
+        faults.append(f"--output {output}: the folder does not exist, or cannot be written.")
+    problem, effort = options.problem_and_effort(given, faults)
+    with stop_on_interrupt() as stop:
+        result = _plan(problem, Inquiry(planner, effort, stop))
+    click.echo(result_json(result) if as_json else summary(result))
+    if output and (data := export(result, output.suffix.lower())):
+        write_atomically(output, data)
+    elif output:
+        tell([f"{output} was not written: there is no plan to list."])
+    sys.exit(0 if result.best else NO_PLAN)
+
+
+@commands.command()
+@click.argument("plan")
+@options.as_json
+@options.case
+def check(plan: str, as_json: bool, **given: Any) -> None:
+    """Check PLAN (JSON) against the ORDERS files, without a solver."""
+    faults, own_settings = Faults(), None
+    with faults.gathering():
+        file = parse_plan(json_object(Source.at(plan)), plan)
+        own_settings = file.settings
+    with faults.gathering():
+        problem = options.problem_from(given, own_settings)
+    faults.raise_any()
+    tell(problem.notices)
+    checked = check_plan(problem, file.plan_for(problem.book))
+    if as_json:
+        click.echo(json.dumps(checked.to_dict(), indent=1, ensure_ascii=False))
+    else:
+        verdict = f"has {count(len(checked.violations), 'violation')}" if checked.violations else "keeps every rule"
+        click.echo(f"The plan {verdict}. Its profit is {money(checked.profit)}.")
+        for rule, where, message in checked.violations:
+            click.echo(f"  {rule}, {where}: {message}")
+    sys.exit(NO_PLAN if checked.violations else 0)
+
+
+@commands.command()
+@options.reading
+def orders(**given: Any) -> None:
+    """Print the ORDERS files as understood, in the clean form."""
+    book = read_book(sources_at(given["orders"]), options.read_options(given)).book
+    tell(book.notices)
+    click.echo(orders_csv(book), nl=False)
+
+
+def _sweep_row(point: Point, answer: Answer) -> list[object]:
+    row: list[object] = [*map(plain, point)]
+    if isinstance(answer, SolverError):
+        tell([f"the cell at {', '.join(map(str, row))} failed. {answer}"], "Error")
+        return [*row, "failed", None, None, None, None]
+    best = answer.best
+    details = [cents(best.earnings.delivered_profit), len(best.plan.accepted)] if best else [None, None]
+    return [*row, answer.status, answer.profit, answer.bound, *details]
+
+
+@commands.command()
+@click.option("--scheduler", metavar="ADDRESS", help="Run the cells on this Dask scheduler's workers.")
+@options.case
+@options.effort
+def sweep(scheduler: str | None, **given: Any) -> None:
+    """Plan at every combination of settings, and print CSV.
+
+    --lambda, --beta, --alpha-lower and --alpha-upper each take a list, such as 0.2,0.5.
+    """
+    planner, faults = shared_planner(), Faults()
+    planner.pool.warm(0 if scheduler else planner.pool.size)
+    lists = {key: given[key].split(",") for key in options.SWEPT if given[key] is not None}
+    for key, values in lists.items():
+        for value in values:
+            with faults.gathering("Settings: "):
+                Settings.of({"alpha_lower": "1e-9", "alpha_upper": 1, key: value})
+    # The case is read at the widest α range asked for, so that it fails only if every cell would.
+    ends = {} if faults else {key: (max if key == "alpha_upper" else min)(lists[key], key=exact) for key in lists}
+    problem, effort = options.problem_and_effort(given | dict.fromkeys(lists) | ends, faults)
+    current = problem.settings.data()
+    axes = {key: list(dict.fromkeys(map(exact, lists.get(key, [current[key]])))) for key in options.SWEPT}
+    points = list(product(*axes.values()))
+    problems = grid(problem, {"optimism" if key == "lambda" else key: values for key, values in axes.items()})
+    tell(problem.notices)
+    if skipped := len(points) - len(problems):
+        tell([f"Left out, because the α range would be upside down: {count(skipped, 'combination')}."])
+    cells: dict[Point, Answer] = {}
+    with stop_on_interrupt() as stop, status_line("Starting…") as show:
+        inquiry = Inquiry(planner, effort, stop)
+        for point, answer in on_cluster(scheduler, inquiry, problems) if scheduler else inquiry.each(problems):
+            cells[point] = answer
+            show(f"{len(cells)} of {len(problems)} cells done. Ctrl-C stops and keeps them.")
+    rows = [_sweep_row(point, cells.get(point, Result(problems[point]))) for point in points if point in problems]
+    click.echo(csv_text([SWEEP_COLUMNS, *rows]), nl=False)
+    planned = any(isinstance(cell, Result) and cell.best for cell in cells.values())
+    sys.exit(0 if planned and all(isinstance(cell, Result) for cell in cells.values()) else NO_PLAN)
+
+
+def _order_key(problem: Problem, words: str) -> OrderKey:
+    """RETAILER:PERIOD, where the period is its number or else its label. Either part may hold a colon."""
+    for names in ({period: str(period) for period in problem.periods}, problem.labels):
+        for retailer, period in problem.book.by_key:
+            if name_key(words) == name_key(f"{retailer}:{names[period]}"):
+                return retailer, period
+    example = ":".join(map(str, problem.book.orders[0].key))
+    raise InputError(f"--order {quoted(words)}: there is no such order. Give RETAILER:PERIOD, such as {example}.")
+
+
+@commands.command()
+@click.option("--order", required=True, metavar="RETAILER:PERIOD", help="The order to explain, such as R4:5.")
+@options.as_json
+@options.case
+@options.effort
+def explain(order: str, as_json: bool, **given: Any) -> None:
+    """Say why an order is accepted or rejected, by reversing its decision."""
+    planner = shared_planner()
+    planner.pool.warm(1)
+    problem, effort = options.problem_and_effort(given)
+    key = _order_key(problem, order)
+    with stop_on_interrupt() as stop:
+        inquiry = Inquiry(planner, effort, stop).as_one_question()
+        with status_line("Planning…"):
+            base = with_repairs(inquiry.solve(problem, share=0.35), inquiry)
+        tell(base.notices)
+        if base.best is None:
+            nothing = {"accepted": None, "profit": None, "profit_if_reversed": None, "status": base.status}
+            click.echo(json.dumps(nothing | {"reasons": summary(base).split("\n")}) if as_json else summary(base))
+            sys.exit(NO_PLAN)
+        with status_line("Reversing the decision…"):
+            *_, found = explain_order(base, key, inquiry)
+    if found.better and found.better.best:
+        found = found.adding(
+            f"A re-solve found a better plan, earning {money(found.better.best.profit)}. Allow more time."
+        )
+    if as_json:
+        click.echo(json.dumps(found.to_dict(), indent=1, ensure_ascii=False))
+    else:
+        decision = base.best.plan.by_key[key]
+        verdict = f"accepted ({decision.outcome})" if decision.accepted else "rejected"
+        click.echo(f"{problem.order_name(key)} is {verdict} in the plan that earns {money(base.best.profit)}.")
+        click.echo("\n".join(f"  - {reason}" for reason in found.reasons))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # λ and Café must survive a Windows pipe.
+    try:
+        commands(prog_name="fccpmm")
+    except InputError as error:
+        tell(error.lines(), "Error")
+        sys.exit(BAD_INPUT)
+    except SolverError as error:
+        tell([str(error)], "Error")
+        sys.exit(NO_PLAN)

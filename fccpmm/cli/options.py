@@ -1,0 +1,82 @@
+"""Options that several commands share, and what is made of them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import click
+
+from fccpmm.core.errors import Faults, InputError
+from fccpmm.core.problem import Problem
+from fccpmm.core.settings import Effort, Settings
+from fccpmm.core.text import number, quoted
+from fccpmm.files.case import read_case
+from fccpmm.files.orders import ROLES, ReadOptions
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Given = Mapping[str, Any]
+RISK_FIELDS = {field.alias or name: field for name, field in Settings.model_fields.items()}
+SWEPT = ("lambda", "beta", "alpha_lower", "alpha_upper")
+READING = ("product", "bucket", "start", "dates", "spread", "sheet", "encoding", "decimal")
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _figure(key: str, field: Any) -> Callable[[Any], Any]:
+    # Taken as text: the settings validate it, so that a bad figure is reported along with every other fault.
+    words = f"{field.title}. {field.description} [default: {number(field.default)}]"
+    return click.option(f"--{key.replace('_', '-')}", key, metavar="NUMBER", help=words)
+
+
+reading = _together(
+    click.argument("orders", nargs=-1, required=True),
+    click.option("--map", "columns", multiple=True, metavar="ROLE=COLUMN", help=f"Name a column: {', '.join(ROLES)}."),
+    click.option("--product", metavar="NAME", help="The product to take from order lines."),
+    click.option("--bucket", type=click.Choice(["day", "week", "month"]), help="The length of a period."),
+    click.option("--start", metavar="DATE", help="A date in period 1. [default: the earliest in the files]"),
+    click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2027."),
+    click.option("--spread", type=float, metavar="PERCENT", help="Widen single quantities into ranges."),
+    click.option("--sheet", metavar="NAME", help="The sheet that holds the orders."),
+    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal separator."),
+)
+case = _together(
+    click.option("--factory", metavar="FILE", help="The factory. [default: the workbook's own, else the paper's]"),
+    *(_figure(key, RISK_FIELDS[key]) for key in (*SWEPT, "hurwicz")),
+    click.option("--strict-alpha/--no-strict-alpha", default=None, help=RISK_FIELDS["strict_alpha"].description),
+    click.option("--revenue", type=click.Choice(["demand", "delivered"]), help=RISK_FIELDS["revenue"].description),
+    reading,
+)
+effort = _together(*(_figure(key, field) for key, field in Effort.model_fields.items()))
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of words.")
+
+
+def read_options(given: Given) -> ReadOptions:
+    columns = {}
+    for pair in given["columns"]:
+        role, equals, column = pair.partition("=")
+        if not equals:
+            raise InputError(f"--map {quoted(pair)} must have the form ROLE=COLUMN, such as retailer=Customer.")
+        columns[role.strip().lower()] = column
+    return ReadOptions(columns=columns, **{key: given[key] for key in READING})
+
+
+def problem_from(given: Given, base_settings: Given | None = None) -> Problem:
+    overrides = {**(base_settings or {}), **{key: given[key] for key in RISK_FIELDS if given.get(key) is not None}}
+    return read_case(given["orders"], given["factory"], read_options(given), overrides)
+
+
+def problem_and_effort(given: Given, faults: Faults | None = None) -> tuple[Problem, Effort]:
+    faults = Faults() if faults is None else faults
+    with faults.gathering():
+        problem = problem_from(given)
+    with faults.gathering("Settings: "):
+        limits = Effort.of({key: given[key] for key in Effort.model_fields if given[key] is not None})
+    faults.raise_any()
+    return problem, limits

@@ -1,0 +1,77 @@
+"""What the commands print, and how they are interrupted."""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import click
+
+from fccpmm.core import story
+from fccpmm.core.earnings import COST_TITLES
+from fccpmm.core.result import Result
+from fccpmm.core.text import count, listing, money
+
+MOST_RETAILERS_LISTED = 25
+
+
+def tell(lines: Iterable[str], prefix: str = "Notice") -> None:
+    for line in lines:
+        click.echo(f"{prefix}: {line}", err=True)
+
+
+@contextmanager
+def stop_on_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C ends the search and keeps its best plan; a second ends the command."""
+    stop, previous = threading.Event(), signal.getsignal(signal.SIGINT)
+
+    def interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, previous)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def status_line(first: str) -> Iterator[Callable[[str], None]]:
+    """A line of progress that rewrites itself, on a terminal only."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console  # noqa: PLC0415 - slow to load, and scripts never need it
+
+    with Console(stderr=True).status(first) as status:
+        yield status.update
+
+
+def progress_words(result: Result) -> str:
+    if result.profit is None:
+        return "Searching for a first plan…"
+    return f"Best plan so far {money(result.profit)}, gap {story.gap_words(result)}. Ctrl-C stops and keeps it."
+
+
+def summary(result: Result) -> str:
+    problem, best, lines = result.problem, result.best, [story.headline(result)]
+    if best is None:
+        repairs = [f"  - {repair.sentence(problem)}" for repair in result.repairs]
+        return "\n".join([*lines, *result.causes, *(["Any one of these gives a plan:"] * bool(repairs)), *repairs])
+    lines += [story.proof(result), *filter(None, [story.shortfall_warning(best)]), ""]
+    figures = {figure.label: figure.value for figure in story.key_figures(best)}
+    figures |= {"": "", "Revenue": money(best.earnings.revenue)}
+    figures |= {f"  {COST_TITLES[name]}": money(-cost) for name, cost in best.earnings.costs.items() if cost}
+    lines += [f"{label:<36}{value:>24}".rstrip() for label, value in figures.items()]
+    lines += ["", story.bottleneck(problem, best.plan)]
+    for name, orders in list(problem.book.by_retailer.items())[:MOST_RETAILERS_LISTED]:
+        declined = [problem.labels[order.period] for order in orders if not best.plan.by_key[order.key].accepted]
+        lines.append(
+            f"{name}: "
+            + (f"decline {count(len(declined), 'order')} ({listing(declined)})" if declined else "accept all")
+        )
+    if (more := len(problem.terms) - MOST_RETAILERS_LISTED) > 0:
+        lines.append(f"… and {count(more, 'more retailer')}: --output plan.csv lists every order.")
+    return "\n".join([*lines, "", f"Settings: {story.attitude(problem.settings)}."])

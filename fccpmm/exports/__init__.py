@@ -1,0 +1,1 @@
+"""A result as a file: JSON, CSV, a workbook or a report."""

@@ -1,0 +1,41 @@
+"""Which export goes with which file ending."""
+
+import json
+from typing import TYPE_CHECKING
+
+from fccpmm.core.result import Result
+from fccpmm.files.csv_text import csv_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SUFFIXES = (".json", ".csv", ".xlsx", ".html")
+
+
+def table_rows(table: "pd.DataFrame") -> list[list[object]]:
+    """The header and the rows, with None for what is missing."""
+    return [list(table.columns), *table.astype(object).where(table.notna(), None).to_numpy().tolist()]
+
+
+def table_csv(table: "pd.DataFrame") -> bytes:
+    return csv_text(table_rows(table)).encode()
+
+
+def result_json(result: Result) -> str:
+    return json.dumps(result.to_dict(), indent=1, ensure_ascii=False)
+
+
+def export(result: Result, suffix: str) -> bytes | None:
+    """None for a CSV of a result without a plan, which would have no decisions to list."""
+    # Plotly and XlsxWriter are slow to load, and most commands need neither.
+    if suffix == ".xlsx":
+        from fccpmm.exports.workbook import plan_workbook  # noqa: PLC0415
+
+        return plan_workbook(result)
+    if suffix == ".html":
+        from fccpmm.exports.report import report_html  # noqa: PLC0415
+
+        return report_html(result).encode()
+    if suffix == ".csv":
+        return table_csv(result.tables()["orders"]) if result.best else None
+    return f"{result_json(result)}\n".encode()

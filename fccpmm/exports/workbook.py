@@ -1,0 +1,108 @@
+"""The plan and its inputs as a formatted workbook. files/workbook.py reads the inputs back."""
+
+import io
+from collections.abc import Mapping, Sequence
+
+import xlsxwriter
+
+from fccpmm.core import story
+from fccpmm.core.earnings import COST_TITLES
+from fccpmm.core.orders import OrderBook
+from fccpmm.core.result import Result
+from fccpmm.core.settings import Settings
+from fccpmm.core.text import cents
+from fccpmm.exports.formats import table_rows
+from fccpmm.files.factory_tables import (
+    FACTORY_FIELDS,
+    MACHINE_FIELDS,
+    RETAILER_FIELDS,
+    FactoryTables,
+    FieldInfo,
+    Row,
+    fields_of,
+    to_tables,
+)
+from fccpmm.files.orders import clean_rows
+from fccpmm.files.workbook import KEY_VALUE_HEADER
+
+Rows = Sequence[Sequence[object]]
+WIDEST_COLUMN = 100
+OUTPUT_COLOUR, INPUT_COLOUR = "#0072B2", "#007A5A"
+
+
+def _key_values(fields: Mapping[str, FieldInfo], values: Row) -> Rows:
+    return [KEY_VALUE_HEADER, *((key, values.get(key), info.unit, info.description) for key, info in fields.items())]
+
+
+def _records(fields: Mapping[str, FieldInfo], records: Sequence[Row]) -> Rows:
+    return [list(fields), *([record.get(key) for key in fields] for record in records)]
+
+
+def _inputs(book: OrderBook, factory: FactoryTables, settings: Settings) -> dict[str, Rows]:
+    return {
+        "Orders": clean_rows(book),
+        "Factory": _key_values(FACTORY_FIELDS, factory.figures),
+        "Machines": _records(MACHINE_FIELDS, factory.machines),
+        "Retailers": _records(RETAILER_FIELDS, factory.retailers),
+        "Settings": _key_values(fields_of(Settings), settings.data()),
+    }
+
+
+def _summary(result: Result) -> Rows:
+    rows: list[Sequence[object]] = [("Production plan", ""), ("Recommendation", story.headline(result))]
+    if best := result.best:
+        rows += [
+            ("Proof", story.proof(result)),
+            ("Profit", best.profit),
+            ("Profit on delivered units", cents(best.earnings.delivered_profit)),
+            *((figure.label, figure.value) for figure in story.key_figures(best)[1:]),
+            ("Bottleneck", story.bottleneck(result.problem, best.plan)),
+        ]
+        rows += [("Warning", warning)] if (warning := story.shortfall_warning(best)) else []
+    rows += [("Cause", cause) for cause in result.causes]
+    rows += [("Repair", repair.sentence(result.problem)) for repair in result.repairs]
+    rows += [("Settings", story.attitude(result.problem.settings)), *(("Notice", notice) for notice in result.notices)]
+    return [*rows, ("To plan again", "Edit the green sheets, then upload this file or run: fccpmm solve FILE.xlsx")]
+
+
+def _write(outputs: Mapping[str, Rows], inputs: Mapping[str, Rows]) -> bytes:
+    buffer = io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(buffer, options) as book:
+        prose = book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
+        text, units, decimals = (book.add_format({"num_format": code}) for code in ("@", "#,##0", "#,##0.00"))
+        for name, rows in {**outputs, **inputs}.items():
+            colour = INPUT_COLOUR if name in inputs else OUTPUT_COLOUR
+            header = book.add_format({"bold": True, "font_color": "white", "bg_color": colour})
+            sheet = book.add_worksheet(name)
+            sheet.set_tab_color(colour)
+            sheet.freeze_panes(1, 0)
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+            for column, cells in enumerate(zip(*rows, strict=True)):
+                width = min(WIDEST_COLUMN, 4 + max(len(str(cell or "")) for cell in cells))
+                # Names are text columns, so that a 007 typed into one stays 007.
+                sheet.set_column(column, column, max(10, width), text if cells[0] in ("retailer", "name") else None)
+                for row, cell in enumerate(cells):
+                    look = header if row == 0 else prose if name == "Summary" else None
+                    if isinstance(cell, str):
+                        sheet.write_string(row, column, cell, look)  # write() would take "{=1}" for a formula
+                    elif cell is not None:
+                        figures = None if name in inputs else units if isinstance(cell, int) else decimals
+                        sheet.write(row, column, cell, look or figures)
+            if name in ("Decisions", "Deliveries"):
+                sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
+    return buffer.getvalue()
+
+
+def plan_workbook(result: Result) -> bytes:
+    problem, outputs = result.problem, {"Summary": _summary(result)}
+    if tables := result.tables():
+        tables["costs"]["cost"] = tables["costs"]["cost"].map(COST_TITLES)
+        names = {"Decisions": "orders", "Deliveries": "deliveries", "Periods": "periods", "Costs": "costs"}
+        outputs |= {sheet: table_rows(tables[table]) for sheet, table in names.items()}
+    return _write(outputs, _inputs(problem.book, to_tables(problem.factory), problem.settings))
+
+
+def blank_workbook() -> bytes:
+    return _write({}, _inputs(OrderBook(()), FactoryTables({}, [], []), Settings()))
