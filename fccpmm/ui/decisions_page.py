@@ -1,0 +1,127 @@
+"""The Decisions page: why an order was taken or not, and overruling that. worth.py has the other views."""
+
+from collections.abc import Iterator, Mapping
+
+import streamlit as st
+
+from fccpmm.analysis.explain import explain
+from fccpmm.analysis.inquiry import Difference, Inquiry
+from fccpmm.analysis.what_if import differences
+from fccpmm.charts import order_grid
+from fccpmm.core.orders import Order, OrderKey, Pin
+from fccpmm.core.text import count, listing, money
+from fccpmm.ui import remedies, worth
+from fccpmm.ui.studies import Offer, current_plan, tabbed
+from fccpmm.ui.widgets import bullets, chart, lead, literal, retailers_on_show, section
+from fccpmm.ui.workspace import Workspace
+
+USUAL_SOLVES = 7
+
+
+def _pin(workspace: Workspace, pins: Mapping[OrderKey, Pin | None], words: str) -> None:
+    problem = workspace.problem
+    workspace.change(words, problem.with_book(problem.book.with_pins(pins)))
+
+
+def _choose(workspace: Workspace) -> Order:
+    problem, book, state = workspace.problem, workspace.problem.book, st.session_state
+    if state.get("order") not in book.by_key:
+        plan = workspace.result.best.plan if workspace.result and workspace.result.best else None
+        rejected = [order for order in book.orders if plan and not plan.by_key[order.key].accepted]
+        state.order = max(rejected or book.orders, key=lambda order: order.demand.likely).key
+
+    def chosen() -> None:
+        key = state["order-retailer"], state["order-period"]
+        state.order = key if key in book.by_key else book.by_retailer[key[0]][0].key
+
+    state["order-retailer"], state["order-period"] = retailer, _ = state.order
+    st.selectbox("Retailer", list(book.by_retailer), key="order-retailer", on_change=chosen, width=220)
+    periods = [order.period for order in book.by_retailer[retailer]]
+    st.selectbox(
+        "Period", periods, key="order-period", format_func=problem.labels.__getitem__, on_change=chosen, width=160
+    )
+    return book.by_key[state.order]
+
+
+def _pin_buttons(workspace: Workspace, order: Order) -> None:
+    name = f"({workspace.problem.order_name(order.key)})"
+    choices: dict[Pin | None, str] = {"accept": "Pin to accept", "reject": "Pin to reject", None: "Release the pin"}
+    for pin, label in choices.items():
+        words = f"Pinned {name} to {pin}." if pin else f"Released the pin on {name}."
+        st.button(label, disabled=order.pin == pin, on_click=_pin, args=(workspace, {order.key: pin}, words))
+
+
+def _pins(workspace: Workspace) -> None:
+    problem, base = workspace.problem, workspace.result
+    pins = problem.book.pins
+    if not pins:
+        return
+    section("Your pins", listing((f"({problem.order_name(key)}): {pin}" for key, pin in pins.items()), 40))
+    st.button(
+        "Clear all pins", on_click=_pin, args=(workspace, dict.fromkeys(pins), f"Cleared {count(len(pins), 'pin')}.")
+    )
+    if not (base and base.best):
+        return
+
+    def steps(inquiry: Inquiry) -> Iterator[dict[str, Difference]]:
+        return differences(base, {"free": problem.with_book(problem.book.without_pins())}, inquiry)
+
+    offer = Offer("pins", "Find what the pins cost", 1, steps, one_question=True, needs_settled_plan=True)
+    if workspace.settled and base.proven and offer.name not in workspace.studies:
+        workspace.start_study(offer.name, offer.subject, steps)  # One more solve like the last is not long work.
+    if (found := offer.draw(workspace)) and (free := found["free"]).change is not None:
+        st.markdown(
+            literal(
+                f"Together the pins cost {money(free.change)}: without them the profit is "
+                f"{money(free.after.profit or 0)} ({free.caveat()})."
+            )
+        )
+        worth.offer_better_plan(workspace, base, [free.after])
+
+
+def _why(workspace: Workspace) -> None:
+    problem, result, sentence = workspace.problem, workspace.result, st.container()
+    with st.container():
+        if result and result.best:
+            retailers = retailers_on_show(problem, "why")
+
+            def clicked(period: float, row: float) -> None:
+                st.session_state.order = retailers[int(row)], int(period)
+
+            chart(order_grid.decisions(problem, result.best.plan, retailers), "why", clicked)
+        elif result and result.proven:
+            remedies.repairs(workspace, result)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        order = _choose(workspace)
+        _pin_buttons(workspace, order)
+    with st.container():
+        if result and result.best:
+            decision, (low, likely, high) = result.best.plan.by_key[order.key], order.demand
+            verdict = (
+                f"accepted, and gets {decision.supply:,} ({decision.outcome})" if decision.accepted else "rejected"
+            )
+            with sentence:
+                lead(
+                    f"The order ({problem.order_name(order.key)}) for {low:,} / {likely:,} / {high:,} is "
+                    f"{verdict}. Click another to ask about it."
+                )
+            found = Offer(
+                f"why-{order.key}",
+                "Why? Reverse it and see",
+                USUAL_SOLVES,
+                lambda inquiry: explain(result, order.key, inquiry),
+                one_question=True,
+                needs_settled_plan=True,
+            ).draw(workspace)
+            if found:
+                st.markdown(bullets(found.reasons))
+                worth.offer_better_plan(workspace, result, [found.better] if found.better else [])
+        else:
+            with sentence:
+                current_plan(workspace)
+    _pins(workspace)
+
+
+def body(workspace: Workspace) -> None:
+    views = {"Why this order?": _why, "What the promises cost": worth.promises, "What to invest in": worth.investments}
+    tabbed(workspace, "decisions", views)

@@ -1,0 +1,101 @@
+"""The frame that every page is drawn in."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from fccpmm.core.changes import reversed_decisions
+from fccpmm.core.exposure import NO_LOGIN, is_loopback
+from fccpmm.core.problem import SAMPLE_FACTORY_NOTICE
+from fccpmm.core.text import count, money
+from fccpmm.ui import preview, sidebar, status, uploads
+from fccpmm.ui.session import current_workspace, keep_draft
+from fccpmm.ui.widgets import literal, show_faults
+from fccpmm.ui.workspace import Change, Workspace
+
+PAGES = {
+    "Plan": ("app.py", "insights"),
+    "Orders": ("pages/Orders.py", "list_alt"),
+    "Factory": ("pages/Factory.py", "factory"),
+    "Risk": ("pages/Risk.py", "landscape"),
+    "Decisions": ("pages/Decisions.py", "rule"),
+    "Scenarios": ("pages/Scenarios.py", "folder_open"),
+    "Method": ("pages/Method.py", "school"),
+}
+STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 0.7rem 2.2rem 4rem; max-width: 1500px; }
+[data-testid="stHeader"] { background: transparent; pointer-events: none; }
+[data-testid="stHeader"] [data-testid="stToolbar"] { pointer-events: none; }
+[data-testid="stHeader"] button { pointer-events: auto; }
+[data-testid="stStatusWidget"], [data-testid="stElementContainer"]:has(script) { display: none; }
+[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+[data-stale="true"] { opacity: 1 !important; }
+h3 { font-size: 1.35rem !important; padding-bottom: 0.1rem !important; }
+.st-key-status { min-height: 2.5rem; }
+.st-key-headline h3 { font-size: 1.65rem !important; padding-top: 0 !important; }
+table.plain { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
+table.plain :is(th, td) { padding: 0.3rem 0.7rem; text-align: left; border-bottom: 1px solid #8A8F9855; }
+</style>"""
+
+
+def _navigation() -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        for name, (script, icon) in PAGES.items():
+            st.page_link(script, label=name, icon=f":material/{icon}:", query_params={"tab": st.session_state.tab})
+
+
+def _effect(workspace: Workspace, change: Change) -> str:
+    before, after = change.result_before, workspace.result
+    if change.after is not workspace.problem or not (before and before.best and after and after.best):
+        return ""
+    taken, dropped = reversed_decisions(before.best.plan, after.best.plan)
+    return (
+        f" Profit went from {money(before.best.profit)} to "
+        f"{money(after.best.profit)}{'' if workspace.settled else ' so far'};"
+        f" {count(len(taken), 'order')} newly accepted, {len(dropped):,} newly rejected."
+    )
+
+
+def _notices(workspace: Workspace) -> None:
+    if not is_loopback(st.get_option("server.address")):
+        st.warning(NO_LOGIN)
+    if workspace.refusal:
+        show_faults(workspace.refusal, "That could not be used, so nothing was changed.")
+    uploads.waiting_factory(workspace)
+    if workspace.announce_change:
+        change = workspace.changes[-1]
+        with st.container(horizontal=True, vertical_alignment="center", border=True, key="change"):
+            st.markdown(literal(change.words + _effect(workspace, change)), width="stretch")
+            st.button("Undo", on_click=workspace.undo, icon=":material/undo:")
+            st.button("Dismiss", on_click=lambda: setattr(workspace, "announce_change", False), type="tertiary")
+    if workspace.problem.sample_factory:
+        st.info(f"{SAMPLE_FACTORY_NOTICE} Enter yours on the Factory page.")
+
+
+def page(name: str, body: Callable[[Workspace], None], opening: Callable[[Workspace], None] | None = None) -> None:
+    """Draw a page: `opening`, the search's status line, then `body`."""
+    st.set_page_config(f"{name} · FCCPMM", layout="wide", initial_sidebar_state="expanded")
+    st.html(STYLE)
+    workspace = current_workspace()
+    workspace.on_show = {}
+    with st.sidebar:
+        sidebar.draw(workspace)
+    _navigation()
+    workspace.ensure_planning()
+    with st.container():  # One container, so that a notice coming or going does not rebuild the charts below.
+        _notices(workspace)
+    upload = st.session_state.get("upload")
+    if upload:
+        preview.draw(workspace, upload)
+    elif opening:
+        with st.container():
+            opening(workspace)
+    status_line = st.container()
+    if not upload:
+        body(workspace)
+    with status_line:
+        status.draw(workspace, with_profit=opening is None or bool(upload))
+    with st.sidebar:
+        keep_draft(workspace)
+        if st.session_state.draft_fault:
+            st.warning(literal(st.session_state.draft_fault))

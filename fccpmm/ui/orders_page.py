@@ -1,0 +1,94 @@
+"""The Orders page."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from fccpmm.charts import flows
+from fccpmm.core.changes import book_changes, reversed_decisions
+from fccpmm.core.orders import Order, OrderBook
+from fccpmm.core.text import count
+from fccpmm.files.factory_tables import filled
+from fccpmm.files.orders import book_from_rows, clean_rows, orders_csv
+from fccpmm.ui import remedies, uploads
+from fccpmm.ui.preview import SCOPES
+from fccpmm.ui.widgets import chart, data_table, download, editable_rows, lead, section
+from fccpmm.ui.workspace import Workspace
+
+COLUMNS = {
+    "retailer": st.column_config.TextColumn("Retailer"),
+    "period": st.column_config.NumberColumn("Period", step=1, help="Its number, from 1."),
+    "low": st.column_config.NumberColumn("Low", format="localized"),
+    "likely": st.column_config.NumberColumn("Likely", format="localized"),
+    "high": st.column_config.NumberColumn("High", format="localized"),
+    "pin": st.column_config.SelectboxColumn("Pin", options=["accept", "reject"], help="Overrules the model."),
+}
+
+
+def _range(order: Order | None) -> str:
+    return (
+        ""
+        if order is None
+        else " / ".join(f"{units:,}" for units in order.demand) + f" ({order.pin})" * bool(order.pin)
+    )
+
+
+def _last_change(workspace: Workspace) -> None:
+    change = workspace.changes[-1]
+    before, problem, result = change.before.problem, workspace.problem, workspace.result
+    added, changed, removed = book_changes(before.book, problem.book)
+    rows = [(problem.order_name(new.key), "changed", _range(old), _range(new)) for old, new in changed]
+    rows += [(problem.order_name(new.key), "added", "", _range(new)) for new in added]
+    rows += [(before.order_name(old.key), "removed", _range(old), "") for old in removed]
+    if change.after is problem and change.result_before and change.result_before.best and result and result.best:
+        taken, dropped = reversed_decisions(change.result_before.best.plan, result.best.plan)
+        rows += [(problem.order_name(key), "decision", "rejected", "accepted") for key in taken]
+        rows += [(problem.order_name(key), "decision", "accepted", "rejected") for key in dropped]
+    if rows:
+        with st.expander("What the last change did, order by order"):
+            data_table(pd.DataFrame(rows, columns=["Order", "What", "Before", "After"]))
+
+
+def _editor(workspace: Workspace) -> None:
+    problem = workspace.problem
+
+    def current() -> list[dict[str, object]]:
+        header, *rows = clean_rows(problem.book)
+        return [filled(dict(zip(map(str, header), row, strict=True))) for row in rows]
+
+    section("Edit the orders", "Change cells, add or delete rows, or paste from a spreadsheet. Then apply.")
+    edited = editable_rows("orders", workspace.edition, current, COLUMNS)
+
+    def apply() -> None:
+        with workspace.attempt():
+            rows = [[filled(row).get(column) for column in COLUMNS] for row in edited]
+            read = book_from_rows("The table (its heading is row 1)", [list(COLUMNS), *rows])
+            book = OrderBook(read.orders, problem.book.labels, read.notices)
+            factory = problem.factory.with_horizon(book.last_period)
+            words = f"Edited the table. {book_changes(problem.book, book).sentence()}"
+            words += f" The horizon was extended to {book.last_period} periods." * (factory != problem.factory)
+            workspace.change(words, replace(problem, book=book, factory=factory))
+
+    with st.container(horizontal=True):
+        st.button("Apply the edits", type="primary", on_click=apply)
+        download("Orders (CSV)", "orders.csv", lambda: orders_csv(problem.book))
+
+
+def body(workspace: Workspace) -> None:
+    problem = workspace.problem
+    low, likely, high = (sum(units) for units in zip(*(order.demand for order in problem.book.orders), strict=True))
+    lead(
+        f"{count(len(problem.book.orders), 'order')} from {count(len(problem.terms), 'retailer')} over "
+        f"{count(problem.horizon, 'period')}: most likely {likely:,} units, and between {low:,} and {high:,}."
+    )
+    with st.container():
+        remedies.dwarfed_capacity(workspace)
+        if workspace.announce_change:
+            _last_change(workspace)
+    chart(flows.demand_against_capacity(problem), "demand")
+    files, scope = st.columns([2, 1])
+    joining = scope.radio("A new file replaces", SCOPES) == SCOPES[1]
+    with files:
+        uploads.orders_uploader(workspace, "New order files", "page", joining=joining)
+    _editor(workspace)

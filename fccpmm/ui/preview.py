@@ -1,0 +1,134 @@
+"""What was understood of an upload, with selectors to correct it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from fccpmm.core.changes import book_changes
+from fccpmm.core.text import count
+from fccpmm.files.orders import ROLES, Found, Reading, ReadingError, clean_rows
+from fccpmm.ui.uploads import Upload, accept, too_short_for
+from fccpmm.ui.widgets import bullets, data_table, lead, literal
+from fccpmm.ui.workspace import Workspace
+
+ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp950", "mac_roman")
+SCOPES = ("The whole book", "Only the retailers in it")
+
+
+def _on_choice(upload: Upload, name: str, revise: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+    """The key changes with each reading, so that a selector always shows what was understood."""
+    key = f"preview-{st.session_state.get('uploads_taken')}-{st.session_state.get('readings', 0)}-{name}"
+
+    def chosen() -> None:
+        st.session_state.readings = st.session_state.get("readings", 0) + 1
+        st.session_state.upload = replace(upload, **revise(st.session_state[key]))
+
+    return {"key": key, "on_change": chosen}
+
+
+def _option(upload: Upload, name: str) -> dict[str, Any]:
+    return _on_choice(upload, name, lambda value: {"options": replace(upload.options, **{name: value})})
+
+
+def _select(label: str, choices: Sequence[str], current: str | None, binding: dict[str, Any]) -> None:
+    index = list(choices).index(current) if current and current in choices else None
+    st.selectbox(label, choices, index=index, placeholder="Choose", width=190, **binding)
+
+
+def _selectors(upload: Upload, found: Found) -> None:
+    options = upload.options
+    with st.container(horizontal=True):
+        for role in ROLES if found.headers else ():
+
+            def revise(header: str | None, role: str = role) -> dict[str, Any]:
+                others = {
+                    other: column for other, column in options.columns.items() if other != role and column != header
+                }
+                return {"options": replace(options, columns=others | ({role: header} if header else {}))}
+
+            _select(
+                f"{role.capitalize()} column",
+                found.headers,
+                found.columns.get(role),
+                _on_choice(upload, f"{role}-column", revise),
+            )
+        if len(found.sheets) > 1:
+            _select("Sheet", found.sheets, found.sheet, _option(upload, "sheet"))
+        if len(found.products) > 1:
+            _select("Product", found.products, options.product, _option(upload, "product"))
+        if found.dated:
+            _select("One period is a", ("day", "week", "month"), found.bucket, _option(upload, "bucket"))
+            _select("Date order", ("day-first", "month-first"), found.dates, _option(upload, "dates"))
+        if found.single_quantity:
+            words = "Widens each quantity into a range. At 0 the orders are firm."
+            st.number_input(
+                "Spread (± %)",
+                0.0,
+                100.0,
+                options.spread or 0.0,
+                5.0,
+                "%g",
+                width=190,
+                help=words,
+                **_option(upload, "spread"),
+            )
+        if not found.sheets:
+            _select("Encoding", ENCODINGS, options.encoding, _option(upload, "encoding"))
+        _select("Decimal mark", ("point", "comma"), options.decimal, _option(upload, "decimal"))
+
+
+def _understood(workspace: Workspace, upload: Upload, reading: Reading) -> str:
+    """Shows the orders, and returns the label of the button that accepts them."""
+    book, merged = reading.book, upload.book(reading)
+    units = sum(order.demand.likely for order in book.orders)
+    changes = book_changes(reading.joined or workspace.problem.book, merged)
+    st.markdown(
+        f"**{count(len(book.orders), 'order')} from {count(len(book.by_retailer), 'retailer')}, {units:,} "
+        "likely units, "
+        f"up to period {book.last_period}.** {literal(changes.sentence())}"
+    )
+    orders, notices = st.columns([3, 2])
+    with orders:
+        header, *rows = clean_rows(book)
+        data_table(pd.DataFrame(rows, columns=pd.Index(header)), most_rows=5)
+    if book.notices:
+        with notices.container(height=213, border=False):
+            st.info(bullets(book.notices))
+    if too_short_for(merged, upload.factory(workspace)):
+        st.warning(f"The orders run to period {merged.last_period}, past the factory's horizon.")
+        return f"Extend the horizon to {merged.last_period} periods and use these orders"
+    return "Use these orders"
+
+
+def draw(workspace: Workspace, upload: Upload) -> None:
+    reading = upload.reading
+    lead(f"Check how {upload.name} was read. Nothing changes until you accept.")
+    _selectors(upload, reading.found)
+
+    def rescope(scope: str) -> dict[str, Any]:
+        return {"joining": workspace.problem.book if scope == SCOPES[1] else None}
+
+    st.radio(
+        "This upload replaces",
+        SCOPES,
+        int(upload.joining is not None),
+        horizontal=True,
+        **_on_choice(upload, "scope", rescope),
+    )
+    if isinstance(reading, ReadingError):
+        st.warning(bullets(reading.lines()))
+        label = "Use these orders"
+    else:
+        label = _understood(workspace, upload, reading)
+
+    def use() -> None:
+        with workspace.attempt():
+            if isinstance(reading, Reading):
+                accept(workspace, upload, reading)
+
+    with st.container(horizontal=True):
+        st.button(label, type="primary", disabled=isinstance(reading, ReadingError), on_click=use)
+        st.button("Cancel", on_click=lambda: st.session_state.update(upload=None))

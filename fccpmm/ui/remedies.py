@@ -1,0 +1,55 @@
+"""Dead ends, each with its way out."""
+
+from fractions import Fraction
+from math import ceil
+
+import streamlit as st
+
+from fccpmm.core.repair import Repair
+from fccpmm.core.result import Result
+from fccpmm.ui.widgets import bullets, literal, section
+from fccpmm.ui.workspace import Workspace
+
+DWARFED = 4  # times the capacity
+
+
+def repairs(workspace: Workspace, result: Result) -> None:
+    def apply(repair: Repair) -> None:
+        problem = repair.apply(result.problem)
+        own = workspace.case.own_factory or problem.factory != result.problem.factory
+        workspace.change(f"Applied: {repair.sentence(result.problem)}", problem, own_factory=own)
+
+    if result.causes:
+        st.warning(bullets(result.causes))
+    if result.repairs:
+        section(
+            "Any one of these gives a plan", "Each is the smallest of its kind, and was confirmed with a checked plan."
+        )
+    for repair in result.repairs:
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown(literal(repair.sentence(result.problem)), width="stretch")
+            st.button("Apply", key=f"repair-{repair.kind}", type="primary", on_click=apply, args=(repair,))
+
+
+def dwarfed_capacity(workspace: Workspace) -> None:
+    problem = workspace.problem
+    capacity = sum(problem.factory.new_unit_capacity(period) or 0 for period in problem.periods)
+    demand = sum(order.demand.likely for order in problem.book.orders)
+    if not capacity or demand < DWARFED * capacity:
+        return
+    factor = Fraction(ceil(demand / capacity))
+
+    def scale() -> None:
+        with workspace.attempt():
+            factory = problem.factory.with_capacity(factor).with_storage(factor)
+            factory = factory.of(factory.data())
+            workspace.change(
+                f"Scaled the machines and stores by {factor}.", problem.with_factory(factory), own_factory=True
+            )
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(
+            f"The orders ask for {demand:,} units, but the machines can make only {capacity:,} new ones, so most "
+            "must be rejected. Enter your real capacity on the Factory page, or scale this one."
+        )
+        st.button(f"Scale machines and stores × {int(factor):,}", on_click=scale)

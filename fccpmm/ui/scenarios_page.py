@@ -1,0 +1,172 @@
+"""The Scenarios page: keep, reopen, exchange and compare cases."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from functools import partial
+from urllib.parse import urljoin
+
+import streamlit as st
+
+from fccpmm.analysis import compare
+from fccpmm.charts import confidence, order_grid, totals
+from fccpmm.core.errors import InputError
+from fccpmm.core.result import Result
+from fccpmm.core.text import count, money
+from fccpmm.exports.report import report_html
+from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
+from fccpmm.files.source import Source
+from fccpmm.files.store import DELETED_DAYS, DRAFT_DAYS, LONGEST_NAME, Entry, Store
+from fccpmm.ui.session import open_scenario
+from fccpmm.ui.studies import tabbed
+from fccpmm.ui.uploads import file_drop
+from fccpmm.ui.widgets import chart, download, lead, literal, retailers_on_show, section, show_faults, text_table
+from fccpmm.ui.workspace import Workspace
+
+CURRENT = "The current plan (unsaved)"
+PAGE_SIZE = 20
+
+
+def _guarded(workspace: Workspace, action: Callable[[], object]) -> Callable[[], None]:
+    def run() -> None:
+        with workspace.attempt():
+            action()
+
+    return run
+
+
+def _save_form(workspace: Workspace, store: Store) -> None:
+    def save() -> None:
+        state, latest = st.session_state, workspace.planning and workspace.planning.progress.value
+        entry = store.save(Scenario(state["save-name"], state["save-note"], latest or Result(workspace.problem)))
+        state["save-name"] = state["save-note"] = ""
+        st.toast(literal(f"Saved as {entry.name}."))
+
+    with st.form("save", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input("Name", key="save-name", max_chars=LONGEST_NAME, width=260)
+        st.text_input("Note", key="save-note")
+        st.form_submit_button("Save the current plan", type="primary", on_click=_guarded(workspace, save))
+
+
+def _entry(workspace: Workspace, store: Store, entry: Entry) -> None:
+    key, act = entry.id, partial(_guarded, workspace)
+    outcome = (
+        "no plan"
+        if entry.profit is None
+        else f"profit {money(entry.profit)}{', proven best' * (entry.status == 'optimal')}"
+    )
+    with st.container(horizontal=True, vertical_alignment="center", border=True, key=f"scenario-{key}"):
+        with st.container(gap=None):
+            st.markdown(f"**{literal(entry.name)}**")
+            saved = f"{datetime.fromtimestamp(entry.saved_at):%Y-%m-%d %H:%M}"
+            st.caption(literal(" · ".join(filter(None, [outcome, saved, entry.note]))))
+        st.button("Open", key=f"open-{key}", on_click=act(lambda: open_scenario(workspace, store.open(key))))
+        st.button("Duplicate", key=f"copy-{key}", on_click=act(lambda: store.duplicate(key)))
+        with st.popover("Rename"), st.form(f"rename-{key}", border=False):
+            st.text_input("New name", entry.name, key=f"name-{key}", max_chars=LONGEST_NAME)
+            st.text_input("New note", entry.note, key=f"note-{key}")
+            state = st.session_state
+            st.form_submit_button(
+                "Keep", on_click=act(lambda: store.rename(key, state[f"name-{key}"], state[f"note-{key}"]))
+            )
+        with st.popover("Share"):
+            st.caption("A link for anyone who can reach this dashboard, or a file to import elsewhere.")
+            st.code(urljoin(st.context.url or "", f"./?scenario={key}"), language=None)
+            st.download_button(
+                "Export",
+                lambda: scenario_json(store.open(key)),
+                "scenario.json",
+                key=f"export-{key}",
+                on_click="ignore",
+            )
+        st.button("Delete", key=f"delete-{key}", on_click=act(lambda: store.delete(key)))
+
+
+def _saved(workspace: Workspace) -> None:
+    store = Store()
+    entries = store.entries()
+    lead(
+        f"{count(len(entries), 'scenario')} saved, each with its orders, factory, settings, pins and plan."
+        if entries
+        else "Save the current plan under a name, to reopen or compare it later."
+    )
+    _save_form(workspace, store)
+    pages = range(0, len(entries), PAGE_SIZE)
+    first = (
+        st.selectbox("Show", pages, format_func=lambda start: f"From number {start + 1}", width=200)
+        if len(pages) > 1
+        else 0
+    )
+    for entry in entries[first : first + PAGE_SIZE]:
+        _entry(workspace, store, entry)
+    for entry in store.entries(deleted=True)[:PAGE_SIZE]:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(literal(f"Deleted: {entry.name}"), width="content")
+            st.button(
+                "Undo the delete",
+                key=f"restore-{entry.id}",
+                type="tertiary",
+                on_click=_guarded(workspace, partial(store.restore, entry)),
+            )
+
+    def receive(sources: list[Source]) -> None:
+        st.toast(literal(f"Imported as {store.save(parse_scenario(sources[0])).name}."))
+
+    file_drop(workspace, "Import a colleague's scenario", "scenario", receive, type=["json"])
+    st.caption(
+        f"A delete can be undone for {DELETED_DAYS} days. Unsaved work stays with this browser tab's "
+        f"address for {DRAFT_DAYS} days."
+    )
+
+
+def _comparison(results: Mapping[str, Result]) -> None:
+    planned = [(name, result, result.best) for name, result in results.items() if result.best]
+    if len(planned) > 1:
+        (first_name, _, first), (second_name, _, second) = planned[:2]
+        lead(
+            f"From {first_name} to {second_name}, the profit changes by "
+            f"{money(second.earnings.profit - first.earnings.profit, signed=True)}."
+        )
+    text_table(["", *results], compare.figures_side_by_side(results))
+    inputs = compare.differing_inputs(results)
+    section("Inputs that differ", "" if inputs else "None.")
+    if inputs:
+        text_table(["Input", *results], inputs)
+    if planned:
+        section("Profit against confidence", "Each dot is that scenario's planned profit, at its own β.")
+        chart(confidence.overlaid_confidence(results), "overlay")
+    for number, (name, result, best) in enumerate(planned[1:]):
+        section(literal(f"From {first_name} to {name}"))
+        chart(
+            totals.waterfall((first_name, first.earnings.profit), compare.profit_bridge(first, best), name),
+            f"bridge-{number}",
+        )
+        retailers = retailers_on_show(result.problem, f"changed-{number}")
+        chart(order_grid.changed_decisions(result.problem, first.plan, best.plan, retailers), f"changed-{number}")
+    name, result = next(iter(results.items()))
+    download(
+        "Report with this comparison",
+        "comparison.html",
+        partial(report_html, result, f"Production plan: {name}", results),
+    )
+
+
+def _compare(workspace: Workspace) -> None:
+    store = Store()
+    entries = {entry.name: entry for entry in store.entries()}
+    names = st.multiselect(
+        "Scenarios to compare; the first is the reference", list(dict.fromkeys([*entries, CURRENT])), max_selections=6
+    )
+    if len(names) < 2:
+        st.info(
+            "Choose two or more." if entries else "Save a scenario first, then change something and compare the two."
+        )
+        return
+    current = workspace.result or Result(workspace.problem)
+    _comparison({name: store.open(entries[name].id).result if name in entries else current for name in names})
+
+
+def body(workspace: Workspace) -> None:
+    try:
+        tabbed(workspace, "scenarios", {"Saved": _saved, "Compare": _compare})
+    except InputError as error:
+        show_faults(error, "The saved scenarios cannot be shown.")

@@ -1,0 +1,79 @@
+"""The line that says how the search stands, and the polling that redraws the page when there is more to show."""
+
+import time
+
+import streamlit as st
+
+from fccpmm.core import story
+from fccpmm.core.result import Result
+from fccpmm.core.text import money
+from fccpmm.ui.tasks import Progress
+from fccpmm.ui.widgets import literal
+from fccpmm.ui.workspace import Workspace
+
+POLL = 0.25  # seconds
+REDRAW = 1.0  # the least time between redraws for partial results; drawing takes CPU from the search
+REDRAW_PER_ORDER = 0.0005
+
+
+def _words(progress: Progress[Result], *, with_profit: bool) -> str:
+    result = progress.value
+    if result and result.best:
+        profit = f"Profit {money(result.best.profit)}. " * with_profit
+        if progress.done or result.proven:
+            return f":material/{'verified' if result.proven else 'info'}: {profit}{story.proof(result)}"
+        return f":material/progress_activity: Still searching. {profit}{story.proof(result)}"
+    if progress.done:
+        return (
+            f":material/block: {'No plan exists' if result and result.proven else 'No plan was found'} at these "
+            "settings."
+        )
+    if result is None:
+        return ":material/hourglass: Waiting for a free solver…"
+    return f":material/progress_activity: {'Looking for repairs' if result.proven else 'Searching for a first plan'}…"
+
+
+def _worth_redrawing(workspace: Workspace, since: float) -> bool:
+    rested = time.monotonic() - since > REDRAW + REDRAW_PER_ORDER * len(workspace.problem.book.orders)
+    for task, drawn in workspace.on_show.items():
+        now = task.progress
+        if now.done != drawn.done:
+            return True
+        if task is not workspace.planning:
+            if rested and now is not drawn:
+                return True
+        elif now.value:
+            before = drawn.value or Result(workspace.problem)
+            if now.value.proven_infeasible != before.proven_infeasible:
+                return True
+            if now.value.best is not before.best and (rested or before.best is None):
+                return True
+    return False
+
+
+def draw(workspace: Workspace, *, with_profit: bool) -> None:
+    """Call last, when the page has noted all the work that it shows."""
+    busy = any(not drawn.done for drawn in workspace.on_show.values())
+    drawn_at, polled = time.monotonic(), False
+
+    @st.fragment(run_every=POLL if busy else None)
+    def line() -> None:
+        nonlocal polled
+        task = workspace.planning
+        if task is None or (polled and _worth_redrawing(workspace, drawn_at)):
+            st.rerun()
+        polled, progress, live = True, workspace.watch(task), task.progress
+        # The words must describe the plan on show, though its bound may have fallen since it was drawn.
+        if not live.done and (live.value and live.value.best) is (progress.value and progress.value.best):
+            progress = live
+        with st.container(horizontal=True, vertical_alignment="center", key="status"):
+            st.markdown(_words(progress, with_profit=with_profit), width="content")
+            if not progress.done:
+                st.button("Stop", on_click=task.stop.set, help="Stop searching, and keep the best plan so far.")
+            elif progress.error or not (progress.value and progress.value.proven):
+                words = "Try again" if progress.error or not (progress.value and progress.value.best) else "Search on"
+                st.button(words, on_click=workspace.search_on, help="Search for up to the time limit again.")
+        if progress.error:
+            st.error(literal(progress.error))
+
+    line()

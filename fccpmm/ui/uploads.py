@@ -1,0 +1,148 @@
+"""From uploaded files to a new case. Nothing changes until a file is understood and, if guessed at, accepted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import streamlit as st
+
+from fccpmm.core.changes import book_changes, with_retailers_replaced
+from fccpmm.core.errors import Faults
+from fccpmm.core.factory import Factory
+from fccpmm.core.orders import OrderBook
+from fccpmm.core.text import listing
+from fccpmm.files.case import factory_from, inputs_carried_by, problem_of
+from fccpmm.files.orders import Reading, ReadingError, ReadOptions, read_book
+from fccpmm.files.source import Source
+from fccpmm.ui.workspace import Workspace
+
+ORDER_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"]
+
+
+@dataclass(frozen=True)
+class Upload:
+    sources: tuple[Source, ...]
+    options: ReadOptions
+    joining: OrderBook | None  # the book in which it replaces only its own retailers
+
+    @property
+    def name(self) -> str:
+        return listing((source.name for source in self.sources), 3)
+
+    @cached_property
+    def reading(self) -> Reading | ReadingError:
+        try:
+            return read_book(self.sources, self.options, self.joining)
+        except ReadingError as error:
+            return error
+
+    def book(self, reading: Reading) -> OrderBook:
+        return with_retailers_replaced(reading.joined, reading.book) if reading.joined else reading.book
+
+    def factory(self, workspace: Workspace) -> Factory | None:
+        """The workbook's, else the planner's own, else None for the paper's."""
+        keep = workspace.case.own_factory or (self.joining is not None and not workspace.problem.sample_factory)
+        current = workspace.problem.factory if keep else None
+        waiting: Factory | None = st.session_state.get("waiting_factory")
+        return inputs_carried_by(self.sources).factory or waiting or current
+
+
+def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
+    return factory is not None and factory.with_horizon(book.last_period) != factory
+
+
+def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
+    book, factory = upload.book(reading), upload.factory(workspace)
+    settings = inputs_carried_by(upload.sources).settings or workspace.problem.settings
+    problem = problem_of(book, factory and factory.with_horizon(book.last_period), settings)
+    words = f"Read {upload.name}. {book_changes(reading.joined or workspace.problem.book, book).sentence()}"
+    if reading.shift and factory:
+        words += f" Period 1 is now {reading.shift} earlier: check any capacities and returns given by period."
+    workspace.change(words, problem, title=upload.name, own_factory=factory is not None)
+    st.session_state.upload = st.session_state.waiting_factory = None
+
+
+def _take(key: str) -> list[Source]:
+    """Copy the files out of an uploader, and empty it."""
+    files = st.session_state.get(key) or []
+    st.session_state.uploads_taken = st.session_state.get("uploads_taken", 0) + 1
+    faults, sources = Faults(), []
+    for file in files if isinstance(files, list) else [files]:
+        with faults.gathering():
+            sources.append(Source(file.name, file.getvalue()))
+    faults.raise_any()
+    return sources
+
+
+def file_drop(
+    workspace: Workspace, label: str, place: str, receive: Callable[[list[Source]], None], **options: Any
+) -> None:
+    key = f"{place}-{st.session_state.get('uploads_taken', 0)}"
+
+    def received() -> None:
+        with workspace.attempt():
+            if sources := _take(key):
+                receive(sources)
+
+    st.file_uploader(label, key=key, on_change=received, **options)
+
+
+def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bool = False) -> None:
+    def receive(sources: list[Source]) -> None:
+        upload = Upload(tuple(sources), ReadOptions(), workspace.problem.book if joining else None)
+        reading, st.session_state.upload = upload.reading, None
+        if isinstance(reading, ReadingError):
+            if not reading.needs_choice:
+                raise reading
+        elif not reading.guessed and not too_short_for(upload.book(reading), upload.factory(workspace)):
+            accept(workspace, upload, reading)
+            return
+        inputs_carried_by(sources)  # A fault in a workbook's factory is no matter for the preview.
+        st.session_state.upload = upload
+
+    words = "One file or several: CSV, text or a spreadsheet, as your retailers send them."
+    file_drop(workspace, label, f"orders-{place}", receive, type=ORDER_TYPES, accept_multiple_files=True, help=words)
+
+
+def use_factory(workspace: Workspace, factory: Factory, words: str) -> None:
+    problem = problem_of(workspace.problem.book, factory, workspace.problem.settings)
+    workspace.change(words, problem, own_factory=True)
+    st.session_state.waiting_factory = None
+
+
+def factory_uploader(workspace: Workspace) -> None:
+    def receive(sources: list[Source]) -> None:
+        factory = factory_from(sources[0])
+        if too_short_for(workspace.problem.book, factory):
+            st.session_state.waiting_factory = factory  # Its own orders are probably the next upload.
+        else:
+            use_factory(workspace, factory, f"Read the factory {sources[0].name}.")
+
+    file_drop(
+        workspace,
+        "Upload factory",
+        "factory",
+        receive,
+        type=["toml", "txt", "xlsx"],
+        help="TOML, or a plan's workbook.",
+    )
+
+
+def waiting_factory(workspace: Workspace) -> None:
+    factory: Factory | None = st.session_state.get("waiting_factory")
+    if factory is None:
+        return
+    last = workspace.problem.book.last_period
+
+    def extend() -> None:
+        with workspace.attempt():
+            use_factory(workspace, factory.with_horizon(last), f"Extended the uploaded factory to {last} periods.")
+
+    st.warning(
+        f"The uploaded factory ends before the open orders do (period {last}), so it is not in use yet. "
+        "Upload its orders, or extend its horizon."
+    )
+    with st.container(horizontal=True):
+        st.button(f"Extend the horizon to {last} periods", on_click=extend)
+        st.button("Discard the factory", on_click=lambda: st.session_state.update(waiting_factory=None))

@@ -1,0 +1,102 @@
+"""Small pieces that every page uses."""
+
+import html
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from fccpmm.charts import style
+from fccpmm.charts.order_grid import retailer_pages
+from fccpmm.core.errors import InputError
+from fccpmm.core.problem import Problem
+
+# Streamlit turns "--", arrows and :codes: into symbols even when escaped, unless an empty element splits them.
+SYMBOL_JOINT = re.compile(r"(?<=[-<>~])(?=[-=>])|(?<=:)(?=[\w+/-])|(?<=www)(?=\.)|(?<=\w)(?=@)")
+PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+
+
+def literal(text: str) -> str:
+    """Markdown that shows the text as typed. Any text that may hold a user's name for something goes through this."""
+    pieces = SYMBOL_JOINT.split(" ".join(text.split()))
+    return ":red[]".join(PUNCTUATION.sub(r"\\\g<0>", piece) for piece in pieces)
+
+
+def bullets(lines: Sequence[str]) -> str:
+    return literal(lines[0]) if len(lines) == 1 else "\n".join(f"- {literal(line)}" for line in lines)
+
+
+def lead(sentence: str) -> None:
+    """The sentence that opens a view."""
+    st.markdown(f"##### {literal(sentence)}", anchors=False)
+
+
+def section(title: str, explanation: str = "") -> None:
+    st.subheader(title, anchor=False)
+    if explanation:
+        st.caption(literal(explanation))
+
+
+def show_faults(error: InputError, heading: str) -> None:
+    st.error(f"**{heading}**\n\n{bullets(error.lines())}")
+
+
+def chart(figure: style.Figure, key: str, on_click: Callable[[float, float], None] | None = None) -> None:
+    def selected() -> None:
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            if on_click:
+                on_click(point["x"], point["y"])
+
+    if on_click:
+        st.plotly_chart(figure, key=key, config=style.CONFIG, on_select=selected, selection_mode="points")
+    else:
+        st.plotly_chart(figure, key=key, config=style.CONFIG)
+
+
+def retailers_on_show(problem: Problem, key: str) -> list[str]:
+    """The retailers for a heatmap: all of them, or a page of them chosen here."""
+    pages = retailer_pages(problem)
+    if len(pages) == 1:
+        return pages[0]
+    label = f"Retailers shown, of {len(problem.terms):,}"
+    names = [f"{page[0]} to {page[-1]}" for page in pages]
+    return pages[names.index(st.selectbox(label, names, key=f"{key}-retailers", width=320))]
+
+
+def data_table(frame: pd.DataFrame, most_rows: int = 10) -> None:
+    numbers = {str(name): st.column_config.NumberColumn(format="localized") for name in frame.select_dtypes("number")}
+    height = 38 + 35 * min(max(1, len(frame)), most_rows)
+    st.dataframe(frame, hide_index=True, column_config=numbers, height=height, placeholder="")
+
+
+def text_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """A small table whose cells wrap instead of being cut off."""
+
+    def line(cells: Sequence[object], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    st.html(f"<table class='plain'>{line(header, 'th')}{''.join(line(row, 'td') for row in rows)}</table>")
+
+
+def download(label: str, name: str, make: Callable[[], bytes | str]) -> None:
+    st.download_button(label, make, file_name=name, on_click="ignore", icon=":material/download:")
+
+
+def editable_rows(
+    name: str, edition: int, rows: Callable[[], Sequence[Mapping[str, object]]], columns: Mapping[str, Any]
+) -> list[dict[str, Any]]:
+    """An editor whose edits survive a page switch. It starts again from `rows` when `edition` changes."""
+    state, key = st.session_state, f"{name}-editor-{edition}"
+    if state.get(f"{name}-edition") != edition:
+        state[f"{name}-edition"], state[f"{name}-edited"] = edition, rows()
+    if key not in state:
+        kinds = {c: "float64" if look["type_config"]["type"] == "number" else "str" for c, look in columns.items()}
+        state[f"{name}-base"] = pd.DataFrame(state[f"{name}-edited"], columns=list(columns)).astype(kinds)
+    edited = st.data_editor(
+        state[f"{name}-base"], key=key, num_rows="dynamic", hide_index=True, column_config=columns, placeholder=""
+    )
+    records: list[dict[str, Any]] = edited.to_dict("records")
+    state[f"{name}-edited"] = records
+    return records
