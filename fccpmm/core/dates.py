@@ -60,7 +60,9 @@ def month_number(name: str) -> int | None:
 
 
 def without_time(text: str) -> str:
-    return _TIME.sub("", text) if ":" in text else text
+    if (colon := text.find(":")) < 0 or not (time := _TIME.search(text, max(0, colon - 4))):
+        return text
+    return text[: time.start()]
 
 
 def parse_moment(text: str, order: DateOrder = "day-first") -> Moment | None:

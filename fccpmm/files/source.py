@@ -18,6 +18,7 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 @dataclass(frozen=True)
@@ -46,14 +47,25 @@ class Source:
             return self.data.decode(encoding or "utf-8").lstrip("\ufeff"), []
         except LookupError:
             raise InputError(f"{quoted(encoding)} is not a known encoding. Try utf-8, cp1252 or cp1250.") from None
-        except UnicodeError:
+        except ValueError:
             if encoding:
                 raise InputError(f"{self.name}: the file is not valid {encoding} text.") from None
+        if mended := self._utf8_with_stray_bytes():
+            return mended, [f"{self.name}: UTF-8 apart from some bytes, read as Windows-1252. Check the names."]
         try:
-            notice = f"{self.name}: not UTF-8, so read as Windows-1252. If names look wrong, choose another encoding."
-            return self.data.decode("cp1252"), [notice]
+            notice = "not UTF-8, so read as Windows-1252. If names look wrong, choose another encoding (--encoding)."
+            return self.data.decode("cp1252"), [f"{self.name}: {notice}"]
         except UnicodeError:
-            raise InputError(f"{self.name}: not text in UTF-8, UTF-16 or Windows-1252. Choose its encoding.") from None
+            raise InputError(
+                f"{self.name}: not UTF-8, UTF-16 or Windows-1252. Choose its encoding (--encoding)."
+            ) from None
+
+    def _utf8_with_stray_bytes(self) -> str | None:
+        """A line pasted from an older file must not garble every other name."""
+        text = self.data.decode("utf-8", "surrogateescape")
+        valid = len(self.data.decode("utf-8", "ignore"))
+        strays, accents = len(text) - valid, valid - len(self.data.decode("ascii", "ignore"))
+        return text.translate(STRAY_BYTES) if accents >= strays else None
 
     def _unmarked_utf16(self) -> str | None:
         head = self.data[:2000]

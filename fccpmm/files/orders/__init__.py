@@ -1,7 +1,7 @@
 """Order files, in the forms that planners have them.
 
 A file becomes tables (`tables`, `delimited`), a table gets a layout (`layout`, `columns`, `grids`), its rows become
-lines (`lines`, `quantities`, `periods`), and all files' lines go on one calendar (`timeline`) and into a book (`book`).
+lines (`rows`, `cells`), and all files' lines go on one calendar (`timeline`) and into a book (`book`).
 """
 
 from fccpmm.files.orders.clean import clean_rows, orders_csv

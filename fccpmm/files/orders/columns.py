@@ -7,11 +7,11 @@ from fccpmm.core.orders import name_key
 from fccpmm.core.text import listing, quoted
 from fccpmm.files.orders.log import question
 from fccpmm.files.orders.tables import Row, Table, column_letters, text_of
-from fccpmm.files.orders.words import PARTS, part_of, ranked_role, role_of
+from fccpmm.files.orders.words import PARTS, part_of, ranked_role, role_of, words_in
 
 # For each role, the columns that could play it as (rank, column), best first.
 Candidates = dict[str, list[tuple[int, int]]]
-CHOSEN = -1
+CHOSEN, LAST_RESORT = -1, 1_000
 
 
 def header_texts(row: Row) -> list[str]:
@@ -23,7 +23,7 @@ def stacked(upper: Row, lower: Row) -> list[str]:
     headers = []
     for above, below in zip_longest(header_texts(upper), header_texts(lower), fillvalue=""):
         both = f"{above} {below}".strip()
-        headers.append(next((text for text in (both, below, above) if role_of(text)), both))
+        headers.append(next((text for text in (both, below) if role_of(text)), both))
     return headers
 
 
@@ -49,12 +49,14 @@ def candidates(headers: list[str], chosen: Mapping[str, str]) -> Candidates:
     for column, header in enumerate(headers):
         if column not in taken and (ranked := ranked_role(header)) and ranked[0] not in closed:
             found.setdefault(ranked[0], []).append((ranked[1], column))
-    if "likely" in found:
-        found["likely"] += [(rank + 1_000, column) for rank, column in found.pop("quantity", [])]
-    elif "quantity" in found and ("low" in found or "high" in found):
-        found["likely"] = found.pop("quantity")
-    if "likely" in found and "low" not in found and "high" not in found:
-        found["quantity"] = found.pop("likely")
+    if "likely" not in found and len(highs := found.get("high", [])) == 2:
+        # 'Best' is the high in 'Worst, Likely, Best' but the likely in 'Low, Best, High'.
+        best = [each for each in highs if words_in(headers[each[1]]) == "best"]
+        found |= {"likely": best, "high": [each for each in highs if each not in best]} if len(best) == 1 else {}
+    # Beside a low or a high, a quantity is the likely one. With neither, 'Mode' or 'Average' is a last resort.
+    role, other = ("likely", "quantity") if "low" in found or "high" in found else ("quantity", "likely")
+    if fallbacks := [(rank if rank == CHOSEN else rank + LAST_RESORT, at) for rank, at in found.pop(other, [])]:
+        found.setdefault(role, []).extend(fallbacks)
     return {role: sorted(columns) for role, columns in found.items()}
 
 

@@ -15,12 +15,12 @@ from fccpmm.files.orders.words import role_of
 
 DELIMITERS = "\t;|,"  # a tie goes to the earlier, since commas also occur inside numbers
 MOST_COLUMNS = 16_384
-_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.I)
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n]|$)', re.I)
 _BARE_TRIPLE = re.compile(r"(?<=,) ?(\( ?\d+(?:, ?\d+){2} ?\))(?=[,\r\n]|$)")
 
 
 def split_rows(name: str, text: str) -> list[Row]:
-    text = text.rstrip("\x00\x1a")
+    text = text.rstrip("\x00\x1a\r\n")
     if "\x00" in text or text.startswith(("%PDF", "{\\rtf")):
         raise InputError(f"{name}: neither text nor a workbook. Give a CSV, TSV, TXT, xlsx, xls or ods file.")
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.I):

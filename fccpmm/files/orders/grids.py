@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 
+from fccpmm.core import limits
 from fccpmm.core.errors import InputError
 from fccpmm.core.text import listing, quoted
-from fccpmm.files.orders.columns import best_columns, candidates, distinct_names, header_texts, part_column
+from fccpmm.files.orders.columns import Candidates, best_columns, candidates, distinct_names, header_texts, part_column
 from fccpmm.files.orders.periods import any_when, with_year
 from fccpmm.files.orders.quantities import BLANKS, is_quantity
 from fccpmm.files.orders.tables import Layout, Slot, Table, text_of
-from fccpmm.files.orders.words import PARTS, is_aside, is_total, mentions_total, part_of, role_of
+from fccpmm.files.orders.words import PARTS, is_aside, is_summary, mentions_total, part_of, role_of, total_of, words_in
 
 MOST_TITLE_ROWS = 30
 _PART_SUFFIX = re.compile(r"(.+?)[ _:(-]+((?:most )?[^\W\d_]+)\)?", re.I)
@@ -55,9 +56,14 @@ class Heading:
     def layout(self, across: str, columns: dict[str, int], headed: list[int]) -> Layout:
         names = distinct_names(self.shown)
         down = "retailer" if across == "period" else "period"
-        notices = [f"read as a grid, with {across}s across and {down}s down."]
+        headings = listing(dict.fromkeys(quoted(self.texts[column]) for column in headed if self.texts[column]), 4)
+        notices = [f"read as a grid, with {down}s down and the {across}s {headings} across."]
         used = {*headed, *columns.values()}
-        if ignored := [quoted(name) for column, name in enumerate(names) if column not in used and self.values(column)]:
+        if ignored := [
+            quoted(name)
+            for column, name in enumerate(names)
+            if column not in used and (self.shown[column] or self.values(column))
+        ]:
             notices.append(f"ignored the column{'s' if len(ignored) > 1 else ''} {listing(ignored)}.")
         return Layout(self.rows, names, columns, self._slots(headed), across, notices=notices)
 
@@ -101,7 +107,10 @@ def _periods_across(heading: Heading, chosen: Mapping[str, str]) -> Layout | Non
     if not whens or not heading.holds_quantities(list(whens)):
         return None
     first, last = min(whens), max(whens)
+    found = candidates([text if column not in whens else "" for column, text in enumerate(texts)], chosen)
+    keys: Candidates = {role: found[role] for role in ("retailer", "product") if role in found}
     side = [column for column in range(first) if heading.values(column)]
+    side += [column for ranked in keys.values() for _, column in ranked if column > first]
     if not side and (len(heading.body) > 1 or len(whens) < 2):
         return None
     roles = {_side_role(texts[column]) for column in side}
@@ -113,13 +122,12 @@ def _periods_across(heading: Heading, chosen: Mapping[str, str]) -> Layout | Non
         named = roles & {"retailer", "product"} or chosen.get("retailer") in texts
         blank_corner = not any(texts[:first]) and heading.rows[0] == heading.table.top[0]
         labelled_side = side and all((when := any_when(text)) and when.label for text in heading.values(side[0])[:3])
-        if len(bare) < len(whens) or not (named or ((counting or blank_corner) and not labelled_side)):
+        if len(bare) < len(whens) or min(bare) > limits.PERIODS:
+            return None
+        if not (named or ((counting or blank_corner) and not labelled_side)):
             return None
     names = distinct_names(heading.shown)
-    found = candidates([text if column not in whens else "" for column, text in enumerate(texts)], chosen)
-    columns = best_columns(
-        heading.table, names, {role: found[role] for role in ("retailer", "product") if role in found}
-    )
+    columns = best_columns(heading.table, names, keys)
     columns |= part_column(heading.table, heading.body, side)
     spare = [column for column in side if column not in columns.values()]
     if spare and "retailer" not in columns and chosen.get("retailer") != "":
@@ -134,7 +142,6 @@ def _periods_across(heading: Heading, chosen: Mapping[str, str]) -> Layout | Non
             (column < last or re.search(r"\d", texts[column]))
             and column not in columns.values()
             and not (mentions_total(texts[column]) or is_aside(texts[column]))
-            and heading.values(column)
         )
     ]
     return _with_years(heading, heading.layout("period", columns, headed))
@@ -161,24 +168,33 @@ def _periods_down(heading: Heading, chosen: Mapping[str, str]) -> Layout | None:
         return None
     period = found["period"][0][1] if "period" in found else filled[0]
     whens = [any_when(text) for text in heading.values(period)]
-    if any_when(texts[period]) or not whens or not whens[0] or whens.count(None) * 2 > len(whens) + 1:
+    if (
+        any_when(texts[period])
+        or is_quantity(texts[period])
+        or not whens
+        or not whens[0]
+        or whens.count(None) * 2 > len(whens) + 1
+    ):
         return None
     columns = {"period": period} | {role: found[role][0][1] for role in ("product", "year") if role in found}
     rest = [column for column in range(len(texts)) if column not in columns.values()]
     columns |= part_column(heading.table, heading.body, rest)
+    names = set(map(words_in, texts)) - {""}
     headed = [
         column
         for column in rest
-        if (column in filled if not texts[column] else not is_total(texts[column]))
+        if not is_summary(texts[column])
+        and total_of(texts[column]) not in names
         and column != columns.get("part")
         and role_of(texts[column]) != "period"
-        and not (is_aside(texts[column]) and not any(map(is_quantity, heading.values(column))))
+        and not (is_aside(texts[column]) and not all(map(is_quantity, heading.values(column))))
     ]
-    if not any(texts[column] for column in headed) or not set(headed) & set(filled):
+    named = [column for column in headed if texts[column]]
+    if not set(named) & set(filled):
         return None
     # Words such as 'retailer' or 'low' among the headings mean a long table that lacks a column.
     roles = [role for column in headed if (role := role_of(texts[column]))]
-    if "retailer" in roles or len(roles) > 1 or len(roles) == len(headed):
+    if "retailer" in roles or len(roles) > 1 or len(roles) == len(named):
         return None
     if not all(heading.holds_quantities([column]) for column in headed[:40]):
         return None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from fccpmm.core import limits
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import name_key
 from fccpmm.core.text import listing, quoted
@@ -23,7 +24,9 @@ from fccpmm.files.orders.options import ROLES
 from fccpmm.files.orders.periods import any_when
 from fccpmm.files.orders.quantities import BLANKS, is_quantity
 from fccpmm.files.orders.tables import Layout, Slot, Table, text_of
-from fccpmm.files.orders.words import PARTS, is_aside, role_of
+from fccpmm.files.orders.words import PARTS, is_aside, is_summary, role_of
+
+MOST_FILLED_COLUMNS = len(PARTS) * limits.RETAILERS + 100
 
 
 class Header(NamedTuple):
@@ -34,18 +37,26 @@ class Header(NamedTuple):
     @property
     def merit(self) -> tuple[bool, int, int]:
         roles = len(self.found.keys() & set(ROLES))
-        return not missing_roles(self.found), roles, 0 if roles else len(self.texts) - self.texts.count("")
+        if roles > 1:
+            return not missing_roles(self.found), roles, 0
+        words = sum(bool(text) and not is_quantity(text) for text in self.texts[:50])
+        return False, 0, words + roles if len(self.rows) == 1 else 0
 
 
 def find_layout(table: Table, chosen: Mapping[str, str], log: Log) -> Layout:
     """`chosen` maps roles to headers. What is seen goes to the log even when it is not enough."""
     if not table.top:
         raise InputError(f"{table.name}: it is empty, so there are no orders.")
+    if any(len(table.rows[row]) - table.rows[row].count("") > MOST_FILLED_COLUMNS for row in table.top):
+        raise InputError(f"{table.name}: more columns than the limit of {limits.RETAILERS:,} retailers could fill.")
     header = max(_headers(table, chosen), key=lambda each: each.merit)
     names = distinct_names(header.texts)
     _learn(log, names, {role: ranked[0][1] for role, ranked in header.found.items()})
     missing = missing_roles(header.found)
-    layout = find_grid(table, chosen) if missing else None
+    many_triples = all(len(header.found.get(part, ())) > 1 for part in PARTS)
+    only_a_summary = all(is_summary(header.texts[at]) for _, at in header.found.get("quantity", ()))
+    doubtful = "retailer" not in header.found and (many_triples or ("quantity" in header.found and only_a_summary))
+    layout = find_grid(table, chosen) if missing or doubtful else None
     if layout:
         names = layout.headers
         _learn(log, names, layout.columns)
@@ -88,10 +99,16 @@ def _long_layout(table: Table, header: Header, chosen: Mapping[str, str]) -> Lay
         spare = [column for column in spare if column != columns.get("part")]
     if "retailer" not in columns and "retailer" not in chosen:
         _rule_out_names(table, names, body, spare)
+    if (
+        "quantity" in columns
+        and role_of(names[columns["quantity"]]) == "likely"
+        and not chosen.keys() & {"quantity", "likely"}
+    ):
+        _rule_out_bounds(table, names, body, spare)
     clean = all(role in columns and names[columns[role]] == role for role in CLEAN_HEADERS)
     notices = []
     if renamed := [f"{quoted(names[at])} as {role}" for role, at in columns.items() if names[at].lower() != role]:
-        notices.append(f"read the columns {listing(renamed, 10)}.")
+        notices.append(f"read {listing(renamed, 10)}.")
     if ignored := [quoted(names[column]) for column in spare if header.texts[column]]:
         notices.append(f"ignored the column{'s' if len(ignored) > 1 else ''} {listing(ignored)}.")
     slot = Slot(tuple(columns[role] for role in (("quantity",) if "quantity" in columns else PARTS)))
@@ -108,6 +125,16 @@ def _rule_out_names(table: Table, names: list[str], body: list[int], spare: list
                 f"{table.name}: there is no column for retailer, though {quoted(names[column])} might be it. "
                 "Choose the column (--map retailer=COLUMN), or none to use the file's name (--map retailer=)."
             )
+
+
+def _rule_out_bounds(table: Table, names: list[str], body: list[int], spare: list[int]) -> None:
+    """Before a lone 'likely' makes firm orders, make sure that its low and high are not just misspelt."""
+    unknown = [column for column in spare if not is_aside(names[column]) and not role_of(names[column])]
+    if figures := [names[at] for at in unknown if body and is_quantity(table.cell(body[0], at))]:
+        raise question(
+            f"{table.name}: there is no column for low and high, though {listing(map(quoted, figures))} might be. "
+            "Choose them (--map low=COLUMN), or a single quantity (--map quantity=COLUMN)."
+        )
 
 
 def _learn(log: Log, names: list[str], columns: dict[str, int]) -> None:

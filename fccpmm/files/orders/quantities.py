@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal
 
 from fccpmm.core.text import quoted
-from fccpmm.files.orders.log import Log
+from fccpmm.files.orders.log import MOST_FAULTS, Log
 from fccpmm.files.orders.tables import Cell
 
 Amount = int | Decimal
@@ -41,6 +41,8 @@ def read_quantities(
     """One or three amounts for each cell of a column that can be read."""
     amounts: dict[Cell, Amounts] = {}
     pieces: dict[str, list[str]] = {}
+    readings: dict[str, dict[str, Amount]] = {}
+    unreadable = 0
     for cell in dict.fromkeys(cells):
         if not isinstance(cell, str):
             if math.isfinite(cell):
@@ -49,7 +51,10 @@ def read_quantities(
             amounts[cell] = (int(cell),)
         else:
             pieces[cell] = _pieces(cell) if triples else [cell]
-    readings = {piece: _readings(piece) for each in pieces.values() for piece in each}
+            readings |= {piece: _readings(piece) for piece in pieces[cell] if piece not in readings}
+            unreadable += cell not in BLANKS and not all(readings[piece] for piece in pieces[cell])
+            if unreadable > MOST_FAULTS:
+                break  # the reading will stop before it gets any further
     values = _settled(readings, where, decimal, log)
     for cell, each in pieces.items():
         if all(piece in values for piece in each):

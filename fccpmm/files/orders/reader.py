@@ -10,9 +10,10 @@ from fccpmm.core.errors import InputError
 from fccpmm.core.orders import Order, OrderBook, name_key
 from fccpmm.core.text import listing, quoted
 from fccpmm.files.orders.book import gather_orders, spellings
+from fccpmm.files.orders.cells import read_lines
 from fccpmm.files.orders.delimited import split_rows
 from fccpmm.files.orders.layout import find_layout, header_names
-from fccpmm.files.orders.lines import Lines, read_lines
+from fccpmm.files.orders.lines import Lines
 from fccpmm.files.orders.log import MOST_FAULTS, Log, question
 from fccpmm.files.orders.options import Reading, ReadingError, ReadOptions
 from fccpmm.files.orders.tables import Layout, Table, plain_rows

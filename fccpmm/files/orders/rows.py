@@ -1,5 +1,6 @@
 """Which rows of a table hold orders, and whose they are."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,8 +13,10 @@ from fccpmm.files.orders.log import Log, question, row_list
 from fccpmm.files.orders.periods import any_when, with_year
 from fccpmm.files.orders.quantities import BLANKS, is_quantity
 from fccpmm.files.orders.tables import Layout, Row, Table, is_empty, text_of
-from fccpmm.files.orders.words import is_total, mentions_total, total_of, words_in
+from fccpmm.files.orders.totals import total_rows
+from fccpmm.files.orders.words import is_total, mentions_total
 
+MOST_PERIOD_TEXTS = 50_000  # several spellings of every day in the longest horizon
 KEY_ROLES = ("retailer", "period", "product", "year")
 
 
@@ -27,6 +30,8 @@ class Body:
 
 def read_body(table: Table, layout: Layout, product: str | None, log: Log) -> Body:
     keys = {role: _texts(table, layout.columns[role]) for role in KEY_ROLES if role in layout.columns}
+    if "period" in keys:
+        keys["period"] = _without_times(table, keys["period"])
     skipped: dict[str, list[int]] = defaultdict(list)
     if titles := [row for row in table.top if row < layout.header_rows[0]]:
         skipped["above the header"] = titles
@@ -36,13 +41,22 @@ def read_body(table: Table, layout: Layout, product: str | None, log: Log) -> Bo
         if filled := _fill_down(table, layout, role, texts, body.rows):
             log.notices.append(f"{table.name}: the {role} in {row_list(filled)} is taken from the row above.")
     _keep_product(table, body, product, log)
-    if "period" in keys:
-        _tidy_periods(body, layout.headers[layout.columns["period"]])
+    if "period" in keys and "year" in keys:
+        _add_years(body, layout.headers[layout.columns["period"]])
     return body
 
 
 def _texts(table: Table, column: int) -> list[str]:
     return [text_of(row[column]) if column < len(row) else "" for row in table.rows]
+
+
+def _without_times(table: Table, texts: list[str]) -> list[str]:
+    days = [sys.intern(without_time(text)) for text in texts]
+    if len(set(days)) > MOST_PERIOD_TEXTS:
+        raise question(
+            f"{table.name}: far more periods than the limit of {limits.PERIODS}. Choose another column (--map)."
+        )
+    return days
 
 
 def _order_rows(
@@ -52,7 +66,7 @@ def _order_rows(
     width = max(len(table.rows[row]) for row in layout.header_rows)
     columns = [column for slot in layout.slots for column in slot.columns]
     sides = [keys[role] for role in ("retailer", "period") if role in keys]
-    totals = set() if table.typed else _total_rows(table, layout, keys)
+    totals = set() if table.typed else total_rows(table, layout, keys)
     for index in range(layout.header_rows[-1] + 1, len(table.rows)):
         row = table.rows[index]
         if is_empty(row):
@@ -78,7 +92,7 @@ def _order_rows(
 
 
 def _holds_nothing(row: Row, columns: list[int]) -> bool:
-    return all(column >= len(row) or row[column] in BLANKS for column in columns)
+    return BLANKS.issuperset([row[column] for column in columns if column < len(row)])
 
 
 def _is_rule(row: Row) -> bool:
@@ -88,32 +102,6 @@ def _is_rule(row: Row) -> bool:
 def _is_cut_short(index: int, sides: list[list[str]], row: Row) -> bool:
     """An order with its end missing or with another delimiter, as opposed to a footnote."""
     return bool(any_when(sides[-1][index])) or sum(map(text_of(row[0]).count, ",;\t|")) >= max(2, len(sides))
-
-
-def _total_rows(table: Table, layout: Layout, keys: dict[str, list[str]]) -> set[int]:
-    """A retailer may be called Total, so in a long table a row with a real period is never taken for a total here."""
-    rows = range(layout.header_rows[-1] + 1, len(table.rows))
-    if "period" in keys:
-        periods = keys["period"]
-        doubtful = {text for text in set(map(without_time, periods)) if not any_when(text)}
-        totals = {row for row in rows if periods[row] in doubtful and any(map(mentions_total, table.rows[row]))}
-    else:
-        names = keys.get("retailer", [""] * len(table.rows))
-        distinct = list(dict.fromkeys(names))[: 3 * limits.RETAILERS]
-        known = set(map(words_in, distinct))
-        sums = {name for name in distinct if is_total(name) or total_of(name) in known - {""}}
-        totals = {row for row in rows if names[row] in sums or (not names[row] and any(map(is_total, table.rows[row])))}
-    last = next((row for row in reversed(rows) if not is_empty(table.rows[row])), None)
-    if last and keys and not any(texts[last] for texts in keys.values()) and _sums_the_rest(table, layout, last):
-        totals.add(last)
-    return totals
-
-
-def _sums_the_rest(table: Table, layout: Layout, last: int) -> bool:
-    column = layout.slots[0].columns[-1]
-    digits = [text_of(table.cell(row, column)).replace(",", "") for row in range(layout.header_rows[-1] + 1, last + 1)]
-    *rest, total = (int(text) if text.isdecimal() and len(text) < 20 else 0 for text in digits)
-    return len(rest) > 1 and 0 < total == sum(rest)
 
 
 def _fill_down(table: Table, layout: Layout, role: str, texts: list[str], rows: list[int]) -> list[int]:
@@ -147,7 +135,8 @@ def _keep_product(table: Table, body: Body, wanted: str | None, log: Log) -> Non
     products = list({keys[text]: text for text in reversed(keys) if text}.values())
     products.sort(key=name_key)
     log.learn(products=tuple(dict.fromkeys((*log.found.products, *products))))
-    if not wanted and len(products) > 1:
+    products = list({name_key(each): each for each in log.found.products}.values()) if products else []
+    if not wanted and len(products) > 1:  # with those of the files before this one
         raise question(
             f"{table.name}: there are several products: {listing(products, 20)}. Choose a product (--product)."
         )
@@ -158,11 +147,8 @@ def _keep_product(table: Table, body: Body, wanted: str | None, log: Log) -> Non
         body.rows = kept
 
 
-def _tidy_periods(body: Body, header: str) -> None:
-    periods = body.keys["period"]
+def _add_years(body: Body, header: str) -> None:
+    periods, years = body.keys["period"], body.keys["year"]
+    joined = {pair: with_year(*pair, header) for pair in {(periods[row], years[row]) for row in body.rows}}
     for row in body.rows:
-        periods[row] = without_time(periods[row])
-    if years := body.keys.get("year"):
-        joined = {pair: with_year(*pair, header) for pair in {(periods[row], years[row]) for row in body.rows}}
-        for row in body.rows:
-            periods[row] = joined[periods[row], years[row]]
+        periods[row] = joined[periods[row], years[row]]

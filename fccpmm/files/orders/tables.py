@@ -18,7 +18,7 @@ Row = Sequence[Cell]
 Position = tuple[int, int]
 
 INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
-TOP_ROWS = 120
+TOP_ROWS, TOP_CELLS = 120, 50_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,9 @@ class Table:
     @cached_property
     def top(self) -> list[int]:
         """The first rows that are not empty, where the header must be."""
-        return list(islice((index for index, row in enumerate(self.rows) if not is_empty(row)), TOP_ROWS))
+        filled = list(islice((index for index, row in enumerate(self.rows) if not is_empty(row)), TOP_ROWS))
+        width = max((len(self.rows[index]) for index in filled), default=1)
+        return filled[: max(8, TOP_CELLS // width)]
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]

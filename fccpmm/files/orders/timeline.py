@@ -10,7 +10,7 @@ from fccpmm.core.calendar import Calendar, calendars_of, complete_labels, first_
 from fccpmm.core.dates import MONTHS, UNITS, Moment, Unit, parse_moment
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderBook
-from fccpmm.core.text import listing, quoted
+from fccpmm.core.text import count, listing, quoted
 from fccpmm.files.orders.lines import Lines
 from fccpmm.files.orders.log import Log, question
 from fccpmm.files.orders.options import BUCKETS, ReadOptions
@@ -39,7 +39,11 @@ def build_timeline(files: list[Lines], joining: OrderBook | None, options: ReadO
         own = [_own_calendar(each, unit) for each in fits]
         calendar = _calendar(unit, set(moments.values()), [each for each in own if each], options)
         shifts = [calendar.period(each.origin + _middle(each)) - 1 if each else 0 for each in own]
-        _report(calendar, files, whens, fits, joining, log)
+        if moments or any(shifts):
+            _report(calendar, files, whens, fits, joining, log)
+        if shifts[0]:
+            way = "later" if shifts[0] > 0 else "earlier"
+            log.notices.append(f"The present orders are renumbered, {count(abs(shifts[0]), 'period')} {way}.")
     elif options.bucket or (options.start and not any(when.month for each in whens for when in each)):
         log.notices.append("The periods are not dates, so the bucket and the start have no effect.")
     if joining and any(not 1 <= order.period + shifts[0] <= limits.PERIODS for order in joining.orders):

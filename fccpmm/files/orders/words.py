@@ -100,6 +100,11 @@ def is_aside(header: Cell) -> bool:
     return bool(_ASIDES.search(words_in(header)))
 
 
+def is_summary(header: Cell) -> bool:
+    """Whether a grid's column of figures is something other than orders."""
+    return is_total(header) or bool(_ASIDES.fullmatch(words_in(header)))
+
+
 @lru_cache(maxsize=4096)
 def is_total(cell: Cell) -> bool:
     return bool(_WHOLE_TOTAL.fullmatch(words_in(cell)))

@@ -72,7 +72,7 @@ def _unpack(source: Source) -> dict[str, Sheet]:
         raise InputError(f"the workbook reader could not be started ({error.strerror}).") from None
     if done.returncode == 0:
         return {name: Sheet(*parts) for name, parts in pickle.loads(done.stdout).items()}
-    if b"memory" in done.stderr.lower():
+    if b"memory" in done.stderr.lower() or b"Cell limit" in done.stderr:
         raise _too_large()
     if b"PasswordError" in done.stderr:
         raise InputError("the workbook has a password. Save a copy without one.")

@@ -1,0 +1,68 @@
+"""Tells rows of totals from orders."""
+
+from collections import Counter
+
+from fccpmm.core import limits
+from fccpmm.core.text import quoted
+from fccpmm.files.orders.lines import Line
+from fccpmm.files.orders.log import Log, row_list
+from fccpmm.files.orders.periods import When, any_when
+from fccpmm.files.orders.quantities import BLANKS, is_quantity
+from fccpmm.files.orders.tables import Layout, Table, is_empty, text_of
+from fccpmm.files.orders.words import is_total, mentions_total, total_of, words_in
+
+
+def total_rows(table: Table, layout: Layout, keys: dict[str, list[str]]) -> set[int]:
+    """A retailer may be called Total, so in a long table the word alone is not enough beside a real period."""
+    rows = range(layout.header_rows[-1] + 1, len(table.rows))
+    if "period" in keys:
+        periods = keys["period"]
+        doubtful = {text for text in set(periods) if not any_when(text)}
+        totals = {row for row in rows if periods[row] in doubtful and any(map(mentions_total, table.rows[row]))}
+    else:
+        names = keys.get("retailer", [""] * len(table.rows))
+        distinct = list(dict.fromkeys(names))[: 3 * limits.RETAILERS]
+        known = set(map(words_in, distinct))
+        sums = {name for name in distinct if is_total(name) or total_of(name) in known - {""}}
+        totals = {row for row in rows if names[row] in sums or (not names[row] and any(map(is_total, table.rows[row])))}
+    last = next((row for row in reversed(rows) if not is_empty(table.rows[row])), 0)
+    if last not in totals and _may_be_grand_total(table, keys, last):
+        columns = [layout.slots[0].columns[-1]]
+        if layout.clean and keys["period"][last]:  # there it is an order, unless the periods were summed too
+            columns.append(layout.columns["period"])
+        rest = [row for row in rows if row < last and row not in totals]
+        if len(rest) > 1 and all(0 < _sum(table, [last], column) == _sum(table, rest, column) for column in columns):
+            totals.add(last)
+    return totals
+
+
+def _may_be_grand_total(table: Table, keys: dict[str, list[str]], row: int) -> bool:
+    if "retailer" in keys and is_total(keys["retailer"][row]):
+        return True
+    unnamed = bool(keys) and not any(texts[row] for texts in keys.values())
+    return unnamed and all(cell in BLANKS or is_quantity(cell) for cell in table.rows[row])
+
+
+def _sum(table: Table, rows: list[int], column: int) -> int:
+    digits = (text_of(table.cell(row, column)).replace(",", "") for row in rows)
+    return sum(int(text) for text in digits if text.isdecimal() and len(text) < 20)
+
+
+def without_subtotals(table: Table, layout: Layout, lines: list[Line], log: Log) -> list[Line]:
+    """'Total' beside a real period is a subtotal if it adds up the period's other lines, and otherwise a retailer."""
+    names = {name for name in {line.retailer for line in lines} if is_total(name)}
+    if not names or table.typed:
+        return lines
+    balance: Counter[When] = Counter()
+    for line in lines:
+        balance[line.when] += (-1 if line.retailer in names else 1) * round(line.amounts[len(line.amounts) // 2])
+    totals = [line for line in lines if line.retailer in names]
+    adds_up = sum(not balance[line.when] for line in totals) * 2 > len(totals)
+    rows = row_list(list(dict.fromkeys(line.row for line in totals)))
+    if adds_up and not layout.clean:
+        log.notices.append(f"{table.name}: skipped {rows} (totals).")
+        return [line for line in lines if line.retailer not in names]
+    # The clean form reads back exactly whatever its names, so there even a sum only earns a warning.
+    if not layout.clean or (adds_up and len(lines) > 2 * len(totals)):
+        log.notices.append(f"{table.name}: {quoted(min(names))} in {rows} is read as a retailer. Delete any totals.")
+    return lines
