@@ -54,6 +54,7 @@ def test_examples(case):
         "Week 2,Store,Week 1\n,A,1/2/3\n4/5/6,B,",
         f"{CLEAN}A,1,1,2,3\nB,2,4,5,6\nTotal,3,5,7,9",
         "Store,Week,Min,Mode,Max\nA,1E+00,1,2,3\nB,2,4,5,6",
+        "A,B,Order\n1/2/3,,1st\n,4/5/6,2nd",
         "Order,A,B\n1,(1,2,3),\n2,,(4,5,6)",
         ",Demand,\nWeek,A,B,Total,Average\n1,1/2/3,,2,1\n2,,4/5/6,5,2",
         'Order;A;B\n1st;[1, 2, 3];\n2nd;;"(4,0;5,0;6,0)"',
@@ -147,8 +148,10 @@ def test_choosing_what_was_found_changes_nothing(name):
         (CLEAN + "A,401,1,2,3", "limit of 400 periods", False),
         (CLEAN + "A,1,1,2,1000000001", "limit of 1,000,000,000", False),
         ('Store,Week,Qty,Note\nA,1,5,"urgent\nB,1,6,', "row 2: a quotation mark", False),
+        ("Order,A,B\n1ts,10,20\n2nd,5,6\n3rd,7,8", "row 2, column Order: '1ts' is not a period", False),
         ("Store,Week 1,Wek 2,Week 3\nA,1,2,3", "'Wek 2' is not a period", False),
         ("Store,Week 1,Week 2\nA,3/2/1,2", "column Week 1: low 3 is above likely 2", False),
+        (LINES + "A;1;5\n;1;5\nA;2;5\n;2;5", "rows 3 and 5, column Customer: the retailer is empty", True),
         ("Alder,1,80,85,90\nBirch,2,1,2,3", "no column for period", True),
         ("retailer,period,lwo,likely,hihg\nA,1,1,2,3", "'lwo' and 'hihg'", True),
         ("retailer,period,low,high\nA,1,1,3", "no column for likely", True),
@@ -174,6 +177,12 @@ def test_faults_of_all_files_come_together():
 def test_files_for_different_products_are_not_mixed():
     header = "Store,Item,Week,Qty\n"
     assert "PUMP and VALVE" in str(refusal(header + "A,PUMP,1,5", header + "B,VALVE,1,6"))
+
+
+def test_a_product_matches_however_it_is_typed_and_the_rest_are_named():
+    book = read("Store,Item,Week,Qty\nA,pump,1,5\nA,ＰＵＭＰ,1,6\nA,PUMP.,1,7", product="PUMP").book
+    assert brief(book) == "A1=11"
+    assert "skipped 1 row for other products: 'PUMP.'" in " ".join(book.notices)
 
 
 def test_an_unknown_product_lists_the_known_ones():

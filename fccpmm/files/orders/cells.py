@@ -29,6 +29,11 @@ def read_lines(table: Table, layout: Layout, options: ReadOptions, log: Log) -> 
         log.learn(single_quantity=True)
     reader = _Reader(table, layout, options, log)
     lines = list(reader.lines())
+    if reader.nameless_rows:
+        log.ask(
+            f"{table.name}, {row_list(reader.nameless_rows)}, column {layout.headers[layout.columns['retailer']]}: "
+            "the retailer is empty. Fill it in, or choose another column (--map retailer=COLUMN)."
+        )
     if "part" in layout.columns:
         lines = reader.parts_joined(lines)
     single = all(len(line.amounts) == 1 for line in lines)
@@ -49,6 +54,7 @@ class _Reader:
         self.table, self.layout, self.log = table, layout, log
         self.body = read_body(table, layout, options.product, log)
         self.firm_rows: list[int] = []
+        self.nameless_rows: list[int] = []
         self.amounts = self._read_amounts(options.decimal)
         if layout.across == "period":
             texts, header = [without_time(text_of(slot.heading)) for slot in layout.slots], ""
@@ -116,9 +122,7 @@ class _Reader:
         elif self.layout.clean or self.layout.across:
             self._fault(*self._place("retailer", row, slot), "the retailer is empty.")
         else:
-            self.log.needs_choice = True
-            cause = "the retailer is empty. Fill it in, or choose another column (--map retailer=COLUMN)."
-            self._fault(*self._place("retailer", row, slot), cause)
+            self.nameless_rows.append(row)
         return None
 
     def _when(self, row: int, slot: Slot, keys: dict[str, list[str]]) -> When | None:

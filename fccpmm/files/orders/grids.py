@@ -166,15 +166,11 @@ def _periods_down(heading: Heading, chosen: Mapping[str, str]) -> Layout | None:
     filled = [column for column in range(len(texts)) if heading.values(column)]
     if not filled:
         return None
-    period = found["period"][0][1] if "period" in found else filled[0]
+    period = found["period"][0][1] if "period" in found else _labelled_column(heading, filled)
     whens = [any_when(text) for text in heading.values(period)]
-    if (
-        any_when(texts[period])
-        or is_quantity(texts[period])
-        or not whens
-        or not whens[0]
-        or whens.count(None) * 2 > len(whens) + 1
-    ):
+    if any_when(texts[period]) or is_quantity(texts[period]) or not any(whens):
+        return None
+    if whens.count(None) * 2 > len(whens) + 1 or (not whens[0] and _is_a_title(heading)):
         return None
     columns = {"period": period} | {role: found[role][0][1] for role in ("product", "year") if role in found}
     rest = [column for column in range(len(texts)) if column not in columns.values()]
@@ -198,9 +194,31 @@ def _periods_down(heading: Heading, chosen: Mapping[str, str]) -> Layout | None:
         return None
     if not all(heading.holds_quantities([column]) for column in headed[:40]):
         return None
-    if not (whens[0].label or _side_role(texts[period]) == "period" or "period" in found or _counts(heading, period)):
-        return None
+    if _side_role(texts[period]) != "period" and "period" not in found:
+        a_row_of_data = (
+            texts[period] and all(is_quantity(texts[column]) for column in named) and _follows_a_full_row(heading)
+        )
+        if a_row_of_data or not (any(when and when.label for when in whens) or _counts(heading, period)):
+            return None
     return heading.layout("retailer", columns, headed)
+
+
+def _labelled_column(heading: Heading, filled: list[int]) -> int:
+    """The first column that starts with a period such as '1st' or a date, or else the very first."""
+    starts = ((column, heading.values(column)[0]) for column in filled[:40])
+    labelled = (at for at, text in starts if not is_quantity(text) and (when := any_when(text)) and when.label)
+    return next(labelled, filled[0])
+
+
+def _is_a_title(heading: Heading) -> bool:
+    """As opposed to a header over a misspelt period, which has quantities right below it."""
+    below = [cell for cell in heading.table.rows[heading.body[0]] if cell not in BLANKS]
+    return len(below) < 2 or len(below) > sum(map(bool, heading.texts)) or not all(map(is_quantity, below[1:]))
+
+
+def _follows_a_full_row(heading: Heading) -> bool:
+    above = heading.table.rows[heading.rows[0] - 1] if heading.rows[0] else ()
+    return len(above) - above.count("") >= len(heading.texts) - heading.texts.count("")
 
 
 def _counts(heading: Heading, column: int) -> bool:

@@ -14,7 +14,7 @@ Amounts = tuple[Amount, ...]
 
 BLANKS = frozenset(("", "-", "--", "–", "—", "n/a", "N/A", "NA", "NaN", "nan", "null", "NULL", "None", "none"))
 _MARKS = {"point": ".", "comma": ","}
-_UNIT = re.compile(r"(?<=\d) ?(?:units?|pcs?|pieces|ea|each|stk?|stück)\.?$", re.I)
+_UNIT = re.compile(r"(?<=\d) ?(?:units?|pcs?|pieces|ea|each|stk|stück)\.?$", re.I)
 _GROUPING = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009'’", " ") | {"−": "-"})
 _NUMBERS = {
     name: re.compile(

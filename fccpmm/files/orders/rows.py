@@ -1,6 +1,7 @@
 """Which rows of a table hold orders, and whose they are."""
 
 import sys
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -125,25 +126,30 @@ def _fill_down(table: Table, layout: Layout, role: str, texts: list[str], rows: 
     return [row for row in blanks if texts[row]]
 
 
+def product_key(name: str) -> str:
+    return name_key(unicodedata.normalize("NFKC", name))
+
+
 def _keep_product(table: Table, body: Body, wanted: str | None, log: Log) -> None:
     if "product" not in body.keys:
         if wanted:
             log.notices.append(f"{table.name}: there is no product column, so every row counts as {quoted(wanted)}.")
         return
     texts = body.keys["product"]
-    keys = {text: name_key(text) for text in dict.fromkeys(texts[row] for row in body.rows)}
+    keys = {text: product_key(text) for text in dict.fromkeys(texts[row] for row in body.rows)}
     products = list({keys[text]: text for text in reversed(keys) if text}.values())
     products.sort(key=name_key)
     log.learn(products=tuple(dict.fromkeys((*log.found.products, *products))))
-    products = list({name_key(each): each for each in log.found.products}.values()) if products else []
+    products = list({product_key(each): each for each in log.found.products}.values()) if products else []
     if not wanted and len(products) > 1:  # with those of the files before this one
         raise question(
             f"{table.name}: there are several products: {listing(products, 20)}. Choose a product (--product)."
         )
     if wanted and products:
-        kept = [row for row in body.rows if keys[texts[row]] == name_key(wanted)]
+        kept = [row for row in body.rows if keys[texts[row]] == product_key(wanted)]
         if others := len(body.rows) - len(kept):
-            log.notices.append(f"{table.name}: skipped {count(others, 'row')} not for the product {quoted(wanted)}.")
+            names = listing(quoted(text) for text, key in keys.items() if key != product_key(wanted))
+            log.notices.append(f"{table.name}: skipped {count(others, 'row')} for other products: {names}.")
         body.rows = kept
 
 
