@@ -135,23 +135,16 @@ def price_of_service(cells: Mapping[Point, Answer], now: Fraction) -> Figure:
         if isinstance(cell, Result) and cell.best
     }
     x = axis("Least order coverage (α)", range=[0.03, 1.07], dtick=0.1)
-    supplied = axis(
-        "Units supplied",
-        overlaying="y",
-        side="right",
-        showgrid=False,
-        rangemode="tozero",
-        tickmode="auto",
-        **style.MONEY,
-    )
-    chart = style.figure(380, x, axis("Profit", **style.MONEY), yaxis2=supplied)
+    # Profit is on the second axis because that one is drawn on top.
+    supplied = axis("Units supplied", side="right", showgrid=False, **style.MONEY)
+    profit = axis("Profit", overlaying="y", side="left", tickmode="auto", **style.MONEY)
+    chart = style.figure(380, x, supplied, yaxis2=profit)
     chart.add_bar(
         x=list(planned),
         y=[best.plan.supplied for _, best in planned.values()],
-        yaxis="y2",
         width=0.05,
         name="Units supplied (right axis)",
-        marker_color=style.faded(style.DELIVERED, 0.3),
+        marker_color=style.faded(style.DELIVERED, 0.22),
         hovertemplate="%{y:,} units<extra></extra>",
     )
     chart.add_scatter(
@@ -159,6 +152,7 @@ def price_of_service(cells: Mapping[Point, Answer], now: Fraction) -> Figure:
         y=[best.profit for _, best in planned.values()],
         mode="lines+markers+text",
         name="Profit",
+        yaxis="y2",
         cliponaxis=False,
         text=[whole(best.profit) + _unproven(cell) for cell, best in planned.values()],
         textposition="top center",

@@ -25,6 +25,7 @@ PATIENCE = 1.5  # seconds before idle time goes into improving; a quick proof ne
 class Finder:
     def __init__(self, matrix: Matrix, ledger: Ledger) -> None:
         self.matrix, self.ledger = matrix, ledger
+        self.worth_improving = True
         self._outlines: queue.SimpleQueue[Vector] = queue.SimpleQueue()
         self._random = np.random.default_rng(0)
         self._doubt = np.zeros_like(matrix.gain)  # |reduced cost|: how clear-cut each order is
@@ -42,7 +43,7 @@ class Finder:
             if outline is not None and not ledger.close_enough(float(matrix.gain @ outline)):
                 if self.realise(outline) and matrix.few_orders and matrix.unit == 1:
                     self._perfect()
-            elif ledger.x is not None and ledger.seconds_used > PATIENCE:
+            elif ledger.x is not None and ledger.seconds_used > PATIENCE and self.worth_improving:
                 self.improve(ledger.x)
             else:
                 ledger.stop.wait(0.005)

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
 
 from fccpmm.solver.finder import Finder
@@ -16,6 +17,8 @@ from fccpmm.solver.ledger import Ledger
 from fccpmm.solver.matrix import Mask, Matrix, Vector, compile_matrix
 from fccpmm.solver.messages import Built, Done, Event, Request
 from fccpmm.solver.model import Data
+
+SHORT_LOOK = 300  # nodes
 
 
 class InfeasibleError(Exception):
@@ -26,10 +29,12 @@ class Prover:
     def __init__(self, matrix: Matrix, ledger: Ledger) -> None:
         self.matrix, self.ledger, self.finder = matrix, ledger, Finder(matrix, ledger)
 
-    def _tighten(self, whole: Mask | None, share: float, on_solution: Callable[[Vector], object]) -> Outcome:
+    def _tighten(
+        self, whole: Mask | None, on_solution: Callable[[Vector], object], share: float = 1.0, nodes: int | None = None
+    ) -> Outcome:
         ledger = self.ledger
         listener = Listener(on_solution, ledger.lower_bound_to, lambda: ledger.x)
-        outcome = run(Form.of(self.matrix, whole), ledger.limits(share), ledger.x, listener)
+        outcome = run(Form.of(self.matrix, whole), ledger.limits(share, nodes=nodes), ledger.x, listener)
         if outcome.infeasible and ledger.plan is None:
             raise InfeasibleError
         ledger.lower_bound_to(outcome.bound)
@@ -38,9 +43,10 @@ class Prover:
 
     def search(self) -> None:
         ledger, finder = self.ledger, self.finder
-        first = self._tighten(None, 1.0, finder.suggest).x
+        first = self._tighten(None, finder.suggest).x
         if first is None:
             return
+        warm = ledger.plan is not None
         if ledger.plan:
             ledger.x = finder.adopt(ledger.plan)
         elif ledger.request.hints and (outline := finder.outline_like(ledger.request.hints[0])) is not None:
@@ -48,27 +54,37 @@ class Prover:
         with ThreadPoolExecutor(1) as lane:
             finding = lane.submit(finder.work, first)
             try:
-                self._climb()
+                self._climb(warm=warm)
             except BaseException:
                 ledger.stop.set()
                 raise
             finding.result()
 
-    def _climb(self) -> None:
+    def _climb(self, *, warm: bool) -> None:
         matrix, ledger, finder = self.matrix, self.ledger, self.finder
         if not matrix.few_orders and not ledger.request.elastic:
-            self._tighten(matrix.setups, 1.0, finder.suggest)
-        outline = self._tighten(matrix.choices, 1.0 if matrix.unit > 1 else 0.6, finder.suggest)
-        # The proof is several times quicker from the best plan than from a nearly best one, so wait for that.
-        realised = outline.solved and outline.x is not None and finder.realise(outline.x)
+            self._tighten(matrix.setups, finder.suggest)
         if matrix.unit > 1:
-            # Whole units in the millions are beyond a reliable proof, and the bound is as close as it will get.
-            finished = realised
+            # Whole units in the millions are beyond a reliable proof, and this bound is as close as it will get.
+            finished = self._find_best_orders(share=1.0)
         else:
-            final = self._tighten(matrix.whole, 1.0, lambda x: ledger.offer_if_better(matrix, x))
+            if not (warm and matrix.few_orders and self._start_holds()):
+                finder.worth_improving = not self._find_best_orders(share=0.6)
+            final = self._tighten(matrix.whole, lambda x: ledger.offer_if_better(matrix, x))
             finished = final.solved and final.x is not None and ledger.offer(matrix, final.x)
         if finished:
             ledger.stop.set()
+
+    def _start_holds(self) -> bool:
+        """Whether a short look finds no better orders than those of the plan from an earlier search."""
+        start, orders = self.ledger.x, self.matrix.orders
+        seen = self._tighten(self.matrix.choices, self.finder.suggest, share=0.3, nodes=SHORT_LOOK).x
+        return start is not None and seen is not None and np.array_equal(np.rint(seen[orders]), np.rint(start[orders]))
+
+    def _find_best_orders(self, share: float) -> bool:
+        """The proof is several times quicker from the best plan than from a nearly best one, so this comes first."""
+        outline = self._tighten(self.matrix.choices, self.finder.suggest, share)
+        return outline.solved and outline.x is not None and self.finder.realise(outline.x)
 
 
 def search(request: Request, send: Callable[[Event], None], stop: threading.Event) -> Done:

@@ -30,9 +30,11 @@ STYLE = """<style>
 [data-testid="stStatusWidget"], [data-testid="stElementContainer"]:has(script) { display: none; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
 [data-stale="true"] { opacity: 1 !important; }
-h3 { font-size: 1.35rem !important; padding-bottom: 0.1rem !important; }
+h3 { font-size: 1.35rem !important; padding-bottom: 0.5rem !important; }
 .st-key-status { min-height: 2.5rem; }
-.st-key-headline h3 { font-size: 1.65rem !important; padding-top: 0 !important; }
+.st-key-headline h3 { font-size: 1.65rem !important; padding: 0.2rem 0 1rem !important; }
+.st-key-figures > div { flex: 1 1 auto; }
+.st-key-figures > div > div { width: 100%; }
 table.plain { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
 table.plain :is(th, td) { padding: 0.3rem 0.7rem; text-align: left; border-bottom: 1px solid #8A8F9855; }
 </style>"""

@@ -48,7 +48,7 @@ def opening(workspace: Workspace) -> None:
         mark = " :orange-badge[Earlier settings]" * stale
         st.subheader(literal(story.headline(result)) + mark, anchor=False)
     if result.best:
-        with st.container(horizontal=True, gap="small"):
+        with st.container(horizontal=True, key="figures"):
             for figure in story.key_figures(result.best):
                 st.metric(figure.label, figure.value, help=figure.meaning, border=True, width="content")
 

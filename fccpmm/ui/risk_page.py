@@ -119,7 +119,7 @@ def _firm_orders(workspace: Workspace) -> None:
             lead(
                 f"Across {count(len(_plans(cells)), 'plan')} of the map, {count(always, 'order')} can be "
                 "confirmed today, "
-                f"{never:,} are never taken, and {len(shares) - always - never:,} depend on attitude."
+                f"{never:,} declined for good, and {len(shares) - always - never:,} depend on attitude."
             )
         else:
             lead(NOWHERE if cells else "Which orders are accepted whatever the attitude, and which are marginal?")

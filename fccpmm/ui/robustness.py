@@ -1,6 +1,8 @@
 """The Risk page's views that hold a plan fixed: stability, the stress test, and the simpler plans beside it."""
 
 from collections.abc import Mapping
+from fractions import Fraction
+from math import floor
 
 import pandas as pd
 import streamlit as st
@@ -27,14 +29,15 @@ def stability(workspace: Workspace) -> None:
     if not (planned := current_plan(workspace)) or not (found := planned[1].stability):
         return
     problem, settings = workspace.problem, workspace.problem.settings
+    highest = max(settings.optimism, Fraction(floor(found.lambda_max * 1000), 1000))  # down, so that it is safe
     room = (
-        f"as optimism rises up to {number(found.lambda_max)}"
-        if found.lambda_max > settings.optimism
+        f"as optimism rises up to {number(highest)}"
+        if highest > settings.optimism
         else "only up to the present optimism"
     )
     lead(f"This plan stays valid {room}, and at any confidence up to {number(found.beta_max)}.")
     with st.container(horizontal=True):
-        st.metric("Optimism (λ) may rise to", number(found.lambda_max), border=True)
+        st.metric("Optimism (λ) may rise to", number(highest), border=True)
         st.metric("Confidence (β) may be anything up to", number(found.beta_max), border=True)
         threshold = "none" if found.lean_threshold is None else f"{float(found.lean_threshold):.3f}"
         st.metric("The curve leans optimistic above λ =", threshold, border=True)
@@ -109,7 +112,7 @@ def stress(workspace: Workspace) -> None:
     chart(risk.profit_spread({THIS_PLAN: outcome}), "spread")
     if outcome.mean < best.profit - 0.5:
         st.info(
-            "Why so far below the promise? The supplies are fixed. A retailer who wants less pays for "
+            "Why below the promise? The supplies are fixed. A retailer who wants less pays for "
             "less, but one who "
             f"wants more than its supply gets no more, so shortfalls are not offset. At the very best this plan earns "
             f"{money(best.earnings.delivered_range.high)}."

@@ -15,6 +15,7 @@ from fccpmm.core.text import listing
 from fccpmm.files.case import factory_from, inputs_carried_by, problem_of
 from fccpmm.files.orders import Reading, ReadingError, ReadOptions, read_book
 from fccpmm.files.source import Source
+from fccpmm.files.workbook import WorkbookInputs
 from fccpmm.ui.workspace import Workspace
 
 ORDER_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"]
@@ -37,6 +38,10 @@ class Upload:
         except ReadingError as error:
             return error
 
+    @cached_property
+    def carried(self) -> WorkbookInputs:
+        return inputs_carried_by(self.sources)
+
     def book(self, reading: Reading) -> OrderBook:
         return with_retailers_replaced(reading.joined, reading.book) if reading.joined else reading.book
 
@@ -45,7 +50,7 @@ class Upload:
         keep = workspace.case.own_factory or (self.joining is not None and not workspace.problem.sample_factory)
         current = workspace.problem.factory if keep else None
         waiting: Factory | None = st.session_state.get("waiting_factory")
-        return inputs_carried_by(self.sources).factory or waiting or current
+        return self.carried.factory or waiting or current
 
 
 def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
@@ -54,7 +59,7 @@ def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
 
 def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
     book, factory = upload.book(reading), upload.factory(workspace)
-    settings = inputs_carried_by(upload.sources).settings or workspace.problem.settings
+    settings = upload.carried.settings or workspace.problem.settings
     problem = problem_of(book, factory and factory.with_horizon(book.last_period), settings)
     words = f"Read {upload.name}. {book_changes(reading.joined or workspace.problem.book, book).sentence()}"
     if reading.shift and factory:
@@ -98,7 +103,7 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
         elif not reading.guessed and not too_short_for(upload.book(reading), upload.factory(workspace)):
             accept(workspace, upload, reading)
             return
-        inputs_carried_by(sources)  # A fault in a workbook's factory is no matter for the preview.
+        upload.factory(workspace)  # Raises now for a workbook's faulty factory, which no preview could mend.
         st.session_state.upload = upload
 
     words = "One file or several: CSV, text or a spreadsheet, as your retailers send them."

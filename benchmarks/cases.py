@@ -1,0 +1,44 @@
+"""The cases that the benchmark and the tests share."""
+
+import csv
+from fractions import Fraction
+from pathlib import Path
+
+from fccpmm.core.fuzzy import Triangle
+from fccpmm.core.orders import OrderBook
+from fccpmm.core.problem import Problem
+from fccpmm.core.settings import Settings
+from fccpmm.files.samples import sample
+
+OPTIMA = Path(__file__).parents[1] / "tests" / "data" / "optima.csv"
+
+
+def known_optima() -> dict[str, tuple[Problem, float | None]]:
+    """Problems with their independently proven optimum; None where there is no plan."""
+    optima = {}
+    for row in csv.DictReader(OPTIMA.read_text().splitlines()):
+        name, case, profit = " ".join(list(row.values())[:-1]), sample(row.pop("case")), row.pop("profit")
+        optima[name] = (
+            Problem(case.book, case.factory, Settings.of(row)),
+            None if profit == "infeasible" else float(profit),
+        )
+    return optima
+
+
+def magnified(problem: Problem, times: int) -> Problem:
+    """Every quantity, capacity, storage limit, setup cost and ordering cost multiplied."""
+    orders = tuple(order._replace(demand=Triangle(*(times * n for n in order.demand))) for order in problem.book.orders)
+    factory, costs = problem.factory, problem.factory.costs
+    factory = factory.changed(costs=costs.changed(setup=times * costs.setup, ordering=times * costs.ordering))
+    return Problem(
+        OrderBook(orders), factory.with_capacity(Fraction(times)).with_storage(Fraction(times)), problem.settings
+    )
+
+
+def first_retailers(problem: Problem, how_many: int) -> Problem:
+    """A part of the book, with the factory shrunk in proportion."""
+    names, share = list(problem.terms)[:how_many], Fraction(how_many, len(problem.terms))
+    orders = tuple(order for name in names for order in problem.book.by_retailer[name])
+    factory, costs = problem.factory, problem.factory.costs
+    factory = factory.changed(costs=costs.changed(setup=share * costs.setup, ordering=share * costs.ordering))
+    return Problem(OrderBook(orders), factory.with_capacity(share).with_storage(share), problem.settings)

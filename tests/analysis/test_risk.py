@@ -1,0 +1,127 @@
+import csv
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from fractions import Fraction as F
+from itertools import pairwise
+
+import psutil
+import pytest
+from distributed import Client
+
+from fccpmm.analysis import sweep
+from fccpmm.analysis.frontier import frontier
+from fccpmm.analysis.inquiry import answers
+from fccpmm.analysis.stress import rivals, stress_test
+from fccpmm.core.errors import SolverError
+from fccpmm.files.samples import sample
+from tests.browser.dashboard import free_port, wait_until
+from tests.cases import command, files_of, machine, published_plan, search_here, tiny
+
+SMALL = sample("small-3x6")
+
+
+def test_every_cell_of_a_map_equals_a_single_solve(inquiry):
+    problems = sweep.risk_map(SMALL, 3)
+    assert list(problems)[:4] == [(F(lam, 10), F(beta, 10)) for lam in (1, 9) for beta in (1, 9)]
+    cells = dict(inquiry.each(problems))
+    assert {p: cell.profit for p, cell in cells.items()} == {p: search_here(q)[0].profit for p, q in problems.items()}
+    shares = sweep.acceptance_shares(cells.values())
+    assert sum(shares.values()) == pytest.approx(sum(len(cell.best.plan.accepted) for cell in cells.values()) / 9)
+
+
+def test_one_failed_cell_does_not_lose_the_rest(inquiry):
+    with ThreadPoolExecutor(2) as threads:
+        found = dict(answers(threads, lambda n: 1 / n, {"a": 1, "b": 0, "c": 2}, inquiry.stop))
+    assert (found["a"], type(found["b"]), found["c"]) == (1, SolverError, 0.5)
+
+
+def test_the_frontier_breaks_exactly_where_two_orders_are_worth_the_same(inquiry):
+    # Room for one order: the wide one is worth 200 − 200β up to β = 0.5, and the firm one 120.
+    problem = tiny(("Wide", 1, (0, 10, 20)), ("Firm", 1, (12, 12, 12)), machines=[machine(12)])
+    *_, found = frontier(problem, inquiry)
+    assert [(corner.beta, corner.profit) for corner in found.changes] == [(F(2, 5), 120)]
+    assert found.exact
+    assert len(found.solved) == 4
+
+
+@pytest.mark.parametrize("changes", [{}, {"optimism": 0, "hurwicz": 0.6}, {"optimism": 1}, {"revenue": "delivered"}])
+def test_every_point_of_the_frontier_equals_a_single_solve(changes, inquiry):
+    problem = SMALL.with_settings(**changes)
+    *_, found = frontier(problem, inquiry)
+    points = [(corner.beta, corner.profit) for corner in found.corners]
+    if not found.on_grid:
+        points += [((a + b) / 2, (p + q) / 2) for (a, p), (b, q) in pairwise(points)]
+    assert len(points) >= 3
+    for beta, profit in points:
+        assert search_here(problem.with_settings(beta=beta))[0].profit == pytest.approx(float(profit), abs=0.011)
+
+
+def test_an_infeasible_case_has_no_frontier(inquiry):
+    *_, found = frontier(sample("overpromised"), inquiry)
+    assert not found.corners
+
+
+def stressed(problem, **options):
+    return stress_test(problem, {"plan": search_here(problem)[0].best}, **options)["plan"]
+
+
+def test_the_stress_test_matches_the_closed_form_for_one_order():
+    outcome = stressed(tiny(("A", 1, (40, 100, 130)), costs={"processing": 2}))
+    sold = 100 - (100 - 40) ** 2 / (3 * (130 - 40))  # the mean of min(demand, likely)
+    assert outcome.mean == pytest.approx(10 * sold - 200, rel=0.005)
+    assert outcome.reaching_promise == pytest.approx(30 / 90, abs=0.01)
+    assert outcome.fill_of_accepted["A"] == pytest.approx(sold / 90, rel=0.005)
+
+
+def test_firm_orders_have_no_spread():
+    outcome = stressed(sample("lot-sizing"), together=0.5)
+    assert set(outcome.profits) == {-1380}
+    assert (outcome.reaching_promise, outcome.chance_of_loss, outcome.fill_of_all) == (1, 1, {"Shop": 1})
+
+
+def test_the_published_plan_under_stress():
+    problem = sample("paper-as-solved")
+    apart, again, together = (stress_test(problem, {"": published_plan(problem)}, share)[""] for share in (0, 0, 1))
+    assert (apart.mean, apart.reaching_promise, len(apart.profits)) == (pytest.approx(2975, abs=25), 0, 20_000)
+    assert list(apart.profits) == list(again.profits)
+    assert together.mean == pytest.approx(apart.mean, abs=60)
+    assert together.profits.std() > 2 * apart.profits.std()
+
+
+def test_rival_plans_meet_the_same_draws():
+    problem = tiny(("A", 1, (40, 100, 130)), costs={"processing": 2})
+    plans = {name: search_here(each)[0].best for name, each in {"own": problem, **rivals(problem)}.items()}
+    assert len({tuple(outcome.profits) for outcome in stress_test(problem, plans).values()}) == 1
+
+
+def test_a_sweep_on_a_cluster_survives_the_loss_of_a_worker(tmp_path):
+    address = f"tcp://127.0.0.1:{free_port()}"
+    cells = [*files_of("calendar-4x8"), "--lambda", "0.2,0.5,0.8", "--beta", "0.3,0.5,0.7,0.9"]
+    with ExitStack() as cleanup, ThreadPoolExecutor(1) as threads:
+
+        def start(*words):
+            process = subprocess.Popen(
+                [sys.executable, "-m", "dask", *words, "--no-dashboard"], stderr=subprocess.DEVNULL
+            )
+            cleanup.callback(process.wait)
+            cleanup.callback(process.kill)
+            return psutil.Process(process.pid)
+
+        start("scheduler", "--host", address, "--dashboard-address", "127.0.0.1:0")
+        options = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--nthreads", "1", "--no-nanny"]
+        workers = [start("worker", address, *options, "--local-directory", str(tmp_path)) for _ in range(2)]
+        with Client(address, timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        running = threads.submit(command, "sweep", *cells, "--scheduler", address)
+        wait_until(workers[0].children)  # It has started a solver, so it is in the middle of a cell.
+        workers[0].kill()
+        assert not running.done()
+        remote = running.result()
+    local = command("sweep", *cells)
+    profits = [
+        [(row["status"], row["profit"]) for row in csv.DictReader(each.stdout.splitlines())] for each in (remote, local)
+    ]
+    assert profits[0] == profits[1]
+    assert (remote.returncode, len(profits[0]), profits[0][5]) == (0, 12, ("optimal", "22083.05"))

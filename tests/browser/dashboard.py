@@ -1,0 +1,149 @@
+"""A real server on loopback, and a browser tab driven as a planner would."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import expect
+
+PROJECTOR = {"width": 1366, "height": 768}
+PATIENCE = 90_000  # milliseconds
+expect.set_options(timeout=PATIENCE)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.05)
+    return value
+
+
+class Server:
+    def __init__(self, home, command=(sys.executable, "-m", "fccpmm"), env=None):
+        self.home, self.command, self.port = Path(home), command, free_port()
+        self.url, self.log = f"http://127.0.0.1:{self.port}", self.home.with_suffix(".log")
+        self.env = os.environ | {"FCCPMM_HOME": str(home), "STREAMLIT_SERVER_HEADLESS": "true"} | (env or {})
+
+    def start(self):
+        with self.log.open("ab") as log:
+            command = [*self.command, "app", "--port", str(self.port)]
+            self.process = subprocess.Popen(command, env=self.env, stdout=log, stderr=log, cwd=self.home.parent)
+        wait_until(self._listening)
+        return self
+
+    def _listening(self):
+        assert self.process.poll() is None, self.log.read_text()
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def workers(self):
+        return [child for child in psutil.Process(self.process.pid).children() if child.status() != "zombie"]
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    __enter__ = start
+
+    def __exit__(self, *_):
+        self.kill()
+
+
+class Tab:
+    def __init__(self, context, url):
+        self.page = context.new_page()
+        self.page.set_default_timeout(PATIENCE)
+        self.main, self.sidebar = self.page.get_by_test_id("stMain"), self.page.get_by_test_id("stSidebar")
+        self.status = self.page.locator(".st-key-status")
+        self.page.goto(url)
+        self.idle()
+
+    def idle(self):
+        """Wait until the page has been drawn."""
+        expect(self.status).to_be_visible()
+        self.page.wait_for_timeout(150)
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+    def sees(self, text):
+        expect(self.main).to_contain_text(text)
+
+    def metric(self, label):
+        exact = self.page.get_by_test_id("stMetricLabel").get_by_text(label, exact=True)
+        return self.main.get_by_test_id("stMetric").filter(has=exact).get_by_test_id("stMetricValue")
+
+    def proves(self, profit):
+        expect(self.metric("Profit")).to_have_text(profit)
+        expect(self.status).to_contain_text("Proven best")
+        expect(self.main).not_to_contain_text("Earlier settings")
+
+    def go(self, name):
+        self.main.get_by_test_id("stPageLink-NavLink").filter(has_text=name).click()
+        expect(self.page).to_have_title(f"{name} · FCCPMM")
+        self.idle()
+
+    def view(self, name):
+        self.main.get_by_role("tab", name=name).click()
+        self.idle()
+
+    def click(self, label, within=None):
+        (within or self.main).get_by_role("button", name=label).first.click()
+        self.idle()
+
+    def run(self, label):
+        """Start long work, and wait for its end."""
+        self.click(label)
+        expect(self.main.get_by_role("button", name="Run again").first).to_be_visible()
+        self.idle()
+
+    def choose(self, label, option):
+        box = self.page.get_by_role("combobox", name=label).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.idle()
+
+    def type(self, label, value):
+        field = self.page.get_by_label(label, exact=True).locator("visible=true").last
+        field.fill(str(value))
+        field.press("Tab")
+        self.idle()
+
+    def slide(self, label, steps, thumb=0):
+        """Move a slider by whole steps with the arrow keys."""
+        slider = self.sidebar.get_by_test_id("stSlider").filter(has_text=label).get_by_role("slider").nth(thumb)
+        slider.focus()
+        tens, ones = divmod(abs(steps), 10)
+        for key in ["PageUp" if steps > 0 else "PageDown"] * tens + ["ArrowRight" if steps > 0 else "ArrowLeft"] * ones:
+            self.page.keyboard.press(key)
+
+    def upload(self, label, *files):
+        drop = self.page.get_by_test_id("stFileUploader").filter(has_text=label)
+        key = drop.locator("xpath=..").get_attribute("class")
+        drop.locator("input[type=file]").set_input_files([str(file) for file in files])
+        expect(drop.locator("xpath=..")).not_to_have_attribute("class", key)
+        self.idle()
+
+    def download(self, label, within=None):
+        with self.page.expect_download() as download:
+            (within or self.main).get_by_role("button", name=label).first.click()
+        return Path(download.value.path()).read_bytes()
+
+    def click_point(self, chart, index):
+        point = self.page.locator(f".st-key-{chart} .scatterlayer .trace").first.locator(".point").nth(index)
+        point.scroll_into_view_if_needed()
+        box = point.bounding_box()
+        self.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+        self.page.wait_for_timeout(200)
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.idle()

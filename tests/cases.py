@@ -1,0 +1,119 @@
+"""Small problems for tests."""
+
+import random
+import subprocess
+import sys
+import threading
+
+from fccpmm.core.factory import Costs, Factory
+from fccpmm.core.fuzzy import Triangle
+from fccpmm.core.orders import Order, OrderBook
+from fccpmm.core.problem import Problem
+from fccpmm.core.result import Result, check_plan
+from fccpmm.core.settings import Settings
+from fccpmm.files.plan_json import json_object, parse_plan
+from fccpmm.files.samples import FOLDER
+from fccpmm.files.source import Source
+from fccpmm.solver.messages import Bound, Found, Request
+from fccpmm.solver.search import search
+
+PUBLISHED = FOLDER / "paper-as-solved" / "published-plan.json"
+AWKWARD_NAMES = ["=1+1", "</script><i>Shop</i>", "![x](y)", "**a**", "$5 and $6", "O'Neil; --"]
+
+
+def files_of(name):
+    return [FOLDER / name / "orders.csv", "--factory", FOLDER / name / "factory.toml"]
+
+
+def command(*arguments, **options):
+    words = [sys.executable, "-m", "fccpmm", *map(str, arguments)]
+    done = subprocess.run(words, capture_output=True, encoding="utf-8", check=False, timeout=600, **options)
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def published_plan(problem):
+    return check_plan(problem, parse_plan(json_object(Source.at(PUBLISHED)), "plan").plan_for(problem.book))
+
+
+def tiny(*orders, settings=None, costs=None, **factory):
+    """Orders are (retailer, period, (low, likely, high)[, pin]). Unless changed: price 10, no costs, no returns."""
+    data = {
+        "price": 10,
+        "costs": dict.fromkeys(Costs.model_fields, 0) | (costs or {}),
+        "returns": {"rate": 0, "lifespan": 1},
+        "storage": {"product": 100, "returned": 100, "material": 100},
+    }
+    book = OrderBook(tuple(Order(name, period, Triangle(*demand), *pin) for name, period, demand, *pin in orders))
+    return Problem(book, Factory.of(data | factory), Settings.of(settings or {}))
+
+
+def machine(capacity, processing=1, reprocessing=1, name="M"):
+    return {"name": name, "capacity": capacity, "processing": processing, "reprocessing": reprocessing}
+
+
+def awkward_case():
+    problem = tiny(
+        *((name, period, (5, 10, 15)) for period, name in enumerate(AWKWARD_NAMES, 1)),
+        *((name, 1, (20, 30, 40)) for name in AWKWARD_NAMES[1:]),
+        machines=[machine(40, name=name) for name in AWKWARD_NAMES],
+        retailers={name: {"max_delay": 1, "backlog_cost": 1, "min_acceptance": 0.5} for name in AWKWARD_NAMES},
+        returns={"rate": 0.5, "lifespan": 2},
+    )
+    return problem.with_book(OrderBook(problem.book.orders, dict(enumerate(AWKWARD_NAMES, 1))))
+
+
+def random_case(seed, retailers=2, periods=3, size=3):
+    """Uses every feature of the model at random."""
+    draw = random.Random(seed)
+    pick, whole = draw.choice, draw.randint
+    slots = [(f"R{number}", period) for number in range(retailers) for period in range(1, periods + 1)]
+    orders = []
+    for slot in sorted(draw.sample(slots, whole(len(slots) // 3, len(slots) * 2 // 3))):
+        low, likely, high = sorted(whole(0, size) for _ in range(3))
+        orders.append((*slot, (low, max(1, likely), max(1, high)), pick([None] * 10 + ["accept", "reject"])))
+    lower, upper = sorted(pick([0.1, 0.3, 0.5, 0.5, 0.75, 1]) for _ in range(2))
+    capacity = [whole(size, 4 * size) * retailers / 2 for _ in range(periods)]
+    machines = [machine(pick([capacity, capacity[0]]), pick([0, 1, 2, 1.5]), pick([0, 1, 2.5]), name) for name in "AB"]
+    own_terms = [{}, {}, {"price": 14.5}, {"alpha_lower": 0.2, "alpha_upper": 0.9}]
+    return tiny(
+        *orders,
+        periods=periods,
+        costs={name: pick([0, 0.5, 1, 2, 4]) for name in Costs.model_fields},
+        returns={
+            "rate": pick([0, 0.3333333333, 0.5, 0.7, 1]),
+            "lifespan": whole(1, 3),
+            "rounding": pick(["down", "paper"]),
+            "expected": [whole(0, size - 1) for _ in range(whole(0, 2))],
+        },
+        storage={store: whole(0, size - 1) for store in ("product", "returned", "material")},
+        opening_stock={store: pick([0, 0, 1, size]) for store in ("product", "returned", "material")},
+        machines=machines[: whole(0, 2)],
+        retailers={
+            f"R{number}": {
+                "min_acceptance": pick([0, 0, 0.4, 1]),
+                "max_delay": whole(0, 2),
+                "backlog_cost": pick([0, 1.5]),
+            }
+            | pick(own_terms)
+            for number in range(retailers)
+        },
+        settings={
+            "lambda": pick([0, 0.3, 0.5, 0.8, 1]),
+            "beta": pick([0.2, 0.5, 0.7, 1]),
+            "alpha_lower": lower,
+            "alpha_upper": upper,
+            "strict_alpha": pick([False, False, True]),
+            "revenue": pick(["demand", "delivered"]),
+            "hurwicz": pick([1, 1, 0.25, 0]),
+        },
+    )
+
+
+def search_here(problem, seconds=600, **request):
+    """Search in this process. Returns the result and every bound that was reported on the way."""
+    events = []
+    done = search(Request(problem, seconds, **request), events.append, threading.Event())
+    plans = [event.checked for event in events if isinstance(event, Found)]
+    bounds = [event.value for event in events if isinstance(event, Bound)]
+    return Result(problem, plans[-1] if plans else None, min(bounds, default=None), done.infeasible), bounds

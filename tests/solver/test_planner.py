@@ -1,0 +1,102 @@
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from fccpmm.core.errors import SolverError
+from fccpmm.core.result import Result
+from fccpmm.core.settings import Effort
+from fccpmm.files.samples import sample
+from fccpmm.solver.memory import ENTRY_OVERHEAD, Memory
+from fccpmm.solver.planner import Planner
+from fccpmm.solver.pool import Pool
+from tests.browser.dashboard import wait_until
+
+PATIENT = Effort.of({"time_limit": 600})
+ENDLESS = sample("regional-20x26")  # never proven within a test
+SMALL = sample("small-3x6")
+
+
+@pytest.fixture(scope="module")
+def pool():
+    yield (pool := Pool(1))
+    pool.close()
+
+
+@pytest.fixture
+def planner(pool):
+    return Planner(pool, Memory())
+
+
+def worker_of(planner):
+    with planner.pool.lease(threading.Event()) as worker:
+        return psutil.Process(worker.process.pid)
+
+
+def test_plans_only_improve_and_bounds_only_fall(planner):
+    seen = []
+    result = planner.solve(sample("setups-6x13"), PATIENT, on_update=seen.append)
+    profits = [step.profit for step in result.progress]
+    bounds = [each.ceiling for each in seen if each.ceiling is not None]
+    assert profits == sorted(set(profits))
+    assert bounds == sorted(bounds, reverse=True)
+    assert (profits[-1], result.status) == (25685.8, "optimal")
+    assert "feasible" in {each.status for each in seen}
+
+
+def test_stopping_keeps_the_best_plan_and_is_not_remembered_as_an_answer(planner):
+    stop = threading.Event()
+    result = planner.solve(ENDLESS, PATIENT, stop, lambda so_far: so_far.best and stop.set())
+    assert result.status == "feasible"
+    assert planner.memory.answer(ENDLESS, PATIENT) is None
+    assert planner.solve(SMALL, PATIENT).profit == 14422.5
+
+
+def test_no_plan_in_time_is_not_infeasible(planner):
+    result = planner.solve(sample("national-200x52"), Effort.of({"time_limit": 0.001}))
+    assert (result.status, result.profit) == ("no_plan", None)
+
+
+def test_a_solved_setting_comes_from_memory_and_starts_its_neighbours(planner):
+    first, updates = planner.solve(SMALL, PATIENT), []
+    assert planner.solve(SMALL.with_settings(beta=0.5), PATIENT, on_update=updates.append).best is first.best
+    assert not updates
+    planner.solve(SMALL.with_settings(beta=0.9), PATIENT, on_update=updates.append)
+    earliest = next(each for each in updates if each.best)
+    assert (earliest.best.plan, earliest.build_seconds) == (first.best.plan, 0)
+
+
+def test_memory_is_bounded_and_forgets_the_least_recently_used():
+    memory = Memory(capacity=3 * (ENTRY_OVERHEAD + len(SMALL.book.orders)))
+    problems = [SMALL.with_settings(beta=beta / 10) for beta in range(1, 5)]
+    for problem in problems:
+        memory.keep(Result(problem, proven_infeasible=True), PATIENT)
+        memory.answer(problems[0], PATIENT)
+        memory.hints(problem)
+    assert [memory.answer(problem, PATIENT) is not None for problem in problems] == [True, False, True, True]
+
+
+def test_a_killed_worker_gives_a_message_and_the_retry_works(planner):
+    worker = worker_of(planner)
+    with pytest.raises(SolverError, match="try again"):
+        planner.solve(ENDLESS, PATIENT, on_update=lambda so_far: so_far.best and worker.is_running() and worker.kill())
+    assert planner.solve(SMALL, PATIENT).status == "optimal"
+
+
+def test_a_worker_that_ignores_the_time_limit_is_ended_and_replaced(planner):
+    worker = worker_of(planner)
+    worker.send_signal(signal.SIGSTOP)
+    assert planner.solve(SMALL, Effort.of({"time_limit": 0.3})).status == "no_plan"
+    wait_until(lambda: not worker.is_running())
+    assert planner.solve(SMALL, PATIENT).status == "optimal"
+
+
+def test_more_callers_than_workers_each_get_their_own_answer_from_the_same_warm_worker(planner):
+    worker, problems = worker_of(planner), [SMALL.with_settings(beta=beta / 10) for beta in range(3, 9)]
+    with ThreadPoolExecutor(len(problems)) as threads:
+        results = list(threads.map(lambda problem: planner.solve(problem, PATIENT), problems))
+    profits = [result.profit for result in results]
+    assert profits == sorted(set(profits), reverse=True)
+    assert worker_of(planner) == worker
