@@ -53,9 +53,10 @@ def machine(capacity, processing=1, reprocessing=1, name="M"):
 
 
 def awkward_case():
+    """Each retailer has an order in period 1, and each period has one."""
+    slots = [(name, period) for own, name in enumerate(AWKWARD_NAMES, 1) for period in sorted({1, own})]
     problem = tiny(
-        *((name, period, (5, 10, 15)) for period, name in enumerate(AWKWARD_NAMES, 1)),
-        *((name, 1, (20, 30, 40)) for name in AWKWARD_NAMES[1:]),
+        *((name, period, (20, 30, 40)) for name, period in slots),
         machines=[machine(40, name=name) for name in AWKWARD_NAMES],
         retailers={name: {"max_delay": 1, "backlog_cost": 1, "min_acceptance": 0.5} for name in AWKWARD_NAMES},
         returns={"rate": 0.5, "lifespan": 2},

@@ -36,7 +36,10 @@ class Returns(Record):
         "Lifespan", "periods", "Units come back in this period of their life; 1 is the period of delivery."
     )
     expected: tuple[Units, ...] = described(
-        "Expected returns", "units per period", "Returns from sales before the plan, from period 1 on.", default=()
+        "Expected returns",
+        "units per period",
+        "Returns from sales before the plan: a list from period 1, such as 120; 80.",
+        default=(),
     )
     rounding: Annotated[Literal["down", "paper"], BeforeValidator(lambda word: str(word).strip().lower())] = described(
         "Rounding",

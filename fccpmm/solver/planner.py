@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
+from typing import Literal
 
 from fccpmm.core.errors import SolverError
 from fccpmm.core.problem import Problem
@@ -17,6 +17,9 @@ from fccpmm.solver.messages import Bound, Built, Done, Elastic, Event, Found, Re
 from fccpmm.solver.pool import LOST, POLL, Pool
 
 WORKERS = min(max(2, os.cpu_count() or 1), 8)
+Use = Literal["command", "sliders", "long work"]
+# Drawing the page comes before the sliders' solves, and those come before long work.
+NICENESS: dict[Use, int] = {"command": 0, "sliders": 3, "long work": 13}
 LAST_WORD = 0.1  # seconds past the limit in which the worker may still report its final bound
 
 
@@ -96,15 +99,13 @@ def _advanced(result: Result, seconds: float, event: Event | None) -> Result:
 
 
 _memory = Memory()
+_planners: dict[Use, Planner] = {}
 _lock = threading.Lock()
 
 
-@cache
-def _shared(*, background: bool) -> Planner:
-    return Planner(Pool(WORKERS, background=background), _memory)
-
-
-def shared_planner(*, background: bool = False) -> Planner:
-    """The process's planner. Background work has its own workers at a low priority, so sliders never wait for it."""
+def shared_planner(use: Use = "command") -> Planner:
+    """The process's planner for this use. Each use has its own workers, and all share one memory."""
     with _lock:
-        return _shared(background=background)
+        if use not in _planners:
+            _planners[use] = Planner(Pool(WORKERS, NICENESS[use]), _memory)
+        return _planners[use]

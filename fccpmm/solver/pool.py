@@ -21,17 +21,16 @@ from fccpmm.solver.messages import Done, Event, Ready, Request, Stop
 
 GRACE = 0.7  # seconds that a stopped search gets to wind down before its process is replaced
 POLL = 0.02
-BACKGROUND_NICENESS = 15
 LOST = "The solver process ended unexpectedly. Nothing was lost: try again."
 
 
 class Worker:
-    def __init__(self, *, background: bool) -> None:
+    def __init__(self, niceness: int) -> None:
         package_home = str(Path(__file__).resolve().parents[2])
         search_path = os.pathsep.join(filter(None, [package_home, os.environ.get("PYTHONPATH")]))
         flags = 0
         if sys.platform == "win32":
-            flags = subprocess.CREATE_NEW_PROCESS_GROUP | (subprocess.IDLE_PRIORITY_CLASS if background else 0)
+            flags = subprocess.CREATE_NEW_PROCESS_GROUP | (subprocess.BELOW_NORMAL_PRIORITY_CLASS if niceness else 0)
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "fccpmm.solver.worker"],
             stdin=subprocess.PIPE,
@@ -40,9 +39,9 @@ class Worker:
             process_group=None if sys.platform == "win32" else 0,  # Ctrl-C is for the parent, which keeps the plan.
             creationflags=flags,
         )
-        if background and sys.platform != "win32":
+        if niceness and sys.platform != "win32":
             with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, self.process.pid, BACKGROUND_NICENESS)
+                os.setpriority(os.PRIO_PROCESS, self.process.pid, niceness)
         self.ready, self.busy = threading.Event(), False
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
         threading.Thread(target=self._read, daemon=True).start()
@@ -97,8 +96,8 @@ class Worker:
 
 
 class Pool:
-    def __init__(self, size: int, *, background: bool = False) -> None:
-        self.size, self._background = size, background
+    def __init__(self, size: int, niceness: int = 0) -> None:
+        self.size, self._niceness = size, niceness
         self._idle: list[Worker] = []
         self._all: list[Worker] = []
         self._queue: deque[object] = deque()
@@ -111,7 +110,7 @@ class Pool:
         with self._changed:
             self._drop_dead()
             while len(self._all) < min(how_many, self.size) and not self._closed:
-                self._all.append(worker := Worker(background=self._background))
+                self._all.append(worker := Worker(self._niceness))
                 self._idle.append(worker)
             self._changed.notify_all()
 

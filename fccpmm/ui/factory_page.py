@@ -32,22 +32,22 @@ GROUPS = {
     "Terms for retailers with none of their own": ("retailer_defaults",),
 }
 PER_ROW = 3
+MAY_BE_EMPTY = ("periods", "returns.expected", "retailer_defaults.")
 TEXT_COLUMNS = ("name", "capacity", "retailer")
 
 
-def _field(key: str, value: Any, edition: int) -> object:
+def _field(key: str, saved: Any, edition: int) -> object:
     info, state_key = FACTORY_FIELDS[key], f"factory-{edition}-{key}"
-    label = f"{info.title} ({info.unit})"
+    label, value = f"{info.title} ({info.unit})", st.session_state.get(state_key, saved)
     common: dict[str, Any] = {"key": state_key, "persist_state": "session"}
     entered: object
     if key == "returns.rounding":
         entered = st.selectbox(label, ["down", "paper"], int(value == "paper"), **common)
-    elif key == "returns.expected":
-        entered = st.text_input(label, value, placeholder="such as 120; 80", **common)
+    elif key.startswith(MAY_BE_EMPTY):
+        entered = st.text_input(label, "" if value is None else str(value), placeholder="not set", **common)
     else:
-        st.session_state.setdefault(state_key, None if value is None else float(value))
-        step = 0.05 if "1" in info.unit else 1.0
-        entered = st.number_input(label, value=None, step=step, format="%.15g", placeholder="not set", **common)
+        step = 0.05 if key == "returns.rate" else 1.0
+        entered = st.number_input(label, value=float(value), step=step, format="%.15g", **common)
     st.caption(info.description)
     return entered
 

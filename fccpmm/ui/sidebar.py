@@ -1,6 +1,6 @@
 """The sidebar of every page: the sliders, the case, and the advanced settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,21 +19,23 @@ FIELDS = Settings.model_fields | Effort.model_fields
 COVERAGE_HELP = "How sure you must be that a supply covers its order: at least the first figure, at most the second."
 
 
-def _bound(key: str, value: object, apply: Callable[[Any], None]) -> dict[str, Any]:
+def _bound(key: str, value: object, apply: Callable[[Any], None], choices: Sequence[str] = ()) -> dict[str, Any]:
     """Widget options that keep it in step with the workspace, which the pages can change too."""
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: apply(st.session_state[key]), "persist_state": "session"}
+    # The browser falls back on the default when it rebuilds a widget, so that must be the current value as well.
+    default = {"options": choices, "index": choices.index(value) if value else None} if choices else {"value": value}
+    return {"key": key, "on_change": lambda: apply(st.session_state[key]), "persist_state": "session", **default}
 
 
-def _setting(workspace: Workspace, name: str) -> dict[str, Any]:
+def _setting(workspace: Workspace, name: str, choices: Sequence[str] = ()) -> dict[str, Any]:
     value = getattr(workspace.problem.settings, name)
     shown = value if isinstance(value, bool | str) else float(value)
 
     def apply(chosen: object) -> None:
         workspace.set_settings(**{name: round(chosen, 6) if isinstance(chosen, float) else chosen})
 
-    return {"label": FIELDS[name].title, "help": FIELDS[name].description, **_bound(name, shown, apply)}
+    return {"label": FIELDS[name].title, "help": FIELDS[name].description, **_bound(name, shown, apply, choices)}
 
 
 def _sliders(workspace: Workspace) -> None:
@@ -58,8 +60,8 @@ def _sample_picker(workspace: Workspace) -> None:
                 workspace.announce_change = workspace.changes[-1].before.title not in SAMPLES
 
     title = workspace.case.title
-    choice = _bound("sample", title if title in SAMPLES else None, pick)
-    st.selectbox("Sample", SAMPLES, index=None, placeholder="Choose a sample", **choice)
+    choice = _bound("sample", title if title in SAMPLES else None, pick, list(SAMPLES))
+    st.selectbox("Sample", placeholder="Choose a sample", **choice)
     st.caption(
         literal(f"{SAMPLES[title][0].upper()}{SAMPLES[title][1:]}." if title in SAMPLES else f"Now open: {title}")
     )
@@ -67,9 +69,7 @@ def _sample_picker(workspace: Workspace) -> None:
 
 def _advanced(workspace: Workspace) -> None:
     st.toggle(**_setting(workspace, "strict_alpha"))
-    st.radio(
-        options=["demand", "delivered"], format_func=str.capitalize, horizontal=True, **_setting(workspace, "revenue")
-    )
+    st.radio(format_func=str.capitalize, horizontal=True, **_setting(workspace, "revenue", ["demand", "delivered"]))
     st.slider(min_value=0.0, max_value=1.0, step=0.05, **_setting(workspace, "hurwicz"))
 
     def allow(seconds: int) -> None:

@@ -11,8 +11,8 @@ from fccpmm.ui.tasks import Progress
 from fccpmm.ui.widgets import literal
 from fccpmm.ui.workspace import Workspace
 
-POLL = 0.25  # seconds
-REDRAW = 1.0  # the least time between redraws for partial results; drawing takes CPU from the search
+EAGER_POLL, POLL = 0.2, 0.5  # seconds: until there is a plan to show, and after
+REDRAW = 1.5  # the least time between redraws for partial results; drawing takes CPU from the search
 REDRAW_PER_ORDER = 0.0005
 
 
@@ -56,7 +56,7 @@ def draw(workspace: Workspace, *, with_profit: bool) -> None:
     busy = any(not drawn.done for drawn in workspace.on_show.values())
     drawn_at, polled = time.monotonic(), False
 
-    @st.fragment(run_every=POLL if busy else None)
+    @st.fragment(run_every=(POLL if workspace.result and workspace.result.best else EAGER_POLL) if busy else None)
     def line() -> None:
         nonlocal polled
         task = workspace.planning

@@ -121,7 +121,7 @@ class Workspace:
         if self.planning:
             self.planning.stop.set()
         # Others may start from its plan, which is checked, but not rely on its bound, which may come from a file.
-        shared_planner().memory.keep(replace(result, ceiling=None), None)
+        shared_planner("sliders").memory.keep(replace(result, ceiling=None), None)
         self.planning = Task(lambda _, report: report(result))
         self.planning.wait(FIRST_PLAN_WAIT)
 
@@ -129,7 +129,7 @@ class Workspace:
         self.set_case(self.case)
 
     def search_on(self) -> None:
-        shared_planner().memory.reopen(self.problem)
+        shared_planner("sliders").memory.reopen(self.problem)
         self.replan()
 
     def ensure_planning(self) -> None:
@@ -137,7 +137,7 @@ class Workspace:
             problem, effort = self.problem, self.effort
 
             def plan(stop: threading.Event, report: Callable[[Result], None]) -> None:
-                planner = shared_planner()
+                planner = shared_planner("sliders")
                 report(result := planner.solve(problem, effort, stop, report))
                 report(with_repairs(result, Inquiry(planner, effort, stop)))
                 planner.pool.warm(2)  # A spare takes the next slider move while the first winds down.
@@ -154,7 +154,7 @@ class Workspace:
         effort = self.effort
 
         def study(stop: threading.Event, report: Callable[[Any], None]) -> None:
-            for step in steps(Inquiry(shared_planner(background=True), effort, stop)):
+            for step in steps(Inquiry(shared_planner("long work"), effort, stop)):
                 report(step)
 
         if earlier := self.studies.get(name):

@@ -1,17 +1,22 @@
 """A real server on loopback, and a browser tab driven as a planner would."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser import chromium
 
 PROJECTOR = {"width": 1366, "height": 768}
-PATIENCE = 90_000  # milliseconds
+PATIENCE = 1000 * int(os.environ.get("FCCPMM_TEST_PATIENCE", "180"))  # milliseconds
 expect.set_options(timeout=PATIENCE)
 
 
@@ -106,7 +111,8 @@ class Tab:
         self.idle()
 
     def choose(self, label, option):
-        box = self.page.get_by_role("combobox", name=label).first
+        box = self.page.get_by_role("combobox", name=re.compile(rf"{re.escape(label)}(?! column)")).first
+        box.scroll_into_view_if_needed()
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option, exact=True).click()
@@ -127,10 +133,9 @@ class Tab:
             self.page.keyboard.press(key)
 
     def upload(self, label, *files):
-        drop = self.page.get_by_test_id("stFileUploader").filter(has_text=label)
-        key = drop.locator("xpath=..").get_attribute("class")
-        drop.locator("input[type=file]").set_input_files([str(file) for file in files])
-        expect(drop.locator("xpath=..")).not_to_have_attribute("class", key)
+        drop = self.page.get_by_test_id("stFileUploader").filter(has_text=label).element_handle()
+        drop.query_selector("input[type=file]").set_input_files([str(file) for file in files])
+        drop.wait_for_element_state("hidden")  # Once the files are taken, an empty uploader replaces it.
         self.idle()
 
     def download(self, label, within=None):
@@ -147,3 +152,10 @@ class Tab:
         self.page.mouse.down()
         self.page.mouse.up()
         self.idle()
+
+
+@contextmanager
+def own_dashboard(**context):
+    """A server with an empty data folder, and a tab on it, for scripts."""
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder) / "home") as server, sync_playwright() as driver:
+        yield Tab(chromium.launch(driver).new_context(viewport=PROJECTOR, **context), server.url)

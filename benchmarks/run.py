@@ -1,0 +1,102 @@
+"""Prints the tables of docs/performance.md. Name parts to run only those: python -m benchmarks.run paper large"""
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from statistics import geometric_mean
+
+from benchmarks.cases import first_retailers, known_optima, magnified
+from benchmarks.measure import PROOF_SECONDS, cold, commercial_seconds, plain_within, run_command
+from benchmarks.plain import PlainModel
+from fccpmm.analysis.sweep import risk_map
+from fccpmm.core.result import Result
+from fccpmm.core.story import gap_words
+from fccpmm.core.text import whole
+from fccpmm.files.samples import sample
+
+Rows = Iterator[Sequence[object]]
+
+
+def paper() -> Rows:
+    """The paper's cases: geometric means over the feasible rows"""
+    times: dict[str, list[float]] = {}
+    for name, (problem, optimum) in known_optima().items():
+        if name.startswith("paper") and optimum is not None:
+            plain, ours = PlainModel(problem).solve(PROOF_SECONDS), cold().solve(problem)
+            assert ours.status == "optimal" and ours.profit == round(plain.profit or 0, 2) == optimum, name
+            near = next(step for step in ours.progress if step.profit >= optimum - 0.005 * abs(optimum))
+            row = {
+                "Plain model: proof": plain.seconds,
+                "Ours: model built": ours.build_seconds,
+                "Ours: first checked plan": ours.progress[0].seconds,
+                "Ours: within 0.5% of the optimum": near.seconds,
+                "Ours: proof": ours.seconds,
+            }
+            row |= {f"{solver} on the plain model: proof": took for solver, took in commercial_seconds(problem).items()}
+            for measure, seconds in row.items():
+                times.setdefault(measure, []).append(seconds)
+    yield "Measure", "Seconds", "Slowest row", "Times sooner than the plain proof"
+    baseline = geometric_mean(times["Plain model: proof"])
+    for measure, each in times.items():
+        yield measure, f"{geometric_mean(each):.2f}", f"{max(each):.2f}", f"{baseline / geometric_mean(each):.1f}"
+
+
+def large() -> Rows:
+    """Large cases, through the command line"""
+    yield "Case", "Limit (s)", "Wall clock (s)", "First plan (s)", "Profit", "Gap", "Peak memory (MB)", "Plain model"
+    cases = {name: (sample(name), seconds) for name, seconds in (("regional-20x26", 10), ("national-200x52", 30))}
+    cases["paper-as-printed × 100,000"] = magnified(sample("paper-as-printed"), 100_000), 20
+    for name, (problem, seconds) in cases.items():
+        run, plain = run_command(problem, seconds), plain_within(problem, seconds)
+        ours = json.loads(run.output)
+        rival = (
+            "overran, and was ended" if plain is None else "no plan" if plain.profit is None else whole(plain.profit)
+        )
+        first, gap = f"{ours['progress'][0]['seconds']:.1f}", f"{100 * ours['gap']:.2g}%"
+        yield name, seconds, f"{run.seconds:.1f}", first, whole(ours["profit"]), gap, whole(run.peak_megabytes), rival
+
+
+def growth() -> Rows:
+    """Growth: the first retailers of national-200x52, with the factory in proportion, searched to a 1% gap"""
+    yield "Retailers", "Orders", "Model built (s)", "First plan (s)", "Finished (s)", "Gap"
+    for retailers in (20, 50, 100, 200):
+        problem = first_retailers(sample("national-200x52"), retailers)
+        result = cold(seconds=60, gap=0.01).solve(problem)
+        seconds = (f"{each:.1f}" for each in (result.build_seconds, result.progress[0].seconds, result.seconds))
+        yield retailers, whole(len(problem.book.orders)), *seconds, gap_words(result)
+
+
+def risk() -> Rows:
+    """A 5 × 5 map of λ and β on paper-as-printed"""
+    problems, started = risk_map(sample("paper-as-printed"), 5), time.perf_counter()
+    cells = dict(cold().each(problems))
+    ours, plain = time.perf_counter() - started, 0.0
+    for point, problem in problems.items():
+        single, cell = PlainModel(problem).solve(PROOF_SECONDS), cells[point]
+        assert isinstance(cell, Result) and cell.proven and abs((cell.profit or 0) - (single.profit or 0)) < 0.011
+        plain += single.seconds
+    yield "Ours (s)", "25 plain solves (s)", "Times sooner"
+    yield f"{ours:.1f}", f"{plain:.1f}", f"{plain / ours:.1f}"
+
+
+def browser() -> Rows:
+    """From a slider move to the new figure in Chromium"""
+    printed = subprocess.check_output([sys.executable, "-m", "tests.browser.latency"], text=True)
+    yield from json.loads(printed)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (paper, large, growth, risk, browser)}
+    warm_up = {beta: sample("lot-sizing").with_settings(beta=beta) for beta in (0.1, 0.2, 0.3, 0.4)}
+    dict(cold().each(warm_up))
+    for name in sys.argv[1:] or parts:
+        header, *rows = parts[name]()
+        print(f"\n### {parts[name].__doc__}\n")
+        for row in (header, ["---"] * len(header), *rows):
+            print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,27 @@
+"""Remakes the pictures in docs/images from the real dashboard: `make screenshots`."""
+
+from pathlib import Path
+
+from tests.browser.dashboard import own_dashboard
+
+IMAGES = Path(__file__).parents[2] / "docs" / "images"
+
+
+def shoot(tab, name):
+    tab.page.mouse.move(0, 0)
+    tab.page.wait_for_timeout(1500)
+    tab.page.screenshot(path=IMAGES / f"{name}.png")
+
+
+def main():
+    with own_dashboard() as tab:
+        tab.proves("4,756")
+        shoot(tab, "plan")
+        tab.go("Decisions")
+        tab.run("Why?")
+        tab.main.evaluate("main => main.scrollTo(0, 130)")
+        shoot(tab, "decisions")
+
+
+if __name__ == "__main__":
+    main()

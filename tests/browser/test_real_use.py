@@ -1,0 +1,95 @@
+"""Several users, faults and exposure, against the real server."""
+
+import re
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from fccpmm.files.store import Store
+from fccpmm.solver.planner import WORKERS
+from tests.browser.dashboard import Server, Tab, wait_until
+from tests.browser.test_scenarios import save
+
+
+def test_eight_tabs_each_get_the_plan_for_their_own_data(tab, server, tmp_path):
+    tabs = [tab, *(Tab(tab.page.context, f"{server.url}/Orders") for _ in range(7))]
+    for number, each in enumerate(tabs, 1):
+        (orders := tmp_path / f"{number}.csv").write_text(
+            f"retailer,period,low,likely,high\nA,1,0,{20 * number},{40 * number}\n"
+        )
+        each.sidebar.locator("input[type=file]").first.set_input_files(orders)
+    for each in tabs:
+        each.slide("Profit confidence (β)", -10)
+    for number, each in enumerate(tabs, 1):
+        profit = 15 * 24 * number - 10 * 20 * number - 50  # at β = 0.4, demand counts as 1.2 times the likely figure
+        expect(each.main).to_contain_text(re.compile(f"(Profit|at least) {profit:,}[.,]"))
+    assert len(server.workers()) <= 2 * WORKERS
+
+
+def test_waiting_is_shown_as_waiting_and_a_killed_worker_gives_a_retry(visit, tmp_path):
+    with Server(tmp_path / "home") as server:
+        busy = [visit(f"{server.url}/Orders") for _ in range(WORKERS)]
+        for each in busy:
+            each.choose("Sample", "regional-20x26")
+            each.sees("438 orders")
+            expect(each.status).to_contain_text("Still searching")
+        queued = visit(f"{server.url}/Orders")
+        queued.choose("Sample", "lot-sizing")
+        expect(queued.status).to_contain_text("Waiting for a free solver")
+        for worker in server.workers():
+            worker.kill()
+        expect(queued.status).to_contain_text("Profit −1,380. Proven best")
+        busy[0].sees("The solver process ended unexpectedly")
+        busy[0].click("Try again")
+        expect(busy[0].status).to_contain_text("Still searching")
+
+        address = psutil.Process(server.process.pid).net_connections()
+        assert {each.laddr.ip for each in address} | {each.raddr.ip for each in address if each.raddr} == {"127.0.0.1"}
+        workers = server.workers()
+    wait_until(lambda: not any(worker.is_running() and worker.status() != "zombie" for worker in workers))
+
+
+def test_a_server_killed_during_a_save_keeps_what_was_saved(visit, tmp_path):
+    with Server(tmp_path / "home") as server:
+        tab = visit(f"{server.url}/Scenarios")
+        tab.choose("Sample", "lot-sizing")
+        expect(tab.status).to_contain_text("−1,380")
+        save(tab, "First")
+        tab.type("Name", "Second")
+        # A reader's lock holds the save at its commit, with the journal written.
+        with Store(server.home)._database.transaction(writing=False) as reader:
+            reader.execute("SELECT * FROM scenarios").fetchall()
+            tab.main.get_by_role("button", name="Save the current plan").click()
+            wait_until((server.home / "scenarios.sqlite-journal").exists)
+            server.kill()
+    store = Store(server.home)
+    assert [(entry.name, store.open(entry.id).result.profit) for entry in store.entries()] == [("First", -1380)]
+
+
+def test_a_data_folder_that_cannot_be_written_does_not_stop_the_planning(visit, tmp_path):
+    (tmp_path / "home").write_text("a file in the folder's place")
+    with Server(tmp_path / "home") as server:
+        tab = visit(f"{server.url}/Scenarios")
+        tab.choose("Sample", "lot-sizing")
+        expect(tab.status).to_contain_text("−1,380")
+        expect(tab.sidebar).to_contain_text("will not survive a reload")
+        tab.type("Name", "First")
+        tab.click("Save the current plan")
+        tab.sees("cannot be written")
+
+
+@pytest.mark.slow
+def test_memory_levels_off_over_200_slider_moves(small, server):
+    def used():
+        return sum(each.memory_info().rss for each in (psutil.Process(server.process.pid), *server.workers()))
+
+    marks = []
+    for slider, first, step in (("Optimism (λ)", -50, 1), ("Profit confidence (β)", -49, 1)):
+        small.slide(slider, first)
+        for _ in range(100):
+            small.slide(slider, step)
+            small.page.wait_for_timeout(400)
+            small.idle()
+        marks.append(used())
+    assert marks[1] < 1.15 * marks[0]

@@ -1,0 +1,114 @@
+"""Saved and unsaved work, and the report."""
+
+import json
+import re
+
+from playwright.sync_api import expect
+
+from fccpmm.exports.formats import export
+from tests.browser.dashboard import Server
+from tests.cases import AWKWARD_NAMES, awkward_case, search_here
+
+
+def save(tab, name):
+    tab.go("Scenarios")
+    tab.type("Name", name)
+    tab.click("Save the current plan")
+    expect(row(tab, name)).to_be_visible()
+
+
+def row(tab, name):
+    return tab.main.locator("[class*=st-key-scenario-]").filter(has=tab.page.get_by_text(name, exact=True))
+
+
+def compare(tab, *names):
+    tab.view("Compare")
+    for name in names:
+        tab.choose("Scenarios to compare", name)
+        tab.page.keyboard.press("Escape")
+
+
+def test_save_compare_share_delete_and_import(small, visit, tmp_path):
+    save(small, "Base")
+    small.slide("Profit confidence (β)", 30)
+    expect(small.status).to_contain_text(re.compile(r"Profit (?!14,422).*Proven best"))
+    save(small, "Careful")
+    small.click("Share", row(small, "Careful"))
+    link = small.page.get_by_test_id("stCode").locator("visible=true").inner_text().strip()
+    exported = small.download("Export", small.page.get_by_test_id("stPopoverBody"))
+    small.page.keyboard.press("Escape")
+
+    colleague = visit(link)
+    colleague.sees("with confidence 0.8")
+    expect(colleague.sidebar.get_by_test_id("stSliderThumbValue").nth(1)).to_have_text("0.80")
+
+    small.click("Delete", row(small, "Base"))
+    expect(row(small, "Base")).to_have_count(0)
+    small.click("Undo the delete")
+    small.click("Open", row(small, "Base"))
+    expect(small.status).to_contain_text("14,422.50")
+    (file := tmp_path / "scenario.json").write_bytes(exported)
+    small.upload("Import a colleague's scenario", file)
+    expect(row(small, "Careful (2)")).to_be_visible()
+
+    compare(small, "Base", "Careful")
+    expect(small.main.locator("tr", has_text="beta").locator("td")).to_have_text(["beta", "0.5", "0.8"])
+    expect(small.main.get_by_test_id("stPlotlyChart")).to_have_count(3)
+    assert "Scenarios compared" in small.download("Report with this comparison").decode()
+
+
+def test_unsaved_work_survives_a_reload_and_a_restart_but_is_nobody_elses(visit, tmp_path):
+    with Server(tmp_path / "home") as server:
+        tab = visit(server.url)
+        tab.choose("Sample", "lot-sizing")
+        tab.go("Factory")
+        tab.type("Price (per unit)", 10)
+        tab.go("Plan")
+        tab.proves("2,220")
+        tab.idle()
+        tab.page.reload()
+        tab.proves("2,220")
+        server.kill()
+        server.start()
+        tab.page.reload()
+        tab.proves("2,220")
+        visit(tab.page.url).sees("of 52 orders")
+
+
+def assert_all_text(page, where):
+    for name in AWKWARD_NAMES:
+        expect(where).to_contain_text(name)
+    assert where.locator("img, .katex, i:text-is('Shop')").count() == 0
+    assert page.locator("strong:text-is('a')").count() == 0
+
+
+def test_text_stays_text_on_every_page_and_in_the_report(tab, tmp_path):
+    (book := tmp_path / "case.xlsx").write_bytes(export(search_here(awkward_case())[0], ".xlsx"))
+    tab.upload("Upload orders", book)
+    expect(tab.status).to_contain_text("Proven best")
+    for chart in ("decisions", "machines", "production"):
+        assert_all_text(tab.page, tab.page.locator(f".st-key-{chart}"))
+    assert {order["retailer"] for order in json.loads(tab.download("Plan (JSON)"))["orders"]} == set(AWKWARD_NAMES)
+    (report := tmp_path / "plan.html").write_bytes(tab.download("Report for management"))
+
+    tab.go("Decisions")
+    for name in AWKWARD_NAMES:
+        tab.choose("Retailer", name)
+        tab.sees(f"The order ({name}, ")
+    tab.view("What to invest in")
+    tab.run("Try each change")
+    assert_all_text(tab.page, tab.page.locator(".st-key-investments"))
+    for name in AWKWARD_NAMES:
+        save(tab, name)
+    assert_all_text(tab.page, tab.main)
+    compare(tab, *AWKWARD_NAMES)
+    tab.sees(f"From =1+1 to {AWKWARD_NAMES[-1]}")
+    assert_all_text(tab.page, tab.page.locator(".st-key-overlay"))
+
+    printed = tab.page.context.new_page()
+    tab.page.context.set_offline(True)
+    printed.goto(report.as_uri())
+    assert_all_text(printed, printed.locator("#chart-3"))
+    assert_all_text(printed, printed.locator("table").last)
+    assert not printed.page_errors()
+    assert printed.evaluate("document.body.scrollWidth") <= 680  # fits across A4
