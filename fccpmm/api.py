@@ -1,5 +1,6 @@
 """The Python interface. `fccpmm/__init__.py` lists what is public."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -33,9 +34,12 @@ def read_orders(source: "FilePath | Sequence[FilePath] | pd.DataFrame", **option
     return book_from_frame(source, ReadOptions(**options))
 
 
-def read_factory(path: FilePath) -> Factory:
-    """Read a TOML file, or the factory sheets of a workbook."""
-    return factory_from(Source.at(path))
+def read_factory(path: FilePath, encoding: str | None = None) -> Factory:
+    """Read a TOML file, or the factory sheets of a workbook. Warns if the encoding had to be guessed."""
+    factory, notices = factory_from(Source.at(path), encoding)
+    for notice in notices:
+        warnings.warn(notice, stacklevel=2)
+    return factory
 
 
 def solve(

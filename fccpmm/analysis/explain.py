@@ -51,6 +51,8 @@ def _effect(action: str, difference: Difference) -> str:
         return f"{action} is impossible."
     if change is None or after.profit is None:
         return f"{action} gave no plan in the time available, so its cost is not known. Allow more time."
+    if difference.too_close:
+        return f"{action} gave a profit of {money(after.profit)}. Its effect is {difference.caveat()}."
     caveat = "" if difference.proven else f" ({difference.caveat()})"
     if change == 0:
         return f"{action} leaves the profit at {money(after.profit)}: it is a tie{caveat}."
@@ -124,8 +126,10 @@ def explain(base: Result, key: OrderKey, inquiry: Inquiry) -> Iterator[Explanati
     obstacles: list[Obstacle] = []
     if reversal.best:
         found = found.adding(*_knock_on(problem, key, best, reversal.best))
+        if not difference.proven:
+            found = found.adding("These plans are not proven best, so some of the moves may be chance.")
         loss = best.earnings.profit - reversal.best.earnings.profit
-        if not decision.accepted:
+        if not decision.accepted and not difference.too_close:
             found = found.adding(*_paying_price(problem, key, loss, reversal.best.plan, proven=difference.proven))
         if loss > 0 and not difference.too_close:
             obstacles = suspects(problem, order, best.plan, reversal.best.plan)

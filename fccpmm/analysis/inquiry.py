@@ -53,7 +53,14 @@ class Inquiry:
     def seconds_left(self) -> float:
         return min(float(self.effort.time_limit), self.deadline - time.monotonic())
 
-    def solve(self, problem: Problem, share: float = 1.0, *, any_plan: bool = False) -> Result:
+    def solve(
+        self,
+        problem: Problem,
+        share: float = 1.0,
+        *,
+        any_plan: bool = False,
+        on_update: Callable[[Result], object] = lambda _: None,
+    ) -> Result:
         """Solve within this share of the time left."""
         if known := self.planner.memory.answer(problem, self.effort):
             return known
@@ -61,7 +68,7 @@ class Inquiry:
         if seconds <= 0 or self.stop.is_set():
             return Result(problem)
         effort = self.effort.changed(time_limit=seconds, gap=10**9 if any_plan else self.effort.gap)
-        return self.planner.solve(problem, effort, self.stop)
+        return self.planner.solve(problem, effort, self.stop, on_update, self.deadline)
 
     def each(self, problems: Mapping[Key, Problem]) -> Iterator[tuple[Key, Answer]]:
         """Solve side by side, in the order given, sharing the time left if there is a deadline."""

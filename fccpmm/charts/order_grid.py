@@ -13,6 +13,7 @@ from fccpmm.core.problem import Problem
 RETAILERS_AT_ONCE = 25
 MOST_PERIODS_WITH_SYMBOLS = 60
 NO_ORDER = "No order"
+PALE_BLUE = "#BBDDF2"
 
 
 class Kind(NamedTuple):
@@ -36,7 +37,7 @@ FIRMNESS = {
 CHANGES = {
     "Now accepted": Kind(style.GREEN, "+"),
     "Now rejected": Kind(style.RED, "−"),
-    "Accepted in both": Kind("#BBDDF2", "✓", "#444"),
+    "Accepted in both": Kind(PALE_BLUE, "✓", "#444"),
     "Rejected in both": OUTCOMES["Rejected"],
     "Only in the second": Kind(style.YELLOW, "·", "black"),
 }
@@ -142,7 +143,8 @@ def decisions(problem: Problem, plan: Plan, retailers: Sequence[str]) -> Figure:
         orientation="h",
         xaxis="x2",
         width=0.7,
-        marker_color=style.faded(style.BLUE, 0.45),
+        marker_color=PALE_BLUE,
+        insidetextfont={"color": "#111"},
         text=[f"{accepted}/{orders}" for accepted, _, orders in counts],
         textposition="auto",
         insidetextanchor="start",

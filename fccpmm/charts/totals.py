@@ -21,7 +21,7 @@ def loop_links(problem: Problem, plan: Plan) -> list[tuple[str, str, int, str]]:
         ("Opening stock", "Output", opening.product, style.HELD),
         ("Output", "Delivered", plan.supplied, style.DELIVERED),
         ("Output", "Product left", closing.stock_product, style.HELD),
-        ("Delivered", "With customers", plan.supplied - come_back, style.HELD),
+        ("Delivered", "In use", plan.supplied - come_back, style.HELD),
         ("Delivered", "Returns", come_back, style.COLLECTED),
         ("Earlier sales", "Returns", earlier + opening.returned, style.COLLECTED),
         ("Returns", "Disposed of", plan.total("disposed"), style.DISPOSED),
@@ -67,7 +67,10 @@ def waterfall(start: tuple[str, Fraction], steps: Mapping[str, Fraction], end: s
     top, bottom = max(0, *levels), min(0, *levels)
     room = 0.12 * (top - bottom) or 1
     x = axis(
-        "", tickvals=list(range(len(names))), ticktext=[style.short(name).replace(" ", "<br>", 1) for name in names]
+        "",
+        tickangle=0,
+        tickvals=list(range(len(names))),
+        ticktext=[style.short(name).replace(" ", "<br>", 1) for name in names],
     )
     chart = style.figure(340, x, axis("Money", range=[bottom - room, top + room], **style.MONEY))
     chart.add_waterfall(

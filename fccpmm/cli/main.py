@@ -4,6 +4,7 @@ import io
 import json
 import os
 import sys
+import time
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,7 @@ from fccpmm.files.source import Source
 from fccpmm.solver.planner import shared_planner
 
 NO_PLAN, BAD_INPUT = 1, 2
+START_UP = 0.2  # seconds of starting the solver and reading files that do not count against the time limit
 SWEEP_COLUMNS = (*options.SWEPT, "status", "profit", "bound", "delivered_profit", "accepted")
 
 
@@ -56,9 +58,7 @@ def app(host: str, port: int | None) -> None:
 
 def _plan(problem: Problem, inquiry: Inquiry) -> Result:
     with status_line("Starting the solver…") as show:
-        result = inquiry.planner.solve(
-            problem, inquiry.effort, inquiry.stop, lambda so_far: show(progress_words(so_far))
-        )
+        result = inquiry.solve(problem, on_update=lambda so_far: show(progress_words(so_far)))
         show("There is no plan. Looking for repairs…")
         result = with_repairs(result, inquiry)
     tell(result.notices)
@@ -72,7 +72,7 @@ def _plan(problem: Problem, inquiry: Inquiry) -> Result:
 @options.effort
 def solve(as_json: bool, output: Path | None, **given: Any) -> None:
     """Plan production for the ORDERS files."""
-    planner, faults = shared_planner(), Faults()
+    planner, faults, started = shared_planner(), Faults(), time.monotonic() + START_UP
     planner.pool.warm(1)
     if output and output.suffix.lower() not in SUFFIXES:
         faults.append(f"--output {output}: the name must end in one of {', '.join(SUFFIXES)}.")
@@ -80,7 +80,7 @@ def solve(as_json: bool, output: Path | None, **given: Any) -> None:
         faults.append(f"--output {output}: the folder does not exist, or cannot be written.")
     problem, effort = options.problem_and_effort(given, faults)
     with stop_on_interrupt() as stop:
-        result = _plan(problem, Inquiry(planner, effort, stop))
+        result = _plan(problem, Inquiry(planner, effort, stop, started + float(effort.time_limit)))
     click.echo(result_json(result) if as_json else summary(result))
     if output and (data := export(result, output.suffix.lower())):
         write_atomically(output, data)
@@ -188,12 +188,12 @@ def _order_key(problem: Problem, words: str) -> OrderKey:
 @options.effort
 def explain(order: str, as_json: bool, **given: Any) -> None:
     """Say why an order is accepted or rejected, by reversing its decision."""
-    planner = shared_planner()
+    planner, started = shared_planner(), time.monotonic() + START_UP
     planner.pool.warm(1)
     problem, effort = options.problem_and_effort(given)
     key = _order_key(problem, order)
     with stop_on_interrupt() as stop:
-        inquiry = Inquiry(planner, effort, stop).as_one_question()
+        inquiry = Inquiry(planner, effort, stop, started + float(effort.time_limit))
         with status_line("Planning…"):
             base = with_repairs(inquiry.solve(problem, share=0.35), inquiry)
         tell(base.notices)

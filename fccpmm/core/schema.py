@@ -91,6 +91,8 @@ def _sentence(record: type[Record], fault: ErrorDetails) -> str:
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
     if fault["type"] in ("model_type", "dict_type"):
         cause = "must be a table of keys and values"
+    elif fault["type"] == "string_too_short":
+        return f"{key} is empty."
     elif fault["type"] in ("tuple_type", "list_type"):
         cause = "must be a list"
     if isinstance(value, Mapping | list | tuple):

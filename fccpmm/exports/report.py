@@ -48,7 +48,7 @@ def report_html(result: Result, title: str = "", compared: Mapping[str, Result] 
         chart.update_layout(
             template="plotly_white",
             width=int(PAGE_WIDTH * share),
-            font={"size": 11},
+            font={"size": 10},
             height=height or chart.layout.height,
         )
         options = {"full_html": False, "include_plotlyjs": False, "config": style.CONFIG}

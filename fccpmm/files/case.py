@@ -1,6 +1,7 @@
 """A whole problem from a user's files, with the faults of all of them reported together."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 
 from fccpmm.core.errors import Faults, InputError
@@ -8,7 +9,7 @@ from fccpmm.core.factory import Factory
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
-from fccpmm.files.factory_toml import parse_factory
+from fccpmm.files.factory_toml import decode_factory, parse_factory
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.samples import paper_factory
 from fccpmm.files.sheets import is_workbook
@@ -27,11 +28,12 @@ def sources_at(paths: Sequence[FilePath]) -> list[Source]:
     return sources
 
 
-def factory_from(source: Source) -> Factory:
+def factory_from(source: Source, encoding: str | None = None) -> tuple[Factory, list[str]]:
+    """The factory, and notices of what had to be guessed."""
     if not is_workbook(source):
-        return parse_factory(source)
+        return parse_factory(source, encoding), decode_factory(source, encoding)[1]
     if factory := workbook_inputs(source).factory:
-        return factory
+        return factory, []
     raise InputError(f"{source.name}: the workbook has no filled-in Factory sheet.")
 
 
@@ -58,10 +60,11 @@ def read_case(
         with faults.gathering():
             book = read_book(sources, options).book
         carried = inputs_carried_by(sources)
-    factory = carried.factory
+    factory, notices = carried.factory, list[str]()
     with faults.gathering():
-        factory = factory_from(Source.at(factory_path)) if factory_path else factory
+        if factory_path:
+            factory, notices = factory_from(Source.at(factory_path), options.encoding)
     with faults.gathering("Settings: "):
         settings = Settings.of((carried.settings or Settings()).data() | dict(overrides))
     faults.raise_any()
-    return problem_of(book, factory, settings)
+    return problem_of(replace(book, notices=(*book.notices, *notices)), factory, settings)

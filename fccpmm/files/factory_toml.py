@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from typing import Any
 
 import tomli_w
@@ -13,18 +14,29 @@ from fccpmm.core.schema import KeyPath, dotted
 from fccpmm.files.factory_tables import FACTORY_FIELDS
 from fccpmm.files.source import Source
 
+# A no-break space outside quotes, as text pasted from a mail or a web page has.
+PASTED_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.){0,500}"|'[^'\n]{0,500}')|\xa0""")
 TABLE = re.compile(r"\s*(\[\[?)([^\]]+)\]")
 KEY = re.compile(r"""\s*["']?([\w -]+?)["']?\s*=""")
 
 
-def parse_factory(source: Source) -> Factory:
-    text, _ = source.text()
-    text = re.sub(r"\r\n?", "\n", text)
+def decode_factory(source: Source, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The text, and a notice if its encoding was guessed. `encoding` serves only for a file that is not Unicode."""
+    with suppress(InputError):
+        text, notices = source.text()
+        if not (notices and encoding):
+            return text, notices
+    return source.text(encoding)
+
+
+def parse_factory(source: Source, encoding: str | None = None) -> Factory:
+    text = re.sub(r"\r\n?", "\n", decode_factory(source, encoding)[0])
     try:
-        data = _lower_keys(tomllib.loads(text), source.name)
+        data = tomllib.loads(PASTED_SPACE.sub(lambda found: found[1] or " ", text))
+        data = _lower_keys(data, source.name)
+    except InputError:
+        raise
     except (ValueError, RecursionError) as error:
-        if isinstance(error, InputError):
-            raise
         raise InputError(f"{source.name}: this is not a TOML factory file. {str(error)[:200]}.") from None
     lines = _lines_of_keys(text)
 

@@ -45,6 +45,16 @@ def capacity_hull(m: Model, data: Data) -> Rows:
                 yield a * m.processed[t] + b * m.reprocessed[t] <= c * m.set_up[t]
 
 
+def _runs(data: Data) -> list[range]:
+    periods = data.problem.periods
+    return [
+        periods[first : first + size]
+        for first in range(len(periods))
+        for size in range(1, LONGEST_RUN + 1)
+        if first + size <= len(periods)
+    ]
+
+
 def _bottleneck_share(m: Model, data: Data, t: int) -> tuple[Any, float]:
     """New units less those that only fit because remaking is below its ceiling, and the most that this can be."""
     most_remade = data.ceilings.reprocessed[t]
@@ -62,16 +72,28 @@ def material_runs(m: Model, data: Data) -> Rows:
     in_full = {t: (m.processed[t], float(data.ceilings.processed[t])) for t in m.periods}
     at_bottleneck = {t: _bottleneck_share(m, data, t) for t in m.periods}
     for made in (in_full, at_bottleneck):
-        for first in m.periods:
-            for last in range(first, min(first + LONGEST_RUN, data.problem.horizon + 1)):
-                run = range(first, last + 1)
-                usable = {
-                    t: min(sum(made[u][1] for u in run if u >= t), data.ceilings.material_ordered[t]) for t in run
-                }
-                bought = pyo.quicksum(units * m.buys[t] for t, units in usable.items())
-                yield pyo.quicksum(made[t][0] for t in run) <= stock_before(m, data, "material", first) + bought
+        for run in _runs(data):
+            usable = {t: min(sum(made[u][1] for u in run if u >= t), data.ceilings.material_ordered[t]) for t in run}
+            bought = pyo.quicksum(units * m.buys[t] for t, units in usable.items())
+            yield pyo.quicksum(made[t][0] for t in run) <= stock_before(m, data, "material", run[0]) + bought
+
+
+def product_runs(m: Model, data: Data) -> Rows:
+    """Likewise, what a run of periods delivers on time comes from the stock before it, or from a setup in time."""
+    on_time: dict[int, list[Any]] = {t: [] for t in m.periods}
+    most = dict.fromkeys(m.periods, 0)
+    for number, batch in enumerate(data.batches):
+        on_time[batch.periods[0]].append(m.shipped[number, batch.periods[0]])
+        most[batch.periods[0]] += sum(offer.window.most for offer in batch.offers)
+    for run in _runs(data):
+        wanted = {t: sum(most[u] for u in run if u >= t) for t in run}
+        # Where the machines are the tighter limit, their own rows say as much.
+        if 0 < most[run[-1]] < data.ceilings.processed[run[-1]]:
+            made = pyo.quicksum(units * m.set_up[t] for t, units in wanted.items())
+            shipped = pyo.quicksum(shipment for t in run for shipment in on_time[t])
+            yield shipped <= stock_before(m, data, "product", run[0]) + made
 
 
 def add_cuts(m: Model, data: Data) -> None:
-    for family in (capacity_hull, material_runs):
+    for family in (capacity_hull, material_runs, product_runs):
         add_rows(m, family.__name__, family(m, data))

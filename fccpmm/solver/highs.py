@@ -6,7 +6,6 @@ from typing import Any, Self, cast
 
 import highspy
 import numpy as np
-from scipy.sparse import diags_array
 
 from fccpmm.core.result import PROOF_TOLERANCE
 from fccpmm.solver.matrix import Mask, Matrix, Vector
@@ -26,6 +25,8 @@ OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 2,
 }
+# A large case is never proven, so there the outlines that those ways find are worth their time.
+LARGE_CASE_OPTIONS = {"mip_heuristic_run_rens": True, "mip_heuristic_run_rins": True, "mip_heuristic_effort": 0.3}
 Status = highspy.HighsModelStatus
 
 
@@ -63,8 +64,8 @@ class Form:
     def holding_back(self, units: float) -> Self:
         """Leave room on the machines for this many units, wherever they are sure to run."""
         matrix = self.matrix
-        per_unit = abs(matrix.rows) @ (matrix.columns("processed", "reprocessed") & (self.upper > 0))
-        room = -(matrix.rows @ np.where(matrix.columns("set_up"), self.lower, 0))
+        per_unit = matrix.rows.times(matrix.columns("processed", "reprocessed") & (self.upper > 0), absolute=True)
+        room = -matrix.rows.times(np.where(matrix.columns("set_up"), self.lower, 0))
         margin = np.where(np.isin(matrix.rule, ("capacity", "capacity_hull")), np.minimum(units * per_unit, room), 0)
         return replace(self, row_upper=self.row_upper - margin)
 
@@ -103,17 +104,19 @@ class _Run:
         self.unit = matrix.unit if form.centre is None else 1.0
         self.scale = np.where(matrix.choices, 1.0, self.unit)
         self.offset = float(matrix.gain @ self.origin)
-        used, row_scale = rows @ self.origin, np.ones(rows.shape[0])
+        used, values, row_scale = rows.times(self.origin), rows.values, np.ones_like(form.row_upper)
         if matrix.unit > 1:
-            rows = rows @ diags_array(self.scale * ((form.lower < form.upper) | (form.centre is None)))
-            row_scale = np.where(abs(rows) @ ~matrix.choices > 0, 1 / self.unit, 1.0)
-            rows = (diags_array(row_scale) @ rows).tocsc()
+            # A column fixed at the centre is 0 to HiGHS, so its huge coefficients can go.
+            column_scale = self.scale * ((form.lower < form.upper) | (form.lower != self.origin))
+            row_scale = np.where(rows.times(~matrix.choices, absolute=True) > 0, 1 / self.unit, 1.0)
+            values = values * column_scale[rows.columns] * row_scale[rows.row]
         self.highs = cast("Any", highspy).Highs()  # Its type stubs reject the arrays and enums that it takes.
         self.configure(OPTIONS)
         status = self.highs.passModel(
-            *reversed(rows.shape),
-            rows.nnz,
-            highspy.MatrixFormat.kColwise,
+            len(matrix.gain),
+            len(used),
+            len(values),
+            highspy.MatrixFormat.kRowwise,
             highspy.ObjSense.kMaximize,
             self.offset / self.unit,
             matrix.gain * self.scale / self.unit,
@@ -121,9 +124,9 @@ class _Run:
             self.inward(form.upper),
             (matrix.row_lower - used) * row_scale,
             (form.row_upper - used) * row_scale,
-            rows.indptr,
-            rows.indices,
-            rows.data,
+            rows.starts.astype(np.int32),
+            rows.columns.astype(np.int32),
+            values,
             form.whole.astype(np.int32),
         )
         if status == highspy.HighsStatus.kError:
@@ -166,6 +169,8 @@ def run(form: Form, limits: Limits, start: Vector | None = None, listener: Liste
     this.configure(
         {"time_limit": limits.seconds, "mip_rel_gap": limits.gap, "mip_max_nodes": limits.nodes or highspy.kHighsIInf}
     )
+    if listener and not form.matrix.few_orders:
+        this.configure(LARGE_CASE_OPTIONS)
     if start is not None and this.is_mip:
         solution = highspy.HighsSolution()
         solution.col_value = this.inward(start)

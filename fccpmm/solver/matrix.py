@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pyomo.core as pyo
 from numpy.typing import NDArray
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.repn.standard_repn import generate_standard_repn
 
 from fccpmm.core.plan import Activity, Decision, Plan
 from fccpmm.solver.cuts import add_cuts
@@ -22,11 +23,29 @@ FEW_ORDERS = 120  # Beyond this, single orders matter less than setups, so those
 
 
 @dataclass(frozen=True)
+class SparseRows:
+    """Compressed rows. With SciPy's, Pyomo would load all of scipy.stats, and a worker would start a second later."""
+
+    starts: NDArray[np.int64]
+    columns: NDArray[np.int64]
+    values: Vector
+
+    @cached_property
+    def row(self) -> NDArray[np.int64]:
+        """Of each entry."""
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    def times(self, x: Vector | Mask, *, absolute: bool = False) -> Vector:
+        terms = (np.abs(self.values) if absolute else self.values) * x[self.columns]
+        return np.bincount(self.row, terms, minlength=len(self.starts) - 1).astype(float)
+
+
+@dataclass(frozen=True)
 class Matrix:
     """Maximise gain·x, with row_lower ≤ rows·x ≤ row_upper and lower ≤ x ≤ upper."""
 
     data: Data
-    rows: Any  # a SciPy sparse array, by columns
+    rows: SparseRows
     row_lower: Vector
     row_upper: Vector
     rule: NDArray[np.str_]  # of each row
@@ -105,23 +124,39 @@ class Matrix:
         return np.asarray(np.clip(x, self.lower, self.upper))
 
 
+def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
+    return -np.inf if lower is None else lower, np.inf if upper is None else upper
+
+
 def compile_matrix(data: Data) -> Matrix:
     model = build_model(data)
     if not data.elastic:
         add_cuts(model, data)
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
-    side, limit = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
-    bounds = [column.bounds for column in form.columns]
+    columns = list(model.component_data_objects(pyo.Var))
+    place = {id(column): number for number, column in enumerate(columns)}
+    constraints = list(model.component_data_objects(pyo.Constraint))
+    starts, entry_columns, entry_values, limits = [0], [], [], []
+    for constraint in constraints:
+        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+        linear = generate_standard_repn(body, quadratic=False)
+        entry_columns += [place[id(column)] for column in linear.linear_vars]
+        entry_values += linear.linear_coefs
+        starts.append(len(entry_values))
+        limits.append(np.subtract(_limits(lower, upper), linear.constant))
+    aim, gain = generate_standard_repn(model.aim.expr, quadratic=False), np.zeros(len(columns))
+    gain[[place[id(column)] for column in aim.linear_vars]] = aim.linear_coefs
+    row_lower, row_upper = np.array(limits, dtype=float).T
+    lower, upper = np.array([_limits(*column.bounds) for column in columns], dtype=float).T
     return Matrix(
         data=data,
-        rows=form.A.tocsc().astype(float),
-        row_lower=np.where(side <= 0, limit, -np.inf),
-        row_upper=np.where(side >= 0, limit, np.inf),
-        rule=np.array([row.constraint.parent_component().local_name for row in form.rows]),
-        gain=form.c.toarray()[0].astype(float),
-        lower=np.array([lower for lower, _ in bounds], dtype=float),
-        upper=np.array([np.inf if upper is None else upper for _, upper in bounds], dtype=float),
-        whole=np.array([column.is_integer() for column in form.columns]),
-        variable=np.array([column.parent_component().local_name for column in form.columns]),
-        index=[column.index() for column in form.columns],
+        rows=SparseRows(np.array(starts), np.array(entry_columns), np.array(entry_values, dtype=float)),
+        row_lower=row_lower,
+        row_upper=row_upper,
+        rule=np.array([constraint.parent_component().local_name for constraint in constraints]),
+        gain=gain,
+        lower=lower,
+        upper=upper,
+        whole=np.array([column.is_integer() for column in columns]),
+        variable=np.array([column.parent_component().local_name for column in columns]),
+        index=[column.index() for column in columns],
     )

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from math import inf
 from typing import Literal
 
 from fccpmm.core.errors import SolverError
@@ -33,8 +34,11 @@ class Planner:
         effort: Effort,
         stop: threading.Event | None = None,
         on_update: Callable[[Result], object] = lambda _: None,
+        deadline: float = inf,
     ) -> Result:
         """The best result within the time limit, or by the time `stop` is set.
+
+        The limit runs from when a worker is free. `deadline`, on the monotonic clock, holds however long that took.
 
         `on_update` is first called when a worker takes the problem up, then at each better plan or bound.
         """
@@ -44,10 +48,10 @@ class Planner:
         request = Request(problem, float(effort.time_limit), float(effort.gap), self.memory.hints(problem))
         result, finished = Result(problem), False
         try:
-            for seconds, event in self._events(request, stop):
+            for seconds, event in self._events(request, stop, deadline):
                 result = _advanced(result, seconds, event)
                 on_update(result)
-            finished = not stop.is_set()
+            finished = not stop.is_set() and time.monotonic() < deadline
         finally:
             if result.best or finished:
                 self.memory.keep(result, effort if finished and result.best else None)
@@ -56,7 +60,7 @@ class Planner:
     def least_repair(self, problem: Problem, kind: Elastic, seconds: float, stop: threading.Event) -> Repair | None:
         """The smallest change of this kind that gives a checked plan, or None if none was found."""
         repair, bound = None, 0.0
-        for _, event in self._events(Request(problem, seconds, elastic=kind), stop):
+        for _, event in self._events(Request(problem, seconds, elastic=kind), stop, time.monotonic() + seconds):
             if isinstance(event, Found):
                 repair = repair_allowing(problem, event.checked.plan, kind)
                 self.memory.keep(Result(repair.apply(problem), event.checked), None)
@@ -65,12 +69,12 @@ class Planner:
         # The search maximises minus the size, and the problem as it stands is known to need at least 1.
         return repair and replace(repair, smallest=repair.size - 1 < max(-bound - 1e-6, 0.5))
 
-    def _events(self, request: Request, stop: threading.Event) -> Iterator[tuple[float, Event | None]]:
+    def _events(self, request: Request, stop: threading.Event, deadline: float) -> Iterator[tuple[float, Event | None]]:
         with self.pool.lease(stop) as worker:
             if worker is None:
                 return
             started = time.monotonic()
-            worker.send(request)
+            worker.send(request := replace(request, seconds=min(request.seconds, deadline - started)))
             yield 0.0, None
             while worker.busy and not stop.is_set() and time.monotonic() - started < request.seconds + LAST_WORD:
                 event = worker.next_event(POLL)

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from pyomo.common.errors import InfeasibleConstraintException
 
 from fccpmm.solver.finder import Finder
 from fccpmm.solver.highs import Form, Listener, Outcome, run
@@ -95,7 +94,7 @@ def search(request: Request, send: Callable[[Event], None], stop: threading.Even
         matrix = compile_matrix(Data(request.problem, request.elastic))
         send(Built(ledger.seconds_used))
         Prover(matrix, ledger).search()
-    except (InfeasibleError, InfeasibleConstraintException):
+    except InfeasibleError:
         return Done(infeasible=True)
     ledger.report_bound()
     return Done()

@@ -51,11 +51,11 @@ def _effect(workspace: Workspace, change: Change) -> str:
     if change.after is not workspace.problem or not (before and before.best and after and after.best):
         return ""
     taken, dropped = reversed_decisions(before.best.plan, after.best.plan)
-    return (
-        f" Profit went from {money(before.best.profit)} to "
-        f"{money(after.best.profit)}{'' if workspace.settled else ' so far'};"
-        f" {count(len(taken), 'order')} newly accepted, {len(dropped):,} newly rejected."
-    )
+    words = f" Profit went from {money(before.best.profit)} to {money(after.best.profit)}"
+    words += "" if workspace.settled else " so far"
+    if taken or dropped:
+        words += f"; {count(len(taken), 'order')} newly accepted, {len(dropped):,} newly rejected"
+    return f"{words}."
 
 
 def _notices(workspace: Workspace) -> None:
@@ -66,7 +66,7 @@ def _notices(workspace: Workspace) -> None:
     uploads.waiting_factory(workspace)
     if workspace.announce_change:
         change = workspace.changes[-1]
-        with st.container(horizontal=True, vertical_alignment="center", border=True, key="change"):
+        with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
             st.markdown(literal(change.words + _effect(workspace, change)), width="stretch")
             st.button("Undo", on_click=workspace.undo, icon=":material/undo:")
             st.button("Dismiss", on_click=lambda: setattr(workspace, "announce_change", False), type="tertiary")

@@ -55,7 +55,7 @@ def opening(workspace: Workspace) -> None:
 
 def _notes(workspace: Workspace, result: Result) -> None:
     if result.best and (warning := story.shortfall_warning(result.best)):
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
             st.warning(warning)
             st.button("Plan on delivered units", on_click=lambda: workspace.set_settings(revenue="delivered"))
     remedies.dwarfed_capacity(workspace)

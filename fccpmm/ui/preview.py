@@ -15,6 +15,8 @@ from fccpmm.ui.widgets import bullets, data_table, lead, literal
 from fccpmm.ui.workspace import Workspace
 
 ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp950", "mac_roman")
+NO_COLUMN = "(none)"
+PREVIEW_HEIGHT = 205
 SCOPES = ("The whole book", "Only the retailers in it")
 
 
@@ -35,26 +37,25 @@ def _option(upload: Upload, name: str) -> dict[str, Any]:
 
 def _select(label: str, choices: Sequence[str], current: str | None, binding: dict[str, Any]) -> None:
     index = list(choices).index(current) if current and current in choices else None
-    st.selectbox(label, choices, index=index, placeholder="Choose", width=190, **binding)
+    st.selectbox(label, choices, index=index, placeholder="automatic", width=190, **binding)
+
+
+def _column(upload: Upload, found: Found, role: str) -> None:
+    def revise(header: str | None) -> dict[str, Any]:
+        columns = {other: name for other, name in upload.options.columns.items() if other != role and name != header}
+        if header:
+            columns[role] = "" if header == NO_COLUMN else header
+        return {"options": replace(upload.options, columns=columns)}
+
+    choices, current = [NO_COLUMN, *found.headers], found.columns.get(role) or NO_COLUMN
+    _select(f"{role.capitalize()} column", choices, current, _on_choice(upload, f"{role}-column", revise))
 
 
 def _selectors(upload: Upload, found: Found) -> None:
     options = upload.options
     with st.container(horizontal=True):
         for role in ROLES if found.headers else ():
-
-            def revise(header: str | None, role: str = role) -> dict[str, Any]:
-                others = {
-                    other: column for other, column in options.columns.items() if other != role and column != header
-                }
-                return {"options": replace(options, columns=others | ({role: header} if header else {}))}
-
-            _select(
-                f"{role.capitalize()} column",
-                found.headers,
-                found.columns.get(role),
-                _on_choice(upload, f"{role}-column", revise),
-            )
+            _column(upload, found, role)
         if len(found.sheets) > 1:
             _select("Sheet", found.sheets, found.sheet, _option(upload, "sheet"))
         if len(found.products) > 1:
@@ -93,9 +94,9 @@ def _understood(workspace: Workspace, upload: Upload, reading: Reading) -> str:
     orders, notices = st.columns([3, 2])
     with orders:
         header, *rows = clean_rows(book)
-        data_table(pd.DataFrame(rows, columns=pd.Index(header)), most_rows=5)
+        data_table(pd.DataFrame(rows, columns=pd.Index(header)), height=PREVIEW_HEIGHT)
     if book.notices:
-        with notices.container(height=213, border=False):
+        with notices.container(height=PREVIEW_HEIGHT, border=False):
             st.info(bullets(book.notices))
     if too_short_for(merged, upload.factory(workspace)):
         st.warning(f"The orders run to period {merged.last_period}, past the factory's horizon.")

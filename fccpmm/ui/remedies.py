@@ -26,7 +26,7 @@ def repairs(workspace: Workspace, result: Result) -> None:
             "Any one of these gives a plan", "Each is the smallest of its kind, and was confirmed with a checked plan."
         )
     for repair in result.repairs:
-        with st.container(horizontal=True, vertical_alignment="center", border=True):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center", border=True):
             st.markdown(literal(repair.sentence(result.problem)), width="stretch")
             st.button("Apply", key=f"repair-{repair.kind}", type="primary", on_click=apply, args=(repair,))
 
@@ -47,7 +47,7 @@ def dwarfed_capacity(workspace: Workspace) -> None:
                 f"Scaled the machines and stores by {factor}.", problem.with_factory(factory), own_factory=True
             )
 
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         st.warning(
             f"The orders ask for {demand:,} units, but the machines can make only {capacity:,} new ones, so most "
             "must be rejected. Enter your real capacity on the Factory page, or scale this one."

@@ -22,7 +22,7 @@ from fccpmm.ui.uploads import file_drop
 from fccpmm.ui.widgets import chart, download, lead, literal, retailers_on_show, section, show_faults, text_table
 from fccpmm.ui.workspace import Workspace
 
-CURRENT = "The current plan (unsaved)"
+CURRENT = "Unsaved plan"
 PAGE_SIZE = 20
 
 

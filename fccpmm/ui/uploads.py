@@ -118,11 +118,11 @@ def use_factory(workspace: Workspace, factory: Factory, words: str) -> None:
 
 def factory_uploader(workspace: Workspace) -> None:
     def receive(sources: list[Source]) -> None:
-        factory = factory_from(sources[0])
+        factory, notices = factory_from(sources[0])
         if too_short_for(workspace.problem.book, factory):
             st.session_state.waiting_factory = factory  # Its own orders are probably the next upload.
         else:
-            use_factory(workspace, factory, f"Read the factory {sources[0].name}.")
+            use_factory(workspace, factory, " ".join([f"Read the factory {sources[0].name}.", *notices]))
 
     file_drop(
         workspace,

@@ -65,10 +65,9 @@ def retailers_on_show(problem: Problem, key: str) -> list[str]:
     return pages[names.index(st.selectbox(label, names, key=f"{key}-retailers", width=320))]
 
 
-def data_table(frame: pd.DataFrame, most_rows: int = 10) -> None:
+def data_table(frame: pd.DataFrame, height: int | None = None) -> None:
     numbers = {str(name): st.column_config.NumberColumn(format="localized") for name in frame.select_dtypes("number")}
-    height = 38 + 35 * min(max(1, len(frame)), most_rows)
-    st.dataframe(frame, hide_index=True, column_config=numbers, height=height, placeholder="")
+    st.dataframe(frame, hide_index=True, column_config=numbers, height=height or "auto", placeholder="")
 
 
 def text_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

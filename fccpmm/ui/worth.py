@@ -20,7 +20,7 @@ from fccpmm.ui.workspace import Workspace
 
 def offer_better_plan(workspace: Workspace, base: Result, others: list[Result]) -> None:
     if (better := better_plan(base, others)) and better.best:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
             st.success(f"A re-solve came across a better plan for your settings: it earns {money(better.best.profit)}.")
             st.button("Use the better plan", key=f"better-{id(others[0])}", on_click=workspace.adopt, args=(better,))
 

@@ -4,6 +4,8 @@ import json
 import time
 from statistics import median
 
+from playwright.sync_api import expect
+
 from tests.browser.dashboard import own_dashboard
 
 MOVES = 5
@@ -18,8 +20,13 @@ def seconds_to_new_figure(tab, slider, steps):
 
 
 def settle(tab):
-    """A planner looks at the page for a moment between moves."""
-    tab.page.wait_for_timeout(3000)
+    """Stop the search, so that the next new figure can only come from the next move."""
+    tab.page.wait_for_timeout(2000)
+    tab.page.evaluate(
+        "[...document.querySelectorAll('.st-key-status button')].find(b => b.innerText == 'Stop')?.click()"
+    )
+    expect(tab.status).not_to_contain_text("Still searching")
+    tab.page.wait_for_timeout(1500)
     tab.idle()
 
 

@@ -49,6 +49,18 @@ def test_a_factory_in_any_encoding_letter_case_and_line_end(encoding):
     assert factory.changed(machines=()) == CALENDAR.factory.changed(machines=())
 
 
+def test_a_guessed_code_page_gets_a_notice_and_can_be_overruled(tmp_path):
+    (path := tmp_path / "f.toml").write_bytes(TOML.replace("Assembly", "Сборка").encode("cp1251"))
+    orders = [FOLDER / "calendar-4x8" / "orders.csv"]
+    assert "f.toml: not UTF-8" in read_case(orders, path, ReadOptions(), {}).notices[0]
+    assert read_case(orders, path, ReadOptions(encoding="cp1251"), {}).factory.machines[0].name == "Сборка"
+
+
+def test_no_break_spaces_count_as_spaces_outside_names():
+    factory = factory_of(TOML.replace(" = ", "\xa0=\xa0").replace("Assembly", "Line\xa01"))
+    assert (factory.price, factory.machines[0].name) == (17, "Line\xa01")
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [

@@ -53,7 +53,9 @@ def test_the_search_equals_brute_force(seed):
 @pytest.mark.parametrize("seed", [*range(25), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(25, 200))])
 def test_the_search_equals_the_plain_model_cold_and_from_another_plan(seed):
     problem = random_case(seed, retailers=4, periods=5, size=40)
-    plain = PlainModel(problem).solve(600)
+    # The plain model cannot round a ten-digit rate. Three digits give the same returns below 1,000 units.
+    returns = problem.factory.returns.changed(rate=round(problem.factory.returns.rate, 3))
+    plain = PlainModel(problem.with_factory(problem.factory.changed(returns=returns))).solve(600)
     assert plain.proven
     assert_agrees(problem, plain.profit)
     if other := search_here(problem.with_settings(beta=0.95, revenue="demand"), gap=0.5)[0].best:
