@@ -2,6 +2,7 @@
 
 import importlib
 import multiprocessing
+import subprocess
 import sys
 import tempfile
 import time
@@ -57,7 +58,7 @@ def run_command(problem: Problem, seconds: float) -> CommandRun:
         words = ["solve", str(orders), "--factory", str(factory), "--json", "--time-limit", str(seconds)]
         started, peak = time.perf_counter(), 0
         with output.open("w") as file:
-            process = psutil.Popen([sys.executable, "-m", "fccpmm", *words], stdout=file)
+            process = psutil.Popen([sys.executable, "-m", "fccpmm", *words], stdout=file, stderr=subprocess.DEVNULL)
         while process.poll() is None:
             try:
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))

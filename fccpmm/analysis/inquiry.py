@@ -44,6 +44,7 @@ class Inquiry:
     effort: Effort
     stop: threading.Event = field(default_factory=threading.Event)
     deadline: float = inf
+    alone: bool = True
 
     def as_one_question(self, spent: float = 0.0) -> Self:
         """From now on the time limit covers all solves together, instead of each."""
@@ -68,15 +69,16 @@ class Inquiry:
         if seconds <= 0 or self.stop.is_set():
             return Result(problem)
         effort = self.effort.changed(time_limit=seconds, gap=10**9 if any_plan else self.effort.gap)
-        return self.planner.solve(problem, effort, self.stop, on_update, self.deadline)
+        return self.planner.solve(problem, effort, self.stop, on_update, self.deadline, alone=self.alone)
 
     def each(self, problems: Mapping[Key, Problem]) -> Iterator[tuple[Key, Answer]]:
         """Solve side by side, in the order given, sharing the time left if there is a deadline."""
         width, waiting = self.planner.pool.size, iter(range(len(problems), 0, -1))
+        crowded = replace(self, alone=len(problems) == 1)
         self.planner.pool.warm(len(problems))
 
         def solve(problem: Problem) -> Result:
-            return self.solve(problem, 1.0 if self.deadline == inf else 1 / ceil(next(waiting) / width))
+            return crowded.solve(problem, 1.0 if self.deadline == inf else 1 / ceil(next(waiting) / width))
 
         executor = ThreadPoolExecutor(width)
         try:

@@ -64,7 +64,7 @@ def acceptance_shares(cells: Iterable[Answer]) -> dict[OrderKey, float]:
 
 
 def _solve_on_this_machine(effort: Effort, problem: Problem) -> Result:
-    return shared_planner().solve(problem, effort)
+    return shared_planner().solve(problem, effort, alone=False)
 
 
 def on_cluster(address: str, inquiry: Inquiry, problems: Mapping[Key, Problem]) -> Iterator[tuple[Key, Answer]]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, PlainValidator, StrictBool
+from pydantic import ConfigDict, Field, PlainValidator
 
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
@@ -32,7 +32,7 @@ class _Delivery(_Entry):
 class _Order(_Entry):
     retailer: str
     period: Period
-    accepted: StrictBool
+    accepted: bool
     deliveries: list[_Delivery] = Field(default_factory=list)
 
 

@@ -37,13 +37,14 @@ class Finder:
         """Serve the most promising outline, or else improve the best plan, until the search is over."""
         matrix, ledger = self.matrix, self.ledger
         self.realise(first, quick=True)
+        patience = PATIENCE if ledger.request.alone or not matrix.few_orders else ledger.request.seconds / 10
         while not ledger.over():
             waiting = [self._outlines.get() for _ in range(self._outlines.qsize())]
             outline = max(waiting, key=lambda x: float(matrix.gain @ x), default=None)
             if outline is not None and not ledger.close_enough(float(matrix.gain @ outline)):
-                if self.realise(outline) and matrix.few_orders and matrix.unit == 1:
-                    self._perfect()
-            elif ledger.x is not None and ledger.seconds_used > PATIENCE and self.worth_improving:
+                if self.realise(outline):
+                    self.perfect()
+            elif ledger.x is not None and ledger.seconds_used > patience and self.worth_improving:
                 self.improve(ledger.x)
             else:
                 ledger.stop.wait(0.005)
@@ -112,10 +113,10 @@ class Finder:
         x = run(form.between(quantities, np.floor(outline) - NEAR, np.ceil(outline) + NEAR), limits, x).x
         return (x is not None and self.ledger.offer(matrix, x)) or valid
 
-    def _perfect(self) -> None:
+    def perfect(self) -> None:
         """The best plan for the orders now accepted, unless a new outline comes first."""
         matrix, ledger, best = self.matrix, self.ledger, self.ledger.x
-        if best is not None:
+        if best is not None and matrix.few_orders and matrix.unit == 1:
             limits = ledger.limits(0.3, nodes=5_000)
             limits = replace(limits, should_stop=lambda: ledger.over() or not self._outlines.empty())
             same_orders = Form.of(matrix, matrix.whole).fixing(matrix.orders, best)

@@ -167,7 +167,11 @@ def run(form: Form, limits: Limits, start: Vector | None = None, listener: Liste
         return Outcome()
     this = _Run(form)
     this.configure(
-        {"time_limit": limits.seconds, "mip_rel_gap": limits.gap, "mip_max_nodes": limits.nodes or highspy.kHighsIInf}
+        {
+            "time_limit": limits.seconds,
+            "mip_rel_gap": limits.gap,
+            "mip_max_nodes": limits.nodes or highspy.kHighsIInf,
+        }
     )
     if listener and not form.matrix.few_orders:
         this.configure(LARGE_CASE_OPTIONS)

@@ -17,6 +17,7 @@ class Request:
     gap: float = 0.0
     hints: tuple[Plan, ...] = ()
     elastic: Elastic | None = None
+    alone: bool = True  # False for one of many solves side by side, where a second thread has no core of its own
 
 
 @dataclass(frozen=True)

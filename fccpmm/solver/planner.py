@@ -35,6 +35,8 @@ class Planner:
         stop: threading.Event | None = None,
         on_update: Callable[[Result], object] = lambda _: None,
         deadline: float = inf,
+        *,
+        alone: bool = True,
     ) -> Result:
         """The best result within the time limit, or by the time `stop` is set.
 
@@ -45,7 +47,7 @@ class Planner:
         if known := self.memory.answer(problem, effort):
             return known
         stop = stop or threading.Event()
-        request = Request(problem, float(effort.time_limit), float(effort.gap), self.memory.hints(problem))
+        request = Request(problem, float(effort.time_limit), float(effort.gap), self.memory.hints(problem), alone=alone)
         result, finished = Result(problem), False
         try:
             for seconds, event in self._events(request, stop, deadline):

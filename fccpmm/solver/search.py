@@ -65,25 +65,34 @@ class Prover:
             self._tighten(matrix.setups, finder.suggest)
         if matrix.unit > 1:
             # Whole units in the millions are beyond a reliable proof, and this bound is as close as it will get.
-            finished = self._find_best_orders(share=1.0)
-        else:
-            if not (warm and matrix.few_orders and self._start_holds()):
-                finder.worth_improving = not self._find_best_orders(share=0.6)
-            final = self._tighten(matrix.whole, lambda x: ledger.offer_if_better(matrix, x))
-            finished = final.solved and final.x is not None and ledger.offer(matrix, final.x)
-        if finished:
+            if self._find_best_orders(share=1.0):
+                ledger.stop.set()
+            return
+        if not (warm and matrix.few_orders and self._start_holds()):
+            finder.worth_improving = not self._find_best_orders(share=0.6)
+        final = self._tighten(matrix.whole, lambda x: ledger.offer_if_better(matrix, x))
+        if final.solved and final.x is not None and ledger.offer(matrix, final.x):
             ledger.stop.set()
 
     def _start_holds(self) -> bool:
         """Whether a short look finds no better orders than those of the plan from an earlier search."""
         start, orders = self.ledger.x, self.matrix.orders
-        seen = self._tighten(self.matrix.choices, self.finder.suggest, share=0.3, nodes=SHORT_LOOK).x
+        seen = self._tighten(self.matrix.choices, self._pass_on, share=0.3, nodes=SHORT_LOOK).x
         return start is not None and seen is not None and np.array_equal(np.rint(seen[orders]), np.rint(start[orders]))
 
     def _find_best_orders(self, share: float) -> bool:
         """The proof is several times quicker from the best plan than from a nearly best one, so this comes first."""
-        outline = self._tighten(self.matrix.choices, self.finder.suggest, share)
-        return outline.solved and outline.x is not None and self.finder.realise(outline.x)
+        outline = self._tighten(self.matrix.choices, self._pass_on, share)
+        found = outline.solved and outline.x is not None and self.finder.realise(outline.x)
+        if found and not self.ledger.request.alone:  # Otherwise the finder is at it already.
+            self.finder.perfect()
+        return found
+
+    def _pass_on(self, outline: Vector) -> None:
+        """Nobody watches one solve of many, so its in-between plans matter only once it may not finish."""
+        ledger = self.ledger
+        if ledger.request.alone or not self.matrix.few_orders or ledger.seconds_used > ledger.request.seconds / 10:
+            self.finder.suggest(outline)
 
 
 def search(request: Request, send: Callable[[Event], None], stop: threading.Event) -> Done:

@@ -7,6 +7,7 @@ import streamlit as st
 from fccpmm.charts import confidence, flows, order_grid, totals
 from fccpmm.core import story
 from fccpmm.core.factory import STORES
+from fccpmm.core.fuzzy import ZERO, confidence_of_reaching
 from fccpmm.core.problem import SAMPLE_FACTORY_NOTICE
 from fccpmm.core.result import CheckedPlan, Result
 from fccpmm.exports.formats import result_json, table_csv
@@ -68,7 +69,9 @@ def _charts(result: Result, best: CheckedPlan) -> None:
     problem, plan = result.problem, best.plan
     section(
         "How sure is the profit?",
-        "The higher the profit, the less sure it is. The dashed curve is what this plan can really be paid for.",
+        "The higher the profit, the less sure it is: on demand, breaking even has confidence "
+        f"{float(confidence_of_reaching(ZERO, best.earnings.profit_range, problem.settings.optimism)):.2f}. "
+        "The dashed curve is what this plan can really be paid for.",
     )
     chart(confidence.profit_confidence(problem, best), "confidence")
     section(

@@ -90,6 +90,7 @@ def test_reversals_in_the_papers_case(key, profit, inquiry):
     assert (first.to_dict()["accepted"], first.base.profit, first.reversal.profit) == (False, 4707, profit)
 
 
+@slow
 def test_the_papers_case_without_promises(inquiry):
     problems = without_promises(inquiry.solve(PAPER))
     assert set(problems) == {None, "R1", "R2", "R3", "R4"}

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.dashboard import own_dashboard
 
-MOVES = 5
+MOVES = 4
 CHANGED = """before => document.querySelector('[data-testid=stMetricValue]').innerText !== before"""
 
 

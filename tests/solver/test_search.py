@@ -57,7 +57,7 @@ def test_the_search_equals_the_plain_model_cold_and_from_another_plan(seed):
     returns = problem.factory.returns.changed(rate=round(problem.factory.returns.rate, 3))
     plain = PlainModel(problem.with_factory(problem.factory.changed(returns=returns))).solve(600)
     assert plain.proven
-    assert_agrees(problem, plain.profit)
+    assert_agrees(problem, plain.profit, alone=seed % 2 == 0)
     if other := search_here(problem.with_settings(beta=0.95, revenue="demand"), gap=0.5)[0].best:
         assert_agrees(problem, plain.profit, hints=(other.plan,))
 
