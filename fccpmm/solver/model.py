@@ -67,8 +67,10 @@ def _declare_variables(m: Model, data: Data) -> None:
     m.paid_extra = pyo.Var(m.steps, within=amount)
     m.disposed = pyo.Var(m.periods, within=amount)
     m.material_ordered = pyo.Var(m.periods, within=amount)
+    # A limit that grows by a percentage is not whole, so it would not keep the stocks whole by itself.
+    held = whole if data.elastic == "storage" else amount
     for store, ceiling in ceilings.stock.items():
-        m.add_component(f"stock_{store}", pyo.Var(m.periods, within=amount, bounds=(0, ceiling)))
+        m.add_component(f"stock_{store}", pyo.Var(m.periods, within=held, bounds=(0, ceiling)))
 
 
 def stock_before(m: Model, data: Data, store: str, period: int) -> Any:

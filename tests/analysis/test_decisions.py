@@ -156,5 +156,6 @@ def test_percent_repairs_of_random_cases_are_enough_and_one_less_is_not(inquiry)
             for repair in repairs_of(problem, inquiry)[0].values():
                 if repair.kind in ("capacity", "storage"):
                     checked += 1
+                    assert repair.smallest
                     assert search_here(replace(repair, size=repair.size - 1).apply(problem))[0].status == "infeasible"
     assert checked >= 10
