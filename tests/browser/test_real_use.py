@@ -27,6 +27,7 @@ def test_eight_tabs_each_get_the_plan_for_their_own_data(tab, server, tmp_path):
     assert len(server.workers()) <= 2 * WORKERS
 
 
+@pytest.mark.slow
 def test_waiting_is_shown_as_waiting_and_a_killed_worker_gives_a_retry(visit, tmp_path):
     with Server(tmp_path / "home") as server:
         busy = [visit(f"{server.url}/Orders") for _ in range(WORKERS)]
