@@ -11,6 +11,7 @@ from fccpmm.charts import order_grid
 from fccpmm.core.orders import Order, OrderKey, Pin
 from fccpmm.core.text import count, listing, money
 from fccpmm.ui import remedies, worth
+from fccpmm.ui.controls import bound
 from fccpmm.ui.studies import Offer, current_plan, tabbed
 from fccpmm.ui.widgets import bullets, chart, lead, literal, retailers_on_show, section
 from fccpmm.ui.workspace import Workspace
@@ -30,16 +31,15 @@ def _choose(workspace: Workspace) -> Order:
         rejected = [order for order in book.orders if plan and not plan.by_key[order.key].accepted]
         state.order = max(rejected or book.orders, key=lambda order: order.demand.likely).key
 
-    def chosen() -> None:
-        key = state["order-retailer"], state["order-period"]
-        state.order = key if key in book.by_key else book.by_retailer[key[0]][0].key
+    def choose(retailer: str, period: int) -> None:
+        state.order = (retailer, period) if (retailer, period) in book.by_key else book.by_retailer[retailer][0].key
 
-    state["order-retailer"], state["order-period"] = retailer, _ = state.order
-    st.selectbox("Retailer", list(book.by_retailer), key="order-retailer", on_change=chosen, width=220)
-    periods = [order.period for order in book.by_retailer[retailer]]
-    st.selectbox(
-        "Period", periods, key="order-period", format_func=problem.labels.__getitem__, on_change=chosen, width=160
-    )
+    names = list(book.by_retailer)
+    retailer = bound(workspace, "retailer", lambda: state.order[0], lambda name: choose(name, state.order[1]), names)
+    st.selectbox("Retailer", width=220, **retailer)
+    periods = [order.period for order in book.by_retailer[state.order[0]]]
+    period = bound(workspace, "period", lambda: state.order[1], lambda number: choose(state.order[0], number), periods)
+    st.selectbox("Period", format_func=problem.labels.__getitem__, width=160, **period)
     return book.by_key[state.order]
 
 

@@ -86,7 +86,7 @@ def page(name: str, body: Callable[[Workspace], None], opening: Callable[[Worksp
     workspace.ensure_planning()
     with st.container():  # One container, so that a notice coming or going does not rebuild the charts below.
         _notices(workspace)
-    upload = st.session_state.get("upload")
+    upload = workspace.upload
     if upload:
         preview.draw(workspace, upload)
     elif opening:
@@ -95,9 +95,12 @@ def page(name: str, body: Callable[[Workspace], None], opening: Callable[[Worksp
     status_line = st.container()
     if not upload:
         body(workspace)
-    with status_line:
-        status.draw(workspace, with_profit=opening is None or bool(upload))
     with st.sidebar:
         keep_draft(workspace)
         if st.session_state.draft_fault:
             st.warning(literal(st.session_state.draft_fault))
+    if workspace.toast:
+        st.toast(literal(workspace.toast))
+        workspace.toast = None
+    with status_line:
+        status.draw(workspace, with_profit=opening is None or bool(upload))

@@ -9,7 +9,7 @@ import streamlit as st
 
 from fccpmm.core.changes import book_changes
 from fccpmm.core.text import count
-from fccpmm.files.orders import ROLES, Found, Reading, ReadingError, clean_rows
+from fccpmm.files.orders import ROLES, Found, Reading, ReadingError, ReadOptions, clean_rows
 from fccpmm.ui.uploads import Upload, accept, too_short_for
 from fccpmm.ui.widgets import bullets, data_table, lead, literal
 from fccpmm.ui.workspace import Workspace
@@ -20,19 +20,23 @@ PREVIEW_HEIGHT = 205
 SCOPES = ("The whole book", "Only the retailers in it")
 
 
-def _on_choice(upload: Upload, name: str, revise: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+def _on_choice(workspace: Workspace, name: str, revise: Callable[[Upload, Any], Upload]) -> dict[str, Any]:
     """The key changes with each reading, so that a selector always shows what was understood."""
-    key = f"preview-{st.session_state.get('uploads_taken')}-{st.session_state.get('readings', 0)}-{name}"
+    key = f"preview-{workspace.uploads_taken}-{st.session_state.get('readings', 0)}-{name}"
 
     def chosen() -> None:
         st.session_state.readings = st.session_state.get("readings", 0) + 1
-        st.session_state.upload = replace(upload, **revise(st.session_state[key]))
+        workspace.upload = workspace.upload and revise(workspace.upload, st.session_state[key])
 
     return {"key": key, "on_change": chosen}
 
 
-def _option(upload: Upload, name: str) -> dict[str, Any]:
-    return _on_choice(upload, name, lambda value: {"options": replace(upload.options, **{name: value})})
+def _with_options(upload: Upload, **changes: Any) -> Upload:
+    return replace(upload, options=replace(upload.options, **changes))
+
+
+def _option(workspace: Workspace, name: str) -> dict[str, Any]:
+    return _on_choice(workspace, name, lambda upload, value: _with_options(upload, **{name: value}))
 
 
 def _select(label: str, choices: Sequence[str], current: str | None, binding: dict[str, Any]) -> None:
@@ -40,29 +44,28 @@ def _select(label: str, choices: Sequence[str], current: str | None, binding: di
     st.selectbox(label, choices, index=index, placeholder="automatic", width=190, **binding)
 
 
-def _column(upload: Upload, found: Found, role: str) -> None:
-    def revise(header: str | None) -> dict[str, Any]:
+def _column(workspace: Workspace, found: Found, role: str) -> None:
+    def revise(upload: Upload, header: str | None) -> Upload:
         columns = {other: name for other, name in upload.options.columns.items() if other != role and name != header}
         if header:
             columns[role] = "" if header == NO_COLUMN else header
-        return {"options": replace(upload.options, columns=columns)}
+        return _with_options(upload, columns=columns)
 
     choices, current = [NO_COLUMN, *found.headers], found.columns.get(role) or NO_COLUMN
-    _select(f"{role.capitalize()} column", choices, current, _on_choice(upload, f"{role}-column", revise))
+    _select(f"{role.capitalize()} column", choices, current, _on_choice(workspace, f"{role}-column", revise))
 
 
-def _selectors(upload: Upload, found: Found) -> None:
-    options = upload.options
+def _selectors(workspace: Workspace, options: ReadOptions, found: Found) -> None:
     with st.container(horizontal=True):
         for role in ROLES if found.headers else ():
-            _column(upload, found, role)
+            _column(workspace, found, role)
         if len(found.sheets) > 1:
-            _select("Sheet", found.sheets, found.sheet, _option(upload, "sheet"))
+            _select("Sheet", found.sheets, found.sheet, _option(workspace, "sheet"))
         if len(found.products) > 1:
-            _select("Product", found.products, options.product, _option(upload, "product"))
+            _select("Product", found.products, options.product, _option(workspace, "product"))
         if found.dated:
-            _select("One period is a", ("day", "week", "month"), found.bucket, _option(upload, "bucket"))
-            _select("Date order", ("day-first", "month-first"), found.dates, _option(upload, "dates"))
+            _select("One period is a", ("day", "week", "month"), found.bucket, _option(workspace, "bucket"))
+            _select("Date order", ("day-first", "month-first"), found.dates, _option(workspace, "dates"))
         if found.single_quantity:
             words = "Widens each quantity into a range. At 0 the orders are firm."
             st.number_input(
@@ -74,11 +77,11 @@ def _selectors(upload: Upload, found: Found) -> None:
                 "%g",
                 width=190,
                 help=words,
-                **_option(upload, "spread"),
+                **_option(workspace, "spread"),
             )
         if not found.sheets:
-            _select("Encoding", ENCODINGS, options.encoding, _option(upload, "encoding"))
-        _select("Decimal mark", ("point", "comma"), options.decimal, _option(upload, "decimal"))
+            _select("Encoding", ENCODINGS, options.encoding, _option(workspace, "encoding"))
+        _select("Decimal mark", ("point", "comma"), options.decimal, _option(workspace, "decimal"))
 
 
 def _understood(workspace: Workspace, upload: Upload, reading: Reading) -> str:
@@ -107,17 +110,17 @@ def _understood(workspace: Workspace, upload: Upload, reading: Reading) -> str:
 def draw(workspace: Workspace, upload: Upload) -> None:
     reading = upload.reading
     lead(f"Check how {upload.name} was read. Nothing changes until you accept.")
-    _selectors(upload, reading.found)
+    _selectors(workspace, upload.options, reading.found)
 
-    def rescope(scope: str) -> dict[str, Any]:
-        return {"joining": workspace.problem.book if scope == SCOPES[1] else None}
+    def rescope(upload: Upload, scope: str) -> Upload:
+        return replace(upload, joining=workspace.problem.book if scope == SCOPES[1] else None)
 
     st.radio(
         "This upload replaces",
         SCOPES,
         int(upload.joining is not None),
         horizontal=True,
-        **_on_choice(upload, "scope", rescope),
+        **_on_choice(workspace, "scope", rescope),
     )
     if isinstance(reading, ReadingError):
         st.warning(bullets(reading.lines()))
@@ -132,4 +135,4 @@ def draw(workspace: Workspace, upload: Upload) -> None:
 
     with st.container(horizontal=True):
         st.button(label, type="primary", disabled=isinstance(reading, ReadingError), on_click=use)
-        st.button("Cancel", on_click=lambda: st.session_state.update(upload=None))
+        st.button("Cancel", on_click=lambda: setattr(workspace, "upload", None))

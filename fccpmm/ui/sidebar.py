@@ -1,6 +1,6 @@
 """The sidebar of every page: the sliders, the case, and the advanced settings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from fccpmm.files.factory_toml import factory_toml
 from fccpmm.files.orders import orders_csv
 from fccpmm.files.samples import SAMPLES, paper_factory, sample
 from fccpmm.ui import uploads
+from fccpmm.ui.controls import bound
 from fccpmm.ui.widgets import download, literal
 from fccpmm.ui.workspace import Workspace
 
@@ -19,39 +20,33 @@ FIELDS = Settings.model_fields | Effort.model_fields
 COVERAGE_HELP = "How sure you must be that a supply covers its order: at least the first figure, at most the second."
 
 
-def _bound(key: str, value: object, apply: Callable[[Any], None], choices: Sequence[str] = ()) -> dict[str, Any]:
-    """Widget options that keep it in step with the workspace, which the pages can change too."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    # The browser falls back on the default when it rebuilds a widget, so that must be the current value as well.
-    default = {"options": choices, "index": choices.index(value) if value else None} if choices else {"value": value}
-    return {"key": key, "on_change": lambda: apply(st.session_state[key]), "persist_state": "session", **default}
-
-
 def _setting(workspace: Workspace, name: str, choices: Sequence[str] = ()) -> dict[str, Any]:
-    value = getattr(workspace.problem.settings, name)
-    shown = value if isinstance(value, bool | str) else float(value)
+    def read() -> object:
+        value = getattr(workspace.problem.settings, name)
+        return value if isinstance(value, bool | str) else float(value)
 
-    def apply(chosen: object) -> None:
-        workspace.set_settings(**{name: round(chosen, 6) if isinstance(chosen, float) else chosen})
-
-    return {"label": FIELDS[name].title, "help": FIELDS[name].description, **_bound(name, shown, apply, choices)}
+    control = bound(workspace, name, read, lambda chosen: workspace.set_settings(**{name: chosen}), choices)
+    return {"label": FIELDS[name].title, "help": FIELDS[name].description, **control}
 
 
 def _sliders(workspace: Workspace) -> None:
-    settings = workspace.problem.settings
+    def ends() -> tuple[float, float]:
+        return float(workspace.problem.settings.alpha_lower), float(workspace.problem.settings.alpha_upper)
+
+    def cover(chosen: tuple[float, float]) -> None:
+        workspace.set_settings(alpha_lower=chosen[0], alpha_upper=chosen[1])
+
     st.slider(min_value=0.0, max_value=1.0, step=0.01, **_setting(workspace, "optimism"))
-    st.slider(min_value=min(0.01, float(settings.beta)), max_value=1.0, step=0.01, **_setting(workspace, "beta"))
-
-    def cover(ends: tuple[float, float]) -> None:
-        workspace.set_settings(alpha_lower=round(ends[0], 6), alpha_upper=round(ends[1], 6))
-
-    ends = float(settings.alpha_lower), float(settings.alpha_upper)
-    coverage = _bound("alpha", ends, cover)
-    st.slider("Order coverage (α)", min(0.01, ends[0]), 1.0, step=0.01, help=COVERAGE_HELP, **coverage)
+    beta = _setting(workspace, "beta")
+    st.slider(min_value=min(0.01, beta["value"]), max_value=1.0, step=0.01, **beta)
+    coverage = bound(workspace, "alpha", ends, cover)
+    st.slider("Order coverage (α)", min(0.01, *coverage["value"]), 1.0, step=0.01, help=COVERAGE_HELP, **coverage)
 
 
 def _sample_picker(workspace: Workspace) -> None:
+    def on_show() -> str | None:
+        return workspace.case.title if workspace.case.title in SAMPLES else None
+
     def pick(name: str | None) -> None:
         if name:
             with workspace.attempt():
@@ -59,9 +54,8 @@ def _sample_picker(workspace: Workspace) -> None:
                 workspace.change(f"Opened the sample {name}.", problem, title=name, own_factory=False)
                 workspace.announce_change = workspace.changes[-1].before.title not in SAMPLES
 
+    st.selectbox("Sample", placeholder="Choose a sample", **bound(workspace, "sample", on_show, pick, list(SAMPLES)))
     title = workspace.case.title
-    choice = _bound("sample", title if title in SAMPLES else None, pick, list(SAMPLES))
-    st.selectbox("Sample", placeholder="Choose a sample", **choice)
     st.caption(
         literal(f"{SAMPLES[title][0].upper()}{SAMPLES[title][1:]}." if title in SAMPLES else f"Now open: {title}")
     )
@@ -76,7 +70,7 @@ def _advanced(workspace: Workspace) -> None:
         workspace.effort = Effort.of({"time_limit": seconds})
         workspace.replan()
 
-    limit = _bound("time_limit", int(workspace.effort.time_limit), allow)
+    limit = bound(workspace, "time_limit", lambda: int(workspace.effort.time_limit), allow)
     st.number_input("Time limit (seconds)", 1, 3600, step=5, help=FIELDS["time_limit"].description, **limit)
 
 

@@ -1,5 +1,6 @@
 """The line that says how the search stands, and the polling that redraws the page when there is more to show."""
 
+import itertools
 import time
 
 import streamlit as st
@@ -7,13 +8,14 @@ import streamlit as st
 from fccpmm.core import story
 from fccpmm.core.result import Result
 from fccpmm.core.text import money
-from fccpmm.ui.tasks import Progress
+from fccpmm.ui.tasks import Progress, Task
 from fccpmm.ui.widgets import literal
 from fccpmm.ui.workspace import Workspace
 
 EAGER_POLL, POLL = 0.2, 0.5  # seconds: until there is a plan to show, and after
 REDRAW = 1.5  # the least time between redraws for partial results; drawing takes CPU from the search
 REDRAW_PER_ORDER = 0.0005
+_passes = itertools.count()
 
 
 def _words(progress: Progress[Result], *, with_profit: bool) -> str:
@@ -51,29 +53,38 @@ def _worth_redrawing(workspace: Workspace, since: float) -> bool:
     return False
 
 
-def draw(workspace: Workspace, *, with_profit: bool) -> None:
-    """Call last, when the page has noted all the work that it shows."""
+def _live_words(workspace: Workspace, task: Task[Result], *, with_profit: bool) -> None:
     busy = any(not drawn.done for drawn in workspace.on_show.values())
     drawn_at, polled = time.monotonic(), False
 
-    @st.fragment(run_every=(POLL if workspace.result and workspace.result.best else EAGER_POLL) if busy else None)
-    def line() -> None:
+    def poll() -> None:
         nonlocal polled
-        task = workspace.planning
-        if task is None or (polled and _worth_redrawing(workspace, drawn_at)):
+        if polled and (workspace.planning is not task or _worth_redrawing(workspace, drawn_at)):
             st.rerun()
         polled, progress, live = True, workspace.watch(task), task.progress
         # The words must describe the plan on show, though its bound may have fallen since it was drawn.
         if not live.done and (live.value and live.value.best) is (progress.value and progress.value.best):
             progress = live
-        with st.container(horizontal=True, vertical_alignment="center", key="status"):
-            st.markdown(_words(progress, with_profit=with_profit), width="content")
-            if not progress.done:
-                st.button("Stop", on_click=task.stop.set, help="Stop searching, and keep the best plan so far.")
-            elif progress.error or not (progress.value and progress.value.proven):
-                words = "Try again" if progress.error or not (progress.value and progress.value.best) else "Search on"
-                st.button(words, on_click=workspace.search_on, help="Search for up to the time limit again.")
-        if progress.error:
-            st.error(literal(progress.error))
+        st.markdown(_words(progress, with_profit=with_profit), width="content")
 
-    line()
+    # A poll left over from an earlier pass can make Streamlit drop the unsent rest of this one, which freezes the page
+    # half drawn. It ignores polls of fragments that are gone, and knows a fragment by its name.
+    poll.__qualname__ += f"-{next(_passes)}"
+    interval = POLL if workspace.result and workspace.result.best else EAGER_POLL
+    st.fragment(poll, run_every=interval if busy else None)()
+
+
+def draw(workspace: Workspace, *, with_profit: bool) -> None:
+    """Call last, when the page has noted all the work that it shows."""
+    task = workspace.planning or st.rerun()
+    progress = workspace.watch(task)
+    with st.container(horizontal=True, vertical_alignment="center", key="status"):
+        with st.container(width="content"):
+            _live_words(workspace, task, with_profit=with_profit)
+        if not progress.done:
+            st.button("Stop", on_click=workspace.stop_planning, help="Stop searching, and keep the best plan so far.")
+        elif progress.error or not (progress.value and progress.value.proven):
+            words = "Try again" if progress.error or not (progress.value and progress.value.best) else "Search on"
+            st.button(words, on_click=workspace.search_on, help="Search for up to the time limit again.")
+    if progress.error:
+        st.error(literal(progress.error))

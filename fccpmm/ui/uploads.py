@@ -49,8 +49,7 @@ class Upload:
         """The workbook's, else the planner's own, else None for the paper's."""
         keep = workspace.case.own_factory or (self.joining is not None and not workspace.problem.sample_factory)
         current = workspace.problem.factory if keep else None
-        waiting: Factory | None = st.session_state.get("waiting_factory")
-        return self.carried.factory or waiting or current
+        return self.carried.factory or workspace.waiting_factory or current
 
 
 def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
@@ -65,38 +64,34 @@ def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
     if reading.shift and factory:
         words += f" Period 1 is now {reading.shift} earlier: check any capacities and returns given by period."
     workspace.change(words, problem, title=upload.name, own_factory=factory is not None)
-    st.session_state.upload = st.session_state.waiting_factory = None
-
-
-def _take(key: str) -> list[Source]:
-    """Copy the files out of an uploader, and empty it."""
-    files = st.session_state.get(key) or []
-    st.session_state.uploads_taken = st.session_state.get("uploads_taken", 0) + 1
-    faults, sources = Faults(), []
-    for file in files if isinstance(files, list) else [files]:
-        with faults.gathering():
-            sources.append(Source(file.name, file.getvalue()))
-    faults.raise_any()
-    return sources
+    workspace.upload = workspace.waiting_factory = None
 
 
 def file_drop(
     workspace: Workspace, label: str, place: str, receive: Callable[[list[Source]], None], **options: Any
 ) -> None:
-    key = f"{place}-{st.session_state.get('uploads_taken', 0)}"
+    """An uploader that hands its files over once, and is then empty again.
 
-    def received() -> None:
-        with workspace.attempt():
-            if sources := _take(key):
-                receive(sources)
-
-    st.file_uploader(label, key=key, on_change=received, **options)
+    A slider move can end a pass at any call to Streamlit, so `receive` makes none: the files are never half taken.
+    """
+    files = st.file_uploader(label, key=f"{place}-{workspace.uploads_taken}", **options)
+    if not files:
+        return
+    workspace.uploads_taken += 1
+    with workspace.attempt():
+        faults, sources = Faults(), []
+        for file in files if isinstance(files, list) else [files]:
+            with faults.gathering():
+                sources.append(Source(file.name, file.getvalue()))
+        faults.raise_any()
+        receive(sources)
+    st.rerun()
 
 
 def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bool = False) -> None:
     def receive(sources: list[Source]) -> None:
         upload = Upload(tuple(sources), ReadOptions(), workspace.problem.book if joining else None)
-        reading, st.session_state.upload = upload.reading, None
+        reading, workspace.upload = upload.reading, None
         if isinstance(reading, ReadingError):
             if not reading.needs_choice:
                 raise reading
@@ -104,7 +99,7 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
             accept(workspace, upload, reading)
             return
         upload.factory(workspace)  # Raises now for a workbook's faulty factory, which no preview could mend.
-        st.session_state.upload = upload
+        workspace.upload = upload
 
     words = "One file or several: CSV, text or a spreadsheet, as your retailers send them."
     file_drop(workspace, label, f"orders-{place}", receive, type=ORDER_TYPES, accept_multiple_files=True, help=words)
@@ -113,14 +108,14 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
 def use_factory(workspace: Workspace, factory: Factory, words: str) -> None:
     problem = problem_of(workspace.problem.book, factory, workspace.problem.settings)
     workspace.change(words, problem, own_factory=True)
-    st.session_state.waiting_factory = None
+    workspace.waiting_factory = None
 
 
 def factory_uploader(workspace: Workspace) -> None:
     def receive(sources: list[Source]) -> None:
         factory, notices = factory_from(sources[0])
         if too_short_for(workspace.problem.book, factory):
-            st.session_state.waiting_factory = factory  # Its own orders are probably the next upload.
+            workspace.waiting_factory = factory  # Its own orders are probably the next upload.
         else:
             use_factory(workspace, factory, " ".join([f"Read the factory {sources[0].name}.", *notices]))
 
@@ -135,7 +130,7 @@ def factory_uploader(workspace: Workspace) -> None:
 
 
 def waiting_factory(workspace: Workspace) -> None:
-    factory: Factory | None = st.session_state.get("waiting_factory")
+    factory = workspace.waiting_factory
     if factory is None:
         return
     last = workspace.problem.book.last_period
@@ -150,4 +145,4 @@ def waiting_factory(workspace: Workspace) -> None:
     )
     with st.container(horizontal=True):
         st.button(f"Extend the horizon to {last} periods", on_click=extend)
-        st.button("Discard the factory", on_click=lambda: st.session_state.update(waiting_factory=None))
+        st.button("Discard the factory", on_click=lambda: setattr(workspace, "waiting_factory", None))

@@ -5,17 +5,21 @@ import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fccpmm.analysis.inquiry import Inquiry
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.core.errors import InputError
+from fccpmm.core.factory import Factory
 from fccpmm.core.problem import Problem
 from fccpmm.core.result import Result
 from fccpmm.core.settings import Effort
 from fccpmm.files.samples import OPENING, sample
 from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.tasks import Progress, Task
+
+if TYPE_CHECKING:
+    from fccpmm.ui.uploads import Upload
 
 FIRST_PLAN_WAIT = 0.4  # seconds; a plan that comes this soon is drawn in the same pass as the slider move
 UNDO_DEPTH = 10
@@ -57,6 +61,13 @@ class Workspace:
         self.announce_change = False
         self.refusal: InputError | None = None
         self.edition = 0  # rises when the case is replaced from outside the editors
+        self.upload: Upload | None = None  # awaits the planner's word in the preview
+        self.waiting_factory: Factory | None = None  # awaits orders that fit its horizon
+        self.uploads_taken = 0
+        self.toast: str | None = None
+        self.controls: dict[
+            str, tuple[int, object]
+        ] = {}  # each bound widget's edition, and the value it was drawn with
         self.on_show: dict[Task[Any], Progress[Any]] = {}  # what the page was last drawn from
         self._tasks: weakref.WeakSet[Task[Any]] = weakref.WeakSet()
         weakref.finalize(self, _stop_all, self._tasks)
@@ -88,8 +99,7 @@ class Workspace:
             self.refusal = error
 
     def set_case(self, case: Case) -> None:
-        if self.planning:
-            self.planning.stop.set()
+        self.stop_planning()
         self.case, self.planning = case, None
         for name, study in list(self.studies.items()):
             if study.subject(case.problem) != study.begun_on:
@@ -118,8 +128,7 @@ class Workspace:
         """Show this result of the current problem as it is, without searching."""
         if result.best is None:
             return
-        if self.planning:
-            self.planning.stop.set()
+        self.stop_planning()
         # Others may start from its plan, which is checked, but not rely on its bound, which may come from a file.
         shared_planner("sliders").memory.keep(replace(result, ceiling=None), None)
         self.planning = Task(lambda _, report: report(result))
@@ -127,6 +136,10 @@ class Workspace:
 
     def replan(self) -> None:
         self.set_case(self.case)
+
+    def stop_planning(self) -> None:
+        if self.planning:
+            self.planning.stop.set()
 
     def search_on(self) -> None:
         shared_planner("sliders").memory.reopen(self.problem)

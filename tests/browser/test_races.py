@@ -1,0 +1,44 @@
+"""Messages from the browser that arrive late, as they do on a busy server."""
+
+import json
+import re
+
+from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+
+from tests.browser.dashboard import PROJECTOR, Tab, wait_until
+
+
+class Wire:
+    """Stands between a tab and the server, and can send the page's last poll again."""
+
+    def __init__(self, context):
+        self.last_poll = None
+        context.route_web_socket("**/stream", self._connect)
+
+    def _connect(self, page_end):
+        self.server_end = page_end.connect_to_server()
+        page_end.on_message(self._pass_on)
+
+    def _pass_on(self, message):
+        if BackMsg.FromString(message).rerun_script.is_auto_rerun:
+            self.last_poll = message
+        self.server_end.send(message)
+
+
+def test_a_late_poll_does_not_take_back_a_change(browser, server):
+    with browser.new_context(viewport=PROJECTOR) as context:
+        wire = Wire(context)
+        tab = Tab(context, server.url)
+        tab.choose("Sample", "regional-20x26")
+        tab.slide("Profit confidence (β)", -30)
+        tab.sees(re.compile(r"of 438 orders and earn at least [\d,.]+, with confidence 0.2"))
+        wire.last_poll = None
+        wait_until(lambda: tab.page.wait_for_timeout(50) or wire.last_poll)
+        late_poll = wire.last_poll  # It carries every control's value, with the revenue still on demand.
+        tab.click("Plan on delivered units")
+        expect(tab.main).not_to_contain_text("counts demand")
+        wire.server_end.send(late_poll)
+        tab.click("Stop")
+        expect(tab.status).to_contain_text("Search on")
+        assert json.loads(tab.download("Plan (JSON)"))["settings"]["revenue"] == "delivered"
