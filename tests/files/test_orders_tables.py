@@ -232,3 +232,10 @@ def test_frames():
     grid = frame.pivot(index="Customer", columns="Date", values="Qty")
     assert brief(book_from_frame(frame)) == "NA1=5 B3=6"
     assert brief(book_from_frame(grid)) == "B3=6 NA1=5"
+
+
+@pytest.mark.parametrize("name", ["NA", "None", "null", "NaN"])
+def test_a_word_for_no_quantity_is_still_a_name(name):
+    assert brief(read(f"Store,1,2\n{name},5,{name}").book) == f"{name}1=5"
+    assert brief(read(f",Week 1,Week 2\n{name},5,6").book) == f"{name}1=5 {name}2=6"
+    assert "'Zone' might be it" in str(refusal(f"Zone,Week,Qty\n{name},1,5\nEU,2,6"))

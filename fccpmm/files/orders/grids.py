@@ -10,7 +10,7 @@ from fccpmm.core.errors import InputError
 from fccpmm.core.text import listing, quoted
 from fccpmm.files.orders.columns import Candidates, best_columns, candidates, distinct_names, header_texts, part_column
 from fccpmm.files.orders.periods import any_when, with_year
-from fccpmm.files.orders.quantities import BLANKS, is_quantity
+from fccpmm.files.orders.quantities import BLANKS, NAMELESS, is_quantity
 from fccpmm.files.orders.tables import Layout, Slot, Table, text_of
 from fccpmm.files.orders.words import PARTS, is_aside, is_summary, mentions_total, part_of, role_of, total_of, words_in
 
@@ -48,6 +48,9 @@ class Heading:
 
     def values(self, column: int) -> list[str]:
         return [text for row in self.body if (text := text_of(self.table.cell(row, column))) not in BLANKS]
+
+    def has_names(self, column: int) -> bool:
+        return any(text_of(self.table.cell(row, column)) not in NAMELESS for row in self.body)
 
     def holds_quantities(self, columns: list[int]) -> bool:
         values = [text for column in columns[:40] for text in self.values(column)[:20]]
@@ -109,19 +112,20 @@ def _periods_across(heading: Heading, chosen: Mapping[str, str]) -> Layout | Non
     first, last = min(whens), max(whens)
     found = candidates([text if column not in whens else "" for column, text in enumerate(texts)], chosen)
     keys: Candidates = {role: found[role] for role in ("retailer", "product") if role in found}
-    side = [column for column in range(first) if heading.values(column)]
+    side = [column for column in range(first) if heading.has_names(column)]
     side += [column for ranked in keys.values() for _, column in ranked if column > first]
     if not side and (len(heading.body) > 1 or len(whens) < 2):
         return None
     roles = {_side_role(texts[column]) for column in side}
-    if "retailer" not in roles and "period" in roles and all(map(any_when, heading.values(side[0])[:1])):
+    if "retailer" not in roles and "period" in roles and any(map(any_when, heading.values(side[0])[:1])):
         return None
     if bare := [when.number or 0 for when in whens.values() if not when.label]:
         # A row of data also has numbers in it, so bare numbers need more to pass for a header.
         counting = len(bare) > 2 and all(later == earlier + 1 for earlier, later in pairwise(bare))
         named = roles & {"retailer", "product"} or chosen.get("retailer") in texts
         blank_corner = not any(texts[:first]) and heading.rows[0] == heading.table.top[0]
-        labelled_side = side and all((when := any_when(text)) and when.label for text in heading.values(side[0])[:3])
+        firsts = heading.values(side[0])[:3] if side else []
+        labelled_side = firsts and all((when := any_when(text)) and when.label for text in firsts)
         if len(bare) < len(whens) or min(bare) > limits.PERIODS:
             return None
         if not (named or ((counting or blank_corner) and not labelled_side)):
@@ -131,7 +135,7 @@ def _periods_across(heading: Heading, chosen: Mapping[str, str]) -> Layout | Non
     columns |= part_column(heading.table, heading.body, side)
     spare = [column for column in side if column not in columns.values()]
     if spare and "retailer" not in columns and chosen.get("retailer") != "":
-        worded = [column for column in spare if not all(map(is_quantity, heading.values(column)))]
+        worded = [column for column in spare if not all(map(is_quantity, heading.values(column) or [""]))]
         columns["retailer"] = (worded or spare)[0]
     # A misspelt period is kept, to be reported as a fault rather than dropped with its orders.
     headed = [

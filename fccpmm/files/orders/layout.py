@@ -22,7 +22,7 @@ from fccpmm.files.orders.grids import find_grid
 from fccpmm.files.orders.log import Log, question
 from fccpmm.files.orders.options import ROLES
 from fccpmm.files.orders.periods import any_when
-from fccpmm.files.orders.quantities import BLANKS, is_quantity
+from fccpmm.files.orders.quantities import NAMELESS, is_quantity
 from fccpmm.files.orders.tables import Layout, Slot, Table, text_of
 from fccpmm.files.orders.words import PARTS, is_aside, is_summary, role_of
 
@@ -118,7 +118,7 @@ def _long_layout(table: Table, header: Header, chosen: Mapping[str, str]) -> Lay
 def _rule_out_names(table: Table, names: list[str], body: list[int], spare: list[int]) -> None:
     """Before all rows go to the file's name, make sure that no unknown column tells retailers apart."""
     for column in spare:
-        texts = {text_of(table.cell(row, column)) for row in body} - BLANKS
+        texts = {text_of(table.cell(row, column)) for row in body} - NAMELESS
         words = [text for text in texts if not is_quantity(text) and not any_when(text)]
         if len(words) > 1 and not is_aside(names[column]) and not role_of(names[column]):
             raise question(

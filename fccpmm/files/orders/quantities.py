@@ -12,7 +12,9 @@ from fccpmm.files.orders.tables import Cell
 Amount = int | Decimal
 Amounts = tuple[Amount, ...]
 
-BLANKS = frozenset(("", "-", "--", "–", "—", "n/a", "N/A", "NA", "NaN", "nan", "null", "NULL", "None", "none"))
+NAMELESS = frozenset(("", "-", "--", "–", "—"))
+# In place of a quantity these words mean none, but in place of a name they are one: NA may be North America.
+BLANKS = NAMELESS | {"n/a", "N/A", "NA", "NaN", "nan", "null", "NULL", "None", "none"}
 _MARKS = {"point": ".", "comma": ","}
 _UNIT = re.compile(r"(?<=\d) ?(?:units?|pcs?|pieces|ea|each|stk|stück)\.?$", re.I)
 _GROUPING = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009'’", " ") | {"−": "-"})
