@@ -75,6 +75,7 @@ class Result:
     progress: tuple[Improvement, ...] = ()
     repairs: tuple[Repair, ...] = ()
     causes: tuple[str, ...] = ()  # why there is no plan
+    paused: bool = False  # the search has lent its worker to another, and will go on
 
     def __post_init__(self) -> None:
         if self.best and self.best.violations:

@@ -38,6 +38,8 @@ def headline(result: Result) -> str:
 def gap_words(result: Result) -> str:
     if result.gap is None:
         return "unknown"
+    if result.gap > 1:  # Near a profit of 0, the share runs into thousands of percent.
+        return "over 100%"
     return "under 0.01%" if result.gap < 0.0001 else percent(result.gap)
 
 
@@ -46,10 +48,8 @@ def proof(result: Result) -> str:
         return "Proven best: no plan earns more at these settings."
     if result.bound is None or result.profit is None:
         return "Not proven best, and how far from best it can be is not known."
-    return (
-        f"Not proven best: another plan could earn at most {money(result.bound - result.profit)} more "
-        f"(gap {gap_words(result)})."
-    )
+    room = money(result.bound - result.profit)
+    return f"Not proven best: another plan could earn at most {room} more (gap {gap_words(result)})."
 
 
 def key_figures(checked: CheckedPlan) -> list[KeyFigure]:

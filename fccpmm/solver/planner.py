@@ -21,12 +21,18 @@ WORKERS = min(max(2, os.cpu_count() or 1), 8)
 Use = Literal["command", "sliders", "long work"]
 # Drawing the page comes before the sliders' solves, and those come before long work.
 NICENESS: dict[Use, int] = {"command": 0, "sliders": 3, "long work": 13}
+TURN = 3.0  # seconds for which one tab may keep another's sliders waiting
 LAST_WORD = 0.1  # seconds past the limit in which the worker may still report its final bound
 
 
+class _Paused:
+    """The worker was handed to another search."""
+
+
 class Planner:
-    def __init__(self, pool: Pool, memory: Memory) -> None:
-        self.pool, self.memory = pool, memory
+    def __init__(self, pool: Pool, memory: Memory, turn: float = inf) -> None:
+        """A search that has a plan, and has run for `turn` seconds, pauses for any that has yet to start."""
+        self.pool, self.memory, self._turn = pool, memory, turn
 
     def solve(
         self,
@@ -40,20 +46,27 @@ class Planner:
     ) -> Result:
         """The best result within the time limit, or by the time `stop` is set.
 
-        The limit runs from when a worker is free. `deadline`, on the monotonic clock, holds however long that took.
+        The limit counts the time on a worker. `deadline`, on the monotonic clock, holds however long the waits are.
 
         `on_update` is first called when a worker takes the problem up, then at each better plan or bound.
         """
         if known := self.memory.answer(problem, effort):
             return known
         stop = stop or threading.Event()
-        request = Request(problem, float(effort.time_limit), float(effort.gap), self.memory.hints(problem), alone=alone)
-        result, finished = Result(problem), False
+        result, spent, finished = Result(problem), 0.0, False
+
+        def may_pause(seconds_on_this_worker: float) -> bool:
+            return result.best is not None and spent + seconds_on_this_worker > self._turn
+
         try:
-            for seconds, event in self._events(request, stop, deadline):
-                result = _advanced(result, seconds, event)
-                on_update(result)
-            finished = not stop.is_set() and time.monotonic() < deadline
+            while True:
+                spent, hints = result.seconds, (result.best.plan,) if result.best else self.memory.hints(problem)
+                request = Request(problem, float(effort.time_limit) - spent, float(effort.gap), hints, alone=alone)
+                for seconds, event in self._events(request, stop, deadline, may_pause):
+                    on_update(result := _advanced(result, spent + seconds, event))
+                if stop.is_set() or not result.paused:
+                    break
+            result, finished = replace(result, paused=False), not stop.is_set() and time.monotonic() < deadline
         finally:
             if result.best or finished:
                 self.memory.keep(result, effort if finished and result.best else None)
@@ -71,33 +84,43 @@ class Planner:
         # The search maximises minus the size, and the problem as it stands is known to need at least 1.
         return repair and replace(repair, smallest=repair.size - 1 < max(-bound - 1e-6, 0.5))
 
-    def _events(self, request: Request, stop: threading.Event, deadline: float) -> Iterator[tuple[float, Event | None]]:
-        with self.pool.lease(stop) as worker:
+    def _events(
+        self,
+        request: Request,
+        stop: threading.Event,
+        deadline: float,
+        may_pause: Callable[[float], bool] = lambda _: False,
+    ) -> Iterator[tuple[float, Event | _Paused | None]]:
+        """What happens in one stay on a worker, with the seconds since it began."""
+        with self.pool.lease(stop, resuming=may_pause(0)) as worker:
             if worker is None:
                 return
-            started = time.monotonic()
+            started, ending = time.monotonic(), None
             worker.send(request := replace(request, seconds=min(request.seconds, deadline - started)))
             yield 0.0, None
             while worker.busy and not stop.is_set() and time.monotonic() - started < request.seconds + LAST_WORD:
+                if may_pause(time.monotonic() - started) and self.pool.calls_back(worker):
+                    ending = _Paused()
+                    break
                 event = worker.next_event(POLL)
                 if isinstance(event, Done) and event.failure:
                     raise SolverError(LOST if event.failure == LOST else f"The solver failed. {event.failure}")
                 if event:
                     yield time.monotonic() - started, event
-        yield time.monotonic() - started, None
+        yield time.monotonic() - started, ending
 
 
-def _advanced(result: Result, seconds: float, event: Event | None) -> Result:
-    result = replace(result, seconds=seconds)
+def _advanced(result: Result, seconds: float, event: Event | _Paused | None) -> Result:
+    result = replace(result, seconds=seconds, paused=isinstance(event, _Paused))
     match event:
         case Built():
             result = replace(result, build_seconds=event.seconds)
-        case Found():
+        case Found() if result.best is None or event.checked.earnings.profit > result.best.earnings.profit:
             progress = result.progress
             if result.profit != event.checked.profit:
                 progress += (Improvement(seconds, event.checked.profit),)
             result = replace(result, best=event.checked, progress=progress)
-        case Bound():
+        case Bound() if result.ceiling is None or event.value < result.ceiling:
             result = replace(result, ceiling=event.value)
         case Done():
             result = replace(result, proven_infeasible=event.infeasible and result.best is None)
@@ -113,5 +136,5 @@ def shared_planner(use: Use = "command") -> Planner:
     """The process's planner for this use. Each use has its own workers, and all share one memory."""
     with _lock:
         if use not in _planners:
-            _planners[use] = Planner(Pool(WORKERS, NICENESS[use]), _memory)
+            _planners[use] = Planner(Pool(WORKERS, NICENESS[use]), _memory, TURN if use == "sliders" else inf)
         return _planners[use]

@@ -1,4 +1,4 @@
-"""A bounded set of warm worker processes, lent out first come, first served.
+"""A bounded set of warm worker processes, lent out in order of asking, with searches yet to start ahead of the rest.
 
 Stock pools cannot do what a live search needs: stream plans back, and kill one overrunning solve while the rest go on.
 """
@@ -10,9 +10,10 @@ import queue
 import subprocess
 import sys
 import threading
-from collections import deque
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, cast
 
@@ -21,6 +22,7 @@ from fccpmm.solver.messages import Done, Event, Ready, Request, Stop
 
 GRACE = 0.7  # seconds that a stopped search gets to wind down before its process is replaced
 POLL = 0.02
+NOTICE = 0.15  # seconds; a shorter wait is usually for the worker of the caller's own stale search
 LOST = "The solver process ended unexpectedly. Nothing was lost: try again."
 
 
@@ -95,12 +97,19 @@ class Worker:
             cast("IO[bytes]", self.process.stdin).close()
 
 
+@dataclass(frozen=True, eq=False)
+class _Ticket:
+    resuming: bool
+    since: float
+
+
 class Pool:
     def __init__(self, size: int, niceness: int = 0) -> None:
         self.size, self._niceness = size, niceness
         self._idle: list[Worker] = []
         self._all: list[Worker] = []
-        self._queue: deque[object] = deque()
+        self._returning: set[Worker] = set()
+        self._queue: list[_Ticket] = []
         self._changed = threading.Condition()
         self._closed = False
         atexit.register(self.close)
@@ -120,22 +129,33 @@ class Pool:
             self._all.remove(worker)
 
     @contextmanager
-    def lease(self, stop: threading.Event) -> Iterator[Worker | None]:
+    def lease(self, stop: threading.Event, *, resuming: bool = False) -> Iterator[Worker | None]:
         """A ready worker, or None if `stop` comes first."""
-        worker = self._take(stop)
+        worker = self._take(stop, _Ticket(resuming, time.monotonic()))
         try:
             while worker and not worker.ready.wait(POLL) and not stop.is_set():
                 pass
             yield None if stop.is_set() else worker
         finally:
             if worker and worker.busy:
+                with self._changed:
+                    self._returning.add(worker)
                 threading.Thread(target=self._give_back, args=(worker,), daemon=True).start()
             elif worker:
                 self._give_back(worker)
 
-    def _take(self, stop: threading.Event) -> Worker | None:
+    def calls_back(self, worker: Worker) -> bool:
+        """Whether a search that has yet to start needs this worker. If so, the caller must end its lease."""
         with self._changed:
-            self._queue.append(ticket := object())
+            newcomers = sum(not each.resuming and time.monotonic() - each.since > NOTICE for each in self._queue)
+            if needed := newcomers > len(self._returning) + len(self._idle):
+                self._returning.add(worker)
+            return needed
+
+    def _take(self, stop: threading.Event, ticket: _Ticket) -> Worker | None:
+        with self._changed:
+            self._queue.append(ticket)
+            self._queue.sort(key=lambda each: each.resuming)
             try:
                 while not stop.is_set():
                     if self._closed:
@@ -155,6 +175,7 @@ class Pool:
         if worker.busy:
             worker.wind_down()
         with self._changed:
+            self._returning.discard(worker)
             self._idle.append(worker)
             self.warm(len(self._all))  # A worker that had to be killed is replaced at once.
 

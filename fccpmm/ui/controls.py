@@ -35,4 +35,5 @@ def bound(
     workspace.controls[name] = edition, value
     # The browser falls back on the default when it rebuilds a widget, so that must be the current value as well.
     index = choices.index(value) if value in choices else None
-    return {"key": f"{name}-{edition}", **({"options": choices, "index": index} if choices else {"value": value})}
+    default = {"options": choices, "index": index} if choices else {"value": value}
+    return {"key": f"{name}-{edition}", "persist_state": "session", **default}

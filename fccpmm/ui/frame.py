@@ -13,6 +13,7 @@ from fccpmm.ui.session import current_workspace, keep_draft
 from fccpmm.ui.widgets import literal, show_faults
 from fccpmm.ui.workspace import Change, Workspace
 
+Part = Callable[[Workspace], None]
 PAGES = {
     "Plan": ("app.py", "insights"),
     "Orders": ("pages/Orders.py", "list_alt"),
@@ -74,12 +75,18 @@ def _notices(workspace: Workspace) -> None:
         st.info(f"{SAMPLE_FACTORY_NOTICE} Enter yours on the Factory page.")
 
 
-def page(name: str, body: Callable[[Workspace], None], opening: Callable[[Workspace], None] | None = None) -> None:
+def page(name: str, body: Part, opening: Part | None = None) -> None:
     """Draw a page: `opening`, the search's status line, then `body`."""
     st.set_page_config(f"{name} · FCCPMM", layout="wide", initial_sidebar_state="expanded")
     st.html(STYLE)
     workspace = current_workspace()
+    with workspace.lock:
+        _draw(workspace, body, opening)
+
+
+def _draw(workspace: Workspace, body: Part, opening: Part | None) -> None:
     workspace.on_show = {}
+    uploads.take_dropped_files(workspace)
     with st.sidebar:
         sidebar.draw(workspace)
     _navigation()
@@ -99,8 +106,5 @@ def page(name: str, body: Callable[[Workspace], None], opening: Callable[[Worksp
         keep_draft(workspace)
         if st.session_state.draft_fault:
             st.warning(literal(st.session_state.draft_fault))
-    if workspace.toast:
-        st.toast(literal(workspace.toast))
-        workspace.toast = None
     with status_line:
         status.draw(workspace, with_profit=opening is None or bool(upload))

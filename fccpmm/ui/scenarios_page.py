@@ -39,7 +39,7 @@ def _save_form(workspace: Workspace, store: Store) -> None:
         state, latest = st.session_state, workspace.planning and workspace.planning.progress.value
         entry = store.save(Scenario(state["save-name"], state["save-note"], latest or Result(workspace.problem)))
         state["save-name"] = state["save-note"] = ""
-        workspace.toast = f"Saved as {entry.name}."
+        st.toast(literal(f"Saved as {entry.name}."))
 
     with st.form("save", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Name", key="save-name", max_chars=LONGEST_NAME, width=260)
@@ -109,7 +109,7 @@ def _saved(workspace: Workspace) -> None:
             )
 
     def receive(sources: list[Source]) -> None:
-        workspace.toast = f"Imported as {store.save(parse_scenario(sources[0])).name}."
+        st.toast(literal(f"Imported as {store.save(parse_scenario(sources[0])).name}."))
 
     file_drop(workspace, "Import a colleague's scenario", "scenario", receive, type=["json"])
     st.caption(

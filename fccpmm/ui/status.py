@@ -2,6 +2,8 @@
 
 import itertools
 import time
+from dataclasses import replace
+from math import inf
 
 import streamlit as st
 
@@ -15,6 +17,7 @@ from fccpmm.ui.workspace import Workspace
 EAGER_POLL, POLL = 0.2, 0.5  # seconds: until there is a plan to show, and after
 REDRAW = 1.5  # the least time between redraws for partial results; drawing takes CPU from the search
 REDRAW_PER_ORDER = 0.0005
+SMALL_GAIN, SMALL_GAIN_DELAY = 0.005, 6  # A plan that is better by less than this share waits this many times as long.
 _passes = itertools.count()
 
 
@@ -24,6 +27,8 @@ def _words(progress: Progress[Result], *, with_profit: bool) -> str:
         profit = f"Profit {money(result.best.profit)}. " * with_profit
         if progress.done or result.proven:
             return f":material/{'verified' if result.proven else 'info'}: {profit}{story.proof(result)}"
+        if result.paused:
+            return f":material/hourglass: Waiting for a free solver to search on. {profit}{story.proof(result)}"
         return f":material/progress_activity: Still searching. {profit}{story.proof(result)}"
     if progress.done:
         return (
@@ -35,21 +40,25 @@ def _words(progress: Progress[Result], *, with_profit: bool) -> str:
     return f":material/progress_activity: {'Looking for repairs' if result.proven else 'Searching for a first plan'}…"
 
 
+def _rests_needed(before: Result, now: Result) -> float:
+    if now.proven_infeasible != before.proven_infeasible or (now.best and not before.best):
+        return 0
+    if now.best is before.best or now.profit is None or before.profit is None:
+        return inf
+    return 1 if now.profit - before.profit > SMALL_GAIN * abs(before.profit) else SMALL_GAIN_DELAY
+
+
 def _worth_redrawing(workspace: Workspace, since: float) -> bool:
-    rested = time.monotonic() - since > REDRAW + REDRAW_PER_ORDER * len(workspace.problem.book.orders)
+    rests = (time.monotonic() - since) / (REDRAW + REDRAW_PER_ORDER * len(workspace.problem.book.orders))
     for task, drawn in workspace.on_show.items():
         now = task.progress
         if now.done != drawn.done:
             return True
         if task is not workspace.planning:
-            if rested and now is not drawn:
+            if rests > 1 and now is not drawn:
                 return True
-        elif now.value:
-            before = drawn.value or Result(workspace.problem)
-            if now.value.proven_infeasible != before.proven_infeasible:
-                return True
-            if now.value.best is not before.best and (rested or before.best is None):
-                return True
+        elif now.value and rests >= _rests_needed(drawn.value or Result(workspace.problem), now.value):
+            return True
     return False
 
 
@@ -63,8 +72,8 @@ def _live_words(workspace: Workspace, task: Task[Result], *, with_profit: bool) 
             st.rerun()
         polled, progress, live = True, workspace.watch(task), task.progress
         # The words must describe the plan on show, though its bound may have fallen since it was drawn.
-        if not live.done and (live.value and live.value.best) is (progress.value and progress.value.best):
-            progress = live
+        if live.value and not live.done:
+            progress = Progress(replace(live.value, best=progress.value.best if progress.value else None))
         st.markdown(_words(progress, with_profit=with_profit), width="content")
 
     # A poll left over from an earlier pass can make Streamlit drop the unsent rest of this one, which freezes the page

@@ -70,22 +70,26 @@ def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
 def file_drop(
     workspace: Workspace, label: str, place: str, receive: Callable[[list[Source]], None], **options: Any
 ) -> None:
-    """An uploader that hands its files over once, and is then empty again.
+    """An uploader whose files go to `receive` at the start of the next pass. It is then empty again."""
+    key = f"{place}-{workspace.uploads_taken}"
+    workspace.file_drops[key] = receive
+    st.file_uploader(label, key=key, **options)
 
-    A slider move can end a pass at any call to Streamlit, so `receive` makes none: the files are never half taken.
-    """
-    files = st.file_uploader(label, key=f"{place}-{workspace.uploads_taken}", **options)
-    if not files:
-        return
-    workspace.uploads_taken += 1
-    with workspace.attempt():
-        faults, sources = Faults(), []
-        for file in files if isinstance(files, list) else [files]:
-            with faults.gathering():
-                sources.append(Source(file.name, file.getvalue()))
-        faults.raise_any()
-        receive(sources)
-    st.rerun()
+
+def take_dropped_files(workspace: Workspace) -> None:
+    """Unlike a callback, this is tried again if a slider move cuts the pass short."""
+    drops = [(files, receive) for key, receive in workspace.file_drops.items() if (files := st.session_state.get(key))]
+    if drops:
+        workspace.uploads_taken += 1
+        workspace.file_drops.clear()
+    for files, receive in drops:
+        with workspace.attempt():
+            faults, sources = Faults(), []
+            for file in files if isinstance(files, list) else [files]:
+                with faults.gathering():
+                    sources.append(Source(file.name, file.getvalue()))
+            faults.raise_any()
+            receive(sources)
 
 
 def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bool = False) -> None:

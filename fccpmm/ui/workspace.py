@@ -15,6 +15,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.result import Result
 from fccpmm.core.settings import Effort
 from fccpmm.files.samples import OPENING, sample
+from fccpmm.files.source import Source
 from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.tasks import Progress, Task
 
@@ -52,6 +53,8 @@ def _stop_all(tasks: "weakref.WeakSet[Task[Any]]") -> None:
 
 class Workspace:
     def __init__(self) -> None:
+        # Streamlit starts a new pass before the old one has ended, which could pair a plan with the wrong case.
+        self.lock = threading.RLock()
         self.case = Case(sample(OPENING), OPENING, own_factory=False)
         self.effort = Effort()
         self.planning: Task[Result] | None = None
@@ -64,7 +67,7 @@ class Workspace:
         self.upload: Upload | None = None  # awaits the planner's word in the preview
         self.waiting_factory: Factory | None = None  # awaits orders that fit its horizon
         self.uploads_taken = 0
-        self.toast: str | None = None
+        self.file_drops: dict[str, Callable[[list[Source]], None]] = {}
         self.controls: dict[
             str, tuple[int, object]
         ] = {}  # each bound widget's edition, and the value it was drawn with
@@ -99,11 +102,12 @@ class Workspace:
             self.refusal = error
 
     def set_case(self, case: Case) -> None:
-        self.stop_planning()
-        self.case, self.planning = case, None
-        for name, study in list(self.studies.items()):
-            if study.subject(case.problem) != study.begun_on:
-                self.studies.pop(name).task.stop.set()
+        with self.lock:
+            self.stop_planning()
+            self.case, self.planning = case, None
+            for name, study in list(self.studies.items()):
+                if study.subject(case.problem) != study.begun_on:
+                    self.studies.pop(name).task.stop.set()
 
     def set_settings(self, **changes: object) -> None:
         with self.attempt():
@@ -128,11 +132,12 @@ class Workspace:
         """Show this result of the current problem as it is, without searching."""
         if result.best is None:
             return
-        self.stop_planning()
         # Others may start from its plan, which is checked, but not rely on its bound, which may come from a file.
         shared_planner("sliders").memory.keep(replace(result, ceiling=None), None)
-        self.planning = Task(lambda _, report: report(result))
-        self.planning.wait(FIRST_PLAN_WAIT)
+        with self.lock:
+            self.stop_planning()
+            self.planning = Task(lambda _, report: report(result))
+            self.planning.wait(FIRST_PLAN_WAIT)
 
     def replan(self) -> None:
         self.set_case(self.case)

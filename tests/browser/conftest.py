@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.browser import chromium
-from tests.browser.dashboard import PROJECTOR, Server, Tab
+from tests.browser.dashboard import LIGHT_PAGE, PROJECTOR, Server, Tab
 
 
 @pytest.fixture(scope="package")
@@ -16,35 +16,49 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def server(tmp_path_factory, browser):
+def regular(browser):
+    """The usual visitor, whose browser keeps Streamlit's scripts from one test to the next."""
+    with browser.new_context(viewport=PROJECTOR) as context:
+        yield context
+
+
+@pytest.fixture(scope="package")
+def server(tmp_path_factory, regular):
     with Server(tmp_path_factory.mktemp("server") / "home") as running:
-        with browser.new_context() as context:
-            Tab(context, running.url).proves("4,756")  # once, so that later visits find it in the cache
+        with (tab := Tab(regular, f"{running.url}/{LIGHT_PAGE}")).page:
+            tab.proves("4,756")  # once, so that later visits find it in the cache
         yield running
     assert "Traceback" not in running.log.read_text()
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens an address as a new visitor. Afterwards, no page may have crashed or asked anything of another host."""
-    contexts, requests = [], []
+def visit(browser, regular):
+    """Opens an address in a new tab. Afterwards, no page may have crashed or asked anything of another host."""
+    contexts, requests = [regular], []
 
-    def open_tab(url):
-        contexts.append(context := browser.new_context(viewport=PROJECTOR))
-        context.on("request", lambda request: requests.append(request.url))
-        return Tab(context, url)
+    def note(request):
+        requests.append(request.url)
 
+    def open_tab(url, *, stranger=False):
+        if stranger:
+            contexts.append(browser.new_context(viewport=PROJECTOR))
+            contexts[-1].on("request", note)
+        return Tab(contexts[-1] if stranger else regular, url)
+
+    regular.on("request", note)
     yield open_tab
-    crashes = sum(page.get_by_test_id("stException").count() for context in contexts for page in context.pages)
-    for context in contexts:
-        context.close()
+    regular.remove_listener("request", note)
+    pages = [page for context in contexts for page in context.pages]
+    crashes = sum(page.get_by_test_id("stException").count() for page in pages)
+    for each in (*pages, *contexts[1:]):
+        each.close()
     assert not crashes
     assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:", "file:"))] == []
 
 
 @pytest.fixture
 def tab(visit, server):
-    return visit(server.url)
+    return visit(f"{server.url}/{LIGHT_PAGE}")
 
 
 @pytest.fixture

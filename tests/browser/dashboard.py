@@ -16,6 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser import chromium
 
 PROJECTOR = {"width": 1366, "height": 768}
+LIGHT_PAGE = "Scenarios"  # It has no charts, which take most of a test's time.
 PATIENCE = 1000 * int(os.environ.get("FCCPMM_TEST_PATIENCE", "180"))  # milliseconds
 expect.set_options(timeout=PATIENCE)
 
@@ -87,6 +88,9 @@ class Tab:
         return self.main.get_by_test_id("stMetric").filter(has=exact).get_by_test_id("stMetricValue")
 
     def proves(self, profit):
+        if not self.page.title().startswith("Plan"):
+            expect(self.status).to_contain_text(f"Profit {profit}. Proven best")
+            return
         expect(self.metric("Profit")).to_have_text(profit)
         expect(self.status).to_contain_text("Proven best")
         expect(self.main).not_to_contain_text("Earlier settings")

@@ -46,7 +46,7 @@ def test_every_risk_view_on_the_papers_case(tab):
 
 def test_every_risk_view_on_an_infeasible_case(tab):
     tab.choose("Sample", "overpromised")
-    tab.sees("No plan can keep every rule")
+    tab.sees("No plan exists")
     tab.go("Risk")
     tab.run("Trace the curve")
     tab.sees("No setting tried here has a plan")
@@ -87,10 +87,13 @@ def test_ask_why_pin_an_order_and_see_the_profit_change(tab):
 
 def test_a_repair_is_applied_in_one_click(tab):
     tab.choose("Sample", "overpromised")
+    tab.go("Plan")
+    tab.sees("No plan can keep every rule")
     tab.sees("Promise 10 orders fewer")
     tab.sees("Add 76% to the capacity")
     tab.page.locator(".st-key-repair-capacity button").click()
     tab.sees("of 52 orders and")
+    tab.choose("Sample", "lot-sizing")  # ends the search, which would slow the next test
 
 
 def test_an_impossible_pin_says_what_it_conflicts_with(tab):

@@ -1,6 +1,7 @@
 """From upload to plan."""
 
 import json
+import re
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -8,11 +9,13 @@ from playwright.sync_api import expect
 from fccpmm.files.factory_toml import parse_factory
 from fccpmm.files.samples import FOLDER
 from fccpmm.files.source import Source
+from tests.browser.dashboard import LIGHT_PAGE
 
 ORDER_FILES = Path(__file__).parents[1] / "data" / "order-files"
 
 
-def test_open_upload_move_a_slider_and_download(tab):
+def test_open_upload_move_a_slider_and_download(visit, server):
+    tab = visit(server.url)
     tab.proves("4,756")
     tab.sees("4,707")
     expect(tab.metric("Worst to best, on delivered units")).to_have_text("−5,909 to 4,756")
@@ -30,6 +33,7 @@ def test_open_upload_move_a_slider_and_download(tab):
     tab.sees("counts demand that this plan does not supply")
     tab.click("Plan on delivered units")
     expect(tab.metric("Profit")).to_have_text("5,720")
+    tab.choose("Sample", "lot-sizing")  # ends the search, which would slow the next test
 
 
 def test_bad_files_are_explained_and_the_plan_stays(small, tmp_path):
@@ -50,7 +54,9 @@ def test_a_factory_uploaded_before_its_orders_waits_for_them(tab):
 
 
 def test_a_workbook_brings_the_whole_case_back(small, tmp_path):
+    small.go("Plan")
     (book := tmp_path / "plan.xlsx").write_bytes(small.download("Workbook"))
+    small.go(LIGHT_PAGE)
     small.choose("Sample", "lot-sizing")
     small.slide("Profit confidence (β)", 20)
     small.proves("−1,380")
@@ -91,6 +97,7 @@ def test_orders_that_dwarf_the_factory_get_a_remedy(tab, tmp_path):
     (orders := tmp_path / "big.csv").write_text("retailer,period,low,likely,high\nA,1,2000,2000,2000\n")
     tab.upload("Upload orders", orders)
     tab.proves("0")
+    tab.go("Orders")
     tab.click("Scale machines and stores × 10")
     tab.proves("9,950")  # 2,000 × (15 − 10), less a setup and a purchase
 
@@ -117,7 +124,7 @@ def test_factory_edits_are_validated_survive_a_page_switch_and_download(tab):
     expect(tab.status).to_contain_text("Profit 2,220")  # 360 units × 10 − 1,380
     tab.type("Return rate (0 to 1)", 7)
     tab.sees("returns.rate must be at most 1")
-    tab.go("Plan")
+    tab.go(LIGHT_PAGE)
     tab.proves("2,220")
     tab.go("Factory")
     tab.sees("returns.rate must be at most 1")
@@ -129,8 +136,8 @@ def test_factory_edits_are_validated_survive_a_page_switch_and_download(tab):
 
 def test_a_long_search_can_be_stopped_and_blocks_nobody(tab, visit, server):
     tab.choose("Sample", "regional-20x26")
-    tab.sees("of 438 orders")
-    other = visit(server.url)
+    expect(tab.status).to_contain_text(re.compile(r"Still searching. Profit 2\d\d,"))
+    other = visit(f"{server.url}/{LIGHT_PAGE}")
     other.choose("Sample", "lot-sizing")
     other.proves("−1,380")
     tab.click("Stop")

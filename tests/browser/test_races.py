@@ -6,7 +6,7 @@ import re
 from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 
-from tests.browser.dashboard import PROJECTOR, Tab, wait_until
+from tests.browser.dashboard import LIGHT_PAGE, PROJECTOR, Tab, wait_until
 
 
 class Wire:
@@ -29,9 +29,11 @@ class Wire:
 def test_a_late_poll_does_not_take_back_a_change(browser, server):
     with browser.new_context(viewport=PROJECTOR) as context:
         wire = Wire(context)
-        tab = Tab(context, server.url)
+        tab = Tab(context, f"{server.url}/{LIGHT_PAGE}")
         tab.choose("Sample", "regional-20x26")
         tab.slide("Profit confidence (β)", -30)
+        expect(tab.status).to_contain_text(re.compile(r"Profit 3[3-9]\d,"))
+        tab.go("Plan")
         tab.sees(re.compile(r"of 438 orders and earn at least [\d,.]+, with confidence 0.2"))
         wire.last_poll = None
         wait_until(lambda: tab.page.wait_for_timeout(50) or wire.last_poll)

@@ -8,12 +8,12 @@ from playwright.sync_api import expect
 
 from fccpmm.files.store import Store
 from fccpmm.solver.planner import WORKERS
-from tests.browser.dashboard import Server, Tab, wait_until
+from tests.browser.dashboard import LIGHT_PAGE, Server, wait_until
 from tests.browser.test_scenarios import save
 
 
-def test_eight_tabs_each_get_the_plan_for_their_own_data(tab, server, tmp_path):
-    tabs = [tab, *(Tab(tab.page.context, f"{server.url}/Orders") for _ in range(7))]
+def test_eight_tabs_each_get_the_plan_for_their_own_data(visit, server, tmp_path):
+    tabs = [visit(f"{server.url}/{LIGHT_PAGE}") for _ in range(8)]
     for number, each in enumerate(tabs, 1):
         (orders := tmp_path / f"{number}.csv").write_text(
             f"retailer,period,low,likely,high\nA,1,0,{20 * number},{40 * number}\n"
@@ -23,27 +23,32 @@ def test_eight_tabs_each_get_the_plan_for_their_own_data(tab, server, tmp_path):
         each.slide("Profit confidence (β)", -10)
     for number, each in enumerate(tabs, 1):
         profit = 15 * 24 * number - 10 * 20 * number - 50  # at β = 0.4, demand counts as 1.2 times the likely figure
-        expect(each.main).to_contain_text(re.compile(f"(Profit|at least) {profit:,}[.,]"))
+        each.proves(f"{profit:,}")
     assert len(server.workers()) <= 2 * WORKERS
 
 
-@pytest.mark.slow
-def test_waiting_is_shown_as_waiting_and_a_killed_worker_gives_a_retry(visit, tmp_path):
+def test_long_searches_share_the_workers_and_a_killed_worker_gives_a_retry(visit, tmp_path):
+    def statuses():
+        return [each.status.inner_text() for each in tabs]
+
     with Server(tmp_path / "home") as server:
-        busy = [visit(f"{server.url}/Orders") for _ in range(WORKERS)]
-        for each in busy:
-            each.choose("Sample", "regional-20x26")
-            each.sees("438 orders")
-            expect(each.status).to_contain_text("Still searching")
-        queued = visit(f"{server.url}/Orders")
-        queued.choose("Sample", "lot-sizing")
-        expect(queued.status).to_contain_text("Waiting for a free solver")
+        tabs = []
+        for _ in range(WORKERS + 1):
+            tabs.append(tab := visit(f"{server.url}/{LIGHT_PAGE}"))
+            tab.sidebar.get_by_text("Advanced settings").click()
+            tab.type("Time limit (seconds)", 3600)
+            tab.choose("Sample", "national-200x52")
+            expect(tab.status).to_contain_text(re.compile(r"Profit \d,\d{3},\d{3}"))
+        wait_until(lambda: sum("Waiting for a free solver" in status for status in statuses()) == 1)
+        assert len(server.workers()) == WORKERS
+
         for worker in server.workers():
             worker.kill()
-        expect(queued.status).to_contain_text("Profit −1,380. Proven best")
-        busy[0].sees("The solver process ended unexpectedly")
-        busy[0].click("Try again")
-        expect(busy[0].status).to_contain_text("Still searching")
+        wait_until(lambda: sum("Try again" in status for status in statuses()) == WORKERS)
+        failed = next(each for each in tabs if "Try again" in each.status.inner_text())
+        failed.sees("The solver process ended unexpectedly")
+        failed.click("Try again")
+        expect(failed.status).to_contain_text("Still searching. Profit")
 
         address = psutil.Process(server.process.pid).net_connections()
         assert {each.laddr.ip for each in address} | {each.raddr.ip for each in address if each.raddr} == {"127.0.0.1"}
@@ -85,6 +90,7 @@ def test_memory_levels_off_over_200_slider_moves(small, server):
     def used():
         return sum(each.memory_info().rss for each in (psutil.Process(server.process.pid), *server.workers()))
 
+    small.go("Plan")
     marks = []
     for slider, first, step in (("Optimism (λ)", -50, 1), ("Profit confidence (β)", -49, 1)):
         small.slide(slider, first)

@@ -6,12 +6,11 @@ import re
 from playwright.sync_api import expect
 
 from fccpmm.exports.formats import export
-from tests.browser.dashboard import Server
+from tests.browser.dashboard import LIGHT_PAGE, Server
 from tests.cases import AWKWARD_NAMES, awkward_case, search_here
 
 
 def save(tab, name):
-    tab.go("Scenarios")
     tab.type("Name", name)
     tab.click("Save the current plan")
     expect(row(tab, name)).to_be_visible()
@@ -38,7 +37,7 @@ def test_save_compare_share_delete_and_import(small, visit, tmp_path):
     exported = small.download("Export", small.page.get_by_test_id("stPopoverBody"))
     small.page.keyboard.press("Escape")
 
-    colleague = visit(link)
+    colleague = visit(link, stranger=True)
     colleague.sees("with confidence 0.8")
     expect(colleague.sidebar.get_by_test_id("stSliderThumbValue").nth(1)).to_have_text("0.80")
 
@@ -59,11 +58,11 @@ def test_save_compare_share_delete_and_import(small, visit, tmp_path):
 
 def test_unsaved_work_survives_a_reload_and_a_restart_but_is_nobody_elses(visit, tmp_path):
     with Server(tmp_path / "home") as server:
-        tab = visit(server.url)
+        tab = visit(f"{server.url}/{LIGHT_PAGE}")
         tab.choose("Sample", "lot-sizing")
         tab.go("Factory")
         tab.type("Price (per unit)", 10)
-        tab.go("Plan")
+        tab.go(LIGHT_PAGE)
         tab.proves("2,220")
         tab.idle()
         tab.page.reload()
@@ -72,7 +71,7 @@ def test_unsaved_work_survives_a_reload_and_a_restart_but_is_nobody_elses(visit,
         server.start()
         tab.page.reload()
         tab.proves("2,220")
-        visit(tab.page.url).sees("of 52 orders")
+        expect(visit(tab.page.url, stranger=True).sidebar).to_contain_text("The paper's example")
 
 
 def assert_all_text(page, where):
@@ -86,6 +85,7 @@ def test_text_stays_text_on_every_page_and_in_the_report(tab, tmp_path):
     (book := tmp_path / "case.xlsx").write_bytes(export(search_here(awkward_case())[0], ".xlsx"))
     tab.upload("Upload orders", book)
     expect(tab.status).to_contain_text("Proven best")
+    tab.go("Plan")
     for chart in ("decisions", "machines", "production"):
         assert_all_text(tab.page, tab.page.locator(f".st-key-{chart}"))
     assert {order["retailer"] for order in json.loads(tab.download("Plan (JSON)"))["orders"]} == set(AWKWARD_NAMES)
@@ -98,6 +98,7 @@ def test_text_stays_text_on_every_page_and_in_the_report(tab, tmp_path):
     tab.view("What to invest in")
     tab.run("Try each change")
     assert_all_text(tab.page, tab.page.locator(".st-key-investments"))
+    tab.go("Scenarios")
     for name in AWKWARD_NAMES:
         save(tab, name)
     assert_all_text(tab.page, tab.main)
@@ -106,7 +107,7 @@ def test_text_stays_text_on_every_page_and_in_the_report(tab, tmp_path):
     assert_all_text(tab.page, tab.page.locator(".st-key-overlay"))
 
     printed = tab.page.context.new_page()
-    tab.page.context.set_offline(True)
+    printed.route("http*://**", lambda request: request.abort())
     printed.goto(report.as_uri())
     assert_all_text(printed, printed.locator("#chart-3"))
     assert_all_text(printed, printed.locator("table").last)

@@ -100,3 +100,18 @@ def test_more_callers_than_workers_each_get_their_own_answer_from_the_same_warm_
     profits = [result.profit for result in results]
     assert profits == sorted(set(profits), reverse=True)
     assert worker_of(planner) == worker
+
+
+def test_a_long_search_pauses_for_a_newcomer_and_goes_on_from_where_it_was(pool):
+    planner, stop, seen = Planner(pool, Memory(), turn=0), threading.Event(), []
+    with ThreadPoolExecutor(1) as thread:
+        long_search = thread.submit(planner.solve, ENDLESS, PATIENT, stop, seen.append)
+        try:
+            wait_until(lambda: seen and seen[-1].best and seen[-1].ceiling)
+            assert planner.solve(SMALL, PATIENT).status == "optimal"
+            [at_pause] = [each for each in seen if each.paused]
+            wait_until(lambda: seen[-1].seconds > at_pause.seconds + 1)
+        finally:
+            stop.set()
+    later = [*seen[seen.index(at_pause) + 1 :], long_search.result()]
+    assert all(each.profit >= at_pause.profit and each.bound <= at_pause.bound and not each.paused for each in later)
