@@ -5,12 +5,17 @@ from fractions import Fraction
 
 from fccpmm.core.changes import book_changes, flattened
 from fccpmm.core.earnings import COST_TITLES
+from fccpmm.core.orders import OrderBook
+from fccpmm.core.problem import Problem
 from fccpmm.core.result import CheckedPlan, Result
-from fccpmm.core.schema import dotted
+from fccpmm.core.schema import KeyPath
+from fccpmm.core.settings import Settings
 from fccpmm.core.story import gap_words, key_figures
 from fccpmm.core.text import count, money, number
+from fccpmm.files.factory_tables import FACTORY_FIELDS, MACHINE_FIELDS, RETAILER_FIELDS, fields_of
 
 Table = list[list[str]]  # rows of a label and one cell for each scenario
+GROUPS = {"costs": "{} (cost)", "retailer_defaults": "{} (default)"}
 
 
 def _shown(value: object) -> str:
@@ -21,16 +26,28 @@ def _shown(value: object) -> str:
     return "–" if value is None else number(value) if isinstance(value, int | float) else str(value)
 
 
+def _title(path: KeyPath) -> str:
+    """An input as the pages name it."""
+    match path:
+        case "machines", name, str(key):
+            return f"{MACHINE_FIELDS[key].title}, machine {name}"
+        case "retailers", name, str(key):
+            return f"{RETAILER_FIELDS[key].title}, retailer {name}"
+    key = ".".join(map(str, path))
+    info = (fields_of(Settings) | FACTORY_FIELDS).get(key)
+    return GROUPS.get(str(path[0]), "{}").format(info.title) if info else key.capitalize()
+
+
 def differing_inputs(results: Mapping[str, Result]) -> Table:
     problems = [result.problem for result in results.values()]
     inputs = [dict(flattened(problem.settings.data() | problem.factory.data())) for problem in problems]
     paths = dict.fromkeys(path for each in inputs for path in each)
-    rows = [[dotted(path), *(_shown(each.get(path)) for each in inputs)] for path in paths]
+    rows = [[_title(path), *(_shown(each.get(path)) for each in inputs)] for path in paths]
     rows = [row for row in rows if len(set(row[1:])) > 1]
     first, *others = (problem.book for problem in problems)
     if any(book.orders != first.orders for book in others):
         changes = (book_changes(first, book).sentence() for book in others)
-        rows.insert(0, ["orders and pins", count(len(first.orders), "order"), *changes])
+        rows.insert(0, ["Orders and pins", count(len(first.orders), "order"), *changes])
     return rows
 
 
@@ -45,6 +62,15 @@ def figures_side_by_side(results: Mapping[str, Result]) -> Table:
         columns.append(column)
     labels = dict.fromkeys(label for column in columns for label in column)
     return [[label, *(column.get(label, "–") for column in columns)] for label in labels]
+
+
+def with_orders_of_both(first: Problem, second: Problem) -> Problem:
+    """The second problem, with the orders that only the first has too; for drawing, not for solving."""
+    book = OrderBook(
+        (*second.book.orders, *book_changes(first.book, second.book).removed),
+        {**first.book.labels, **second.book.labels},
+    )
+    return Problem(book, second.factory.with_horizon(book.last_period).changed(retailers={}), second.settings)
 
 
 def profit_bridge(before: CheckedPlan, after: CheckedPlan) -> dict[str, Fraction]:

@@ -99,6 +99,7 @@ class Difference:
 
     before: Result
     after: Result
+    eased: bool = False  # every plan of the first problem suits the second, so the best profit cannot fall
 
     @property
     def change(self) -> float | None:
@@ -112,7 +113,7 @@ class Difference:
         before, after = self.before, self.after
         least = -inf if after.profit is None or before.bound is None else after.profit - before.bound
         most = inf if after.bound is None or before.profit is None else after.bound - before.profit
-        return least, most
+        return max(least, 0) if self.eased else least, most
 
     @property
     def proven(self) -> bool:

@@ -1,6 +1,6 @@
 """What the promises, the pins and the factory's figures are worth, each found by solving again."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from fractions import Fraction
 
 from fccpmm.analysis.inquiry import Difference, Inquiry, Key
@@ -16,11 +16,13 @@ Lever = tuple[str, str]  # what is changed, and how
 INVESTMENT = "10% more"
 
 
-def differences(base: Result, problems: Mapping[Key, Problem], inquiry: Inquiry) -> Iterator[dict[Key, Difference]]:
+def differences(
+    base: Result, problems: Mapping[Key, Problem], inquiry: Inquiry, eased: Container[Key] = ()
+) -> Iterator[dict[Key, Difference]]:
     """The differences found so far, after each solve. A failed solve counts as one with no answer."""
     for found in inquiry.as_one_question().filling(problems):
         yield {
-            key: Difference(base, each if isinstance(each, Result) else Result(problems[key]))
+            key: Difference(base, each if isinstance(each, Result) else Result(problems[key]), key in eased)
             for key, each in found.items()
         }
 

@@ -39,19 +39,20 @@ CHANGES = {
     "Now rejected": Kind(style.RED, "−"),
     "Accepted in both": Kind(PALE_BLUE, "✓", "#444"),
     "Rejected in both": OUTCOMES["Rejected"],
-    "Only in the second": Kind(style.YELLOW, "·", "black"),
+    "Only in the first": Kind(style.PINK, "1", "black"),
+    "Only in the second": Kind(style.YELLOW, "2", "black"),
 }
 
 
-def retailer_pages(problem: Problem) -> list[list[str]]:
+def retailer_pages(problem: Problem, size: int = RETAILERS_AT_ONCE) -> list[list[str]]:
     names = list(problem.book.by_retailer)
-    return [names[first : first + RETAILERS_AT_ONCE] for first in range(0, len(names), RETAILERS_AT_ONCE)]
+    return [names[first : first + size] for first in range(0, len(names), size)]
 
 
 def _grid(
     problem: Problem, retailers: Sequence[str], kinds: Mapping[str, Kind], cell: Callable[[Order], tuple[str, str]]
 ) -> Figure:
-    """`cell` gives an order's kind and the lines to show on hovering. Each point's customdata is (row, period)."""
+    """`cell` gives an order's kind and the lines to show on hovering."""
     rows = range(len(retailers))
     names = [style.short(name, 28) for name in retailers]
     y = axis(
@@ -149,6 +150,8 @@ def decisions(problem: Problem, plan: Plan, retailers: Sequence[str]) -> Figure:
         textposition="auto",
         insidetextanchor="start",
         textangle=0,
+        textfont={"size": 11},
+        constraintext="none",
         hovertext=hovers,
         hoverinfo="text",
         showlegend=False,
@@ -180,14 +183,18 @@ def firmness(problem: Problem, shares: Mapping[OrderKey, float], retailers: Sequ
 
 
 def changed_decisions(problem: Problem, before: Plan, after: Plan, retailers: Sequence[str]) -> Figure:
-    """`problem` is that of `after`."""
+    """`problem` has the orders of both plans."""
 
     def cell(order: Order) -> tuple[str, str]:
-        was, now = before.by_key.get(order.key), after.by_key[order.key]
+        was, now = before.by_key.get(order.key), after.by_key.get(order.key)
         if was is None:
-            return "Only in the second", f"<br>Supply: {now.supply:,}"
+            return "Only in the second", f"<br>Supply: {after.by_key[order.key].supply:,}"
+        if now is None:
+            return "Only in the first", f"<br>Supply: {was.supply:,}"
         state = "accepted" if now.accepted else "rejected"
         name = f"{state.capitalize()} in both" if was.accepted == now.accepted else f"Now {state}"
         return name, f"<br>Supply: {was.supply:,}, then {now.supply:,}"
 
-    return _grid(problem, retailers, CHANGES, cell)
+    same_orders = before.by_key.keys() == after.by_key.keys()
+    kinds = {name: kind for name, kind in CHANGES.items() if not (same_orders and name.startswith("Only"))}
+    return _grid(problem, retailers, kinds, cell)

@@ -8,6 +8,7 @@ from fccpmm.cli.terminal import tell
 from fccpmm.core.errors import InputError
 from fccpmm.core.exposure import NO_LOGIN, is_loopback
 from fccpmm.files.samples import HOME
+from fccpmm.solver.planner import shared_planner
 
 
 def _require_free(host: str, port: int) -> None:
@@ -33,5 +34,5 @@ def serve(host: str, port: int | None) -> None:
         arguments += ["--server.port", str(port)]
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         arguments += ["--server.headless", "true"]
-
+    shared_planner("sliders").pool.warm(1)  # It loads while the browser opens.
     cli.main(arguments, prog_name="streamlit")

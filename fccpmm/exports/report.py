@@ -20,6 +20,7 @@ from fccpmm.core.result import CheckedPlan, Result
 PAGE_WIDTH = 680  # pixels across A4, inside the margins
 MOST_DECLINED_ROWS = 8  # so that page one stays one page
 MOST_ORDERS_LISTED = 500
+RETAILERS_PER_PAGE = 38
 
 
 def _declined(problem: Problem, checked: CheckedPlan) -> list[tuple[str, str, str, str]]:
@@ -51,6 +52,7 @@ def report_html(result: Result, title: str = "", compared: Mapping[str, Result] 
             font={"size": 10},
             height=height or chart.layout.height,
         )
+        chart.update_traces(marker_line_width=0, selector={"type": "bar"})  # An outline would hide a thin bar.
         options = {"full_html": False, "include_plotlyjs": False, "config": style.CONFIG}
         return Markup(chart.to_html(**options, div_id=f"chart-{next(numbers)}"))
 
@@ -68,6 +70,7 @@ def report_html(result: Result, title: str = "", compared: Mapping[str, Result] 
         "stores": STORES,
         "most_declined_rows": MOST_DECLINED_ROWS,
         "most_orders_listed": MOST_ORDERS_LISTED,
+        "retailers_per_page": RETAILERS_PER_PAGE,
     }
     modules = (compare, confidence, flows, order_grid, story, text, totals)
     context |= {module.__name__.rpartition(".")[2]: module for module in modules}

@@ -17,6 +17,7 @@ from fccpmm.ui.widgets import bullets, chart, lead, literal, retailers_on_show, 
 from fccpmm.ui.workspace import Workspace
 
 USUAL_SOLVES = 7
+MOST_ROWS_ABOVE = 6
 
 
 def _pin(workspace: Workspace, pins: Mapping[OrderKey, Pin | None], words: str) -> None:
@@ -64,7 +65,7 @@ def _pins(workspace: Workspace) -> None:
         return
 
     def steps(inquiry: Inquiry) -> Iterator[dict[str, Difference]]:
-        return differences(base, {"free": problem.with_book(problem.book.without_pins())}, inquiry)
+        return differences(base, {"free": problem.with_book(problem.book.without_pins())}, inquiry, eased=["free"])
 
     offer = Offer("pins", "Find what the pins cost", 1, steps, one_question=True, needs_settled_plan=True)
     if workspace.settled and base.proven and offer.name not in workspace.studies:
@@ -81,7 +82,10 @@ def _pins(workspace: Workspace) -> None:
 
 def _why(workspace: Workspace) -> None:
     problem, result, sentence = workspace.problem, workspace.result, st.container()
-    with st.container():
+    # Below a tall heatmap, the buttons and the answer would be off the screen.
+    upper, lower = st.container(), st.container()
+    picture, question = (upper, lower) if len(problem.terms) <= MOST_ROWS_ABOVE else (lower, upper)
+    with picture:
         if result and result.best:
             retailers = retailers_on_show(problem, "why")
 
@@ -91,10 +95,10 @@ def _why(workspace: Workspace) -> None:
             chart(order_grid.decisions(problem, result.best.plan, retailers), "why", clicked)
         elif result and result.proven:
             remedies.repairs(workspace, result)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with question.container(horizontal=True, vertical_alignment="bottom"):
         order = _choose(workspace)
         _pin_buttons(workspace, order)
-    with st.container():
+    with question:
         if result and result.best:
             decision, (low, likely, high) = result.best.plan.by_key[order.key], order.demand
             verdict = (
@@ -116,6 +120,9 @@ def _why(workspace: Workspace) -> None:
             if found:
                 st.markdown(bullets(found.reasons))
                 worth.offer_better_plan(workspace, result, [found.better] if found.better else [])
+        elif result and result.proven:
+            with sentence:
+                lead("There is no plan to explain. Apply a repair, or change a pin.")
         else:
             with sentence:
                 current_plan(workspace)

@@ -30,6 +30,7 @@ STYLE = """<style>
 [data-testid="stHeader"] button { pointer-events: auto; }
 [data-testid="stStatusWidget"], [data-testid="stElementContainer"]:has(script) { display: none; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+[data-testid="stSidebar"] [data-testid="stFileUploaderDropzoneInstructions"] { display: none; }
 [data-stale="true"] { opacity: 1 !important; }
 h3 { font-size: 1.35rem !important; padding-bottom: 0.5rem !important; }
 .st-key-status { min-height: 2.5rem; }

@@ -121,7 +121,7 @@ def _saved(workspace: Workspace) -> None:
 def _comparison(results: Mapping[str, Result]) -> None:
     planned = [(name, result, result.best) for name, result in results.items() if result.best]
     if len(planned) > 1:
-        (first_name, _, first), (second_name, _, second) = planned[:2]
+        (first_name, reference, first), (second_name, _, second) = planned[:2]
         lead(
             f"From {first_name} to {second_name}, the profit changes by "
             f"{money(second.earnings.profit - first.earnings.profit, signed=True)}."
@@ -140,8 +140,9 @@ def _comparison(results: Mapping[str, Result]) -> None:
             totals.waterfall((first_name, first.earnings.profit), compare.profit_bridge(first, best), name),
             f"bridge-{number}",
         )
-        retailers = retailers_on_show(result.problem, f"changed-{number}")
-        chart(order_grid.changed_decisions(result.problem, first.plan, best.plan, retailers), f"changed-{number}")
+        both = compare.with_orders_of_both(reference.problem, result.problem)
+        retailers = retailers_on_show(both, f"changed-{number}")
+        chart(order_grid.changed_decisions(both, first.plan, best.plan, retailers), f"changed-{number}")
     name, result = next(iter(results.items()))
     download(
         "Report with this comparison",

@@ -30,11 +30,11 @@ def _words(progress: Progress[Result], *, with_profit: bool) -> str:
         if result.paused:
             return f":material/hourglass: Waiting for a free solver to search on. {profit}{story.proof(result)}"
         return f":material/progress_activity: Still searching. {profit}{story.proof(result)}"
+    if progress.done and result and result.proven:
+        verdict = "No plan exists at these settings. " * with_profit
+        return f":material/block: {verdict}This is proven: more time would not help."
     if progress.done:
-        return (
-            f":material/block: {'No plan exists' if result and result.proven else 'No plan was found'} at these "
-            "settings."
-        )
+        return ":material/block: No plan was found at these settings."
     if result is None:
         return ":material/hourglass: Waiting for a free solver…"
     return f":material/progress_activity: {'Looking for repairs' if result.proven else 'Searching for a first plan'}…"

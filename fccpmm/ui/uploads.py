@@ -105,7 +105,7 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
         upload.factory(workspace)  # Raises now for a workbook's faulty factory, which no preview could mend.
         workspace.upload = upload
 
-    words = "One file or several: CSV, text or a spreadsheet, as your retailers send them."
+    words = "One file or several: CSV, text or a spreadsheet, as your retailers send them. Up to 20 MB each."
     file_drop(workspace, label, f"orders-{place}", receive, type=ORDER_TYPES, accept_multiple_files=True, help=words)
 
 

@@ -1,6 +1,6 @@
 """The Decisions page's views on what the promises cost and what is worth investing in."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 import pandas as pd
 import streamlit as st
@@ -12,7 +12,7 @@ from fccpmm.core.earnings import Sales
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.result import CheckedPlan, Result
-from fccpmm.core.text import cents, money
+from fccpmm.core.text import cents, money, whole
 from fccpmm.ui.studies import Offer, current_plan
 from fccpmm.ui.widgets import chart, data_table, lead, section
 from fccpmm.ui.workspace import Workspace
@@ -26,13 +26,13 @@ def offer_better_plan(workspace: Workspace, base: Result, others: list[Result]) 
 
 
 def _study(
-    workspace: Workspace, name: str, label: str, base: Result, problems: Mapping[Key, Problem]
+    workspace: Workspace, name: str, label: str, base: Result, problems: Mapping[Key, Problem], eased: Container[Key]
 ) -> dict[Key, Difference]:
     offer = Offer(
         name,
         label,
         len(problems),
-        lambda inquiry: differences(base, problems, inquiry),
+        lambda inquiry: differences(base, problems, inquiry, eased),
         one_question=True,
         finished=len,
         needs_settled_plan=True,
@@ -80,7 +80,7 @@ def promises(workspace: Workspace) -> None:
         return
     (base, best), sentence = planned, st.container()
     problems = without_promises(base)
-    found = _study(workspace, "promises", "Cost each promise", base, problems) if problems else {}
+    found = _study(workspace, "promises", "Cost each promise", base, problems, eased=problems) if problems else {}
     each = {name: difference for name, difference in found.items() if name is not None}
     with sentence:
         if (together := found.get(None)) and together.change is not None:
@@ -100,7 +100,7 @@ def promises(workspace: Workspace) -> None:
                 if problems
                 else "No retailer is promised a minimum, so promises cost nothing."
             )
-    if each:
+    if _clear_gains(each):
         chart(ranked_changes({"": each}, "Profit given up to keep the promise"), "promises")
     data_table(_retailer_table(base, best, each))
 
@@ -109,17 +109,17 @@ def investments(workspace: Workspace) -> None:
     if not (planned := current_plan(workspace)):
         return
     sentence, series = st.container(), dict[str, dict[str, Difference]]()
-    for (name, way), difference in sorted(
-        _study(workspace, "levers", "Try each change", planned[0], levers(planned[0])).items()
-    ):
+    problems = levers(planned[0])
+    eased = [(name, way) for name, way in problems if way == INVESTMENT]
+    found = _study(workspace, "levers", "Try each change", planned[0], problems, eased)
+    for (name, way), difference in sorted(found.items()):
         series.setdefault(way, {})[name] = difference
     additions = series.pop(INVESTMENT, {})
     with sentence:
         if gains := _clear_gains(additions):
-            lead(
-                f"The best investment is {max(gains, key=gains.__getitem__)}: 10% more of it gains "
-                f"{money(max(gains.values()))}."
-            )
+            best = max(gains, key=gains.__getitem__)
+            gain = money(gains[best]) if additions[best].proven else f"about {whole(gains[best])}"
+            lead(f"The best investment is {best}: 10% more of it gains {gain}.")
         else:
             lead(
                 "No machine or store tried so far shows a clear gain from 10% more."

@@ -76,6 +76,7 @@ def test_a_difference_within_the_gaps_is_too_close_to_call_and_a_better_plan_is_
     assert not Difference(best, poorer).too_close
     unproven = Result(problem, poorer.best, ceiling=130)
     assert Difference(unproven, best).caveat() == "too close to call: between −30 and +40"
+    assert Difference(unproven, best, eased=True).span == (0, 40)
     assert better_plan(unproven, [best]).profit == 100
     roomier = search_here(problem.with_factory(problem.factory.with_capacity(F(2))))[0]
     assert better_plan(unproven, [roomier]) is None

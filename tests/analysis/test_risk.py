@@ -46,9 +46,19 @@ def test_the_frontier_breaks_exactly_where_two_orders_are_worth_the_same(inquiry
     assert len(found.solved) == 4
 
 
-@pytest.mark.parametrize("changes", [{}, {"optimism": 0, "hurwicz": 0.6}, {"optimism": 1}, {"revenue": "delivered"}])
-def test_every_point_of_the_frontier_equals_a_single_solve(changes, inquiry):
-    problem = SMALL.with_settings(**changes)
+@pytest.mark.parametrize(
+    "problem",
+    [
+        SMALL,
+        SMALL.with_settings(optimism=0, hurwicz=0.6),
+        SMALL.with_settings(optimism=1),
+        tiny(
+            ("Wide", 1, (0, 10, 20)), ("Firm", 1, (9, 9, 9)), machines=[machine(14)], settings={"revenue": "delivered"}
+        ),
+        pytest.param(SMALL.with_settings(revenue="delivered"), marks=pytest.mark.slow),
+    ],
+)
+def test_every_point_of_the_frontier_equals_a_single_solve(problem, inquiry):
     *_, found = frontier(problem, inquiry)
     points = [(corner.beta, corner.profit) for corner in found.corners]
     if not found.on_grid:

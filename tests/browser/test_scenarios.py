@@ -51,7 +51,7 @@ def test_save_compare_share_delete_and_import(small, visit, tmp_path):
     expect(row(small, "Careful (2)")).to_be_visible()
 
     compare(small, "Base", "Careful")
-    expect(small.main.locator("tr", has_text="beta").locator("td")).to_have_text(["beta", "0.5", "0.8"])
+    expect(small.main.locator("tr", has_text="(β)").locator("td")).to_have_text(["Profit confidence (β)", "0.5", "0.8"])
     expect(small.main.get_by_test_id("stPlotlyChart")).to_have_count(3)
     assert "Scenarios compared" in small.download("Report with this comparison").decode()
 
