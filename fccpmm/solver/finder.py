@@ -5,10 +5,12 @@ Everything here solves restrictions of the model, so nothing here yields a bound
 
 import queue
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
 from fccpmm.core.plan import Plan
+from fccpmm.solver import retiming
 from fccpmm.solver.highs import Form, Listener, run
 from fccpmm.solver.ledger import Ledger
 from fccpmm.solver.matrix import Mask, Matrix, Vector
@@ -18,6 +20,7 @@ MARGINS = (0.5, 2, 8, 0)  # units of capacity held back while orders are chosen,
 NEAR, FAR = 3, 40  # how far a quantity may move from its outline
 LONG_HORIZON = 20  # Beyond this many periods, freeing the deliveries too costs seconds and gains little.
 OPEN_ORDERS = 40  # orders left to choose from, besides the fractional ones
+NEGLIGIBLE = 1e-4  # of the profit
 WINDOW = 4  # periods re-planned at a time
 PATIENCE = 1.5  # seconds before idle time goes into improving; a quick proof needs no help
 
@@ -37,17 +40,41 @@ class Finder:
         """Serve the most promising outline, or else improve the best plan, until the search is over."""
         matrix, ledger = self.matrix, self.ledger
         self.realise(first, quick=True)
+        if not matrix.few_orders and not ledger.request.elastic:
+            self._retime(first)
         patience = PATIENCE if ledger.request.alone or not matrix.few_orders else ledger.request.seconds / 10
         while not ledger.over():
-            waiting = [self._outlines.get() for _ in range(self._outlines.qsize())]
-            outline = max(waiting, key=lambda x: float(matrix.gain @ x), default=None)
-            if outline is not None and not ledger.close_enough(float(matrix.gain @ outline)):
+            outline = max(self._suggestions(), key=self._worth, default=None)
+            if outline is not None and not ledger.close_enough(self._worth(outline)):
                 if self.realise(outline):
                     self.perfect()
             elif ledger.x is not None and ledger.seconds_used > patience and self.worth_improving:
                 self.improve(ledger.x)
             else:
                 ledger.stop.wait(0.005)
+
+    def _suggestions(self) -> list[Vector]:
+        return [self._outlines.get() for _ in range(self._outlines.qsize())]
+
+    def _worth(self, x: Vector) -> float:
+        return float(self.matrix.gain @ x)
+
+    def _retime(self, first: Vector) -> None:
+        """Go over the setups from first period to last, for as long as each round pays."""
+        matrix, ledger = self.matrix, self.ledger
+        outline = retiming.with_whole_setups(matrix, ledger, first if ledger.x is None else ledger.x)
+        if outline is None:
+            return
+        realised = ledger.score
+        for round_number in count():
+            for periods in retiming.stretches(matrix.data.problem.horizon, round_number):
+                outline = max([outline, *self._suggestions()], key=self._worth)
+                if ledger.bound - self._worth(outline) > NEGLIGIBLE * abs(ledger.bound):
+                    outline = retiming.retimed(matrix, ledger, outline, periods)
+            if ledger.over() or self._worth(outline) - realised <= NEGLIGIBLE * abs(self._worth(outline)):
+                return
+            realised = self._worth(outline)
+            self.realise(outline)
 
     def adopt(self, plan: Plan) -> Vector | None:
         """The columns of a valid plan from an earlier search."""

@@ -25,7 +25,7 @@ OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 2,
 }
-# A large case is never proven, so there the outlines that those ways find are worth their time.
+# A large case is never proven, so there the orders that those ways choose are worth their time.
 LARGE_CASE_OPTIONS = {"mip_heuristic_run_rens": True, "mip_heuristic_run_rins": True, "mip_heuristic_effort": 0.3}
 Status = highspy.HighsModelStatus
 
@@ -173,7 +173,7 @@ def run(form: Form, limits: Limits, start: Vector | None = None, listener: Liste
             "mip_max_nodes": limits.nodes or highspy.kHighsIInf,
         }
     )
-    if listener and not form.matrix.few_orders:
+    if listener and not form.matrix.few_orders and form.whole[form.matrix.orders].any():
         this.configure(LARGE_CASE_OPTIONS)
     if start is not None and this.is_mip:
         solution = highspy.HighsSolution()
