@@ -25,7 +25,6 @@ COST_TITLES = {name: str(field.title) for name, field in Costs.model_fields.item
 @dataclass(frozen=True)
 class Earnings:
     profit: Fraction  # on the revenue basis of the settings
-    demand_profit: Fraction
     delivered_profit: Fraction
     profit_range: ProfitRange
     delivered_range: ProfitRange
@@ -105,7 +104,6 @@ def earnings_of(problem: Problem, plan: Plan) -> Earnings:
     )
     return Earnings(
         profit=on_demand if settings.revenue == "demand" else on_delivered,
-        demand_profit=on_demand,
         delivered_profit=on_delivered,
         profit_range=sales.range_less(cost, capped=False),
         delivered_range=sales.range_less(cost, capped=True),

@@ -9,6 +9,7 @@ from fccpmm.core.exposure import NO_LOGIN, is_loopback
 from fccpmm.core.problem import SAMPLE_FACTORY_NOTICE
 from fccpmm.core.text import count, money
 from fccpmm.ui import preview, sidebar, status, uploads
+from fccpmm.ui.replies import keep_replies_across_passes
 from fccpmm.ui.session import current_workspace, keep_draft
 from fccpmm.ui.widgets import literal, show_faults
 from fccpmm.ui.workspace import Change, Workspace
@@ -80,6 +81,7 @@ def page(name: str, body: Part, opening: Part | None = None) -> None:
     """Draw a page: `opening`, the search's status line, then `body`."""
     st.set_page_config(f"{name} · FCCPMM", layout="wide", initial_sidebar_state="expanded")
     st.html(STYLE)
+    keep_replies_across_passes()
     workspace = current_workspace()
     with workspace.lock:
         _draw(workspace, body, opening)

@@ -13,7 +13,7 @@ from tests.browser.test_scenarios import save
 
 
 def test_eight_tabs_each_get_the_plan_for_their_own_data(visit, server, tmp_path):
-    tabs = [visit(f"{server.url}/{LIGHT_PAGE}") for _ in range(8)]
+    tabs = [visit(f"{server.url}/{page}") for page in ("", "Orders", *[LIGHT_PAGE] * 6)]
     for number, each in enumerate(tabs, 1):
         (orders := tmp_path / f"{number}.csv").write_text(
             f"retailer,period,low,likely,high\nA,1,0,{20 * number},{40 * number}\n"
