@@ -132,7 +132,7 @@ class Difference:
         between = f"between {money(least, signed=True)} and {money(most, signed=True)}" if most - least < inf else ""
         if self.too_close:
             return f"too close to call: {between or 'the gaps are unknown'}"
-        return f"not proven: {between or 'the gaps are unknown'}"
+        return f"not proven: the change is {between}" if between else "not proven: the gaps are unknown"
 
 
 def better_plan(base: Result, others: list[Result]) -> Result | None:

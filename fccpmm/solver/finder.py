@@ -21,6 +21,7 @@ NEAR, FAR = 3, 40  # how far a quantity may move from its outline
 LONG_HORIZON = 20  # Beyond this many periods, freeing the deliveries too costs seconds and gains little.
 OPEN_ORDERS = 40  # orders left to choose from, besides the fractional ones
 NEGLIGIBLE = 1e-4  # of the profit
+LONGEST_SILENCE = 8  # seconds of re-timing setups without a new plan
 WINDOW = 4  # periods re-planned at a time
 PATIENCE = 1.5  # seconds before idle time goes into improving; a quick proof needs no help
 
@@ -65,16 +66,21 @@ class Finder:
         outline = retiming.with_whole_setups(matrix, ledger, first if ledger.x is None else ledger.x)
         if outline is None:
             return
-        realised = ledger.score
+        realised_at = ledger.seconds_used
         for round_number in count():
+            before = self._worth(outline) if round_number else ledger.score
             for periods in retiming.stretches(matrix.data.problem.horizon, round_number):
                 outline = max([outline, *self._suggestions()], key=self._worth)
+                # A round over a long horizon may not end in time, so its gains so far are taken on the way.
+                if ledger.seconds_used - realised_at > min(LONGEST_SILENCE, ledger.seconds_left):
+                    self.realise(outline)
+                    realised_at = ledger.seconds_used
                 if ledger.bound - self._worth(outline) > NEGLIGIBLE * abs(ledger.bound):
                     outline = retiming.retimed(matrix, ledger, outline, periods)
-            if ledger.over() or self._worth(outline) - realised <= NEGLIGIBLE * abs(self._worth(outline)):
+            if ledger.over() or self._worth(outline) - before <= NEGLIGIBLE * abs(self._worth(outline)):
                 return
-            realised = self._worth(outline)
             self.realise(outline)
+            realised_at = ledger.seconds_used
 
     def adopt(self, plan: Plan) -> Vector | None:
         """The columns of a valid plan from an earlier search."""
