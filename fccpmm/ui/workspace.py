@@ -68,9 +68,7 @@ class Workspace:
         self.waiting_factory: Factory | None = None  # awaits orders that fit its horizon
         self.uploads_taken = 0
         self.file_drops: dict[str, Callable[[list[Source]], None]] = {}
-        self.controls: dict[
-            str, tuple[int, object]
-        ] = {}  # each bound widget's edition, and the value it was drawn with
+        self.controls: dict[str, tuple[int, object]] = {}  # each bound widget's edition and value on show
         self.on_show: dict[Task[Any], Progress[Any]] = {}  # what the page was last drawn from
         self._tasks: weakref.WeakSet[Task[Any]] = weakref.WeakSet()
         weakref.finalize(self, _stop_all, self._tasks)
