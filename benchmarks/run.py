@@ -11,10 +11,10 @@ from benchmarks.cases import first_retailers, known_optima, magnified
 from benchmarks.measure import PROOF_SECONDS, cold, commercial_seconds, plain_within, run_command
 from benchmarks.plain import PlainModel
 from fccpmm.analysis.sweep import risk_map
-from fccpmm.core.result import Result
-from fccpmm.core.story import gap_words
 from fccpmm.core.text import whole
 from fccpmm.files.samples import sample
+from fccpmm.results.result import Result
+from fccpmm.results.story import gap_words
 
 Rows = Iterator[Sequence[object]]
 

@@ -2,6 +2,6 @@
 
 from fccpmm.api import check, read_factory, read_orders, solve
 from fccpmm.core.errors import InputError, SolverError
-from fccpmm.core.result import Result
+from fccpmm.results.result import Result
 
 __all__ = ["InputError", "Result", "SolverError", "check", "read_factory", "read_orders", "solve"]

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 from fccpmm.analysis.inquiry import Inquiry
 from fccpmm.analysis.repairs import with_repairs
+from fccpmm.core.checked import CheckedPlan, check_plan
 from fccpmm.core.factory import Factory
 from fccpmm.core.orders import OrderBook
-from fccpmm.core.result import CheckedPlan, Result, check_plan
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.files.case import FilePath, factory_from, problem_of, sources_at
 from fccpmm.files.orders import ReadOptions, book_from_frame, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.source import Source
+from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 
 if TYPE_CHECKING:

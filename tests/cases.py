@@ -5,15 +5,16 @@ import subprocess
 import sys
 import threading
 
+from fccpmm.core.checked import check_plan
 from fccpmm.core.factory import Costs, Factory
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, OrderBook
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import Result, check_plan
 from fccpmm.core.settings import Settings
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.samples import FOLDER
 from fccpmm.files.source import Source
+from fccpmm.results.result import Result
 from fccpmm.solver.messages import Bound, Found, Request
 from fccpmm.solver.search import search
 

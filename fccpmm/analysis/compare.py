@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from fccpmm.core.changes import book_changes, flattened
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan, Result
 from fccpmm.core.schema import KeyPath
 from fccpmm.core.settings import Settings
-from fccpmm.core.story import gap_words, key_figures
 from fccpmm.core.text import count, money, number
 from fccpmm.files.factory_tables import FACTORY_FIELDS, MACHINE_FIELDS, RETAILER_FIELDS, fields_of
+from fccpmm.results.result import Result
+from fccpmm.results.story import gap_words, key_figures
 
 Table = list[list[str]]  # rows of a label and one cell for each scenario
 GROUPS = {"costs": "{} (cost)", "retailer_defaults": "{} (default)"}

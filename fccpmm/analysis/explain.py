@@ -10,12 +10,13 @@ from fccpmm.analysis.inquiry import Difference, Inquiry, better_plan
 from fccpmm.analysis.obstacles import Obstacle, suspects
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.core.changes import reversed_decisions
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import COST_TITLES, Sales
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan, Result
 from fccpmm.core.text import listing, money
+from fccpmm.results.result import Result
 
 REVERSAL_SHARE = 0.35  # of the question's time; the rest goes into confirming what stands in the way
 

@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 from fccpmm.analysis.inquiry import Answer, Inquiry
 from fccpmm.analysis.sweep import grid
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import Sales
 from fccpmm.core.fuzzy import ONE
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan, Result
+from fccpmm.results.result import Result
 
 LOWEST_BETA = Fraction(1, 100)  # where the slider starts
 GRID = [LOWEST_BETA, *(Fraction(step, 10) for step in range(1, 11))]

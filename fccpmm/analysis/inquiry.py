@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 from math import ceil, inf
 from typing import Self, TypeVar
 
+from fccpmm.core.checked import check_plan
 from fccpmm.core.errors import SolverError
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import Result, check_plan
 from fccpmm.core.settings import Effort
 from fccpmm.core.text import money
+from fccpmm.results.result import Result
 from fccpmm.solver.planner import Planner
 
 Key = TypeVar("Key")

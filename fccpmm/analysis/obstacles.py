@@ -8,8 +8,8 @@ from fccpmm.core.factory import Factory, Machine
 from fccpmm.core.orders import Order
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.story import STORE_TITLES
 from fccpmm.core.text import listing
+from fccpmm.results.story import STORE_TITLES
 
 MOST_PROMISES = 2
 LOOK_BACK = 2  # periods before an order in which a full store can stop the factory from preparing for it

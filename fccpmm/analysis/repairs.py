@@ -10,9 +10,9 @@ from math import ceil
 from fccpmm.analysis.inquiry import Inquiry
 from fccpmm.core.errors import InputError
 from fccpmm.core.problem import Problem
-from fccpmm.core.repair import Repair
-from fccpmm.core.result import Result
 from fccpmm.core.text import count, listing
+from fccpmm.results.repair import Repair
+from fccpmm.results.result import Result
 from fccpmm.solver.messages import Elastic
 
 ALPHA_STEP = Fraction(1, 100)

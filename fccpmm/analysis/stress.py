@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan
 
 Array = NDArray[np.float64]
 MOST_DRAWS, FEWEST_DRAWS = 20_000, 500

@@ -11,8 +11,8 @@ from fccpmm.analysis.inquiry import Answer, Inquiry, Key, answers
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import Result
 from fccpmm.core.settings import Effort
+from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 
 Point = tuple[Fraction, ...]

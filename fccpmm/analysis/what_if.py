@@ -7,8 +7,8 @@ from fccpmm.analysis.inquiry import Difference, Inquiry, Key
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.factory import Factory, RetailerTerms
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import Result
-from fccpmm.core.story import STORE_TITLES
+from fccpmm.results.result import Result
+from fccpmm.results.story import STORE_TITLES
 
 MORE, LESS = Fraction(11, 10), Fraction(9, 10)
 MAIN_COSTS = 3

@@ -5,12 +5,13 @@ from fractions import Fraction
 
 from fccpmm.charts import style
 from fccpmm.charts.style import Figure, axis
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import Sales
 from fccpmm.core.fuzzy import ProfitRange, Triangle, Window, coverage, optimistic_value
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan, Result
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import money, number
+from fccpmm.results.result import Result
 
 REFERENCE = {0.0: "λ = 0 (necessity)", 0.25: "0.25", 0.5: "0.5", 0.75: "0.75", 1.0: "λ = 1 (possibility)"}
 HOVER = "At least %{x:,.0f} with confidence %{y:.2f}<extra></extra>"

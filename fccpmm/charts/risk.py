@@ -11,10 +11,10 @@ from fccpmm.analysis.stress import Stress
 from fccpmm.analysis.sweep import Point
 from fccpmm.charts import style
 from fccpmm.charts.style import Figure, axis
-from fccpmm.core.result import Result
 from fccpmm.core.settings import Settings
-from fccpmm.core.story import gap_words
 from fccpmm.core.text import money, number, whole
+from fccpmm.results.result import Result
+from fccpmm.results.story import gap_words
 
 MEASURES = ("Profit", "Orders accepted")
 

@@ -6,8 +6,8 @@ import sys
 
 from fccpmm.cli.terminal import tell
 from fccpmm.core.errors import InputError
-from fccpmm.core.exposure import NO_LOGIN, is_loopback
 from fccpmm.files.samples import HOME
+from fccpmm.hosts import NO_LOGIN, is_loopback
 from fccpmm.solver.planner import shared_planner
 
 

@@ -18,10 +18,10 @@ from fccpmm.analysis.sweep import Point, grid, on_cluster
 from fccpmm.cli import options
 from fccpmm.cli.dashboard import serve
 from fccpmm.cli.terminal import progress_words, status_line, stop_on_interrupt, summary, tell
+from fccpmm.core.checked import check_plan
 from fccpmm.core.errors import Faults, InputError, SolverError
 from fccpmm.core.orders import OrderKey, name_key
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import Result, check_plan
 from fccpmm.core.schema import exact
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents, count, money, plain, quoted
@@ -32,6 +32,7 @@ from fccpmm.files.csv_text import csv_text
 from fccpmm.files.orders import orders_csv, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.source import Source
+from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 
 NO_PLAN, BAD_INPUT = 1, 2

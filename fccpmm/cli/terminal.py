@@ -8,10 +8,10 @@ from contextlib import contextmanager
 
 import click
 
-from fccpmm.core import story
 from fccpmm.core.earnings import COST_TITLES
-from fccpmm.core.result import Result
 from fccpmm.core.text import count, listing, money
+from fccpmm.results import story
+from fccpmm.results.result import Result
 
 MOST_RETAILERS_LISTED = 25
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import ceil
 from typing import Any, NamedTuple, Self
 
-from fccpmm.core.calendar import complete_labels
+from fccpmm.calendar.labels import complete_labels
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.fuzzy import ZERO, Window, supply_window

@@ -3,8 +3,8 @@
 import json
 from typing import TYPE_CHECKING
 
-from fccpmm.core.result import Result
 from fccpmm.files.csv_text import csv_text
+from fccpmm.results.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,10 +12,12 @@ from plotly.offline import get_plotlyjs
 from fccpmm.analysis import compare
 from fccpmm.charts import confidence, flows, order_grid, style, totals
 from fccpmm.charts.style import Figure
-from fccpmm.core import story, text
+from fccpmm.core import text
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.factory import STORES
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan, Result
+from fccpmm.results import story
+from fccpmm.results.result import Result
 
 PAGE_WIDTH = 680  # pixels across A4, inside the margins
 MOST_DECLINED_ROWS = 8  # so that page one stays one page

@@ -5,10 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import xlsxwriter
 
-from fccpmm.core import story
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.orders import OrderBook
-from fccpmm.core.result import Result
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents
 from fccpmm.exports.formats import table_rows
@@ -24,6 +22,8 @@ from fccpmm.files.factory_tables import (
 )
 from fccpmm.files.orders import clean_rows
 from fccpmm.files.workbook import KEY_VALUE_HEADER
+from fccpmm.results import story
+from fccpmm.results.result import Result
 
 Rows = Sequence[Sequence[object]]
 WIDEST_COLUMN = 100

@@ -7,17 +7,18 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator, StringConstraints
 
 from fccpmm.core import limits
+from fccpmm.core.checked import check_plan
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory, Periods
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, OrderBook, Pin, name_key
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import Result, check_plan
 from fccpmm.core.schema import Record, within
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import quoted
 from fccpmm.files.plan_json import PlanFile, json_object
 from fccpmm.files.source import Source
+from fccpmm.results.result import Result
 
 FORMAT = 1
 MARK = "fccpmm_scenario"

@@ -7,7 +7,7 @@ from typing import Any, Self, cast
 import highspy
 import numpy as np
 
-from fccpmm.core.result import PROOF_TOLERANCE
+from fccpmm.results.result import PROOF_TOLERANCE
 from fccpmm.solver.matrix import Mask, Matrix, Vector
 
 # The search brings its own starting points, so HiGHS's costlier ways of finding one only delay the proof.

@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fccpmm.core.checked import check_plan
 from fccpmm.core.plan import Plan
-from fccpmm.core.repair import repair_allowing
-from fccpmm.core.result import PROOF_TOLERANCE, check_plan
+from fccpmm.results.repair import repair_allowing
+from fccpmm.results.result import PROOF_TOLERANCE
 from fccpmm.solver.highs import Form, Limits, run
 from fccpmm.solver.matrix import Matrix, Vector
 from fccpmm.solver.messages import Bound, Event, Found, Request

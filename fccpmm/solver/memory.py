@@ -9,8 +9,8 @@ from cachetools import LRUCache
 
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import Result
 from fccpmm.core.settings import Effort
+from fccpmm.results.result import Result
 
 CAPACITY = 100_000  # in orders; about 100 MB
 ENTRY_OVERHEAD = 200

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan
 
 Elastic = Literal["min_acceptance", "capacity", "storage", "pins"]
 

@@ -10,9 +10,9 @@ from typing import Literal
 
 from fccpmm.core.errors import SolverError
 from fccpmm.core.problem import Problem
-from fccpmm.core.repair import Repair, repair_allowing
-from fccpmm.core.result import Improvement, Result
 from fccpmm.core.settings import Effort
+from fccpmm.results.repair import Repair, repair_allowing
+from fccpmm.results.result import Improvement, Result
 from fccpmm.solver.memory import Memory
 from fccpmm.solver.messages import Bound, Built, Done, Elastic, Event, Found, Request
 from fccpmm.solver.pool import LOST, POLL, Pool

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import streamlit as st
 
 from fccpmm.core.changes import reversed_decisions
-from fccpmm.core.exposure import NO_LOGIN, is_loopback
 from fccpmm.core.problem import SAMPLE_FACTORY_NOTICE
 from fccpmm.core.text import count, money
+from fccpmm.hosts import NO_LOGIN, is_loopback
 from fccpmm.ui import preview, sidebar, status, uploads
 from fccpmm.ui.replies import keep_replies_across_passes
 from fccpmm.ui.session import current_workspace, keep_draft

@@ -5,14 +5,15 @@ from functools import cache
 import streamlit as st
 
 from fccpmm.charts.confidence import supply_picture
+from fccpmm.core.checked import CheckedPlan, check_plan
 from fccpmm.core.fuzzy import optimistic_value
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan, Result, check_plan
-from fccpmm.core.story import gap_words
 from fccpmm.core.text import count, money, number
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.samples import FOLDER, OPENING, sample
 from fccpmm.files.source import Source
+from fccpmm.results.result import Result
+from fccpmm.results.story import gap_words
 from fccpmm.ui.widgets import chart, lead, literal, section, text_table
 from fccpmm.ui.workspace import Workspace
 

@@ -5,15 +5,16 @@ from functools import partial
 import streamlit as st
 
 from fccpmm.charts import confidence, flows, order_grid, totals
-from fccpmm.core import story
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.factory import STORES
 from fccpmm.core.fuzzy import ZERO, confidence_of_reaching
 from fccpmm.core.problem import SAMPLE_FACTORY_NOTICE
-from fccpmm.core.result import CheckedPlan, Result
 from fccpmm.exports.formats import result_json, table_csv
 from fccpmm.exports.report import report_html
 from fccpmm.exports.workbook import plan_workbook
 from fccpmm.files.samples import OPENING, sample
+from fccpmm.results import story
+from fccpmm.results.result import Result
 from fccpmm.ui import remedies
 from fccpmm.ui.widgets import bullets, chart, data_table, download, literal, retailers_on_show, section
 from fccpmm.ui.workspace import Workspace

@@ -5,8 +5,8 @@ from math import ceil
 
 import streamlit as st
 
-from fccpmm.core.repair import Repair
-from fccpmm.core.result import Result
+from fccpmm.results.repair import Repair
+from fccpmm.results.result import Result
 from fccpmm.ui.widgets import bullets, literal, section
 from fccpmm.ui.workspace import Workspace
 

@@ -8,8 +8,9 @@ from fccpmm.analysis import sweep
 from fccpmm.analysis.frontier import GRID, Frontier, frontier
 from fccpmm.analysis.inquiry import Answer
 from fccpmm.charts import order_grid, risk
-from fccpmm.core.result import CheckedPlan, Result
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.text import count, listing, money, number
+from fccpmm.results.result import Result
 from fccpmm.ui import robustness
 from fccpmm.ui.studies import Offer, apart_from, tabbed
 from fccpmm.ui.widgets import chart, lead, literal, retailers_on_show

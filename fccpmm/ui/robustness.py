@@ -9,9 +9,10 @@ import streamlit as st
 
 from fccpmm.analysis.stress import Stress, rivals, stress_test
 from fccpmm.charts import risk
-from fccpmm.core.result import CheckedPlan, Result
-from fccpmm.core.story import gap_words
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.text import count, money, number, whole
+from fccpmm.results.result import Result
+from fccpmm.results.story import gap_words
 from fccpmm.ui.studies import Offer, current_plan
 from fccpmm.ui.widgets import chart, data_table, lead, literal, text_table
 from fccpmm.ui.workspace import Workspace

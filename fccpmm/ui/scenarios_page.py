@@ -10,12 +10,12 @@ import streamlit as st
 from fccpmm.analysis import compare
 from fccpmm.charts import confidence, order_grid, totals
 from fccpmm.core.errors import InputError
-from fccpmm.core.result import Result
 from fccpmm.core.text import count, money
 from fccpmm.exports.report import report_html
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
 from fccpmm.files.store import DELETED_DAYS, DRAFT_DAYS, LONGEST_NAME, Entry, Store
+from fccpmm.results.result import Result
 from fccpmm.ui.session import open_scenario
 from fccpmm.ui.studies import tabbed
 from fccpmm.ui.uploads import file_drop

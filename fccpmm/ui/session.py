@@ -10,9 +10,9 @@ import secrets
 import streamlit as st
 
 from fccpmm.core.errors import InputError
-from fccpmm.core.result import Result
 from fccpmm.files.scenario import Scenario
 from fccpmm.files.store import DAY, DRAFT_DAYS, Drafts, Store
+from fccpmm.results.result import Result
 from fccpmm.ui.workspace import Case, Workspace
 
 COOKIE = "fccpmm_visitor"

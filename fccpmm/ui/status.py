@@ -7,9 +7,9 @@ from math import inf
 
 import streamlit as st
 
-from fccpmm.core import story
-from fccpmm.core.result import Result
 from fccpmm.core.text import money
+from fccpmm.results import story
+from fccpmm.results.result import Result
 from fccpmm.ui.tasks import Progress, Task
 from fccpmm.ui.widgets import literal
 from fccpmm.ui.workspace import Workspace

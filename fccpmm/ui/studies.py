@@ -8,8 +8,9 @@ from typing import Generic, TypeVar
 import streamlit as st
 
 from fccpmm.analysis.inquiry import Inquiry
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan, Result
+from fccpmm.results.result import Result
 from fccpmm.solver.planner import WORKERS
 from fccpmm.ui.widgets import literal
 from fccpmm.ui.workspace import Workspace

@@ -12,10 +12,10 @@ from fccpmm.analysis.repairs import with_repairs
 from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import Result
 from fccpmm.core.settings import Effort
 from fccpmm.files.samples import OPENING, sample
 from fccpmm.files.source import Source
+from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.tasks import Progress, Task
 

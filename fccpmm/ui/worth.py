@@ -8,11 +8,12 @@ import streamlit as st
 from fccpmm.analysis.inquiry import Difference, Key, better_plan
 from fccpmm.analysis.what_if import INVESTMENT, differences, levers, without_promises
 from fccpmm.charts.ranking import ranked_changes
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import Sales
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan, Result
 from fccpmm.core.text import cents, money, whole
+from fccpmm.results.result import Result
 from fccpmm.ui.studies import Offer, current_plan
 from fccpmm.ui.widgets import chart, data_table, lead, section
 from fccpmm.ui.workspace import Workspace

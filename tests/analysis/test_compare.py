@@ -1,7 +1,7 @@
 from fccpmm.analysis import compare
 from fccpmm.charts import order_grid
-from fccpmm.core.result import Result
 from fccpmm.files.samples import SAMPLES, sample
+from fccpmm.results.result import Result
 from tests.cases import machine, search_here, tiny
 
 

@@ -7,11 +7,11 @@ from fccpmm.analysis.explain import explain
 from fccpmm.analysis.inquiry import Difference, better_plan
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.what_if import INVESTMENT, levers, without_promises
-from fccpmm.core.repair import Repair
-from fccpmm.core.result import Result
 from fccpmm.files.factory_toml import factory_toml, parse_factory
 from fccpmm.files.samples import sample
 from fccpmm.files.source import Source
+from fccpmm.results.repair import Repair
+from fccpmm.results.result import Result
 from tests.cases import machine, random_case, search_here, tiny
 
 PAPER = sample("paper-as-printed")

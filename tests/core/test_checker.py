@@ -2,10 +2,11 @@ from fractions import Fraction as F
 
 import pytest
 
+from fccpmm.core.checked import check_plan
 from fccpmm.core.checker import RULES, violations
 from fccpmm.core.plan import Activity, Decision, Delivery, Plan
-from fccpmm.core.result import Result, check_plan
 from fccpmm.files.samples import sample
+from fccpmm.results.result import Result
 from tests.cases import machine, published_plan, tiny
 
 ORDER = ("A", 1, (8, 10, 14))  # its window is 10 to 12 at the default settings

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from fccpmm.core.calendar import complete_labels
-from fccpmm.core.dates import Moment, parse_moment
+from fccpmm.calendar.dates import Moment, parse_moment
+from fccpmm.calendar.labels import complete_labels
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fccpmm.core.checked import check_plan
 from fccpmm.core.errors import InputError
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import Result, check_plan
 from fccpmm.exports import workbook as workbook_export
 from fccpmm.exports.formats import export
 from fccpmm.files.case import read_case
@@ -23,6 +23,7 @@ from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.sheets import read_sheets
 from fccpmm.files.source import Source
 from fccpmm.files.workbook import workbook_inputs
+from fccpmm.results.result import Result
 from tests.cases import AWKWARD_NAMES, awkward_case, search_here, tiny
 
 CALENDAR = sample("calendar-4x8")

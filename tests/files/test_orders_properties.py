@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from fccpmm.core.calendar import complete_labels
+from fccpmm.calendar.labels import complete_labels
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, OrderBook, name_key
 from fccpmm.files.orders import ReadingError, book_from_rows, clean_rows, orders_csv

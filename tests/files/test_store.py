@@ -16,7 +16,6 @@ import pytest
 
 from fccpmm import check, read_factory, read_orders
 from fccpmm.core.errors import InputError
-from fccpmm.core.result import Result
 from fccpmm.files import store as store_module
 from fccpmm.files.atomic import write_atomically
 from fccpmm.files.database import Database
@@ -24,6 +23,7 @@ from fccpmm.files.samples import sample
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
 from fccpmm.files.store import DAY, DRAFT_DAYS, Drafts, Store
+from fccpmm.results.result import Result
 from tests.cases import AWKWARD_NAMES, awkward_case, search_here
 
 FORMAT_1 = Path(__file__).parents[1] / "data" / "format-1"

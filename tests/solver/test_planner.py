@@ -6,9 +6,9 @@ import psutil
 import pytest
 
 from fccpmm.core.errors import SolverError
-from fccpmm.core.result import Result
 from fccpmm.core.settings import Effort
 from fccpmm.files.samples import sample
+from fccpmm.results.result import Result
 from fccpmm.solver.memory import ENTRY_OVERHEAD, Memory
 from fccpmm.solver.planner import Planner
 from fccpmm.solver.pool import Pool

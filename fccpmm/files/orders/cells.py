@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from fccpmm.calendar.dates import without_time
 from fccpmm.core import limits
-from fccpmm.core.dates import without_time
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import Pin
 from fccpmm.core.text import listing, quoted

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
-from fccpmm.core.dates import DATE_ORDERS, DateOrder, parse_moment
+from fccpmm.calendar.dates import DATE_ORDERS, DateOrder, parse_moment
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import quoted

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from fccpmm.core.dates import DATE_ORDERS, DateOrder, Moment, folded, month_number, parse_moment
+from fccpmm.calendar.dates import DATE_ORDERS, DateOrder, Moment, folded, month_number, parse_moment
 from fccpmm.core.text import quoted
 from fccpmm.files.orders.log import Log, question
 from fccpmm.files.orders.options import ReadOptions

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from fccpmm.calendar.dates import without_time
 from fccpmm.core import limits
-from fccpmm.core.dates import without_time
 from fccpmm.core.orders import name_key
 from fccpmm.core.text import count, listing, quoted
 from fccpmm.files.orders.log import Log, question, row_list

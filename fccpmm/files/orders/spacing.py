@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from itertools import pairwise
 
-from fccpmm.core.dates import Unit
+from fccpmm.calendar.dates import Unit
 
 
 def regular_unit(days: Iterable[date]) -> Unit | None:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
+from fccpmm.calendar.dates import MONTHS, UNITS, Moment, Unit, parse_moment
+from fccpmm.calendar.labels import Calendar, calendars_of, complete_labels, first_month
 from fccpmm.core import limits
-from fccpmm.core.calendar import Calendar, calendars_of, complete_labels, first_month
-from fccpmm.core.dates import MONTHS, UNITS, Moment, Unit, parse_moment
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import count, listing, quoted

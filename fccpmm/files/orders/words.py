@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from fccpmm.core.dates import folded
+from fccpmm.calendar.dates import folded
 from fccpmm.files.orders.tables import Cell
 
 PARTS = ("low", "likely", "high")

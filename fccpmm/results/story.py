@@ -3,12 +3,13 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.factory import STORES, Storage
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan, Result
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import count, listing, money, number, percent, whole
+from fccpmm.results.result import Result
 
 WELL_SHORT = Fraction(1, 10)
 STORE_TITLES = {store: str(Storage.model_fields[store].title) for store in STORES}

@@ -1,18 +1,16 @@
-"""The outcome of checking a plan, and of searching for one."""
+"""The outcome of searching for a plan."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from fccpmm.core.checker import Violation, violations
-from fccpmm.core.earnings import Earnings, earnings_of
-from fccpmm.core.fuzzy import ProfitRange, coverage
+from fccpmm.core.checked import CheckedPlan
+from fccpmm.core.fuzzy import coverage
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.repair import Repair
-from fccpmm.core.stability import Stability, stability_of
-from fccpmm.core.text import cents, plain
+from fccpmm.core.text import plain
+from fccpmm.results.repair import Repair
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,41 +18,6 @@ if TYPE_CHECKING:
 JSON_FORMAT = 1
 PROOF_TOLERANCE = 0.004  # Under half a cent: "optimal" means that no plan earns a cent more.
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
-
-
-@dataclass(frozen=True)
-class CheckedPlan:
-    """A plan with the checker's verdict. Only `check_plan` makes one."""
-
-    plan: Plan
-    violations: tuple[Violation, ...]
-    earnings: Earnings
-    stability: Stability | None  # None for a plan that breaks a rule
-
-    @property
-    def profit(self) -> float:
-        return cents(self.earnings.profit)
-
-    def to_dict(self) -> dict[str, Any]:
-        earnings, stability = self.earnings, self.stability
-        return {
-            "profit": self.profit,
-            "delivered_profit": cents(earnings.delivered_profit),
-            "profit_range": _range_data(earnings.profit_range),
-            "delivered_range": _range_data(earnings.delivered_range),
-            "stability": stability and stability.data(),
-            "costs": {name: cents(cost) for name, cost in earnings.costs.items()},
-            "violations": [violation._asdict() for violation in self.violations],
-        }
-
-
-def _range_data(profit: ProfitRange) -> dict[str, float]:
-    return {corner: cents(value) for corner, value in profit._asdict().items()}
-
-
-def check_plan(problem: Problem, plan: Plan) -> CheckedPlan:
-    broken, earnings = tuple(violations(problem, plan)), earnings_of(problem, plan)
-    return CheckedPlan(plan, broken, earnings, None if broken else stability_of(problem, plan, earnings.profit_range))
 
 
 class Improvement(NamedTuple):
@@ -122,7 +85,7 @@ class Result:
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         """DataFrames named orders, deliveries, periods, retailers and costs; none if there is no plan."""
-        from fccpmm.core.tables import tables_of  # noqa: PLC0415 - pandas is slow to load, and workers never need it
+        from fccpmm.results.tables import tables_of  # noqa: PLC0415 - pandas is slow to load, and workers never need it
 
         return tables_of(self.problem, self.best) if self.best else {}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Self
 
-from fccpmm.core.dates import DATE_ORDERS, MONTHS, UNITS, DateOrder, Moment, Unit, month_number, parse_moment
+from fccpmm.calendar.dates import DATE_ORDERS, MONTHS, UNITS, DateOrder, Moment, Unit, month_number, parse_moment
 
 _DAYS = {"day": 1, "week": 7}
 _MONTHS = {"month": 1, "quarter": 3}

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.fuzzy import coverage
 from fccpmm.core.plan import Activity, Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.result import CheckedPlan
 from fccpmm.core.text import cents
 
 
