@@ -19,8 +19,8 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
 from fccpmm.files.factory_toml import factory_toml
 from fccpmm.files.orders import orders_csv
-from fccpmm.solver.memory import Memory
 from fccpmm.solver.planner import Planner, shared_planner
+from fccpmm.solver.workers.memory import Memory
 
 PROOF_SECONDS = 600
 OVERRUN = 3  # times its limit, after which the plain model is ended

@@ -16,7 +16,7 @@ from fccpmm.files.samples import FOLDER
 from fccpmm.files.source import Source
 from fccpmm.results.result import Result
 from fccpmm.solver.messages import Bound, Found, Request
-from fccpmm.solver.search import search
+from fccpmm.solver.search.prover import search
 
 PUBLISHED = FOLDER / "paper-as-solved" / "published-plan.json"
 AWKWARD_NAMES = ["=1+1", "</script><i>Shop</i>", "![x](y)", "**a**", "$5 and $6", "O'Neil; --"]

@@ -13,9 +13,9 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
 from fccpmm.results.repair import Repair, repair_allowing
 from fccpmm.results.result import Improvement, Result
-from fccpmm.solver.memory import Memory
 from fccpmm.solver.messages import Bound, Built, Done, Elastic, Event, Found, Request
-from fccpmm.solver.pool import LOST, POLL, Pool
+from fccpmm.solver.workers.memory import Memory
+from fccpmm.solver.workers.pool import LOST, POLL, Pool
 
 WORKERS = min(max(2, os.cpu_count() or 1), 8)
 Use = Literal["command", "sliders", "long work"]

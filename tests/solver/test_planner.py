@@ -9,9 +9,9 @@ from fccpmm.core.errors import SolverError
 from fccpmm.core.settings import Effort
 from fccpmm.files.samples import sample
 from fccpmm.results.result import Result
-from fccpmm.solver.memory import ENTRY_OVERHEAD, Memory
 from fccpmm.solver.planner import Planner
-from fccpmm.solver.pool import Pool
+from fccpmm.solver.workers.memory import ENTRY_OVERHEAD, Memory
+from fccpmm.solver.workers.pool import Pool
 from tests.browser.dashboard import wait_until
 
 PATIENT = Effort.of({"time_limit": 600})

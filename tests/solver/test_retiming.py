@@ -3,12 +3,12 @@ import threading
 import pytest
 
 from benchmarks.plain import PlainModel
-from fccpmm.solver import matrix as matrices
-from fccpmm.solver import retiming
-from fccpmm.solver.highs import Form, run
-from fccpmm.solver.ledger import Ledger
 from fccpmm.solver.messages import Request
-from fccpmm.solver.model import Data
+from fccpmm.solver.model import matrix as matrices
+from fccpmm.solver.model.rules import Data
+from fccpmm.solver.search import retiming
+from fccpmm.solver.search.highs import Form, run
+from fccpmm.solver.search.ledger import Ledger
 from tests.cases import random_case, tiny
 from tests.solver.test_search import assert_agrees
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fccpmm.solver.highs import Form, run
-from fccpmm.solver.ledger import Ledger
-from fccpmm.solver.matrix import Mask, Matrix, Vector
+from fccpmm.solver.model.matrix import Mask, Matrix, Vector
+from fccpmm.solver.search.highs import Form, run
+from fccpmm.solver.search.ledger import Ledger
 
 WIDTH, STEP = 8, 5  # periods
 FRINGE = 2  # periods on either side whose orders may change too

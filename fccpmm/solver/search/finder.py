@@ -10,10 +10,10 @@ from itertools import count
 import numpy as np
 
 from fccpmm.core.plan import Plan
-from fccpmm.solver import retiming
-from fccpmm.solver.highs import Form, Listener, run
-from fccpmm.solver.ledger import Ledger
-from fccpmm.solver.matrix import Mask, Matrix, Vector
+from fccpmm.solver.model.matrix import Mask, Matrix, Vector
+from fccpmm.solver.search import retiming
+from fccpmm.solver.search.highs import Form, Listener, run
+from fccpmm.solver.search.ledger import Ledger
 
 WHOLE = 1e-6
 MARGINS = (0.5, 2, 8, 0)  # units of capacity held back while orders are chosen, so that rounding has room

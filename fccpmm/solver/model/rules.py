@@ -14,9 +14,9 @@ import pyomo.core as pyo
 
 from fccpmm.core.earnings import COST_OF_FLOW
 from fccpmm.core.problem import Problem
-from fccpmm.solver.batches import Batch, batches_of
-from fccpmm.solver.ceilings import Ceilings, ceilings_of
 from fccpmm.solver.messages import Elastic
+from fccpmm.solver.model.batches import Batch, batches_of
+from fccpmm.solver.model.ceilings import Ceilings, ceilings_of
 
 Model = Any  # Pyomo has no type information.
 Rows = Iterator[Any]

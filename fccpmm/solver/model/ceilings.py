@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import floor
 
 from fccpmm.core.problem import Problem
-from fccpmm.solver.batches import Batch
+from fccpmm.solver.model.batches import Batch
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from fccpmm.core.plan import Activity, Decision, Plan
-from fccpmm.solver.cuts import add_cuts
-from fccpmm.solver.model import Data, build_model
+from fccpmm.solver.model.cuts import add_cuts
+from fccpmm.solver.model.rules import Data, build_model
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from fccpmm.solver.model import Data, Model, Rows, add_rows, stock_before
+from fccpmm.solver.model.rules import Data, Model, Rows, add_rows, stock_before
 
 LARGEST_HULL = 2_000  # Beyond this many units a period, a fraction of a unit no longer matters.
 LONGEST_RUN = 4

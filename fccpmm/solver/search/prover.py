@@ -10,12 +10,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from fccpmm.solver.finder import Finder
-from fccpmm.solver.highs import Form, Listener, Outcome, run
-from fccpmm.solver.ledger import Ledger
-from fccpmm.solver.matrix import Mask, Matrix, Vector, compile_matrix
 from fccpmm.solver.messages import Built, Done, Event, Request
-from fccpmm.solver.model import Data
+from fccpmm.solver.model.matrix import Mask, Matrix, Vector, compile_matrix
+from fccpmm.solver.model.rules import Data
+from fccpmm.solver.search.finder import Finder
+from fccpmm.solver.search.highs import Form, Listener, Outcome, run
+from fccpmm.solver.search.ledger import Ledger
 
 SHORT_LOOK = 300  # nodes
 

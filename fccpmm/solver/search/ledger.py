@@ -10,9 +10,9 @@ from fccpmm.core.checked import check_plan
 from fccpmm.core.plan import Plan
 from fccpmm.results.repair import repair_allowing
 from fccpmm.results.result import PROOF_TOLERANCE
-from fccpmm.solver.highs import Form, Limits, run
-from fccpmm.solver.matrix import Matrix, Vector
 from fccpmm.solver.messages import Bound, Event, Found, Request
+from fccpmm.solver.model.matrix import Matrix, Vector
+from fccpmm.solver.search.highs import Form, Limits, run
 
 BOUND_INTERVAL = 0.2  # seconds between reports of a bound that is still falling
 

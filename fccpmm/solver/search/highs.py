@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from fccpmm.results.result import PROOF_TOLERANCE
-from fccpmm.solver.matrix import Mask, Matrix, Vector
+from fccpmm.solver.model.matrix import Mask, Matrix, Vector
 
 # The search brings its own starting points, so HiGHS's costlier ways of finding one only delay the proof.
 OPTIONS = {

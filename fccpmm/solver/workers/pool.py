@@ -28,13 +28,13 @@ LOST = "The solver process ended unexpectedly. Nothing was lost: try again."
 
 class Worker:
     def __init__(self, niceness: int) -> None:
-        package_home = str(Path(__file__).resolve().parents[2])
+        package_home = str(Path(__file__).resolve().parents[3])
         search_path = os.pathsep.join(filter(None, [package_home, os.environ.get("PYTHONPATH")]))
         flags = 0
         if sys.platform == "win32":
             flags = subprocess.CREATE_NEW_PROCESS_GROUP | (subprocess.BELOW_NORMAL_PRIORITY_CLASS if niceness else 0)
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "fccpmm.solver.worker"],
+            [sys.executable, "-P", "-m", "fccpmm.solver.workers.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},

@@ -1,0 +1,1 @@
+"""HiGHS, and the stages that find plans and bounds."""

@@ -1,0 +1,1 @@
+"""The processes that searches run in, and the cache of their results."""
