@@ -1,4 +1,4 @@
-from fccpmm.ui import plan_page
-from fccpmm.ui.frame import page
+from fccpmm.ui.frame.page import page
+from fccpmm.ui.pages import plan
 
-page("Plan", plan_page.body, plan_page.opening)
+page("Plan", plan.body, plan.opening)

@@ -1,4 +1,4 @@
-from fccpmm.ui import decisions_page
-from fccpmm.ui.frame import page
+from fccpmm.ui.frame.page import page
+from fccpmm.ui.pages import decisions
 
-page("Decisions", decisions_page.body)
+page("Decisions", decisions.body)

@@ -1,4 +1,4 @@
-from fccpmm.ui import factory_page
-from fccpmm.ui.frame import page
+from fccpmm.ui.frame.page import page
+from fccpmm.ui.pages import factory
 
-page("Factory", factory_page.body)
+page("Factory", factory.body)

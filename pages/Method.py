@@ -1,4 +1,4 @@
-from fccpmm.ui import method_page
-from fccpmm.ui.frame import page
+from fccpmm.ui.frame.page import page
+from fccpmm.ui.pages import method
 
-page("Method", method_page.body)
+page("Method", method.body)

@@ -1,4 +1,4 @@
-from fccpmm.ui import orders_page
-from fccpmm.ui.frame import page
+from fccpmm.ui.frame.page import page
+from fccpmm.ui.pages import orders
 
-page("Orders", orders_page.body)
+page("Orders", orders.body)

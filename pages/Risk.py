@@ -1,4 +1,4 @@
-from fccpmm.ui import risk_page
-from fccpmm.ui.frame import page
+from fccpmm.ui.frame.page import page
+from fccpmm.ui.pages import risk
 
-page("Risk", risk_page.body)
+page("Risk", risk.body)

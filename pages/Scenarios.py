@@ -1,4 +1,4 @@
-from fccpmm.ui import scenarios_page
-from fccpmm.ui.frame import page
+from fccpmm.ui.frame.page import page
+from fccpmm.ui.pages import scenarios
 
-page("Scenarios", scenarios_page.body)
+page("Scenarios", scenarios.body)

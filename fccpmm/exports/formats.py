@@ -1,24 +1,11 @@
 """Which export goes with which file ending."""
 
 import json
-from typing import TYPE_CHECKING
 
-from fccpmm.files.csv_text import csv_text
+from fccpmm.exports.table_rows import table_csv
 from fccpmm.results.result import Result
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 SUFFIXES = (".json", ".csv", ".xlsx", ".html")
-
-
-def table_rows(table: "pd.DataFrame") -> list[list[object]]:
-    """The header and the rows, with None for what is missing."""
-    return [list(table.columns), *table.astype(object).where(table.notna(), None).to_numpy().tolist()]
-
-
-def table_csv(table: "pd.DataFrame") -> bytes:
-    return csv_text(table_rows(table)).encode()
 
 
 def result_json(result: Result) -> str:

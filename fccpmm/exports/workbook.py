@@ -9,7 +9,7 @@ from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents
-from fccpmm.exports.formats import table_rows
+from fccpmm.exports.table_rows import table_rows
 from fccpmm.files.factory_tables import (
     FACTORY_FIELDS,
     MACHINE_FIELDS,

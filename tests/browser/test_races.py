@@ -8,7 +8,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 
-from fccpmm.ui.replies import keep_replies_across_passes
+from fccpmm.ui.streamlit_internals import keep_replies_across_passes
 from tests.browser.dashboard import LIGHT_PAGE, PROJECTOR, Tab, wait_until
 
 

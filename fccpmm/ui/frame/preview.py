@@ -10,9 +10,10 @@ import streamlit as st
 from fccpmm.core.changes import book_changes
 from fccpmm.core.text import count
 from fccpmm.files.orders import ROLES, Found, Reading, ReadingError, ReadOptions, clean_rows
-from fccpmm.ui.uploads import Upload, accept, too_short_for
-from fccpmm.ui.widgets import bullets, data_table, lead, literal
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.frame.uploads import accept, factory_for, too_short_for
+from fccpmm.ui.state.upload import Upload
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import bullets, data_table, lead, literal
 
 ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp950", "mac_roman")
 NO_COLUMN = "(none)"
@@ -101,7 +102,7 @@ def _understood(workspace: Workspace, upload: Upload, reading: Reading) -> str:
     if book.notices:
         with notices.container(height=PREVIEW_HEIGHT, border=False):
             st.info(bullets(book.notices))
-    if too_short_for(merged, upload.factory(workspace)):
+    if too_short_for(merged, factory_for(workspace, upload)):
         st.warning(f"The orders run to period {merged.last_period}, past the factory's horizon.")
         return f"Extend the horizon to {merged.last_period} periods and use these orders"
     return "Use these orders"

@@ -10,9 +10,9 @@ import streamlit as st
 from fccpmm.core.text import money
 from fccpmm.results import story
 from fccpmm.results.result import Result
-from fccpmm.ui.tasks import Progress, Task
-from fccpmm.ui.widgets import literal
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.state.tasks import Progress, Task
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import literal
 
 EAGER_POLL, POLL = 0.2, 0.5  # seconds: until there is a plan to show, and after
 REDRAW = 1.5  # the least time between redraws for partial results; drawing takes CPU from the search

@@ -11,10 +11,10 @@ from fccpmm.exports.workbook import blank_workbook
 from fccpmm.files.factory_toml import factory_toml
 from fccpmm.files.orders import orders_csv
 from fccpmm.files.samples import SAMPLES, paper_factory, sample
-from fccpmm.ui import uploads
-from fccpmm.ui.controls import bound
-from fccpmm.ui.widgets import download, literal
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.frame import uploads
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import download, literal
+from fccpmm.ui.widgets.controls import bound
 
 FIELDS = Settings.model_fields | Effort.model_fields
 COVERAGE_HELP = "How sure you must be that a supply covers its order: at least the first figure, at most the second."

@@ -12,8 +12,8 @@ from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import WORKERS
-from fccpmm.ui.widgets import literal
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import literal
 
 Value = TypeVar("Value")
 

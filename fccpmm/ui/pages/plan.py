@@ -9,15 +9,16 @@ from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.factory import STORES
 from fccpmm.core.fuzzy import ZERO, confidence_of_reaching
 from fccpmm.core.problem import SAMPLE_FACTORY_NOTICE
-from fccpmm.exports.formats import result_json, table_csv
+from fccpmm.exports.formats import result_json
 from fccpmm.exports.report import report_html
+from fccpmm.exports.table_rows import table_csv
 from fccpmm.exports.workbook import plan_workbook
 from fccpmm.files.samples import OPENING, sample
 from fccpmm.results import story
 from fccpmm.results.result import Result
-from fccpmm.ui import remedies
-from fccpmm.ui.widgets import bullets, chart, data_table, download, literal, retailers_on_show, section
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets import dead_ends
+from fccpmm.ui.widgets.basics import bullets, chart, data_table, download, literal, retailers_on_show, section
 
 OPENING_NOTE = (
     "This is Wang and Lin's example with the data that their plan implies. At the opening settings their printed "
@@ -60,7 +61,7 @@ def _notes(workspace: Workspace, result: Result) -> None:
         with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
             st.warning(warning)
             st.button("Plan on delivered units", on_click=lambda: workspace.set_settings(revenue="delivered"))
-    remedies.dwarfed_capacity(workspace)
+    dead_ends.dwarfed_capacity(workspace)
     paper = sample(OPENING)
     if (workspace.problem.book, workspace.problem.factory) == (paper.book, paper.factory):
         st.caption(OPENING_NOTE)
@@ -125,7 +126,7 @@ def body(workspace: Workspace) -> None:
     if result is None:
         return
     with st.container():
-        remedies.repairs(workspace, result)
+        dead_ends.repairs(workspace, result)
         _notes(workspace, result)
     if result.best:
         _charts(result, result.best)

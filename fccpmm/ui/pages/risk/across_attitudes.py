@@ -1,4 +1,4 @@
-"""The Risk page: the views that re-plan across attitudes. robustness.py has those that hold one plan fixed."""
+"""The Risk page's views that plan again at other attitudes."""
 
 from itertools import pairwise
 
@@ -11,10 +11,9 @@ from fccpmm.charts import order_grid, risk
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.text import count, listing, money, number
 from fccpmm.results.result import Result
-from fccpmm.ui import robustness
-from fccpmm.ui.studies import Offer, apart_from, tabbed
-from fccpmm.ui.widgets import chart, lead, literal, retailers_on_show
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import chart, lead, literal, retailers_on_show
+from fccpmm.ui.widgets.long_work import Offer, apart_from
 
 Cells = dict[sweep.Point, Answer]
 USUAL_FRONTIER_SOLVES = 9
@@ -39,7 +38,7 @@ def _frontier_words(found: Frontier) -> str:
     return f"{words}, and the plan changes {where} {listing((f'{float(c.beta):.3g}' for c in found.changes), 6)}."
 
 
-def _confidence(workspace: Workspace) -> None:
+def profit_and_confidence(workspace: Workspace) -> None:
     problem, sentence = workspace.problem, st.container()
     solves = len(GRID) if problem.settings.revenue == "delivered" else USUAL_FRONTIER_SOLVES
     found = Offer(
@@ -82,7 +81,7 @@ def _map_cells(workspace: Workspace) -> tuple[list[sweep.Point], Cells]:
     return list(problems), offer.draw(workspace) or {}
 
 
-def _map(workspace: Workspace) -> None:
+def attitude_map(workspace: Workspace) -> None:
     sentence = st.container()
     points, cells = _map_cells(workspace)
     profits = {point: best.profit for point, best in _plans(cells).items()}
@@ -110,7 +109,7 @@ def _map(workspace: Workspace) -> None:
         st.caption("Click a cell to set the sliders to it. A cell that is not proven best shows its gap.")
 
 
-def _firm_orders(workspace: Workspace) -> None:
+def firm_orders(workspace: Workspace) -> None:
     sentence = st.container()
     _, cells = _map_cells(workspace)
     shares = sweep.acceptance_shares(cells.values())
@@ -129,7 +128,7 @@ def _firm_orders(workspace: Workspace) -> None:
         st.caption("Where two plans tie, either may be counted, so an order can look marginal because a twin exists.")
 
 
-def _service(workspace: Workspace) -> None:
+def price_of_service(workspace: Workspace) -> None:
     sentence, problems = st.container(), sweep.service_levels(workspace.problem)
     offer = Offer(
         "service",
@@ -158,18 +157,3 @@ def _service(workspace: Workspace) -> None:
                 "On the demand basis a smaller supply loses no revenue, which flatters low coverage. "
                 "Choose the delivered basis under Advanced settings to count only what is shipped."
             )
-
-
-VIEWS = {
-    "Profit and confidence": _confidence,
-    "λ × β map": _map,
-    "Price of service": _service,
-    "Firm orders": _firm_orders,
-    "Stability": robustness.stability,
-    "Stress test": robustness.stress,
-    "Against the simple plan": robustness.against_simple_plans,
-}
-
-
-def body(workspace: Workspace) -> None:
-    tabbed(workspace, "risk", VIEWS)

@@ -7,8 +7,8 @@ import streamlit as st
 
 from fccpmm.results.repair import Repair
 from fccpmm.results.result import Result
-from fccpmm.ui.widgets import bullets, literal, section
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import bullets, literal, section
 
 DWARFED = 4  # times the capacity
 

@@ -13,7 +13,7 @@ from fccpmm.core.errors import InputError
 from fccpmm.files.scenario import Scenario
 from fccpmm.files.store import DAY, DRAFT_DAYS, Drafts, Store
 from fccpmm.results.result import Result
-from fccpmm.ui.workspace import Case, Workspace
+from fccpmm.ui.state.workspace import Case, Workspace
 
 COOKIE = "fccpmm_visitor"
 TOKEN = re.compile(r"[0-9a-f]{8,32}")

@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from fccpmm.analysis.inquiry import Inquiry
 from fccpmm.analysis.repairs import with_repairs
@@ -17,10 +17,8 @@ from fccpmm.files.samples import OPENING, sample
 from fccpmm.files.source import Source
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
-from fccpmm.ui.tasks import Progress, Task
-
-if TYPE_CHECKING:
-    from fccpmm.ui.uploads import Upload
+from fccpmm.ui.state.tasks import Progress, Task
+from fccpmm.ui.state.upload import Upload
 
 FIRST_PLAN_WAIT = 0.4  # seconds; a plan that comes this soon is drawn in the same pass as the slider move
 UNDO_DEPTH = 10

@@ -16,11 +16,11 @@ from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
 from fccpmm.files.store import DELETED_DAYS, DRAFT_DAYS, LONGEST_NAME, Entry, Store
 from fccpmm.results.result import Result
-from fccpmm.ui.session import open_scenario
-from fccpmm.ui.studies import tabbed
-from fccpmm.ui.uploads import file_drop
-from fccpmm.ui.widgets import chart, download, lead, literal, retailers_on_show, section, show_faults, text_table
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.frame.uploads import file_drop
+from fccpmm.ui.state.session import open_scenario
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import chart, download, lead, literal, retailers_on_show, section, show_faults, text_table
+from fccpmm.ui.widgets.long_work import tabbed
 
 CURRENT = "Unsaved plan"
 PAGE_SIZE = 20

@@ -21,8 +21,8 @@ from fccpmm.files.factory_tables import (
     to_tables,
 )
 from fccpmm.files.factory_toml import factory_toml
-from fccpmm.ui.widgets import download, editable_rows, lead, section, show_faults
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import download, editable_rows, lead, section, show_faults
 
 GROUPS = {
     "Price and horizon": ("",),

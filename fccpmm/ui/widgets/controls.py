@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.state.workspace import Workspace
 
 
 def _tidy(value: object) -> object:

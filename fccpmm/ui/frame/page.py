@@ -8,11 +8,11 @@ from fccpmm.core.changes import reversed_decisions
 from fccpmm.core.problem import SAMPLE_FACTORY_NOTICE
 from fccpmm.core.text import count, money
 from fccpmm.hosts import NO_LOGIN, is_loopback
-from fccpmm.ui import preview, sidebar, status, uploads
-from fccpmm.ui.replies import keep_replies_across_passes
-from fccpmm.ui.session import current_workspace, keep_draft
-from fccpmm.ui.widgets import literal, show_faults
-from fccpmm.ui.workspace import Change, Workspace
+from fccpmm.ui.frame import preview, sidebar, status, uploads
+from fccpmm.ui.state.session import current_workspace, keep_draft
+from fccpmm.ui.state.workspace import Change, Workspace
+from fccpmm.ui.streamlit_internals import keep_replies_across_passes
+from fccpmm.ui.widgets.basics import literal, show_faults
 
 Part = Callable[[Workspace], None]
 PAGES = {

@@ -14,8 +14,8 @@ from fccpmm.files.samples import FOLDER, OPENING, sample
 from fccpmm.files.source import Source
 from fccpmm.results.result import Result
 from fccpmm.results.story import gap_words
-from fccpmm.ui.widgets import chart, lead, literal, section, text_table
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import chart, lead, literal, section, text_table
 
 SLIDERS = """
 - **Optimism (λ)** is how much you trust what is merely possible. At 0 only what is certain counts; at 1 whatever is

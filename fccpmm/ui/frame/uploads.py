@@ -1,55 +1,28 @@
 """From uploaded files to a new case. Nothing changes until a file is understood and, if guessed at, accepted."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import streamlit as st
 
-from fccpmm.core.changes import book_changes, with_retailers_replaced
+from fccpmm.core.changes import book_changes
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.orders import OrderBook
-from fccpmm.core.text import listing
-from fccpmm.files.case import factory_from, inputs_carried_by, problem_of
-from fccpmm.files.orders import Reading, ReadingError, ReadOptions, read_book
+from fccpmm.files.case import factory_from, problem_of
+from fccpmm.files.orders import Reading, ReadingError, ReadOptions
 from fccpmm.files.source import Source
-from fccpmm.files.workbook import WorkbookInputs
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.state.upload import Upload
+from fccpmm.ui.state.workspace import Workspace
 
 ORDER_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"]
 
 
-@dataclass(frozen=True)
-class Upload:
-    sources: tuple[Source, ...]
-    options: ReadOptions
-    joining: OrderBook | None  # the book in which it replaces only its own retailers
-
-    @property
-    def name(self) -> str:
-        return listing((source.name for source in self.sources), 3)
-
-    @cached_property
-    def reading(self) -> Reading | ReadingError:
-        try:
-            return read_book(self.sources, self.options, self.joining)
-        except ReadingError as error:
-            return error
-
-    @cached_property
-    def carried(self) -> WorkbookInputs:
-        return inputs_carried_by(self.sources)
-
-    def book(self, reading: Reading) -> OrderBook:
-        return with_retailers_replaced(reading.joined, reading.book) if reading.joined else reading.book
-
-    def factory(self, workspace: Workspace) -> Factory | None:
-        """The workbook's, else the planner's own, else None for the paper's."""
-        keep = workspace.case.own_factory or (self.joining is not None and not workspace.problem.sample_factory)
-        current = workspace.problem.factory if keep else None
-        return self.carried.factory or workspace.waiting_factory or current
+def factory_for(workspace: Workspace, upload: Upload) -> Factory | None:
+    """The workbook's, else the planner's own, else None for the paper's."""
+    keep = workspace.case.own_factory or (upload.joining is not None and not workspace.problem.sample_factory)
+    current = workspace.problem.factory if keep else None
+    return upload.carried.factory or workspace.waiting_factory or current
 
 
 def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
@@ -57,7 +30,7 @@ def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
 
 
 def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
-    book, factory = upload.book(reading), upload.factory(workspace)
+    book, factory = upload.book(reading), factory_for(workspace, upload)
     settings = upload.carried.settings or workspace.problem.settings
     problem = problem_of(book, factory and factory.with_horizon(book.last_period), settings)
     words = f"Read {upload.name}. {book_changes(reading.joined or workspace.problem.book, book).sentence()}"
@@ -99,10 +72,10 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
         if isinstance(reading, ReadingError):
             if not reading.needs_choice:
                 raise reading
-        elif not reading.guessed and not too_short_for(upload.book(reading), upload.factory(workspace)):
+        elif not reading.guessed and not too_short_for(upload.book(reading), factory_for(workspace, upload)):
             accept(workspace, upload, reading)
             return
-        upload.factory(workspace)  # Raises now for a workbook's faulty factory, which no preview could mend.
+        factory_for(workspace, upload)  # Raises now for a workbook's faulty factory, which no preview could mend.
         workspace.upload = upload
 
     words = "One file or several: CSV, text or a spreadsheet, as your retailers send them. Up to 20 MB each."

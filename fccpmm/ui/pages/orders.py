@@ -11,10 +11,11 @@ from fccpmm.core.orders import Order, OrderBook
 from fccpmm.core.text import count
 from fccpmm.files.factory_tables import filled
 from fccpmm.files.orders import book_from_rows, clean_rows, orders_csv
-from fccpmm.ui import remedies, uploads
-from fccpmm.ui.preview import SCOPES
-from fccpmm.ui.widgets import chart, data_table, download, editable_rows, lead, section
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.frame import uploads
+from fccpmm.ui.frame.preview import SCOPES
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets import dead_ends
+from fccpmm.ui.widgets.basics import chart, data_table, download, editable_rows, lead, section
 
 COLUMNS = {
     "retailer": st.column_config.TextColumn("Retailer"),
@@ -83,7 +84,7 @@ def body(workspace: Workspace) -> None:
         f"{count(problem.horizon, 'period')}: most likely {likely:,} units, and between {low:,} and {high:,}."
     )
     with st.container():
-        remedies.dwarfed_capacity(workspace)
+        dead_ends.dwarfed_capacity(workspace)
         if workspace.announce_change:
             _last_change(workspace)
     chart(flows.demand_against_capacity(problem), "demand")

@@ -13,9 +13,9 @@ from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.text import count, money, number, whole
 from fccpmm.results.result import Result
 from fccpmm.results.story import gap_words
-from fccpmm.ui.studies import Offer, current_plan
-from fccpmm.ui.widgets import chart, data_table, lead, literal, text_table
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import chart, data_table, lead, literal, text_table
+from fccpmm.ui.widgets.long_work import Offer, current_plan
 
 THIS_PLAN = "This plan"
 ASSUMPTIONS = (

@@ -1,4 +1,4 @@
-"""The Decisions page: why an order was taken or not, and overruling that. worth.py has the other views."""
+"""Why an order was taken or not, and overruling that."""
 
 from collections.abc import Iterator, Mapping
 
@@ -10,11 +10,12 @@ from fccpmm.analysis.what_if import differences
 from fccpmm.charts import order_grid
 from fccpmm.core.orders import Order, OrderKey, Pin
 from fccpmm.core.text import count, listing, money
-from fccpmm.ui import remedies, worth
-from fccpmm.ui.controls import bound
-from fccpmm.ui.studies import Offer, current_plan, tabbed
-from fccpmm.ui.widgets import bullets, chart, lead, literal, retailers_on_show, section
-from fccpmm.ui.workspace import Workspace
+from fccpmm.ui.pages.decisions.resolving import offer_better_plan
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets import dead_ends
+from fccpmm.ui.widgets.basics import bullets, chart, lead, literal, retailers_on_show, section
+from fccpmm.ui.widgets.controls import bound
+from fccpmm.ui.widgets.long_work import Offer, current_plan
 
 USUAL_SOLVES = 7
 MOST_ROWS_ABOVE = 6
@@ -77,10 +78,10 @@ def _pins(workspace: Workspace) -> None:
                 f"{money(free.after.profit or 0)} ({free.caveat()})."
             )
         )
-        worth.offer_better_plan(workspace, base, [free.after])
+        offer_better_plan(workspace, base, [free.after])
 
 
-def _why(workspace: Workspace) -> None:
+def why(workspace: Workspace) -> None:
     problem, result, sentence = workspace.problem, workspace.result, st.container()
     # Below a tall heatmap, the buttons and the answer would be off the screen.
     upper, lower = st.container(), st.container()
@@ -94,7 +95,7 @@ def _why(workspace: Workspace) -> None:
 
             chart(order_grid.decisions(problem, result.best.plan, retailers), "why", clicked)
         elif result and result.proven:
-            remedies.repairs(workspace, result)
+            dead_ends.repairs(workspace, result)
     with question.container(horizontal=True, vertical_alignment="bottom"):
         order = _choose(workspace)
         _pin_buttons(workspace, order)
@@ -119,7 +120,7 @@ def _why(workspace: Workspace) -> None:
             ).draw(workspace)
             if found:
                 st.markdown(bullets(found.reasons))
-                worth.offer_better_plan(workspace, result, [found.better] if found.better else [])
+                offer_better_plan(workspace, result, [found.better] if found.better else [])
         elif result and result.proven:
             with sentence:
                 lead("There is no plan to explain. Apply a repair, or change a pin.")
@@ -127,8 +128,3 @@ def _why(workspace: Workspace) -> None:
             with sentence:
                 current_plan(workspace)
     _pins(workspace)
-
-
-def body(workspace: Workspace) -> None:
-    views = {"Why this order?": _why, "What the promises cost": worth.promises, "What to invest in": worth.investments}
-    tabbed(workspace, "decisions", views)

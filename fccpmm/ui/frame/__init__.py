@@ -1,0 +1,1 @@
+"""What surrounds every page: the sidebar, the notices, uploads and the status line."""

@@ -1,0 +1,1 @@
+"""A module or folder for each page, named as the planner sees it."""

@@ -1,0 +1,1 @@
+"""A tab's case, its background work and its draft."""
