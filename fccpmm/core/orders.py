@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
@@ -22,6 +23,8 @@ class Order(NamedTuple):
     period: int
     demand: Triangle
     pin: Pin | None = None
+    product: str = ""  # empty where the file names none
+    own_price: Fraction | None = None
 
     @property
     def key(self) -> OrderKey:
@@ -35,6 +38,7 @@ class OrderBook:
     orders: tuple[Order, ...]
     labels: Mapping[int, str] = field(default_factory=dict)
     notices: tuple[str, ...] = field(default=(), compare=False)
+    narrowed: bool = field(default=False, compare=False)  # one product was picked, so the factory's others go too
 
     @cached_property
     def by_retailer(self) -> dict[str, list[Order]]:
@@ -46,6 +50,10 @@ class OrderBook:
     @cached_property
     def by_key(self) -> dict[OrderKey, Order]:
         return {order.key: order for order in self.orders}
+
+    @cached_property
+    def products(self) -> list[str]:
+        return list(dict.fromkeys(order.product for order in self.orders))
 
     @property
     def last_period(self) -> int:
