@@ -73,7 +73,7 @@ def xls(edit=None, **sheets):
     return out.getvalue()
 
 
-def ods(**sheets):
+def ods(edit=None, **sheets):
     out, document = io.BytesIO(), opendocument.OpenDocumentSpreadsheet()
     for name, rows in sheets.items():
         sheet = table.Table(name=name)
@@ -83,6 +83,8 @@ def ods(**sheets):
                 line.addElement(_ods_cell(value))
             sheet.addElement(line)
         document.spreadsheet.addElement(sheet)
+    if edit:
+        edit(sheet)
     document.write(out)
     return out.getvalue()
 

@@ -109,7 +109,7 @@ def assert_orders_or_a_clear_error(data, **options):
     except ReadingError as error:
         assert error.faults
     else:
-        assert all(0 <= low <= likely <= high and likely for _, _, (low, likely, high), _ in book.orders)
+        assert all(0 <= low <= likely <= high and likely for low, likely, high in (each.demand for each in book.orders))
         assert len(complete_labels(book.labels, 400)) == 400
         assert read(orders_csv(book)).book == book
 

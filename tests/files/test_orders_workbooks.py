@@ -1,6 +1,8 @@
+import subprocess
 from datetime import date
 
 import pytest
+from odf import table
 
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
@@ -64,10 +66,41 @@ def test_a_calculated_formula_is_its_value():
     assert brief(read(xlsx(lambda sheet: sheet.write_formula("C2", "=2+7", None, 9), Data=LINES)).book) == "A1=9"
 
 
-@pytest.mark.parametrize("cell", ["XFD1048576", "A600000", "XFD9000"])
-def test_a_far_away_cell_is_refused(cell):
-    with pytest.raises(InputError, match="limit of 500,000 rows"):
-        read_sheets(source(xlsx(lambda sheet: sheet.write(cell, 1), Data=LINES)))
+def far_ods_cell(**cell):
+    def edit(sheet):
+        sheet.addElement(table.TableRow(numberrowsrepeated=9000))
+        sheet.addElement(row := table.TableRow())
+        row.addElement(table.TableCell(numbercolumnsrepeated=9000))
+        row.addElement(table.TableCell(**cell))
+
+    return edit
+
+
+@pytest.mark.parametrize(
+    ("write", "edit"),
+    [
+        (xlsx, lambda sheet: sheet.write("XFD1048576", 1)),
+        (xlsx, lambda sheet: sheet.write("XFD5000", "x")),
+        (xls, lambda sheet: sheet.write(65535, 255, "x")),
+        (ods, far_ods_cell(valuetype="float", value=1)),
+    ],
+)
+def test_a_far_away_cell_is_refused_before_any_memory_is_spent_on_it(monkeypatch, write, edit):
+    monkeypatch.setattr(subprocess, "run", lambda *_, **__: pytest.fail("the workbook was unpacked"))
+    with pytest.raises(InputError, match="Look for a stray cell"):
+        read_sheets(source(write(edit, Data=LINES)))
+
+
+@pytest.mark.parametrize(
+    ("write", "edit"),
+    [
+        (xlsx, lambda sheet: sheet.write_blank("XFD5000", None, sheet.default_date_format)),
+        (xls, lambda sheet: sheet.write(65535, 255, None)),
+        (ods, far_ods_cell()),
+    ],
+)
+def test_a_far_away_cell_with_only_a_format_does_no_harm(write, edit):
+    assert brief(read(write(edit, Data=LINES)).book) == "A1=5"
 
 
 def test_the_unpacked_size_is_limited(monkeypatch):

@@ -77,7 +77,7 @@ def _sheet(source: Source, options: ReadOptions, log: Log) -> Table:
     log.learn(sheets=tuple(sheets))
     tables = {}
     for name in list(sheets):
-        rows, merged = sheets.pop(name)
+        rows, merged, _ = sheets.pop(name)
         place = f"{source.name}, sheet {name}" if len(log.found.sheets) > 1 else source.name
         tables[name] = Table(place, _owner(source), plain_rows(place, rows), merged)
     name = _choose_sheet(source, tables, options, log)

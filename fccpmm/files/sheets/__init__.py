@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
-from fccpmm.files.sheets.blanks import false_blanks
+from fccpmm.files.sheets import ods, xls, xlsx
+from fccpmm.files.sheets.survey import Position, Survey
 from fccpmm.files.source import Source
 
 ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
@@ -18,12 +19,11 @@ MOST_CELLS = 12_000_000
 MOST_MEMORY = 1_000_000_000
 MOST_SECONDS = 60
 
-Position = tuple[int, int]
-
 
 class Sheet(NamedTuple):
     rows: list[list[object]]
     merged: list[tuple[Position, Position]]
+    hidden: list[int]
 
 
 def is_workbook(source: Source) -> bool:
@@ -40,10 +40,15 @@ def read_sheets(source: Source) -> dict[str, list[list[object]]]:
 
 def read_workbook(source: Source) -> dict[str, Sheet]:
     try:
-        archive = _archive(source)
+        surveys = _surveys(source)
+        # calamine allocates a sheet's whole rectangle, and not every platform lets us cap its memory.
+        if any(each.height > limits.ROWS + 1 for each in surveys) or _cells(surveys) > MOST_CELLS:
+            raise _too_large()
         sheets = _unpack(source)
-        for name, (row, column), text in false_blanks(archive or source.data, list(sheets)):
-            _put(sheets[name].rows, row, column, text)
+        for sheet, survey in zip(sheets.values(), surveys, strict=False):
+            sheet.hidden.extend(row for rows in survey.hidden for row in rows)
+            for (row, column), text in survey.false_blanks.items():
+                _put(sheet.rows, row, column, text)
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
     except Exception as error:  # zipfile, zlib and expat each have several errors for damaged data
@@ -51,17 +56,24 @@ def read_workbook(source: Source) -> dict[str, Sheet]:
     return sheets
 
 
-def _archive(source: Source) -> zipfile.ZipFile | None:
-    if not source.data.startswith(ZIP_MARK):
-        return None
+def _surveys(source: Source) -> list[Survey]:
+    """One for each worksheet, in order."""
+    if source.data.startswith(XLS_MARK):
+        return list(xls.surveys(source.data))
     archive = zipfile.ZipFile(io.BytesIO(source.data))
     if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
         raise InputError(f"unpacked, the workbook is larger than the limit of {limits.UNPACKED_BYTES // 10**6} MB.")
-    return archive
+    if "xl/workbook.xml" in archive.namelist():
+        return list(xlsx.surveys(archive))
+    return list(ods.surveys(archive)) if "content.xml" in archive.namelist() else []
+
+
+def _cells(surveys: list[Survey]) -> int:
+    return sum(each.height * each.width for each in surveys)
 
 
 def _unpack(source: Source) -> dict[str, Sheet]:
-    """calamine allocates a sheet's whole rectangle and aborts its process if it cannot, so it gets one of its own."""
+    """calamine aborts its process if memory runs out, as it may on a damaged file, so it gets one of its own."""
     script = Path(__file__).with_name("unpack.py")
     command = [sys.executable, "-P", str(script), str(limits.ROWS + 1), str(MOST_CELLS), str(MOST_MEMORY)]
     try:
@@ -71,7 +83,7 @@ def _unpack(source: Source) -> dict[str, Sheet]:
     except OSError as error:
         raise InputError(f"the workbook reader could not be started ({error.strerror}).") from None
     if done.returncode == 0:
-        return {name: Sheet(*parts) for name, parts in pickle.loads(done.stdout).items()}
+        return {name: Sheet(rows, merged, []) for name, (rows, merged) in pickle.loads(done.stdout).items()}
     if b"memory" in done.stderr.lower() or b"Cell limit" in done.stderr:
         raise _too_large()
     if b"PasswordError" in done.stderr:
