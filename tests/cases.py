@@ -4,6 +4,7 @@ import random
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 from fccpmm.core.checked import check_plan
 from fccpmm.core.factory import Costs, Factory
@@ -11,6 +12,8 @@ from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
+from fccpmm.files.case import read_case
+from fccpmm.files.orders import ReadOptions
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.samples import FOLDER
 from fccpmm.files.source import Source
@@ -18,6 +21,7 @@ from fccpmm.results.result import Result
 from fccpmm.solver.messages import Bound, Found, Request
 from fccpmm.solver.search.prover import search
 
+CASES = Path(__file__).parent / "data" / "cases"
 PUBLISHED = FOLDER / "paper-as-solved" / "published-plan.json"
 AWKWARD_NAMES = ["=1+1", "</script><i>Shop</i>", "![x](y)", "**a**", "$5 and $6", "O'Neil; --"]
 
@@ -119,3 +123,8 @@ def search_here(problem, seconds=600, **request):
     plans = [event.checked for event in events if isinstance(event, Found)]
     bounds = [event.value for event in events if isinstance(event, Bound)]
     return Result(problem, plans[-1] if plans else None, min(bounds, default=None), done.infeasible), bounds
+
+
+def stored_case(name, **settings):
+    """A synthetic case from tests/data/cases."""
+    return read_case([CASES / name / "orders.csv"], CASES / name / "factory.toml", ReadOptions(), settings)

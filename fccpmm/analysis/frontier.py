@@ -31,6 +31,7 @@ class Corner(NamedTuple):
 
 @dataclass(frozen=True)
 class Frontier:
+    problem: Problem
     corners: list[Corner]
     solved: dict[Fraction, Answer]
     on_grid: bool
@@ -38,16 +39,18 @@ class Frontier:
     @property
     def changes(self) -> list[Corner]:
         """The corners at which another plan takes over."""
-        return [now for before, now in pairwise(self.corners) if _line(before.plan) != _line(now.plan)]
+        return [now for before, now in pairwise(self.corners) if not self._same_line(before.plan, now)]
+
+    def _same_line(self, earlier: CheckedPlan, corner: Corner) -> bool:
+        if not self.on_grid:
+            return earlier.earnings.profit_range == corner.plan.earnings.profit_range
+        # On delivered units the supplies shape the line too, so ask whether the earlier plan still earns as much.
+        return profit_line(self.problem, earlier, [corner.beta])[0] >= corner.profit
 
     @property
     def exact(self) -> bool:
         answers = [self.solved.get(corner.beta) for corner in self.corners]
         return not self.on_grid and all(isinstance(answer, Result) and answer.proven for answer in answers)
-
-
-def _line(checked: CheckedPlan) -> object:
-    return checked.earnings.profit_range
 
 
 def profit_line(problem: Problem, checked: CheckedPlan, betas: list[Fraction]) -> list[Fraction]:
@@ -88,5 +91,5 @@ def frontier(problem: Problem, inquiry: Inquiry) -> Iterator[Frontier]:
                 corners = [Corner(beta, plan.earnings.profit, plan) for beta, plan in plans.items()]
             elif plans:
                 corners = _envelope(problem, list(plans.values()), ends)
-            yield Frontier(corners, dict(solved), on_grid)
+            yield Frontier(problem, corners, dict(solved), on_grid)
         wanted = [corner.beta for corner in corners if corner.beta not in solved]

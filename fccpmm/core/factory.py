@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, fi
 
 from fccpmm.core import limits
 from fccpmm.core.orders import name_key
-from fccpmm.core.schema import Amount, Confidence, Record, Share, Units, described, within
+from fccpmm.core.schema import Amount, Confidence, Record, Share, Units, described, storable, within
 from fccpmm.core.settings import require_ordered
 from fccpmm.core.text import plain, quoted
 
@@ -96,7 +96,9 @@ class Machine(Record):
 
     def scaled(self, factor: Fraction) -> Self:
         capacity = self.capacity
-        grown = tuple(figure * factor for figure in capacity) if isinstance(capacity, tuple) else capacity * factor
+        if not isinstance(capacity, tuple):
+            return self.model_copy(update={"capacity": storable(capacity * factor)})
+        grown = tuple(storable(figure * factor) for figure in capacity)
         return self.model_copy(update={"capacity": grown})
 
 

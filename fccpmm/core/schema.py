@@ -3,6 +3,7 @@
 import difflib
 import math
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Any, Self, get_args
 
@@ -14,10 +15,11 @@ from fccpmm.core.errors import InputError
 from fccpmm.core.text import number, plain, quoted
 
 KeyPath = tuple[str | int, ...]
+SPREADSHEET_DIGITS = 15
 
 
 def exact(value: object) -> Fraction:
-    """The number as it was written: 0.7 is seven tenths, not the nearest binary fraction."""
+    """The number as it was meant: 0.7 is seven tenths, and 0.166666666666667 is a sixth."""
     if isinstance(value, bool):
         raise ValueError("must be a number")
     if isinstance(value, int | Fraction):
@@ -28,7 +30,25 @@ def exact(value: object) -> Fraction:
         raise ValueError("must be a number") from None
     if not math.isfinite(nearest):
         raise ValueError("must be a finite number")
-    return Fraction(repr(nearest))
+    return _meant_by(nearest)
+
+
+def _meant_by(figure: float) -> Fraction:
+    """A figure that fills a spreadsheet's digits stands for the simple fraction that rounds to it, if there is one."""
+    decimal = Decimal(repr(figure))
+    written, digits = Fraction(decimal), len(decimal.normalize().as_tuple().digits)
+    last_place = Fraction(10) ** (decimal.adjusted() + 1 - SPREADSHEET_DIGITS)
+    # With larger denominators than this, some fraction is near every figure by chance.
+    simple = written.limit_denominator(max(1, math.isqrt(int(1 / (1000 * last_place)))))
+    if digits < SPREADSHEET_DIGITS or last_place > Fraction(1, 1000):
+        return simple if float(simple) == figure else written
+    # More digits than a spreadsheet shows come from a formula, which has a rounding error of its own.
+    return simple if abs(simple - written) <= last_place / (1 if digits > SPREADSHEET_DIGITS else 2) else written
+
+
+def storable(figure: Fraction) -> Fraction:
+    """A computed figure, as it will be read back from a file."""
+    return exact(plain(figure))
 
 
 def within(least: int, most: int, *, above: bool = False, whole: bool = False) -> Callable[[object], Any]:

@@ -7,6 +7,7 @@ import xlsxwriter
 
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.orders import OrderBook
+from fccpmm.core.schema import exact
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents
 from fccpmm.exports.table_rows import table_rows
@@ -87,6 +88,8 @@ def _write(outputs: Mapping[str, Rows], inputs: Mapping[str, Rows]) -> bytes:
                     look = header if row == 0 else prose if name == "Summary" else None
                     if isinstance(cell, str):
                         sheet.write_string(row, column, cell, look)  # write() would take "{=1}" for a formula
+                    elif name in inputs and isinstance(cell, float) and exact(f"{cell:.16g}") != exact(cell):
+                        sheet.write_string(row, column, repr(cell))  # As a number it would lose its 17th digit.
                     elif cell is not None:
                         figures = None if name in inputs else units if isinstance(cell, int) else decimals
                         sheet.write(row, column, cell, look or figures)
