@@ -16,7 +16,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 Given = Mapping[str, Any]
 RISK_FIELDS = {field.alias or name: field for name, field in Settings.model_fields.items()}
 SWEPT = ("lambda", "beta", "alpha_lower", "alpha_upper")
-READING = ("product", "bucket", "start", "dates", "spread", "sheet", "encoding", "decimal")
+READING = ("product", "bucket", "start", "dates", "spread", "sheet", "encoding", "decimal", "grid")
 
 
 def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -37,7 +37,8 @@ def _figure(key: str, field: Any) -> Callable[[Any], Any]:
 reading = _together(
     click.argument("orders", nargs=-1, required=True),
     click.option("--map", "columns", multiple=True, metavar="ROLE=COLUMN", help=f"Name a column: {', '.join(ROLES)}."),
-    click.option("--product", metavar="NAME", help="The product to take from order lines."),
+    click.option("--product", metavar="NAME", help="Keep this product alone."),
+    click.option("--grid", type=click.Choice(["retailers", "products"]), help="What the names along a grid are."),
     click.option("--bucket", type=click.Choice(["day", "week", "month"]), help="The length of a period."),
     click.option("--start", metavar="DATE", help="A date in period 1. [default: the earliest in the files]"),
     click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2027."),

@@ -39,6 +39,7 @@ class OrderBook:
     labels: Mapping[int, str] = field(default_factory=dict)
     notices: tuple[str, ...] = field(default=(), compare=False)
     narrowed: bool = field(default=False, compare=False)  # one product was picked, so the factory's others go too
+    prices_seen: Mapping[str, Fraction] = field(default_factory=dict, compare=False)  # the files' mean, by product
 
     @cached_property
     def by_retailer(self) -> dict[str, list[Order]]:

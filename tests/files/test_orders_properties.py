@@ -3,6 +3,9 @@
 import io
 import zipfile
 from datetime import date, timedelta
+from fractions import Fraction
+from itertools import groupby
+from itertools import product as every_pair
 
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -10,7 +13,9 @@ from hypothesis import strategies as st
 from fccpmm.calendar.labels import complete_labels
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, OrderBook, name_key
+from fccpmm.files.csv_text import csv_text
 from fccpmm.files.orders import ReadingError, book_from_rows, clean_rows, orders_csv
+from fccpmm.files.orders.names import product_key
 from fccpmm.files.orders.tables import trimmed
 from tests.files.order_forms import EXAMPLES, delimited, ods, read, xls, xlsx
 
@@ -27,6 +32,8 @@ any_text = st.sampled_from(AWKWARD) | st.text(st.characters(codec="utf-8", exclu
     trimmed
 ).filter(bool)
 triangles = st.lists(st.integers(1, 3000) | st.integers(1, 10**9), min_size=3, max_size=3).map(sorted)
+
+prices = st.none() | st.builds(Fraction, st.integers(0, 10**7), st.sampled_from([1, 100, 1000, 10**6]))
 
 MONDAY = date(2026, 12, 14)
 PERIOD_FORMS = [
@@ -49,6 +56,13 @@ def books(draw, names, *, extras=False):
         for period in sorted(draw(st.sets(st.integers(1, 8), min_size=1)) | (set() if orders else {1, 2})):
             pin = draw(st.sampled_from([None, "accept", "reject"])) if extras else None
             orders.append(Order(name, period, Triangle(*draw(triangles)), pin))
+    if extras and draw(st.booleans()):
+        products = draw(st.lists(any_text, min_size=2, max_size=3, unique_by=product_key))
+        orders = [
+            order._replace(product=product, own_price=draw(prices))
+            for _, own in groupby(orders, lambda order: order.retailer)
+            for product, order in every_pair(products, own)
+        ]
     periods = st.sampled_from(sorted({order.period for order in orders}))
     return OrderBook(tuple(orders), draw(st.dictionaries(periods, any_text)) if extras else {})
 
@@ -68,7 +82,7 @@ def written(draw):
         rows = [[row[column] for column in columns] for row in rows]
     else:
         triple = draw(st.sampled_from(["({},{},{})", "{}/{}/{}", "{} - {} - {}"]))
-        cells = {order.key: triple.format(*order.demand) for order in book.orders}
+        cells = {(order.retailer, order.period): triple.format(*order.demand) for order in book.orders}
         periods = range(1, book.last_period + 1)
         rows = [["Store" if shape == "across" else "Period", *map(spell, periods)]]
         rows += [[name, *(cells.get((name, period), "") for period in periods)] for name in book.by_retailer]
@@ -111,7 +125,7 @@ def assert_orders_or_a_clear_error(data, **options):
     else:
         assert all(0 <= low <= likely <= high and likely for low, likely, high in (each.demand for each in book.orders))
         assert len(complete_labels(book.labels, 400)) == 400
-        assert read(orders_csv(book)).book == book
+        assert read(csv_text(clean_rows(book, name_products=True))).book == book
 
 
 TEXTS = [path.read_bytes() for path in sorted(EXAMPLES.glob("*.csv"))]

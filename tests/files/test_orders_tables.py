@@ -3,6 +3,7 @@
 import csv
 import re
 import shlex
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -10,7 +11,7 @@ import pytest
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
 from fccpmm.files.csv_text import csv_text
-from fccpmm.files.orders import ReadOptions, book_from_frame, book_from_rows
+from fccpmm.files.orders import ReadOptions, book_from_frame, book_from_rows, clean_rows
 from fccpmm.files.source import Source
 from tests.files.order_forms import CLEAN, EXAMPLES, brief, read, refusal, source
 
@@ -27,7 +28,7 @@ def test_examples(case):
     example = Source.at(EXAMPLES / case["file"])
     if case["reads_as"]:
         reading, right = read(example, **options), read(Source.at(EXAMPLES / case["reads_as"]))
-        assert reading.book.orders == right.book.orders
+        assert clean_rows(replace(reading.book, labels={})) == clean_rows(right.book)
     else:
         message = str(refusal(example, **options))
         assert [word for word in case["refusal_names"].split(" | ") if word not in message] == []
@@ -172,11 +173,6 @@ def test_faults_of_all_files_come_together():
         "a.csv, row 2, column low",
         "b.csv, row 2, column period",
     ]
-
-
-def test_files_for_different_products_are_not_mixed():
-    header = "Store,Item,Week,Qty\n"
-    assert "PUMP and VALVE" in str(refusal(header + "A,PUMP,1,5", header + "B,VALVE,1,6"))
 
 
 def test_a_product_matches_however_it_is_typed_and_the_rest_are_named():

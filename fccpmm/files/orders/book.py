@@ -1,19 +1,24 @@
-"""Gathers the lines of all files into one order for each retailer and period."""
+"""Gathers the lines of all files into one order for each retailer, product and period."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache
 
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
 from fccpmm.core.fuzzy import Triangle
-from fccpmm.core.orders import Order, OrderBook, OrderKey, Pin, name_key
-from fccpmm.core.text import count, listing, number, quoted
-from fccpmm.files.orders.lines import Line, Lines
+from fccpmm.core.orders import Order, Pin
+from fccpmm.core.text import count, number, quoted
+from fccpmm.files.orders.lines import Line, Lines, file_names
 from fccpmm.files.orders.log import Log, row_list
+from fccpmm.files.orders.names import Names
+from fccpmm.files.orders.prices import MeanPrice
 from fccpmm.files.orders.quantities import Amount, Amounts, rounded
 from fccpmm.files.orders.timeline import Timeline
+
+Tallies = dict[tuple[str, str, int], "Tally"]
 
 
 @dataclass(slots=True)
@@ -26,30 +31,17 @@ class Tally:
     single: Amount = 0
     lines: int = 0
     pin: Pin | None = None
-
-
-def spellings(files: list[Lines], joining: OrderBook | None, log: Log) -> dict[str, str]:
-    """For each name as written, the retailer's name: the spelling first seen."""
-    first = {name_key(name): name for name in joining.by_retailer} if joining else {}
-    names = {}
-    for name in dict.fromkeys(line.retailer for file in files for line in file.lines):
-        names[name] = first.setdefault(name_key(name), name)
-    if len(set(names.values())) > limits.RETAILERS:
-        log.needs_choice |= len(log.found.headers) > 5
-        raise InputError(f"{_file_names(files)}: more retailers than the limit of {limits.RETAILERS:,}.")
-    if respelt := [f"{quoted(name)} as {quoted(kept)}" for name, kept in names.items() if name != kept]:
-        log.notices.append(f"Names that differ only in letter case are one retailer: read {listing(respelt)}.")
-    return names
+    price: MeanPrice = field(default_factory=MeanPrice)
 
 
 def gather_orders(
-    files: list[Lines], names: dict[str, str], timeline: Timeline, spread: float | None, log: Log
+    files: list[Lines], names: Names, timeline: Timeline, spread: float | None, log: Log
 ) -> tuple[Order, ...]:
     tallies = _tallies(files, names, timeline, log)
     _report_sums(files, tallies, spread, log)
     orders = []
     remarks: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for (retailer, period), tally in tallies.items():
+    for (retailer, product, period), tally in tallies.items():
         demand, table = _triangle(tally, spread), tally.file.table
         if any(amount != rounded(amount) for amount in (*tally.ranges, tally.single)):
             remarks[table.name, "rounded the quantities of {} to whole units."].append(tally.row)
@@ -62,39 +54,55 @@ def gather_orders(
                 f"{demand.high:,}, past the limit of {limits.UNITS_PER_ORDER:,} units an order."
             )
         else:
-            orders.append(Order(retailer, period, demand, tally.pin))
+            orders.append(
+                Order(retailer, period, demand, tally.pin, product, tally.price.value(rounded=tally.lines > 1))
+            )
         if len(orders) > limits.ORDERS:
             log.needs_choice |= log.found.dated
-            raise InputError(f"{_file_names(files)}: more orders than the limit of {limits.ORDERS:,}.")
+            raise InputError(f"{file_names(files)}: more orders than the limit of {limits.ORDERS:,}.")
     log.notices += [f"{name}: {text.format(row_list(sorted(set(rows))))}" for (name, text), rows in remarks.items()]
-    rank = {name: index for index, name in enumerate(dict.fromkeys(_retailers_in_order(files, names)))}
-    return tuple(sorted(orders, key=lambda order: (rank[order.retailer], order.period)))
+    return _in_order(orders, files, names)
 
 
-def _retailers_in_order(files: list[Lines], names: dict[str, str]) -> list[str]:
-    return [names[name] for file in files for name in file.retailers if name in names]
+def _in_order(orders: list[Order], files: list[Lines], names: Names) -> tuple[Order, ...]:
+    """Retailers, and each one's products, as the files list them."""
+    retailers = _ranks(names.retailers.get(name) for file in files for name in file.retailers)
+    headings = _ranks(names.products.get(name) for file in files for name in file.products)
+    pairs = _ranks((order.retailer, order.product) for order in orders)
+
+    def place(order: Order) -> tuple[int, ...]:
+        heading = headings.get(order.product, len(headings))
+        return retailers[order.retailer], heading, pairs[order.retailer, order.product], order.period
+
+    return tuple(sorted(orders, key=place))
 
 
-def _tallies(files: list[Lines], names: dict[str, str], timeline: Timeline, log: Log) -> dict[OrderKey, Tally]:
-    tallies: dict[OrderKey, Tally] = {}
-    seen: dict[tuple[str, object], tuple[Lines, Line]] = {}
+def _ranks(items: Iterable[object]) -> dict[object, int]:
+    return {item: rank for rank, item in enumerate(dict.fromkeys(items))}
+
+
+def _tallies(files: list[Lines], names: Names, timeline: Timeline, log: Log) -> Tallies:
+    tallies: Tallies = {}
+    seen: dict[tuple[str, str, object], tuple[Lines, Line]] = {}
     any_ranges = not all(file.single for file in files)
     for file, periods in zip(files, timeline.periods, strict=True):
         early = []
         for line in file.lines:
-            retailer, period = names[line.retailer], periods[line.when]
+            retailer, product, period = names.retailers[line.retailer], names.products[line.product], periods[line.when]
             if period < 1:
                 early.append(line.row)
                 continue
             if any_ranges:
                 # Ranges for different days of one bucket add up. Only the same day twice is a repeat.
                 moment = line.when.moment
-                first_file, first = seen.setdefault((retailer, moment or period), (file, line))
+                first_file, first = seen.setdefault((retailer, product or line.product, moment or period), (file, line))
                 if first is not line and not (file.single and first_file.single):
                     _repeated(file, line, first_file, first, log)
-            if not (tally := tallies.get((retailer, period))):
-                tally = tallies[retailer, period] = Tally(file, line.row)
+            if not (tally := tallies.get((retailer, product, period))):
+                tally = tallies[retailer, product, period] = Tally(file, line.row)
             _add(tally, line, single=file.single)
+            if file.priced == "own":
+                tally.price.add(line.price, line.likely)
         if early:
             log.notices.append(f"{file.table.name}: skipped what is before the start, in {row_list(early)}.")
     return tallies
@@ -112,8 +120,9 @@ def _add(tally: Tally, line: Line, *, single: bool) -> None:
 
 def _repeated(file: Lines, line: Line, first_file: Lines, first: Line, log: Log) -> None:
     earlier = f"row {first.row + 1}" if first_file is file else first_file.table.place(first.row)
+    product = f"{quoted(line.product)} in " if line.product else ""
     log.fault(
-        f"{file.table.place(line.row)}: a repeated order. {quoted(line.retailer)} already has one for period "
+        f"{file.table.place(line.row)}: a repeated order. {quoted(line.retailer)} already has one for {product}period "
         f"{quoted(line.when.label or line.when.number)}, in {earlier}."
     )
 
@@ -130,23 +139,20 @@ def _factors(spread: float | None) -> Amounts:
     return 1 - share, 1, 1 + share
 
 
-def _report_sums(files: list[Lines], tallies: dict[OrderKey, Tally], spread: float | None, log: Log) -> None:
+def _report_sums(files: list[Lines], tallies: Tallies, spread: float | None, log: Log) -> None:
     singles = [file for file in files if file.single and file.lines]
     lines = sum(tally.lines for tally in tallies.values())
     if lines > len(tallies):
-        log.notices.append(f"Summed {count(lines, 'line')} by retailer and period.")
+        by = "retailer, product" if len({product for _, product, _ in tallies}) > 1 else "retailer"
+        log.notices.append(f"Summed {count(lines, 'line')} by {by} and period.")
     if credits := sum(line.amounts[0] < 0 for file in singles for line in file.lines):
         log.notices.append(f"Netted {count(credits, 'credit line')} against the orders of the same period.")
     if singles and spread:
-        log.notices.append(f"{_file_names(singles)}: low and high are {number(spread)}% either side of each quantity.")
+        log.notices.append(f"{file_names(singles)}: low and high are {number(spread)}% either side of each quantity.")
     elif singles:
         log.notices.append(
-            f"{_file_names(singles)}: with one quantity each, the orders are firm. "
+            f"{file_names(singles)}: with one quantity each, the orders are firm. "
             "Give a spread (--spread) to make them uncertain."
         )
     elif spread:
         log.notices.append("The orders have their own low and high, so the spread has no effect.")
-
-
-def _file_names(files: list[Lines]) -> str:
-    return listing(file.table.name for file in files)

@@ -11,7 +11,8 @@ from fccpmm.files.orders.lines import Line, Lines
 from fccpmm.files.orders.log import Log, row_list
 from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.orders.periods import When, any_when, read_periods
-from fccpmm.files.orders.quantities import BLANKS, Amounts, read_quantities
+from fccpmm.files.orders.prices import read_prices
+from fccpmm.files.orders.quantities import BLANKS, Amount, Amounts, read_quantities
 from fccpmm.files.orders.rows import read_body
 from fccpmm.files.orders.tables import Cell, Layout, Slot, Table, text_of
 from fccpmm.files.orders.totals import without_subtotals
@@ -46,16 +47,21 @@ def read_lines(table: Table, layout: Layout, options: ReadOptions, log: Log) -> 
     lines = without_subtotals(table, layout, lines, log)
     across = [text_of(slot.heading) for slot in layout.slots] if layout.across == "retailer" else []
     retailers = across or list(dict.fromkeys(line.retailer for line in lines))
-    return Lines(table, lines, single, retailers, reader.labels(lines))
+    file = Lines(table, lines, single, retailers, reader.labels(lines))
+    file.products = [text_of(slot.heading) for slot in layout.slots] if layout.across == "product" else []
+    file.priced = "own" if "price" in layout.columns else None if layout.price_seen is None else "seen"
+    return file
 
 
 class _Reader:
     def __init__(self, table: Table, layout: Layout, options: ReadOptions, log: Log) -> None:
         self.table, self.layout, self.log = table, layout, log
-        self.body = read_body(table, layout, options.product, log)
+        self.body = read_body(table, layout, options, log)
         self.firm_rows: list[int] = []
         self.nameless_rows: list[int] = []
         self.amounts = self._read_amounts(options.decimal)
+        self.price_column = layout.columns.get("price", layout.price_seen)
+        self.prices = self._read_prices(options.decimal)
         if layout.across == "period":
             texts, header = [without_time(text_of(slot.heading)) for slot in layout.slots], ""
         else:
@@ -78,18 +84,27 @@ class _Reader:
             amounts |= dict.fromkeys(group, read_quantities(cells, where, decimal, self.log, triples=triples))
         return amounts
 
+    def _read_prices(self, decimal: str | None) -> dict[Cell, Amount]:
+        if (column := self.price_column) is None:
+            return {}
+        cells = (self.table.cell(row, column) for row in self.body.rows)
+        usual = "comma" if self.table.delimiter == ";" else "point"
+        told = "price" in self.layout.columns and not (self.layout.clean and usual == "point")
+        where = f"{self.table.name}, column {self.layout.headers[column]}"
+        return read_prices(cells, where, decimal, usual, self.log if told else Log())
+
     def lines(self) -> Iterator[Line]:
         table, layout, keys = self.table, self.layout, self.body.keys
         lines = orders = 0
         for row in self.body.rows:
-            for slot in layout.slots:
+            for slot in self.body.slots:
                 cells = [table.cell(row, column) for column in slot.columns]
                 if layout.across and self._is_vacant(slot, cells):
                     continue
                 retailer, when = self._retailer(row, slot, keys), self._when(row, slot, keys)
                 amounts, pin = self._quantities(row, slot, cells), self._pin(row)
                 if retailer and when and amounts:
-                    yield Line(row, retailer, when, amounts, pin)
+                    yield Line(row, retailer, when, amounts, pin, self._product(row, slot), self._price(row, amounts))
                     # A range in a numbered period is an order by itself, so the limit need not wait for any sums.
                     lines, orders = lines + 1, orders + bool(when.number and len(amounts) == 3 and amounts[1])
                     if lines > limits.ROWS or orders > limits.ORDERS:
@@ -123,6 +138,26 @@ class _Reader:
             self._fault(*self._place("retailer", row, slot), "the retailer is empty.")
         else:
             self.nameless_rows.append(row)
+        return None
+
+    def _product(self, row: int, slot: Slot) -> str:
+        if self.layout.across == "product":
+            name = text_of(slot.heading)
+        else:
+            name = self.body.keys["product"][row] if "product" in self.body.keys else ""
+        if name in _ERROR_CELLS and not self.layout.clean:
+            self._fault(*self._place("product", row, slot), f"{quoted(name)} is a spreadsheet's error, not a name.")
+        return name
+
+    def _price(self, row: int, amounts: Amounts) -> Amount | None:
+        if self.price_column is None or (cell := self.table.cell(row, self.price_column)) in BLANKS:
+            return None
+        price = self.prices.get(cell)
+        if price is not None and 0 <= price <= limits.FACTORY_FIGURE:
+            return price
+        if "price" in self.layout.columns and (price is None or max(amounts) > 0):
+            cause = "is not a number" if price is None else "is negative" if price < 0 else "is too large"
+            self._fault(row, self.price_column, f"the price {quoted(text_of(cell))} {cause}.")
         return None
 
     def _when(self, row: int, slot: Slot, keys: dict[str, list[str]]) -> When | None:
@@ -191,9 +226,9 @@ class _Reader:
 
     def parts_joined(self, lines: list[Line]) -> list[Line]:
         """One line for each order whose low, likely and high stand in three rows."""
-        groups: dict[tuple[str, When], list[Line]] = {}
+        groups: dict[tuple[str, str, When], list[Line]] = {}
         for line in lines:
-            groups.setdefault((line.retailer, line.when), []).append(line)
+            groups.setdefault((line.retailer, line.product, line.when), []).append(line)
         joined = []
         for group in groups.values():
             parts = {part_of(self.table.cell(line.row, self.layout.columns["part"])): line for line in group}

@@ -1,17 +1,27 @@
 """The clean form, which the product writes."""
 
 from fccpmm.core.orders import OrderBook
+from fccpmm.core.text import plain
 from fccpmm.files.csv_text import csv_text
 
 CLEAN_HEADERS = ("retailer", "period", "low", "likely", "high")
 
 
-def clean_rows(book: OrderBook) -> list[list[object]]:
-    extras = [name for name, present in (("pin", book.pins), ("label", book.labels)) if present]
-    rows: list[list[object]] = [[*CLEAN_HEADERS, *extras]]
+def clean_rows(book: OrderBook, *, name_products: bool = False) -> list[list[object]]:
+    """The product has a column where there are several, or with `name_products` wherever it has a name."""
+    wanted = {
+        "retailer": True,
+        "product": len(book.products) > 1 or (name_products and any(book.products)),
+        **dict.fromkeys(CLEAN_HEADERS[1:], True),
+        "own_price": any(order.own_price is not None for order in book.orders),
+        "pin": any(order.pin for order in book.orders),
+        "label": bool(book.labels),
+    }
+    rows: list[list[object]] = [[header for header in wanted if wanted[header]]]
     for order in book.orders:
-        values = {"pin": order.pin or "", "label": book.labels.get(order.period, "")}
-        rows.append([order.retailer, order.period, *order.demand, *(values[name] for name in extras)])
+        price, label = "" if order.own_price is None else plain(order.own_price), book.labels.get(order.period, "")
+        cells = order.retailer, order.product, order.period, *order.demand, price, order.pin or "", label
+        rows.append([cell for cell, shown in zip(cells, wanted.values(), strict=True) if shown])
     return rows
 
 

@@ -43,7 +43,8 @@ def candidates(headers: list[str], chosen: Mapping[str, str]) -> Candidates:
     keys = {role: name_key(" ".join(header.split())) for role, header in chosen.items()}
     found: Candidates = {role: [(CHOSEN, names[key])] for role, key in keys.items() if key in names}
     taken = {column for [(_, column)] in found.values()}
-    closed = set(chosen)
+    # Products that are to be added together still tell rows apart, so their column is looked for all the same.
+    closed = {role for role, header in chosen.items() if header or role != "product"}
     if chosen.get("quantity") and not any(map(chosen.get, PARTS)):
         closed |= set(PARTS)
     for column, header in enumerate(headers):
@@ -64,13 +65,13 @@ def missing_roles(found: Candidates) -> list[str]:
     return [role for role in ("period", *(() if "quantity" in found else PARTS)) if role not in found]
 
 
-def best_columns(table: Table, names: list[str], found: Candidates) -> dict[str, int]:
+def best_columns(table: Table, names: list[str], found: Candidates, chosen: Mapping[str, str]) -> dict[str, int]:
     ties = [
         f"{table.name}: the {role} could be in column "
         f"{listing(quoted(names[column]) for rank, column in ranked if rank == ranked[0][0]).replace(' and ', ' or ')}"
         f". Choose one (--map {role}=COLUMN)."
         for role, ranked in found.items()
-        if len(ranked) > 1 and ranked[0][0] == ranked[1][0] and role not in ("pin", "label", "year")
+        if len(ranked) > 1 and ranked[0][0] == ranked[1][0] and role not in ("pin", "label", "year", *chosen)
     ]
     if ties:
         raise question(*ties)

@@ -19,7 +19,8 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n]|$)', re.I)
 _BARE_TRIPLE = re.compile(r"(?<=,) ?(\( ?\d+(?:, ?\d+){2} ?\))(?=[,\r\n]|$)")
 
 
-def split_rows(name: str, text: str) -> list[Row]:
+def split_rows(name: str, text: str) -> tuple[list[Row], str]:
+    """The rows, and the delimiter."""
     text = text.rstrip("\x00\x1a\r\n")
     if "\x00" in text or text.startswith(("%PDF", "{\\rtf")):
         raise InputError(f"{name}: neither text nor a workbook. Give a CSV, TSV, TXT, xlsx, xls or ods file.")
@@ -34,9 +35,9 @@ def split_rows(name: str, text: str) -> list[Row]:
     if delimiter == "," and '"' not in text:
         text = _BARE_TRIPLE.sub(r'"\1"', text)
     try:
-        return _rows(name, text, delimiter, strict=True)
+        return _rows(name, text, delimiter, strict=True), delimiter
     except csv.Error:
-        return _rows(name, text, delimiter, strict=False)
+        return _rows(name, text, delimiter, strict=False), delimiter
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, float]:

@@ -1,7 +1,6 @@
-"""Grids: periods across and retailers down, or the other way round."""
+"""Grids: periods across and retailers or products down, or the other way round."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 
@@ -9,6 +8,9 @@ from fccpmm.core import limits
 from fccpmm.core.errors import InputError
 from fccpmm.core.text import listing, quoted
 from fccpmm.files.orders.columns import Candidates, best_columns, candidates, distinct_names, header_texts, part_column
+from fccpmm.files.orders.log import question
+from fccpmm.files.orders.names import product_key
+from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.orders.periods import any_when, with_year
 from fccpmm.files.orders.quantities import BLANKS, NAMELESS, is_quantity
 from fccpmm.files.orders.tables import Layout, Slot, Table, text_of
@@ -16,6 +18,10 @@ from fccpmm.files.orders.words import PARTS, is_aside, is_summary, mentions_tota
 
 MOST_TITLE_ROWS = 30
 _PART_SUFFIX = re.compile(r"(.+?)[ _:(-]+((?:most )?[^\W\d_]+)\)?", re.I)
+# A customer's code is a prefix and a number, as in C0042. A product's mixes in sizes and packs, or says what it is.
+_PRODUCT_CODE = re.compile(
+    r"[A-Z\d._/-]*\d\d[A-Z][A-Z\d._/-]*|(?i:sku|item|prod(?:uct)?|art(?:icle|ikel)?|part|mat|fg)[\W_\d].*"
+)
 
 
 class Heading:
@@ -58,7 +64,7 @@ class Heading:
 
     def layout(self, across: str, columns: dict[str, int], headed: list[int]) -> Layout:
         names = distinct_names(self.shown)
-        down = "retailer" if across == "period" else "period"
+        down = "period" if across != "period" else "retailer" if "retailer" in columns else "product"
         headings = listing(dict.fromkeys(quoted(self.texts[column]) for column in headed if self.texts[column]), 4)
         notices = [f"read as a grid, with {down}s down and the {across}s {headings} across."]
         used = {*headed, *columns.values()}
@@ -86,15 +92,24 @@ class Heading:
         return sorted(slots, key=lambda slot: slot.columns)
 
 
-def find_grid(table: Table, chosen: Mapping[str, str]) -> Layout | None:
-    if any(chosen.get(role) for role in (*PARTS, "quantity")):
+def grid_names(layout: Layout) -> str | None:
+    """What the names on a grid's edge were taken for, unless it has columns for both."""
+    if layout.across != "period":
+        return f"{layout.across}s"
+    roles = layout.columns.keys() & {"retailer", "product"}
+    return f"{roles.pop()}s" if len(roles) == 1 else None
+
+
+def find_grid(table: Table, options: ReadOptions) -> Layout | None:
+    if any(options.columns.get(role) for role in (*PARTS, "quantity")):
         return None
     grids = []
     for row in table.top[:MOST_TITLE_ROWS]:
         heading = Heading(table, row)
-        if heading.body and (grid := _periods_across(heading, chosen) or _periods_down(heading, chosen)):
+        if heading.body and (grid := _periods_across(heading, options) or _periods_down(heading, options)):
             grids.append(grid)
-            if len(grid.slots) > 1:  # a single column may be no more than a title with its date
+            # A single column may be no more than a title with its date, unless it stands beside headed periods.
+            if len(grid.slots) > 1 or ("period" in grid.columns and role_of(heading.texts[grid.columns["period"]])):
                 return grid
     return grids[0] if grids else None
 
@@ -104,14 +119,28 @@ def _side_role(corner: str) -> str | None:
     return role_of(re.split(r"[\\/]", corner)[0])
 
 
-def _periods_across(heading: Heading, chosen: Mapping[str, str]) -> Layout | None:
-    texts = heading.texts
+def _names_role(heading: Heading, names: list[str], options: ReadOptions) -> str:
+    """Whether the names that no header explains are retailers or products."""
+    if options.grid:
+        return options.grid.removesuffix("s")
+    if options.product and product_key(options.product) in map(product_key, names):
+        return "product"
+    if sum(bool(_PRODUCT_CODE.fullmatch(name)) for name in names) * 2 > len(names):
+        raise question(
+            f"{heading.table.name}: {listing(map(quoted, names), 4)} could be products or retailers. "
+            "Say which (--grid products, or --grid retailers)."
+        )
+    return "retailer"
+
+
+def _periods_across(heading: Heading, options: ReadOptions) -> Layout | None:
+    texts, chosen = heading.texts, options.columns
     whens = {column: when for column, text in enumerate(texts) if (when := any_when(text))}
     if not whens or not heading.holds_quantities(list(whens)):
         return None
     first, last = min(whens), max(whens)
     found = candidates([text if column not in whens else "" for column, text in enumerate(texts)], chosen)
-    keys: Candidates = {role: found[role] for role in ("retailer", "product") if role in found}
+    keys: Candidates = {role: found[role] for role in ("retailer", "product", "price") if role in found}
     side = [column for column in range(first) if heading.has_names(column)]
     side += [column for ranked in keys.values() for _, column in ranked if column > first]
     if not side and (len(heading.body) > 1 or len(whens) < 2):
@@ -131,12 +160,23 @@ def _periods_across(heading: Heading, chosen: Mapping[str, str]) -> Layout | Non
         if not (named or ((counting or blank_corner) and not labelled_side)):
             return None
     names = distinct_names(heading.shown)
-    columns = best_columns(heading.table, names, keys)
+    columns = best_columns(heading.table, names, keys, chosen)
     columns |= part_column(heading.table, heading.body, side)
     spare = [column for column in side if column not in columns.values()]
-    if spare and "retailer" not in columns and chosen.get("retailer") != "":
+    if options.grid == "products" and "product" not in columns and not spare and not chosen.get("retailer"):
+        spare = [columns.pop("retailer")] if "retailer" in columns else []
+    if spare:
         worded = [column for column in spare if not all(map(is_quantity, heading.values(column) or [""]))]
-        columns["retailer"] = (worded or spare)[0]
+        column = (worded or spare)[0]
+        if "product" in columns:
+            # Beside a product, a description or a unit is no retailer.
+            role = "product" if is_aside(texts[column]) or role_of(texts[column]) == "product" else "retailer"
+        elif "retailer" in columns:
+            role = "product" if options.grid == "products" else "retailer"
+        else:
+            role = _names_role(heading, heading.values(column), options)
+        if role not in columns and (role == "product" or chosen.get(role) != ""):
+            columns[role] = column
     # A misspelt period is kept, to be reported as a fault rather than dropped with its orders.
     headed = [
         column
@@ -164,9 +204,9 @@ def _with_years(heading: Heading, layout: Layout) -> Layout:
     return replace(layout, slots=slots)
 
 
-def _periods_down(heading: Heading, chosen: Mapping[str, str]) -> Layout | None:
+def _periods_down(heading: Heading, options: ReadOptions) -> Layout | None:
     texts = heading.texts
-    found = candidates(texts, chosen)
+    found = candidates(texts, options.columns)
     filled = [column for column in range(len(texts)) if heading.values(column)]
     if not filled:
         return None
@@ -176,7 +216,9 @@ def _periods_down(heading: Heading, chosen: Mapping[str, str]) -> Layout | None:
         return None
     if whens.count(None) * 2 > len(whens) + 1 or (not whens[0] and _is_a_title(heading)):
         return None
-    columns = {"period": period} | {role: found[role][0][1] for role in ("product", "year") if role in found}
+    keys = {role: found[role][0][1] for role in ("retailer", "product", "year") if role in found}
+    keys = {role: at for role, at in keys.items() if role != "retailer" or options.grid == "products"}
+    columns = {"period": period} | keys
     rest = [column for column in range(len(texts)) if column not in columns.values()]
     columns |= part_column(heading.table, heading.body, rest)
     names = set(map(words_in, texts)) - {""}
@@ -204,7 +246,12 @@ def _periods_down(heading: Heading, chosen: Mapping[str, str]) -> Layout | None:
         )
         if a_row_of_data or not (any(when and when.label for when in whens) or _counts(heading, period)):
             return None
-    return heading.layout("retailer", columns, headed)
+    if "product" in columns:
+        return heading.layout("retailer", columns, headed)
+    # In 'Week \\ Product', the last word is for the columns.
+    said = None if options.grid else role_of(re.split(r"[\\/]", texts[period])[-1])
+    role = said if said in ("retailer", "product") else _names_role(heading, [texts[at] for at in named], options)
+    return heading.layout(role, columns, headed)
 
 
 def _labelled_column(heading: Heading, filled: list[int]) -> int:

@@ -18,13 +18,13 @@ from fccpmm.files.orders.columns import (
     part_column,
     stacked,
 )
-from fccpmm.files.orders.grids import find_grid
+from fccpmm.files.orders.grids import find_grid, grid_names
 from fccpmm.files.orders.log import Log, question
-from fccpmm.files.orders.options import ROLES
+from fccpmm.files.orders.options import ROLES, ReadOptions
 from fccpmm.files.orders.periods import any_when
 from fccpmm.files.orders.quantities import NAMELESS, is_quantity
 from fccpmm.files.orders.tables import Layout, Slot, Table, text_of
-from fccpmm.files.orders.words import PARTS, is_aside, is_summary, role_of
+from fccpmm.files.orders.words import PARTS, is_aside, is_summary, is_unit_price, role_of
 
 MOST_FILLED_COLUMNS = len(PARTS) * limits.RETAILERS + 100
 
@@ -43,8 +43,9 @@ class Header(NamedTuple):
         return False, 0, words + roles if len(self.rows) == 1 else 0
 
 
-def find_layout(table: Table, chosen: Mapping[str, str], log: Log) -> Layout:
-    """`chosen` maps roles to headers. What is seen goes to the log even when it is not enough."""
+def find_layout(table: Table, options: ReadOptions, log: Log) -> Layout:
+    """What is seen goes to the log even when it is not enough."""
+    chosen = options.columns
     if not table.top:
         raise InputError(f"{table.name}: it is empty, so there are no orders.")
     if any(len(table.rows[row]) - table.rows[row].count("") > MOST_FILLED_COLUMNS for row in table.top):
@@ -56,10 +57,11 @@ def find_layout(table: Table, chosen: Mapping[str, str], log: Log) -> Layout:
     many_triples = all(len(header.found.get(part, ())) > 1 for part in PARTS)
     only_a_summary = all(is_summary(header.texts[at]) for _, at in header.found.get("quantity", ()))
     doubtful = "retailer" not in header.found and (many_triples or ("quantity" in header.found and only_a_summary))
-    layout = find_grid(table, chosen) if missing or doubtful else None
+    layout = find_grid(table, options) if missing or doubtful else None
     if layout:
         names = layout.headers
         _learn(log, names, layout.columns)
+        log.learn(grid=grid_names(layout))
     known = set(map(name_key, names))
     if absent := [name for name in chosen.values() if name and name_key(" ".join(name.split())) not in known]:
         raise question(*(f"{table.name}: there is no column {quoted(name)}. {_offer(names)}" for name in absent))
@@ -91,7 +93,7 @@ def _headers(table: Table, chosen: Mapping[str, str]) -> Iterator[Header]:
 
 def _long_layout(table: Table, header: Header, chosen: Mapping[str, str]) -> Layout:
     names = distinct_names(header.texts)
-    columns = best_columns(table, names, header.found)
+    columns = best_columns(table, names, header.found, chosen)
     body = [row for row in table.top if row > header.rows[-1]]
     spare = [column for column in range(len(names)) if column not in columns.values()]
     if "quantity" in columns:
@@ -107,12 +109,18 @@ def _long_layout(table: Table, header: Header, chosen: Mapping[str, str]) -> Lay
         _rule_out_bounds(table, names, body, spare)
     clean = all(role in columns and names[columns[role]] == role for role in CLEAN_HEADERS)
     notices = []
-    if renamed := [f"{quoted(names[at])} as {role}" for role, at in columns.items() if names[at].lower() != role]:
+    price_seen = next((at for at in spare if is_unit_price(names[at])), None)
+    used = {role: at for role, at in columns.items() if chosen.get(role) != ""}
+    if used != columns:
+        notices.append(f"added together the products in {quoted(names[columns['product']])}.")
+    if renamed := [
+        f"{quoted(names[at])} as {role}" for role, at in used.items() if names[at].lower() not in (role, f"own_{role}")
+    ]:
         notices.append(f"read {listing(renamed, 10)}.")
     if ignored := [quoted(names[column]) for column in spare if header.texts[column]]:
         notices.append(f"ignored the column{'s' if len(ignored) > 1 else ''} {listing(ignored)}.")
     slot = Slot(tuple(columns[role] for role in (("quantity",) if "quantity" in columns else PARTS)))
-    return Layout(header.rows, names, columns, [slot], clean=clean, notices=notices)
+    return Layout(header.rows, names, columns, [slot], clean=clean, notices=notices, price_seen=price_seen)
 
 
 def _rule_out_names(table: Table, names: list[str], body: list[int], spare: list[int]) -> None:

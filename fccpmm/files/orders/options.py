@@ -10,7 +10,8 @@ from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import quoted
 
-ROLES = ("retailer", "period", "low", "likely", "high", "quantity", "product")
+ROLES = ("retailer", "period", "low", "likely", "high", "quantity", "product", "price")
+GRIDS = ("retailers", "products")
 BUCKETS = ("day", "week", "month")
 
 
@@ -27,12 +28,14 @@ class ReadOptions:
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
+    grid: Literal["retailers", "products"] | None = None
 
     def __post_init__(self) -> None:
         choices: list[tuple[str, object, tuple[str, ...]]] = [
             ("The bucket (--bucket)", self.bucket, BUCKETS),
             ("The date order (--dates)", self.dates, DATE_ORDERS),
             ("The decimal mark (--decimal)", self.decimal, ("point", "comma")),
+            ("A grid's names (--grid)", self.grid, GRIDS),
             *(("A column's role (--map)", role, ROLES) for role in self.columns),
         ]
         faults = Faults(
@@ -45,6 +48,10 @@ class ReadOptions:
         if self.start and not self.start_day:
             faults.append(f"The start (--start) must be a date such as 2027-01-04, not {quoted(self.start)}.")
         faults.raise_any()
+
+    @property
+    def pools_products(self) -> bool:
+        return self.columns.get("product") == ""
 
     @property
     def date_orders(self) -> tuple[DateOrder, ...]:
@@ -70,6 +77,7 @@ class Found:
     bucket: str | None = None
     dates: str | None = None
     single_quantity: bool = False
+    grid: str | None = None
 
 
 @dataclass(frozen=True)

@@ -38,9 +38,12 @@ def is_quantity(cell: Cell) -> bool:
 
 
 def read_quantities(
-    cells: Iterable[Cell], where: str, decimal: str | None, log: Log, *, triples: bool
+    cells: Iterable[Cell], where: str, decimal: str | None, log: Log, *, triples: bool, usual: str | None = None
 ) -> dict[Cell, Amounts]:
-    """One or three amounts for each cell of a column that can be read."""
+    """One or three amounts for each cell of a column that can be read.
+
+    The decimal mark is `decimal`, else the one that the column shows, else the `usual` one.
+    """
     amounts: dict[Cell, Amounts] = {}
     pieces: dict[str, list[str]] = {}
     readings: dict[str, dict[str, Amount]] = {}
@@ -57,14 +60,16 @@ def read_quantities(
             unreadable += cell not in BLANKS and not all(readings[piece] for piece in pieces[cell])
             if unreadable > MOST_FAULTS:
                 break  # the reading will stop before it gets any further
-    values = _settled(readings, where, decimal, log)
+    values = _settled(readings, where, decimal, usual, log)
     for cell, each in pieces.items():
         if all(piece in values for piece in each):
             amounts[cell] = tuple(values[piece] for piece in each)
     return amounts
 
 
-def _settled(readings: dict[str, dict[str, Amount]], where: str, decimal: str | None, log: Log) -> dict[str, Amount]:
+def _settled(
+    readings: dict[str, dict[str, Amount]], where: str, decimal: str | None, usual: str | None, log: Log
+) -> dict[str, Amount]:
     if decimal:
         return {text: ways[decimal] for text, ways in readings.items() if decimal in ways}
     shown = {next(iter(ways)): text for text, ways in readings.items() if len(ways) == 1}
@@ -76,8 +81,9 @@ def _settled(readings: dict[str, dict[str, Amount]], where: str, decimal: str | 
             f"so {quoted(doubtful[0])} could be either. Write them alike, or choose the decimal mark (--decimal)."
         )
     elif doubtful:
-        values |= {text: readings[text][mark] for mark in shown for text in doubtful}
+        values |= {text: readings[text][mark] for mark in shown or filter(None, [usual]) for text in doubtful}
         reason = f"as {quoted(*shown.values())} suggests" if shown else "taking the separator for thousands"
+        reason = f"with a decimal {usual}" if usual and not shown else reason
         log.notices.append(
             f"{where}: {quoted(doubtful[0])} is read as {values[doubtful[0]]}, {reason}. "
             "If that is wrong, choose the decimal mark (--decimal)."

@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import Order, OrderBook, name_key
 from fccpmm.core.text import listing, quoted
-from fccpmm.files.orders.book import gather_orders, spellings
+from fccpmm.files.orders.book import gather_orders
 from fccpmm.files.orders.cells import read_lines
 from fccpmm.files.orders.delimited import split_rows
 from fccpmm.files.orders.layout import find_layout, header_names
 from fccpmm.files.orders.lines import Lines
 from fccpmm.files.orders.log import MOST_FAULTS, Log, question
+from fccpmm.files.orders.names import product_key, settle_names
 from fccpmm.files.orders.options import Reading, ReadingError, ReadOptions
+from fccpmm.files.orders.prices import prices_seen
 from fccpmm.files.orders.tables import Layout, Table, plain_rows
 from fccpmm.files.orders.timeline import Timeline, build_timeline
 from fccpmm.files.sheets import is_workbook, read_workbook
@@ -69,7 +71,8 @@ def _text(source: Source, options: ReadOptions, log: Log) -> Table:
     except InputError as error:
         raise question(*error.faults) from None
     log.notices += notices
-    return Table(source.name, _owner(source), split_rows(source.name, text), delimited=True)
+    rows, delimiter = split_rows(source.name, text)
+    return Table(source.name, _owner(source), rows, delimiter=delimiter)
 
 
 def _sheet(source: Source, options: ReadOptions, log: Log) -> Table:
@@ -115,7 +118,7 @@ def _choose_sheet(source: Source, tables: dict[str, Table], options: ReadOptions
 
 def _layout_if_any(table: Table, options: ReadOptions) -> Layout | None:
     try:
-        return find_layout(table, options.columns, Log())
+        return find_layout(table, options, Log())
     except InputError:
         return None
 
@@ -134,7 +137,7 @@ def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, 
     clean, found = True, None
     for table, columns in zip(tables, _columns_for(tables, options.columns), strict=True):
         with log.gathering():
-            layout = find_layout(table, columns, log)
+            layout = find_layout(table, replace(options, columns=columns), log)
             files.append(read_lines(table, layout, options, log))
             clean &= layout.clean
         if log.needs_choice and not found:
@@ -146,20 +149,22 @@ def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, 
     if not log.needs_choice and len(log.faults) < MOST_FAULTS:
         with log.gathering():
             timeline = build_timeline(files, joining, options, log)
-            orders = gather_orders(files, spellings(files, joining, log), timeline, options.spread, log)
+            names = settle_names(files, joining, options, log)
+            orders = gather_orders(files, names, timeline, options.spread, log)
     log.raise_any()
     if not orders:
         raise _no_orders(tables, options, log)
     log.notices += [f"{file.table.name}: it has no orders." for file in files if not file.lines]
     labels = _labels_of({order.period for order in orders}, timeline)
-    book = OrderBook(orders, labels, tuple(dict.fromkeys(log.notices)))
+    notices = tuple(dict.fromkeys(log.notices))
+    book = OrderBook(orders, labels, notices, bool(options.product), prices_seen(files, names.products))
     joined = _moved(joining, timeline) if joining else None
     return Reading(book, bool(book.notices) or not clean, log.found, joined, timeline.shift)
 
 
 def _no_orders(tables: list[Table], options: ReadOptions, log: Log) -> ReadingError:
     names, products = listing(table.name for table in tables), log.found.products
-    if options.product and products and name_key(options.product) not in map(name_key, products):
+    if options.product and products and product_key(options.product) not in map(product_key, products):
         cause = f"no orders for {quoted(options.product)}. Choose a product (--product) from {listing(products, 20)}."
         return ReadingError(f"{names}: there are {cause}", found=log.found, needs_choice=True)
     late_start = bool(options.start and log.found.dated)

@@ -1,7 +1,6 @@
 """Which rows of a table hold orders, and whose they are."""
 
 import sys
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,9 +10,11 @@ from fccpmm.core import limits
 from fccpmm.core.orders import name_key
 from fccpmm.core.text import count, listing, quoted
 from fccpmm.files.orders.log import Log, question, row_list
+from fccpmm.files.orders.names import product_key
+from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.orders.periods import any_when, with_year
 from fccpmm.files.orders.quantities import BLANKS, is_quantity
-from fccpmm.files.orders.tables import Layout, Row, Table, is_empty, text_of
+from fccpmm.files.orders.tables import Layout, Row, Slot, Table, is_empty, text_of
 from fccpmm.files.orders.totals import total_rows
 from fccpmm.files.orders.words import is_total, mentions_total
 
@@ -23,25 +24,26 @@ KEY_ROLES = ("retailer", "period", "product", "year")
 
 @dataclass
 class Body:
-    """The rows that hold orders, and for each key role the text of every row in the table."""
+    """The rows and slots that hold orders, and for each key role the text of every row in the table."""
 
     rows: list[int]
     keys: dict[str, list[str]]
+    slots: list[Slot]
 
 
-def read_body(table: Table, layout: Layout, product: str | None, log: Log) -> Body:
+def read_body(table: Table, layout: Layout, options: ReadOptions, log: Log) -> Body:
     keys = {role: _texts(table, layout.columns[role]) for role in KEY_ROLES if role in layout.columns}
     if "period" in keys:
         keys["period"] = _without_times(table, keys["period"])
     skipped: dict[str, list[int]] = defaultdict(list)
     if titles := [row for row in table.top if row < layout.header_rows[0]]:
         skipped["above the header"] = titles
-    body = Body(list(_order_rows(table, layout, keys, skipped, log)), keys)
+    body = Body(list(_order_rows(table, layout, keys, skipped, log)), keys, layout.slots)
     log.notices += [f"{table.name}: skipped {row_list(rows)} ({reason})." for reason, rows in skipped.items()]
     for role, texts in keys.items():
         if filled := _fill_down(table, layout, role, texts, body.rows):
             log.notices.append(f"{table.name}: the {role} in {row_list(filled)} is taken from the row above.")
-    _keep_product(table, body, product, log)
+    _keep_product(table, layout, body, options, log)
     if "period" in keys and "year" in keys:
         _add_years(body, layout.headers[layout.columns["period"]])
     return body
@@ -77,13 +79,13 @@ def _order_rows(
         elif index in totals:
             skipped["totals"].append(index)
         elif _holds_nothing(row, columns):
-            if table.delimited and not layout.across and len(row) <= min(columns) and _is_cut_short(index, sides, row):
+            if table.delimiter and not layout.across and len(row) <= min(columns) and _is_cut_short(index, sides, row):
                 log.fault(f"{table.place(index)}: the row {quoted(row[0])} ends before its quantities.")
             elif not layout.across or len(row) == 1:
                 skipped["no quantity"].append(index)
         elif isinstance(row[0], str) and row[0][:2] in ("", "--", ":-", "==") and _is_rule(row):
             skipped["a ruled line"].append(index)
-        elif table.delimited and len(row) > width and any(map(is_quantity, row[width:])):
+        elif table.delimiter and len(row) > width and any(map(is_quantity, row[width:])):
             log.fault(
                 f"{table.place(index)}: {quoted(next(filter(is_quantity, row[width:])))} is beyond the last column. "
                 "Put quotation marks around any name or number that has the delimiter in it."
@@ -126,31 +128,30 @@ def _fill_down(table: Table, layout: Layout, role: str, texts: list[str], rows: 
     return [row for row in blanks if texts[row]]
 
 
-def product_key(name: str) -> str:
-    return name_key(unicodedata.normalize("NFKC", name))
-
-
-def _keep_product(table: Table, body: Body, wanted: str | None, log: Log) -> None:
-    if "product" not in body.keys:
+def _keep_product(table: Table, layout: Layout, body: Body, options: ReadOptions, log: Log) -> None:
+    wanted, across = options.product, layout.across == "product"
+    if options.pools_products or not (across or "product" in body.keys):
         if wanted:
             log.notices.append(f"{table.name}: there is no product column, so every row counts as {quoted(wanted)}.")
         return
-    texts = body.keys["product"]
-    keys = {text: product_key(text) for text in dict.fromkeys(texts[row] for row in body.rows)}
-    products = list({keys[text]: text for text in reversed(keys) if text}.values())
-    products.sort(key=name_key)
+    texts = [text_of(slot.heading) for slot in body.slots] if across else [body.keys["product"][at] for at in body.rows]
+    keys = {text: product_key(text) for text in dict.fromkeys(texts)}
+    products = sorted({keys[text]: text for text in reversed(keys) if text}.values(), key=name_key)
     log.learn(products=tuple(dict.fromkeys((*log.found.products, *products))))
-    products = list({product_key(each): each for each in log.found.products}.values()) if products else []
-    if not wanted and len(products) > 1:  # with those of the files before this one
-        raise question(
-            f"{table.name}: there are several products: {listing(products, 20)}. Choose a product (--product)."
-        )
     if wanted and products:
-        kept = [row for row in body.rows if keys[texts[row]] == product_key(wanted)]
-        if others := len(body.rows) - len(kept):
-            names = listing(quoted(text) for text, key in keys.items() if key != product_key(wanted))
-            log.notices.append(f"{table.name}: skipped {count(others, 'row')} for other products: {names}.")
-        body.rows = kept
+        key = product_key(wanted)
+        if across:
+            body.slots = [slot for slot, text in zip(body.slots, texts, strict=True) if keys[text] == key]
+        else:
+            body.rows = [row for row, text in zip(body.rows, texts, strict=True) if keys[text] == key]
+        if others := len(texts) - len(body.slots if across else body.rows):
+            skipped = count(others, "column" if across else "row")
+            names = listing(quoted(text) for text in keys if keys[text] != key)
+            log.notices.append(f"{table.name}: skipped {skipped} for other products: {names}.")
+    elif len(set(map(product_key, log.found.products))) > limits.PRODUCTS:  # with those of the files before this one
+        raise question(
+            f"{table.name}: more products than the limit of {limits.PRODUCTS:,}. Choose a product (--product)."
+        )
 
 
 def _add_years(body: Body, header: str) -> None:

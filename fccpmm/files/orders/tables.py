@@ -29,7 +29,7 @@ class Table:
     owner: str
     rows: list[Row]
     merged: Sequence[tuple[Position, Position]] = ()
-    delimited: bool = False
+    delimiter: str = ""
     typed: bool = False  # rows from a program or an editor: a blank is never a ditto, and no row is a total
 
     @cached_property
@@ -49,7 +49,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Slot:
-    """The columns of one order's quantities: one, or low, likely and high. A grid's heading says whose or when."""
+    """The columns of one order's quantities: one, or low, likely and high. In a grid they have a heading."""
 
     columns: tuple[int, ...]
     heading: Cell = ""
@@ -57,7 +57,10 @@ class Slot:
 
 @dataclass(frozen=True)
 class Layout:
-    """`across` is the role of a grid's headings, and None for a long table."""
+    """`across` is the role of a grid's headings, and None for a long table.
+
+    `price_seen` is a column of unit prices that was not chosen as the orders' own.
+    """
 
     header_rows: tuple[int, ...]
     headers: list[str]
@@ -66,6 +69,7 @@ class Layout:
     across: str | None = None
     clean: bool = False
     notices: list[str] = field(default_factory=list)
+    price_seen: int | None = None
 
 
 def is_empty(row: Row) -> bool:

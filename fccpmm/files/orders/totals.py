@@ -1,6 +1,7 @@
 """Tells rows of totals from orders."""
 
 from collections import Counter
+from operator import attrgetter
 
 from fccpmm.core import limits
 from fccpmm.core.text import quoted
@@ -49,20 +50,30 @@ def _sum(table: Table, rows: list[int], column: int) -> int:
 
 
 def without_subtotals(table: Table, layout: Layout, lines: list[Line], log: Log) -> list[Line]:
-    """'Total' beside a real period is a subtotal if it adds up the period's other lines, and otherwise a retailer."""
-    names = {name for name in {line.retailer for line in lines} if is_total(name)}
-    if not names or table.typed:
+    for role in () if table.typed else ("retailer", "product"):
+        lines = _without_sums(table, layout, lines, role, log)
+    return lines
+
+
+def _without_sums(table: Table, layout: Layout, lines: list[Line], role: str, log: Log) -> list[Line]:
+    """'Total' beside a real period is a subtotal if it adds up the period's other lines, and otherwise a name."""
+    name_of = attrgetter(role)
+    written = set(map(name_of, lines))
+    known = set(map(words_in, written)) - {""} if role == "product" else set()
+    names = {name for name in written if is_total(name) or (known and total_of(name) in known)}
+    if not names:
         return lines
     balance: Counter[When] = Counter()
     for line in lines:
-        balance[line.when] += (-1 if line.retailer in names else 1) * round(line.amounts[len(line.amounts) // 2])
-    totals = [line for line in lines if line.retailer in names]
+        balance[line.when] += (-1 if name_of(line) in names else 1) * round(line.likely)
+    totals = [line for line in lines if name_of(line) in names]
     adds_up = sum(not balance[line.when] for line in totals) * 2 > len(totals)
     rows = row_list(list(dict.fromkeys(line.row for line in totals)))
-    if adds_up and not layout.clean:
+    # A retailer with one product may have no total, so products' totals need not add up.
+    if (adds_up or role == "product") and not layout.clean:
         log.notices.append(f"{table.name}: skipped {rows} (totals).")
-        return [line for line in lines if line.retailer not in names]
+        return [line for line in lines if name_of(line) not in names]
     # The clean form reads back exactly whatever its names, so there even a sum only earns a warning.
     if not layout.clean or (adds_up and len(lines) > 2 * len(totals)):
-        log.notices.append(f"{table.name}: {quoted(min(names))} in {rows} is read as a retailer. Delete any totals.")
+        log.notices.append(f"{table.name}: {quoted(min(names))} in {rows} is read as a {role}. Delete any totals.")
     return lines

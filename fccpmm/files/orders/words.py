@@ -30,6 +30,7 @@ _WORDS = {
         anzahl, stuck, bedarf, prognose, quantite, qte, cantidad, quantita, aantal, orders, amount, sales""",
     "product": """product, products, item, sku, article, material, part, stock code, artikel, artikelnummer, produkt,
         produit, producto, articulo, model""",
+    "price": "own price",
     "pin": "pin",
     "label": "label, period label",
     "year": "year, yr, iso year, jahr, annee, ano",
@@ -43,6 +44,11 @@ _LOOSE = 100
 _ASIDES = re.compile(
     r"\b(comments?|notes?|remarks?|description|status|price|cost|currency|unit|uom|invoice|order|po|line|ref|"
     r"reference|document|bemerkung|kommentar|average|avg|ytd|unnamed)\b"
+)
+_PRICE = re.compile(r"price|preis|prix|precio|prezzo|prijs|preco|pris\b|cena|^(?:item |unit )?rate$|^p ?u(?: ht)?$")
+_NO_UNIT_PRICE = re.compile(
+    r"total|gesamt|\bext|line price|\bsum|pricelist|price (?:list|unit|group|level|code|id|type|date)|einheit|cost|"
+    r"purchase|compare|msrp|retail|discount"
 )
 _TOTAL = r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sum)|totale|totaal|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?"
 _WHOLE_TOTAL = re.compile(rf"(?:{_TOTAL})(?: (?:all|general|demand|units|orders|qty|quantity))?|all retailers")
@@ -98,6 +104,11 @@ def part_of(header: Cell) -> str | None:
 def is_aside(header: Cell) -> bool:
     """Whether a column is of a kind that exports carry and a plan does not need."""
     return bool(_ASIDES.search(words_in(header)))
+
+
+def is_unit_price(header: Cell) -> bool:
+    words = words_in(header)
+    return bool(_PRICE.search(words)) and (words.endswith("price unit") or not _NO_UNIT_PRICE.search(words))
 
 
 def is_summary(header: Cell) -> bool:

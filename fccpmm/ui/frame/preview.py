@@ -64,6 +64,8 @@ def _selectors(workspace: Workspace, options: ReadOptions, found: Found) -> None
             _select("Sheet", found.sheets, found.sheet, _option(workspace, "sheet"))
         if len(found.products) > 1:
             _select("Product", found.products, options.product, _option(workspace, "product"))
+        if not found.columns.keys() & {"quantity", "likely"}:
+            _select("The grid's names are", ("retailers", "products"), found.grid, _option(workspace, "grid"))
         if found.dated:
             _select("One period is a", ("day", "week", "month"), found.bucket, _option(workspace, "bucket"))
             _select("Date order", ("day-first", "month-first"), found.dates, _option(workspace, "dates"))

@@ -1,0 +1,56 @@
+"""Unit prices: an order's own, and those that a file merely shows."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from fccpmm.core.schema import exact
+from fccpmm.files.orders.lines import Lines
+from fccpmm.files.orders.log import Log
+from fccpmm.files.orders.quantities import Amount, read_quantities
+from fccpmm.files.orders.tables import Cell
+
+DECIMALS = 10**4
+_CURRENCY = re.compile(r"^(?:[A-Z]{3}|[A-Z]{0,2}[$€£¥₹])\s*|\s*(?:[A-Z]{3}|[$€£¥₹]|kr\.?|zł|Kč)$")
+
+
+@dataclass(slots=True)
+class MeanPrice:
+    """The mean of the prices given, weighted by the quantities above 0."""
+
+    money: Amount = 0
+    units: Amount = 0
+
+    def add(self, price: Amount | None, units: Amount) -> None:
+        if price is not None and units > 0:
+            self.money += price * units
+            self.units += units
+
+    def value(self, *, rounded: bool = True) -> Fraction | None:
+        if not self.units:
+            return None
+        mean = Fraction(self.money) / Fraction(self.units)
+        # An unrounded price keeps the 15 digits that a workbook can hold, so that it reads back the same.
+        return Fraction(int(mean * DECIMALS + Fraction(1, 2)), DECIMALS) if rounded else exact(f"{float(mean):.15g}")
+
+
+def without_currency(cell: Cell) -> Cell:
+    return _CURRENCY.sub("", cell) if isinstance(cell, str) else cell
+
+
+def read_prices(cells: Iterable[Cell], where: str, decimal: str | None, usual: str, log: Log) -> dict[Cell, Amount]:
+    """The cells that can be read. Prices often have three decimals, so in doubt the `usual` mark is the decimal one."""
+    bare = {cell: without_currency(cell) for cell in dict.fromkeys(cells)}
+    amounts = read_quantities(bare.values(), where, decimal, log, triples=False, usual=usual)
+    return {cell: amounts[figure][0] for cell, figure in bare.items() if figure in amounts}
+
+
+def prices_seen(files: list[Lines], products: Mapping[str, str]) -> dict[str, Fraction]:
+    """By product. `products` gives the book's name for each product as written."""
+    means: dict[str, MeanPrice] = defaultdict(MeanPrice)
+    for file in files:
+        for line in file.lines if file.priced else ():
+            means[products[line.product]].add(line.price, line.likely)
+    return {product: price for product, mean in means.items() if (price := mean.value()) is not None}
