@@ -1,8 +1,27 @@
-"""Keeps an upload or a download from being lost when the page is redrawn at the same moment."""
+"""All that leans on what Streamlit does not promise. Go through it before raising the pin in requirements.txt."""
 
+import itertools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
 from streamlit.runtime import forward_msg_queue
 
+# These rules name parts of Streamlit's own markup.
+CHROME_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 0.7rem 2.2rem 4rem; max-width: 1500px; }
+[data-testid="stHeader"] { background: transparent; pointer-events: none; }
+[data-testid="stHeader"] [data-testid="stToolbar"] { pointer-events: none; }
+[data-testid="stHeader"] button { pointer-events: auto; }
+[data-testid="stStatusWidget"], [data-testid="stElementContainer"]:has(script) { display: none; }
+[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+[data-testid="stSidebar"] [data-testid="stFileUploaderDropzoneInstructions"] { display: none; }
+[data-stale="true"] { opacity: 1 !important; }
+.st-key-figures > div { flex: 1 1 auto; }
+.st-key-figures > div > div { width: 100%; }
+</style>"""
 REPLIES = frozenset({"file_urls_response", "backend_operation_response"})
+_fragments = itertools.count()
 
 
 def keep_replies_across_passes() -> None:
@@ -12,3 +31,17 @@ def keep_replies_across_passes() -> None:
     """
     if kept := getattr(forward_msg_queue, "_LIFECYCLE_MSG_TYPES", None):
         forward_msg_queue._LIFECYCLE_MSG_TYPES = kept | REPLIES
+
+
+def poll_until_next_pass(poll: Callable[[], None], seconds: float | None) -> None:
+    """Draw `poll` now, and again at this interval.
+
+    A poll left over from an earlier pass can make Streamlit drop the unsent rest of this one, which freezes the page
+    half drawn. It ignores polls of fragments that are gone, and knows a fragment by its name.
+    """
+    poll.__qualname__ += f"-{next(_fragments)}"
+    st.fragment(poll, run_every=seconds)()
+
+
+def holds_numbers(column_config: Mapping[str, Any]) -> bool:
+    return bool(column_config["type_config"]["type"] == "number")

@@ -11,7 +11,7 @@ from fccpmm.hosts import NO_LOGIN, is_loopback
 from fccpmm.ui.frame import preview, sidebar, status, uploads
 from fccpmm.ui.state.session import current_workspace, keep_draft
 from fccpmm.ui.state.workspace import Change, Workspace
-from fccpmm.ui.streamlit_internals import keep_replies_across_passes
+from fccpmm.ui.streamlit_internals import CHROME_STYLE, keep_replies_across_passes
 from fccpmm.ui.widgets.basics import literal, show_faults
 
 Part = Callable[[Workspace], None]
@@ -25,22 +25,14 @@ PAGES = {
     "Method": ("pages/Method.py", "school"),
 }
 STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 0.7rem 2.2rem 4rem; max-width: 1500px; }
-[data-testid="stHeader"] { background: transparent; pointer-events: none; }
-[data-testid="stHeader"] [data-testid="stToolbar"] { pointer-events: none; }
-[data-testid="stHeader"] button { pointer-events: auto; }
-[data-testid="stStatusWidget"], [data-testid="stElementContainer"]:has(script) { display: none; }
-[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-[data-testid="stSidebar"] [data-testid="stFileUploaderDropzoneInstructions"] { display: none; }
-[data-stale="true"] { opacity: 1 !important; }
 h3 { font-size: 1.35rem !important; padding-bottom: 0.5rem !important; }
 .st-key-status { min-height: 2.5rem; }
 .st-key-headline h3 { font-size: 1.65rem !important; padding: 0.2rem 0 1rem !important; }
-.st-key-figures > div { flex: 1 1 auto; }
-.st-key-figures > div > div { width: 100%; }
 table.plain { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
 table.plain :is(th, td) { padding: 0.3rem 0.7rem; text-align: left; border-bottom: 1px solid #8A8F9855; }
 </style>"""
+
+keep_replies_across_passes()
 
 
 def _navigation() -> None:
@@ -80,8 +72,7 @@ def _notices(workspace: Workspace) -> None:
 def page(name: str, body: Part, opening: Part | None = None) -> None:
     """Draw a page: `opening`, the search's status line, then `body`."""
     st.set_page_config(f"{name} · FCCPMM", layout="wide", initial_sidebar_state="expanded")
-    st.html(STYLE)
-    keep_replies_across_passes()
+    st.html(CHROME_STYLE + STYLE)
     workspace = current_workspace()
     with workspace.lock:
         _draw(workspace, body, opening)

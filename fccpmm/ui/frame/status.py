@@ -1,6 +1,5 @@
 """The line that says how the search stands, and the polling that redraws the page when there is more to show."""
 
-import itertools
 import time
 from dataclasses import replace
 from math import inf
@@ -12,13 +11,13 @@ from fccpmm.results import story
 from fccpmm.results.result import Result
 from fccpmm.ui.state.tasks import Progress, Task
 from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.streamlit_internals import poll_until_next_pass
 from fccpmm.ui.widgets.basics import literal
 
 EAGER_POLL, POLL = 0.2, 0.5  # seconds: until there is a plan to show, and after
 REDRAW = 1.5  # the least time between redraws for partial results; drawing takes CPU from the search
 REDRAW_PER_ORDER = 0.0005
 SMALL_GAIN, SMALL_GAIN_DELAY = 0.005, 6  # A plan that is better by less than this share waits this many times as long.
-_passes = itertools.count()
 
 
 def _words(progress: Progress[Result], *, with_profit: bool) -> str:
@@ -76,11 +75,8 @@ def _live_words(workspace: Workspace, task: Task[Result], *, with_profit: bool) 
             progress = Progress(replace(live.value, best=progress.value.best if progress.value else None))
         st.markdown(_words(progress, with_profit=with_profit), width="content")
 
-    # A poll left over from an earlier pass can make Streamlit drop the unsent rest of this one, which freezes the page
-    # half drawn. It ignores polls of fragments that are gone, and knows a fragment by its name.
-    poll.__qualname__ += f"-{next(_passes)}"
     interval = POLL if workspace.result and workspace.result.best else EAGER_POLL
-    st.fragment(poll, run_every=interval if busy else None)()
+    poll_until_next_pass(poll, interval if busy else None)
 
 
 def draw(workspace: Workspace, *, with_profit: bool) -> None:

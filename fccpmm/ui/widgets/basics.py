@@ -1,5 +1,6 @@
 """Small pieces that every page uses."""
 
+import codecs
 import html
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -12,6 +13,7 @@ from fccpmm.charts import style
 from fccpmm.charts.order_grid import retailer_pages
 from fccpmm.core.errors import InputError
 from fccpmm.core.problem import Problem
+from fccpmm.ui.streamlit_internals import holds_numbers
 
 # Streamlit turns "--", arrows and :codes: into symbols even when escaped, unless an empty element splits them.
 SYMBOL_JOINT = re.compile(r"(?<=[-<>~])(?=[-=>])|(?<=:)(?=[\w+/-])|(?<=www)(?=\.)|(?<=\w)(?=@)")
@@ -80,7 +82,13 @@ def text_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
 
 
 def download(label: str, name: str, make: Callable[[], bytes | str]) -> None:
-    st.download_button(label, make, file_name=name, on_click="ignore", icon=":material/download:")
+    def contents() -> bytes:
+        made = make()
+        data = made.encode() if isinstance(made, str) else made
+        # Without the mark, Excel reads a CSV file in the local code page and garbles names such as Café.
+        return codecs.BOM_UTF8 + data if name.endswith(".csv") else data
+
+    st.download_button(label, contents, file_name=name, on_click="ignore", icon=":material/download:")
 
 
 def editable_rows(
@@ -91,7 +99,7 @@ def editable_rows(
     if state.get(f"{name}-edition") != edition:
         state[f"{name}-edition"], state[f"{name}-edited"] = edition, rows()
     if key not in state:
-        kinds = {c: "float64" if look["type_config"]["type"] == "number" else "str" for c, look in columns.items()}
+        kinds = {c: "float64" if holds_numbers(look) else "str" for c, look in columns.items()}
         state[f"{name}-base"] = pd.DataFrame(state[f"{name}-edited"], columns=list(columns)).astype(kinds)
     edited = st.data_editor(
         state[f"{name}-base"], key=key, num_rows="dynamic", hide_index=True, column_config=columns, placeholder=""
