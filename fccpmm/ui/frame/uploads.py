@@ -13,7 +13,8 @@ from fccpmm.files.case import factory_from, problem_of
 from fccpmm.files.orders import Reading, ReadingError, ReadOptions
 from fccpmm.files.source import Source
 from fccpmm.ui.state.upload import Upload
-from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.state.workspace import WaitingFactory, Workspace
+from fccpmm.ui.widgets.basics import literal
 
 ORDER_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"]
 
@@ -22,7 +23,8 @@ def factory_for(workspace: Workspace, upload: Upload) -> Factory | None:
     """The workbook's, else the planner's own, else None for the paper's."""
     keep = workspace.case.own_factory or (upload.joining is not None and not workspace.problem.sample_factory)
     current = workspace.problem.factory if keep else None
-    return upload.carried.factory or workspace.waiting_factory or current
+    waiting = workspace.waiting_factory
+    return upload.carried.factory or (waiting.factory if waiting else current)
 
 
 def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
@@ -36,6 +38,8 @@ def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
     words = f"Read {upload.name}. {book_changes(reading.joined or workspace.problem.book, book).sentence()}"
     if reading.shift and factory:
         words += f" Period 1 is now {reading.shift} earlier: check any capacities and returns given by period."
+    if (waiting := workspace.waiting_factory) and factory is waiting.factory:
+        words = " ".join([words, *waiting.notices])
     workspace.change(words, problem, title=upload.name, own_factory=factory is not None)
     workspace.upload = workspace.waiting_factory = None
 
@@ -92,7 +96,7 @@ def factory_uploader(workspace: Workspace) -> None:
     def receive(sources: list[Source]) -> None:
         factory, notices = factory_from(sources[0])
         if too_short_for(workspace.problem.book, factory):
-            workspace.waiting_factory = factory  # Its own orders are probably the next upload.
+            workspace.waiting_factory = WaitingFactory(factory, notices)  # Its orders are probably the next upload.
         else:
             use_factory(workspace, factory, " ".join([f"Read the factory {sources[0].name}.", *notices]))
 
@@ -107,18 +111,19 @@ def factory_uploader(workspace: Workspace) -> None:
 
 
 def waiting_factory(workspace: Workspace) -> None:
-    factory = workspace.waiting_factory
-    if factory is None:
+    if workspace.waiting_factory is None:
         return
+    factory, notices = workspace.waiting_factory
     last = workspace.problem.book.last_period
 
     def extend() -> None:
         with workspace.attempt():
-            use_factory(workspace, factory.with_horizon(last), f"Extended the uploaded factory to {last} periods.")
+            words = " ".join([f"Extended the uploaded factory to {last} periods.", *notices])
+            use_factory(workspace, factory.with_horizon(last), words)
 
     st.warning(
         f"The uploaded factory ends before the open orders do (period {last}), so it is not in use yet. "
-        "Upload its orders, or extend its horizon."
+        f"Upload its orders, or extend its horizon. {literal(' '.join(notices))}"
     )
     with st.container(horizontal=True):
         st.button(f"Extend the horizon to {last} periods", on_click=extend)

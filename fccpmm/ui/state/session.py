@@ -30,6 +30,13 @@ def open_scenario(workspace: Workspace, scenario: Scenario) -> None:
     workspace.adopt(scenario.result)
 
 
+@st.cache_resource(scope="session", on_release=Workspace.tab_disconnected, show_spinner=False)
+def _connected(identity: int, _workspace: Workspace) -> Workspace:
+    """Streamlit releases a session's resources when its connection closes, and gives no other sign of that."""
+    _workspace.tab_connected()
+    return _workspace
+
+
 def current_workspace() -> Workspace:
     state, address = st.session_state, st.query_params
     if "workspace" not in state:
@@ -46,8 +53,7 @@ def current_workspace() -> Workspace:
         state.workspace = workspace
     if address.get("tab") != state.tab:
         address["tab"] = state.tab
-    found: Workspace = state.workspace
-    return found
+    return _connected(id(state.workspace), state.workspace)
 
 
 def keep_draft(workspace: Workspace) -> None:

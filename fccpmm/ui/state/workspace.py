@@ -1,7 +1,6 @@
 """One browser tab's case, and the work under way for it."""
 
 import threading
-import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -22,6 +21,7 @@ from fccpmm.ui.state.upload import Upload
 
 FIRST_PLAN_WAIT = 0.4  # seconds; a plan that comes this soon is drawn in the same pass as the slider move
 UNDO_DEPTH = 10
+ABSENCE = 5.0  # seconds for which work goes on without its tab, so that it outlasts a hiccup in the connection
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,9 @@ class Study(NamedTuple):
     begun_on: object
 
 
-def _stop_all(tasks: "weakref.WeakSet[Task[Any]]") -> None:
-    for task in list(tasks):
-        task.stop.set()
+class WaitingFactory(NamedTuple):
+    factory: Factory
+    notices: list[str]  # what had to be guessed in reading it
 
 
 class Workspace:
@@ -63,13 +63,12 @@ class Workspace:
         self.refusal: InputError | None = None
         self.edition = 0  # rises when the case is replaced from outside the editors
         self.upload: Upload | None = None  # awaits the planner's word in the preview
-        self.waiting_factory: Factory | None = None  # awaits orders that fit its horizon
+        self.waiting_factory: WaitingFactory | None = None  # awaits orders that fit its horizon
         self.uploads_taken = 0
         self.file_drops: dict[str, Callable[[list[Source]], None]] = {}
         self.controls: dict[str, tuple[int, object]] = {}  # each bound widget's edition and value on show
         self.on_show: dict[Task[Any], Progress[Any]] = {}  # what the page was last drawn from
-        self._tasks: weakref.WeakSet[Task[Any]] = weakref.WeakSet()
-        weakref.finalize(self, _stop_all, self._tasks)
+        self._absence: threading.Timer | None = None
 
     @property
     def problem(self) -> Problem:
@@ -156,8 +155,7 @@ class Workspace:
                 report(with_repairs(result, Inquiry(planner, effort, stop)))
                 planner.pool.warm(2)  # A spare takes the next slider move while the first winds down.
 
-            self._tasks.add(task := Task(plan))
-            self.planning = task
+            self.planning = task = Task(plan)
             task.wait(FIRST_PLAN_WAIT, lambda result: result.best)
         if (result := self.result) and result.best:
             self.last_plan = result
@@ -173,5 +171,23 @@ class Workspace:
 
         if earlier := self.studies.get(name):
             earlier.task.stop.set()
-        self._tasks.add(task := Task(study))
-        self.studies[name] = Study(task, subject, subject(self.problem))
+        self.studies[name] = Study(Task(study), subject, subject(self.problem))
+
+    def tab_connected(self) -> None:
+        if self._absence:
+            self._absence.cancel()
+
+    def tab_disconnected(self) -> None:
+        self.tab_connected()
+        self._absence = threading.Timer(ABSENCE, self.stop_work)
+        self._absence.daemon = True
+        self._absence.start()
+
+    def stop_work(self) -> None:
+        """Should the tab come back, its search goes on from the best plan so far, and studies are offered anew."""
+        with self.lock:
+            for name, study in list(self.studies.items()):
+                if not study.task.progress.done:
+                    self.studies.pop(name).task.stop.set()
+            if self.planning and not self.planning.progress.done:
+                self.replan()
