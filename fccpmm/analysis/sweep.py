@@ -1,22 +1,18 @@
 """The same case at many settings."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
 from itertools import product
 
-from fccpmm.analysis.inquiry import Answer, Inquiry, Key, answers
+from fccpmm.analysis.inquiry import Answer
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.problem import Problem
-from fccpmm.core.settings import Effort
 from fccpmm.results.result import Result
-from fccpmm.solver.planner import shared_planner
 
 Point = tuple[Fraction, ...]
-CONNECT_SECONDS = 10
 
 
 def _coarseness(size: int) -> list[int]:
@@ -61,26 +57,3 @@ def acceptance_shares(cells: Iterable[Answer]) -> dict[OrderKey, float]:
     plans = [cell.best.plan for cell in cells if isinstance(cell, Result) and cell.best]
     accepted = Counter(decision.key for plan in plans for decision in plan.accepted)
     return {key: accepted[key] / len(plans) for key in plans[0].by_key} if plans else {}
-
-
-def _solve_on_this_machine(effort: Effort, problem: Problem) -> Result:
-    return shared_planner().solve(problem, effort, alone=False)
-
-
-def on_cluster(address: str, inquiry: Inquiry, problems: Mapping[Key, Problem]) -> Iterator[tuple[Key, Answer]]:
-    """Like `inquiry.each`, on the workers of a Dask scheduler."""
-    try:
-        from distributed import Client  # noqa: PLC0415 - an optional extra
-    except ImportError:
-        raise InputError("--scheduler needs Dask. In the checkout, run: pip install '.[cluster]'") from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-        except TimeoutError:
-            raise InputError(f"The scheduler at {address} has no workers. Start one: dask worker {address}") from None
-        executor = client.get_executor(pure=False)  # type: ignore[no-untyped-call]
-        yield from answers(executor, partial(_solve_on_this_machine, inquiry.effort), problems, inquiry.stop)

@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 import sys
 import time
 from itertools import product
@@ -11,10 +10,11 @@ from typing import Any
 
 import click
 
+from fccpmm.analysis.cluster import on_cluster
 from fccpmm.analysis.explain import explain as explain_order
 from fccpmm.analysis.inquiry import Answer, Inquiry
 from fccpmm.analysis.repairs import with_repairs
-from fccpmm.analysis.sweep import Point, grid, on_cluster
+from fccpmm.analysis.sweep import Point, grid
 from fccpmm.cli import options
 from fccpmm.cli.dashboard import serve
 from fccpmm.cli.terminal import progress_words, status_line, stop_on_interrupt, summary, tell
@@ -26,7 +26,7 @@ from fccpmm.core.schema import exact
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents, count, money, plain, quoted
 from fccpmm.exports.formats import SUFFIXES, export, result_json
-from fccpmm.files.atomic import write_atomically
+from fccpmm.files.atomic import require_writable, write_atomically
 from fccpmm.files.case import sources_at
 from fccpmm.files.csv_text import csv_text
 from fccpmm.files.orders import orders_csv, read_book
@@ -52,9 +52,10 @@ def commands(context: click.Context) -> None:
 @commands.command()
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--port", type=click.IntRange(1, 65535), help="[default: 8501, or the next free one]")
-def app(host: str, port: int | None) -> None:
+@click.option("--allow-host", multiple=True, metavar="NAME", help="Another name that it is reached by, as a proxy's.")
+def app(host: str, port: int | None, allow_host: tuple[str, ...]) -> None:
     """Open the dashboard."""
-    serve(host, port)
+    serve(host, port, allow_host)
 
 
 def _plan(problem: Problem, inquiry: Inquiry) -> Result:
@@ -77,8 +78,9 @@ def solve(as_json: bool, output: Path | None, **given: Any) -> None:
     planner.pool.warm(1)
     if output and output.suffix.lower() not in SUFFIXES:
         faults.append(f"--output {output}: the name must end in one of {', '.join(SUFFIXES)}.")
-    if output and not os.access(output.parent, os.W_OK):
-        faults.append(f"--output {output}: the folder does not exist, or cannot be written.")
+    if output:
+        with faults.gathering("--output "):
+            require_writable(output)
     problem, effort = options.problem_and_effort(given, faults)
     with stop_on_interrupt() as stop:
         result = _plan(problem, Inquiry(planner, effort, stop, started + float(effort.time_limit)))
@@ -124,10 +126,21 @@ def orders(**given: Any) -> None:
     click.echo(orders_csv(book), nl=False)
 
 
+def _tell_failures(cells: dict[Point, Answer]) -> None:
+    by_cause: dict[str, list[Point]] = {}
+    for point, answer in cells.items():
+        if isinstance(answer, SolverError):
+            by_cause.setdefault(str(answer), []).append(point)
+    for cause, (first, *others) in by_cause.items():
+        which = (
+            count(1 + len(others), "cell") if others else f"the cell at {', '.join(str(plain(each)) for each in first)}"
+        )
+        tell([f"{which} failed. {cause}"], "Error")
+
+
 def _sweep_row(point: Point, answer: Answer) -> list[object]:
     row: list[object] = [*map(plain, point)]
     if isinstance(answer, SolverError):
-        tell([f"the cell at {', '.join(map(str, row))} failed. {answer}"], "Error")
         return [*row, "failed", None, None, None, None]
     best = answer.best
     details = [cents(best.earnings.delivered_profit), len(best.plan.accepted)] if best else [None, None]
@@ -166,6 +179,7 @@ def sweep(scheduler: str | None, **given: Any) -> None:
         for point, answer in on_cluster(scheduler, inquiry, problems) if scheduler else inquiry.each(problems):
             cells[point] = answer
             show(f"{len(cells)} of {len(problems)} cells done. Ctrl-C stops and keeps them.")
+    _tell_failures(cells)
     rows = [_sweep_row(point, cells.get(point, Result(problems[point]))) for point in points if point in problems]
     click.echo(csv_text([SWEEP_COLUMNS, *rows]), nl=False)
     planned = any(isinstance(cell, Result) and cell.best for cell in cells.values())
