@@ -26,20 +26,25 @@ NOTICE = 0.15  # seconds; a shorter wait is usually for the worker of the caller
 LOST = "The solver process ended unexpectedly. Nothing was lost: try again."
 
 
+def creation_flags(niceness: int) -> int:
+    """Windows has two priority classes below normal, which stand for the two halves of the range of niceness."""
+    if sys.platform == "win32":
+        lowered = subprocess.IDLE_PRIORITY_CLASS if niceness >= 10 else subprocess.BELOW_NORMAL_PRIORITY_CLASS
+        return subprocess.CREATE_NEW_PROCESS_GROUP | (lowered if niceness else 0)
+    return 0
+
+
 class Worker:
     def __init__(self, niceness: int) -> None:
         package_home = str(Path(__file__).resolve().parents[3])
         search_path = os.pathsep.join(filter(None, [package_home, os.environ.get("PYTHONPATH")]))
-        flags = 0
-        if sys.platform == "win32":
-            flags = subprocess.CREATE_NEW_PROCESS_GROUP | (subprocess.BELOW_NORMAL_PRIORITY_CLASS if niceness else 0)
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "fccpmm.solver.workers.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},
             process_group=None if sys.platform == "win32" else 0,  # Ctrl-C is for the parent, which keeps the plan.
-            creationflags=flags,
+            creationflags=creation_flags(niceness),
         )
         if niceness and sys.platform != "win32":
             with suppress(OSError):

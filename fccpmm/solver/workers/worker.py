@@ -16,10 +16,10 @@ from fccpmm.solver.search.prover import search
 Job = tuple[Request, threading.Event]
 
 
-def _listen(jobs: "queue.SimpleQueue[Job]") -> None:
+def _listen(pipe: int, jobs: "queue.SimpleQueue[Job]") -> None:
     stop = threading.Event()
     try:
-        with open(0, "rb") as incoming:
+        with open(pipe, "rb") as incoming:
             while True:
                 message = pickle.load(incoming)
                 if isinstance(message, Request):
@@ -43,6 +43,10 @@ def _warm_up() -> None:
 def main() -> None:
     outgoing, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)  # Stray output must not land among the pickles.
+    # On Windows, loading a library hangs while another thread waits on standard input. So the pipe is moved off it,
+    # and is not read until the warm-up has loaded the libraries.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def send(message: object) -> None:
         with lock:
@@ -53,8 +57,8 @@ def main() -> None:
                 os._exit(0)
 
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
     _warm_up()
+    threading.Thread(target=_listen, args=(pipe, jobs), daemon=True).start()
     send(Ready())
     while True:
         request, stop = jobs.get()
