@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint bench screenshots
+.PHONY: run test test-browser test-slow lint bench screenshots
 
 run: .venv/run-ready
 	$(BIN)/fccpmm app
 
 test: lint
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/pytest
+	$(BIN)/pytest -m "not slow and not browser" --numprocesses 2 --dist loadfile
+
+test-browser: .venv/dev-ready
+	$(BIN)/python -m tests.browser.chromium
+	$(BIN)/pytest -m "browser and not slow"
 
 test-slow: .venv/dev-ready
 	$(BIN)/python -m tests.browser.chromium

@@ -13,8 +13,9 @@ import pytest
 
 import fccpmm
 from fccpmm.files.samples import FOLDER
-from tests.browser.dashboard import wait_until
-from tests.cases import PUBLISHED, command, files_of
+from tests.cases import PUBLISHED, files_of
+from tests.commands import command
+from tests.waiting import gone, wait_until
 
 ORDER_FILES = Path(__file__).parent / "data" / "order-files"
 SMALL = files_of("small-3x6")
@@ -178,10 +179,6 @@ def solving_on_a_terminal():
     return process, psutil.Process(process.pid).children()
 
 
-def gone(processes):
-    return not any(each.is_running() and each.status() != "zombie" for each in processes)
-
-
 def test_ctrl_c_keeps_the_best_plan():
     process, workers = solving_on_a_terminal()
     process.send_signal(signal.SIGINT)
@@ -218,3 +215,25 @@ def test_the_python_interface():
 def test_importing_the_package_loads_neither_streamlit_nor_a_solver():
     probe = "import sys, fccpmm; print(sorted({'streamlit', 'pyomo', 'highspy'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize(("name", "words"), [("absent/plan.csv", "folder does not exist"), ("old.csv", "is a folder")])
+def test_an_output_that_cannot_be_written_is_refused_before_the_solve(name, words, tmp_path):
+    (tmp_path / "old.csv").mkdir()
+    done = command("solve", *SMALL, "--output", tmp_path / name)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert words in done.stderr
+
+
+def test_a_real_process_writes_utf8_without_a_mark_whatever_the_pipes_encoding(tmp_path):
+    words = [sys.executable, "-m", "fccpmm", "orders", ORDER_FILES / "clean.csv"]
+    printed = subprocess.check_output(words, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert printed.splitlines() == (ORDER_FILES / "clean.csv").read_bytes().splitlines()
+    command("solve", *SMALL, "--output", tmp_path / "plan.csv")
+    assert (tmp_path / "plan.csv").read_bytes().startswith(b"retailer,")
+
+
+def test_a_name_that_looks_like_a_workbooks_own_markup_reads_back(tmp_path):
+    (orders := tmp_path / "orders.csv").write_text("retailer,period,low,likely,high\n<r>A & B</r>,1,10,20,30\n")
+    command("solve", orders, "--output", tmp_path / "plan.xlsx")
+    assert "<r>A & B</r>,1,10,20,30" in command("orders", tmp_path / "plan.xlsx").stdout

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cases import command
+from tests.commands import command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -21,13 +21,14 @@ EXAMPLES = [
 
 
 @pytest.mark.parametrize(("language", "code"), EXAMPLES)
-def test_the_example_runs(language, code, tmp_path):
+def test_the_example_runs(language, code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "sample_data").symlink_to(ROOT / "sample_data")
     if language == "python":
         assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=False).returncode == 0
     else:
         for line in code.splitlines():
-            done = command(*shlex.split(line)[1:], cwd=tmp_path)
+            done = command(*shlex.split(line)[1:])
             assert done.returncode == 0, done.stderr
 
 

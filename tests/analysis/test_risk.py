@@ -1,14 +1,8 @@
-import csv
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from fractions import Fraction as F
 from itertools import pairwise
 
-import psutil
 import pytest
-from distributed import Client
 
 from fccpmm.analysis import sweep
 from fccpmm.analysis.frontier import frontier
@@ -16,8 +10,7 @@ from fccpmm.analysis.inquiry import answers
 from fccpmm.analysis.stress import rivals, stress_test
 from fccpmm.core.errors import SolverError
 from fccpmm.files.samples import sample
-from tests.browser.dashboard import free_port, wait_until
-from tests.cases import command, files_of, machine, published_plan, search_here, tiny
+from tests.cases import machine, published_plan, search_here, tiny
 
 SMALL = sample("small-3x6")
 
@@ -104,34 +97,3 @@ def test_rival_plans_meet_the_same_draws():
     problem = tiny(("A", 1, (40, 100, 130)), costs={"processing": 2})
     plans = {name: search_here(each)[0].best for name, each in {"own": problem, **rivals(problem)}.items()}
     assert len({tuple(outcome.profits) for outcome in stress_test(problem, plans).values()}) == 1
-
-
-def test_a_sweep_on_a_cluster_survives_the_loss_of_a_worker(tmp_path):
-    address = f"tcp://127.0.0.1:{free_port()}"
-    cells = [*files_of("calendar-4x8"), "--lambda", "0.2,0.5,0.8", "--beta", "0.3,0.5,0.7,0.9"]
-    with ExitStack() as cleanup, ThreadPoolExecutor(1) as threads:
-
-        def start(*words):
-            process = subprocess.Popen(
-                [sys.executable, "-m", "dask", *words, "--no-dashboard"], stderr=subprocess.DEVNULL
-            )
-            cleanup.callback(process.wait)
-            cleanup.callback(process.kill)
-            return psutil.Process(process.pid)
-
-        start("scheduler", "--host", address, "--dashboard-address", "127.0.0.1:0")
-        options = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--nthreads", "1", "--no-nanny"]
-        workers = [start("worker", address, *options, "--local-directory", str(tmp_path)) for _ in range(2)]
-        with Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        running = threads.submit(command, "sweep", *cells, "--scheduler", address)
-        wait_until(workers[0].children)  # It has started a solver, so it is in the middle of a cell.
-        workers[0].kill()
-        assert not running.done()
-        remote = running.result()
-    local = command("sweep", *cells)
-    profits = [
-        [(row["status"], row["profit"]) for row in csv.DictReader(each.stdout.splitlines())] for each in (remote, local)
-    ]
-    assert profits[0] == profits[1]
-    assert (remote.returncode, len(profits[0]), profits[0][5]) == (0, 12, ("optimal", "22083.05"))

@@ -1,10 +1,25 @@
 import os
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.browser import chromium
 from tests.browser.dashboard import LIGHT_PAGE, PROJECTOR, Server, Tab
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent == Path(__file__).parent and item.path.name != "test_walk.py":
+            item.add_marker("browser")
+
+
+@pytest.fixture(scope="package")
+def desktop(tmp_path_factory):
+    """The environment of a user with a code editor, on finding which Streamlit lays an offer over the page."""
+    (user := tmp_path_factory.mktemp("user")).joinpath(".cursor").mkdir()
+    return {"HOME": str(user)}
 
 
 @pytest.fixture(scope="package")
@@ -23,10 +38,8 @@ def regular(browser):
 
 
 @pytest.fixture(scope="package")
-def server(tmp_path_factory, regular):
-    with Server(tmp_path_factory.mktemp("server") / "home") as running:
-        with (tab := Tab(regular, f"{running.url}/{LIGHT_PAGE}")).page:
-            tab.proves("4,756")  # once, so that later visits find it in the cache
+def server(tmp_path_factory, desktop):
+    with Server(tmp_path_factory.mktemp("server") / "home", env=desktop) as running:
         yield running
     assert "Traceback" not in running.log.read_text()
 

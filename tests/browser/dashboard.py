@@ -6,43 +6,35 @@ import socket
 import subprocess
 import sys
 import tempfile
-import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
 from pathlib import Path
 
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
+from tests import waiting
 from tests.browser import chromium
+from tests.waiting import free_port, wait_until
 
 PROJECTOR = {"width": 1366, "height": 768}
 LIGHT_PAGE = "Scenarios"  # It has no charts, which take most of a test's time.
-PATIENCE = 1000 * int(os.environ.get("FCCPMM_TEST_PATIENCE", "180"))  # milliseconds
+PATIENCE = 1000 * waiting.PATIENCE  # milliseconds
 expect.set_options(timeout=PATIENCE)
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
-def wait_until(condition, seconds=PATIENCE / 1000):
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "the condition never came true"
-        time.sleep(0.05)
-    return value
-
-
 class Server:
-    def __init__(self, home, command=(sys.executable, "-m", "fccpmm"), env=None):
+    """Started as on a desktop, with `echo` for its browser. `command` is followed by the port."""
+
+    def __init__(self, home, command=(sys.executable, "-m", "fccpmm", "app", "--port"), env=None):
         self.home, self.command, self.port = Path(home), command, free_port()
         self.url, self.log = f"http://127.0.0.1:{self.port}", self.home.with_suffix(".log")
-        self.env = os.environ | {"FCCPMM_HOME": str(home), "STREAMLIT_SERVER_HEADLESS": "true"} | (env or {})
+        self.env = {name: value for name, value in os.environ.items() if not name.startswith("STREAMLIT_")}
+        self.env |= {"FCCPMM_HOME": str(home), "DISPLAY": ":none", "BROWSER": "echo"} | (env or {})
 
     def start(self):
         with self.log.open("ab") as log:
-            command = [*self.command, "app", "--port", str(self.port)]
+            command = [*self.command, str(self.port)]
             self.process = subprocess.Popen(command, env=self.env, stdout=log, stderr=log, cwd=self.home.parent)
         wait_until(self._listening)
         return self
@@ -51,6 +43,14 @@ class Server:
         assert self.process.poll() is None, self.log.read_text()
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def accepts(self, host):
+        """Whether a page that calls the server by this name gets the connection that carries all the data."""
+        upgrade = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+        headers = upgrade | {"Sec-WebSocket-Key": "A" * 22 + "==", "Host": host, "Origin": f"http://{host}"}
+        with closing(HTTPConnection("127.0.0.1", self.port)) as connection:
+            connection.request("GET", "/_stcore/stream", headers=headers)
+            return {101: True, 403: False}[connection.getresponse().status]
 
     def workers(self):
         return [child for child in psutil.Process(self.process.pid).children() if child.status() != "zombie"]

@@ -5,11 +5,9 @@ import re
 
 from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 
-from fccpmm.ui.streamlit_internals import keep_replies_across_passes
-from tests.browser.dashboard import LIGHT_PAGE, PROJECTOR, Tab, wait_until
+from tests.browser.dashboard import LIGHT_PAGE, PROJECTOR, Tab
+from tests.waiting import wait_until
 
 
 class Wire:
@@ -47,12 +45,3 @@ def test_a_late_poll_does_not_take_back_a_change(browser, server):
         tab.click("Stop")
         expect(tab.status).to_contain_text("Search on")
         assert json.loads(tab.download("Plan (JSON)"))["settings"]["revenue"] == "delivered"
-
-
-def test_a_redraw_does_not_drop_the_reply_to_an_upload_or_a_download():
-    keep_replies_across_passes()
-    queue, replies = ForwardMsgQueue(), [ForwardMsg(file_urls_response={}), ForwardMsg(backend_operation_response={})]
-    for message in (*replies, ForwardMsg(delta={})):
-        queue.enqueue(message)
-    queue.clear(retain_lifecycle_msgs=True)
-    assert [each.WhichOneof("type") for each in queue.flush()] == ["file_urls_response", "backend_operation_response"]

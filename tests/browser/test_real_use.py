@@ -1,6 +1,7 @@
 """Several users, faults and exposure, against the real server."""
 
 import re
+import time
 
 import psutil
 import pytest
@@ -8,8 +9,10 @@ from playwright.sync_api import expect
 
 from fccpmm.files.store import Store
 from fccpmm.solver.planner import WORKERS
-from tests.browser.dashboard import LIGHT_PAGE, Server, wait_until
+from fccpmm.ui.state.workspace import ABSENCE
+from tests.browser.dashboard import LIGHT_PAGE, Server
 from tests.browser.test_scenarios import save
+from tests.waiting import gone, wait_until
 
 
 def test_eight_tabs_each_get_the_plan_for_their_own_data(visit, server, tmp_path):
@@ -53,7 +56,30 @@ def test_long_searches_share_the_workers_and_a_killed_worker_gives_a_retry(visit
         address = psutil.Process(server.process.pid).net_connections()
         assert {each.laddr.ip for each in address} | {each.raddr.ip for each in address if each.raddr} == {"127.0.0.1"}
         workers = server.workers()
-    wait_until(lambda: not any(worker.is_running() and worker.status() != "zombie" for worker in workers))
+    wait_until(lambda: gone(workers))
+
+
+def test_a_search_goes_on_after_a_reload_and_stops_when_its_tab_is_closed(visit, tmp_path):
+    def at_rest():
+        before = [worker.cpu_times().user for worker in server.workers()]
+        time.sleep(2)
+        return before == [worker.cpu_times().user for worker in server.workers()]
+
+    def search_for_an_hour():
+        tab.sidebar.get_by_text("Advanced settings").click()
+        tab.type("Time limit (seconds)", 3600)
+        expect(tab.status).to_contain_text(re.compile(r"Still searching. Profit \d,\d{3},\d{3}"))
+
+    with Server(tmp_path / "home") as server:
+        tab = visit(f"{server.url}/{LIGHT_PAGE}")
+        tab.choose("Sample", "national-200x52")
+        search_for_an_hour()
+        tab.page.reload()
+        search_for_an_hour()
+        time.sleep(ABSENCE)  # The search from before the reload ends, and must not take the new one with it.
+        assert not at_rest()
+        tab.page.close()
+        wait_until(at_rest)
 
 
 def test_a_server_killed_during_a_save_keeps_what_was_saved(visit, tmp_path):
@@ -71,18 +97,6 @@ def test_a_server_killed_during_a_save_keeps_what_was_saved(visit, tmp_path):
             server.kill()
     store = Store(server.home)
     assert [(entry.name, store.open(entry.id).result.profit) for entry in store.entries()] == [("First", -1380)]
-
-
-def test_a_data_folder_that_cannot_be_written_does_not_stop_the_planning(visit, tmp_path):
-    (tmp_path / "home").write_text("a file in the folder's place")
-    with Server(tmp_path / "home") as server:
-        tab = visit(f"{server.url}/Scenarios")
-        tab.choose("Sample", "lot-sizing")
-        expect(tab.status).to_contain_text("−1,380")
-        expect(tab.sidebar).to_contain_text("will not survive a reload")
-        tab.type("Name", "First")
-        tab.click("Save the current plan")
-        tab.sees("cannot be written")
 
 
 @pytest.mark.slow

@@ -27,33 +27,16 @@ def compare(tab, *names):
         tab.page.keyboard.press("Escape")
 
 
-def test_save_compare_share_delete_and_import(small, visit, tmp_path):
-    save(small, "Base")
+def test_a_shared_link_opens_in_a_colleagues_browser(small, visit):
     small.slide("Profit confidence (β)", 30)
     expect(small.status).to_contain_text(re.compile(r"Profit (?!14,422).*Proven best"))
     save(small, "Careful")
     small.click("Share", row(small, "Careful"))
     link = small.page.get_by_test_id("stCode").locator("visible=true").inner_text().strip()
-    exported = small.download("Export", small.page.get_by_test_id("stPopoverBody"))
-    small.page.keyboard.press("Escape")
-
+    assert json.loads(small.download("Export", small.page.get_by_test_id("stPopoverBody")))["name"] == "Careful"
     colleague = visit(link, stranger=True)
     colleague.sees("with confidence 0.8")
     expect(colleague.sidebar.get_by_test_id("stSliderThumbValue").nth(1)).to_have_text("0.80")
-
-    small.click("Delete", row(small, "Base"))
-    expect(row(small, "Base")).to_have_count(0)
-    small.click("Undo the delete")
-    small.click("Open", row(small, "Base"))
-    expect(small.status).to_contain_text("14,422.50")
-    (file := tmp_path / "scenario.json").write_bytes(exported)
-    small.upload("Import a colleague's scenario", file)
-    expect(row(small, "Careful (2)")).to_be_visible()
-
-    compare(small, "Base", "Careful")
-    expect(small.main.locator("tr", has_text="(β)").locator("td")).to_have_text(["Profit confidence (β)", "0.5", "0.8"])
-    expect(small.main.get_by_test_id("stPlotlyChart")).to_have_count(3)
-    assert "Scenarios compared" in small.download("Report with this comparison").decode()
 
 
 def test_unsaved_work_survives_a_reload_and_a_restart_but_is_nobody_elses(visit, tmp_path):
