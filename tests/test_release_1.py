@@ -1,0 +1,39 @@
+"""The two promises: programs written against release 1 keep working, and what it stored opens whole."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from types import SimpleNamespace
+
+import fccpmm
+from fccpmm.files.store import Drafts
+from tests.public_surface import facts
+
+DATA = Path(__file__).parent / "data"
+FORMAT_1 = DATA / "format-1"
+DRAFT_OWNER = "0123456789abcdef0123456789abcdef" + "01234567"  # the browser's cookie, then the tab's mark
+
+
+def test_all_of_its_public_surface_is_still_there(tmp_path):
+    promised = (DATA / "release-1-surface.txt").read_text("utf-8").splitlines()
+    assert len(promised) > 500
+    assert sorted(set(promised) - facts(tmp_path)) == []
+
+
+def test_its_factory_file_means_what_its_workbook_and_plan_do():
+    factory = fccpmm.read_factory(FORMAT_1 / "factory.toml")
+    assert factory == fccpmm.read_factory(FORMAT_1 / "plan.xlsx")
+    checked = fccpmm.check(FORMAT_1 / "plan.json", fccpmm.read_orders(FORMAT_1 / "plan.xlsx"), factory)
+    assert (checked.profit, checked.violations) == (24274.1, ())
+
+
+def test_its_unsaved_work_comes_back(tmp_path, monkeypatch):
+    with closing(sqlite3.connect(shutil.copy(FORMAT_1 / "drafts.sqlite", tmp_path))) as drafts:
+        (saved_at,) = drafts.execute("SELECT saved_at FROM drafts").fetchone()
+    monkeypatch.setattr("fccpmm.files.store.time", SimpleNamespace(time=lambda: saved_at))  # Drafts expire.
+    draft = Drafts(tmp_path).recall(DRAFT_OWNER)
+    assert (draft.name, draft.note) == ("Café orders.csv", "own factory")
+    assert (draft.result.status, draft.result.profit) == ("optimal", 24274.1)
+    assert draft.result.problem.factory == fccpmm.read_factory(FORMAT_1 / "factory.toml")
+    assert draft.result.problem.book.orders == fccpmm.read_orders(FORMAT_1 / "plan.xlsx").orders
