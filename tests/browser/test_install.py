@@ -40,7 +40,8 @@ def git_address(folder):
     ("source", "own_dependencies"),
     [(built_wheel, False), (git_address, False), pytest.param(built_wheel, True, marks=pytest.mark.slow)],
 )
-def test_an_installed_copy_plans_reports_and_serves(source, own_dependencies, visit, tmp_path):
+def test_an_installed_copy_plans_reports_and_serves(source, own_dependencies, visit, tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     run(sys.executable, "-m", "venv", "--without-pip", environment := tmp_path / "environment")
     pip = [sys.executable, "-m", "pip", "--python", environment / "bin" / "python", "install", "--quiet"]
     run(*pip, *([] if own_dependencies else ["--no-deps"]), source(tmp_path))
