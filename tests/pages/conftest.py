@@ -1,7 +1,17 @@
 import pytest
 import streamlit as st
 
+from fccpmm.core.settings import Effort
+from fccpmm.solver.planner import NICENESS
 from tests.pages.driver import LIGHT_PAGE, Page
+
+
+@pytest.fixture(autouse=True)
+def unhurried(monkeypatch):
+    """Results must depend neither on the machine's speed nor on the tests that run alongside."""
+    monkeypatch.setattr("fccpmm.ui.state.workspace.Effort", lambda: Effort.of({"time_limit": 1200}))
+    for use in NICENESS:
+        monkeypatch.setitem(NICENESS, use, 0)
 
 
 @pytest.fixture

@@ -12,7 +12,6 @@ SEARCHING = re.compile(r"Still searching. Profit 2\d\d,")
 
 def searching(visit):
     page = visit(sample="regional-20x26")
-    page.set("Time limit (seconds)", 3600)
     page.sees(SEARCHING)
     return page
 
