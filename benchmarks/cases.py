@@ -4,6 +4,7 @@ import csv
 from fractions import Fraction
 from pathlib import Path
 
+from fccpmm.core.factory import Factory
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
@@ -25,20 +26,19 @@ def known_optima() -> dict[str, tuple[Problem, float | None]]:
     return optima
 
 
+def _resized(factory: Factory, factor: Fraction) -> Factory:
+    fixed = {name: factor * (getattr(factory.costs, name) or 0) for name in ("setup", "ordering")}
+    return factory.changed(costs=factory.costs.changed(**fixed)).with_capacity(factor).with_storage(factor)
+
+
 def magnified(problem: Problem, times: int) -> Problem:
     """Every quantity, capacity, storage limit, setup cost and ordering cost multiplied."""
     orders = tuple(order._replace(demand=Triangle(*(times * n for n in order.demand))) for order in problem.book.orders)
-    factory, costs = problem.factory, problem.factory.costs
-    factory = factory.changed(costs=costs.changed(setup=times * costs.setup, ordering=times * costs.ordering))
-    return Problem(
-        OrderBook(orders), factory.with_capacity(Fraction(times)).with_storage(Fraction(times)), problem.settings
-    )
+    return Problem(OrderBook(orders), _resized(problem.factory, Fraction(times)), problem.settings)
 
 
 def first_retailers(problem: Problem, how_many: int) -> Problem:
     """A part of the book, with the factory shrunk in proportion."""
     names, share = list(problem.terms)[:how_many], Fraction(how_many, len(problem.terms))
     orders = tuple(order for name in names for order in problem.book.by_retailer[name])
-    factory, costs = problem.factory, problem.factory.costs
-    factory = factory.changed(costs=costs.changed(setup=share * costs.setup, ordering=share * costs.ordering))
-    return Problem(OrderBook(orders), factory.with_capacity(share).with_storage(share), problem.settings)
+    return Problem(OrderBook(orders), _resized(problem.factory, share), problem.settings)

@@ -1,15 +1,18 @@
 """The yardstick: the rules written out order by order, every quantity a whole variable, HiGHS at its defaults."""
 
 import time
+from collections import defaultdict
+from fractions import Fraction
+from math import ceil
 from typing import Any, NamedTuple, cast
 
 import highspy
 
 from fccpmm.core.earnings import COST_OF_FLOW
-from fccpmm.core.factory import STORES
 from fccpmm.core.fuzzy import optimistic_value, pessimistic_value
 from fccpmm.core.orders import Order
 from fccpmm.core.problem import Problem
+from fccpmm.core.products import STORES, Product
 
 
 class PlainResult(NamedTuple):
@@ -23,21 +26,30 @@ class PlainModel:
         self.problem, self.highs = problem, cast("Any", highspy).Highs()
         self.highs.silent()
         self.require, self.profit = self.highs.addConstr, self.highs.expr(0)
-        self.shipments: dict[int, list[Any]] = {t: [] for t in problem.periods}
-        limits = {f"stock_{store}": limit for store, limit in problem.factory.storage}
-        self.flow = {
-            name: {t: self._whole(limits.get(name)) for t in problem.periods}
-            for name in (*COST_OF_FLOW, "material_ordered")
-        }
+        self.shipments: dict[tuple[str, int], list[Any]] = defaultdict(list)
+        self.flow: dict[tuple[str, int], dict[str, Any]] = {}
+        self.most_new: dict[tuple[str, int], int] = {}
         taken = {order.key: self._order(order) for order in problem.book.orders}
         for retailer, orders in problem.book.by_retailer.items():
             self.require(self.highs.qsum(taken[order.key] for order in orders) >= problem.quota(retailer))
+        for product in problem.products.values():
+            for period in problem.periods:
+                self._run(product, period)
         for period in problem.periods:
-            self._period(period)
+            self._shared_limits(period)
+        for name in problem.materials:
+            self._material(name)
         self.highs.setObjective(self.profit, highspy.ObjSense.kMaximize)
 
-    def _whole(self, most: int | None = None) -> Any:
-        return self.highs.addIntegral(0, highspy.kHighsInf if most is None else most)
+    def _whole(self, most: int | None = None, cost: Fraction = Fraction(0)) -> Any:
+        variable = self.highs.addIntegral(0, highspy.kHighsInf if most is None else most)
+        self.profit -= float(cost) * variable
+        return variable
+
+    def _amount(self, most: Fraction | None, cost: Fraction) -> Any:
+        variable = self.highs.addVariable(0, highspy.kHighsInf if most is None else float(most))
+        self.profit -= float(cost) * variable
+        return variable
 
     def _order(self, order: Order) -> Any:
         problem, terms, settings = self.problem, self.problem.terms[order.retailer], self.problem.settings
@@ -49,46 +61,99 @@ class PlainModel:
             self.require(taken == 0)
         parts = {period: self._whole(most) for period in problem.delivery_periods(order)}
         for period, part in parts.items():
-            self.shipments[period].append(part)
+            self.shipments[order.product, period].append(part)
             self.profit -= float(terms.backlog_cost) * (period - order.period) * part
         supply = self.highs.qsum(parts.values())
         self.require(supply >= least * taken)
         self.require(supply <= most * taken)
         for weight, value in ((settings.hurwicz, optimistic_value), (1 - settings.hurwicz, pessimistic_value)):
             paid_for = float(value(order.demand, settings.optimism, settings.beta)) * taken
-            if weight and settings.revenue == "delivered":
+            if weight and (settings.revenue == "delivered" or terms.min_fill < 1):
                 wanted, paid_for = paid_for, self.highs.addVariable()
                 self.require(paid_for <= wanted)
                 self.require(paid_for <= supply)
-            self.profit += float(weight * terms.price) * paid_for
+            self.profit += float(weight * problem.price(order)) * paid_for
         return taken
 
-    def _period(self, t: int) -> None:
-        factory, now = self.problem.factory, {name: by_period[t] for name, by_period in self.flow.items()}
-        before = {s: self.flow[f"stock_{s}"].get(t - 1, getattr(factory.opening_stock, s)) for s in STORES}
-        new, remade, runs, buys = now["processed"], now["reprocessed"], self._whole(1), self._whole(1)
-        self.require(now["stock_product"] == before["product"] + new + remade - self.highs.qsum(self.shipments[t]))
-        self.require(now["stock_material"] == before["material"] + now["material_ordered"] - new)
-        self.require(now["stock_returned"] == before["returned"] + now["collected"] - now["disposed"] - remade)
+    def _run(self, product: Product, t: int) -> None:
+        problem, name = self.problem, product.name
+        limits = {f"stock_{store}": problem.storage_limit(name, store) for store in STORES}
+        limits |= {} if product.recovers else {"dismantled": 0}
+        now = {flow: self._whole(limits.get(flow), product.costs[cost]) for flow, cost in COST_OF_FLOW.items()}
+        now["runs"], self.flow[name, t] = self._whole(1, product.costs["setup"]), now
+        before = {s: self.flow[name, t - 1][f"stock_{s}"] if t > 1 else product.opening_stock[s] for s in STORES}
+        new, remade, taken = now["processed"], now["reprocessed"], now["reprocessed"] + now["dismantled"]
+        shipped = self.highs.qsum(self.shipments[name, t])
+        self.require(now["stock_product"] == before["product"] + new + remade - shipped)
+        self.require(now["stock_returned"] == before["returned"] + now["collected"] - now["disposed"] - taken)
+        self.require(taken <= before["returned"])
 
-        rate, back = factory.returns.rate, now["collected"] - self.problem.expected_returns(t)
-        sold = self.highs.qsum(self.shipments.get(t - factory.returns.lifespan + 1, []))
+        rate, back = product.return_rate, now["collected"] - product.expected_returns(t)
+        sold = self.highs.qsum(self.shipments[name, t - product.lifespan + 1])
         self.require(back >= 0)
         self.require(rate.denominator * back <= rate.numerator * sold)
-        self.require(rate.denominator * (back + 1) - (factory.returns.rounding == "down") >= rate.numerator * sold)
+        self.require(rate.denominator * (back + 1) - (product.rounding == "down") >= rate.numerator * sold)
 
-        most_new = sum(window.most for window in self.problem.windows.values() if window) + factory.storage.product
-        most_new = min(most_new, fits) if (fits := factory.new_unit_capacity(t)) is not None else most_new
+        demand = sum(order.demand.high for order in problem.book.orders if order.product == name)
+        held = limits["stock_product"]
+        most = demand + (self._leftovers(product) if held is None else held)
+        self.most_new[name, t] = most if (fits := problem.units_that_fit(name, t)) is None else min(most, fits)
+        self.require(new <= self.most_new[name, t] * now["runs"])
+        returns = limits["stock_returned"]
+        returns = demand + sum(product.expected) + product.opening_stock["returned"] if returns is None else returns
+        self.require(remade <= max(returns, product.opening_stock["returned"]) * now["runs"])
+        if product.min_batch:
+            self.require(new + remade >= product.min_batch * now["runs"])
+        if product.safety_stock:
+            self.require(self._amount(None, product.costs["shortfall"]) + now["stock_product"] >= product.safety_stock)
+
+    def _leftovers(self, product: Product) -> int:
+        """Generous room for what an unlimited store might hold: batches, reserves, and material used up."""
+        problem, units = self.problem, Fraction(product.min_batch + product.safety_stock)
+        for name, use in product.materials.items():
+            material = problem.materials[name]
+            units += (material.opening_stock + sum(material.expected) + problem.horizon * material.min_order) / use
+            if use % 1 or any(name in other.recovers for other in problem.products.values()):
+                units += (problem.horizon + 4 * sum(order.demand.high for order in problem.book.orders)) / use
+        return ceil(units)
+
+    def _shared_limits(self, t: int) -> None:
+        products, factory = self.problem.products, self.problem.factory
+        for store in STORES if len(products) > 1 else ():
+            if (limit := getattr(factory.storage, store)) is not None:
+                self.require(self.highs.qsum(self.flow[name, t][f"stock_{store}"] for name in products) <= limit)
         for machine in factory.machines:
-            load = float(machine.processing) * new + float(machine.reprocessing) * remade
-            self.require(load <= float(machine.capacity_in(t)) * runs)
-        self.require(new <= most_new * runs)
-        self.require(remade <= max(factory.storage.returned, factory.opening_stock.returned) * runs)
-        self.require(remade <= before["returned"])
-        self.require(now["material_ordered"] <= (most_new + factory.storage.material) * buys)
-        for name, cost in COST_OF_FLOW.items():
-            self.profit -= float(getattr(factory.costs, cost)) * now[name]
-        self.profit -= float(factory.costs.setup) * runs + float(factory.costs.ordering) * buys
+            load = self.highs.qsum(
+                float(time) * self.flow[name, t][flow]
+                for name, product in products.items()
+                for time, flow in zip(product.uses[machine.name], ("processed", "reprocessed", "runs"), strict=True)
+            )
+            if overtime := machine.overtime_in(t):
+                load -= self._amount(overtime, machine.overtime_cost or Fraction(0))
+            share = self.flow[next(iter(products)), t]["runs"] if len(products) == 1 else 1
+            self.require(load <= float(machine.capacity_in(t)) * share)
+
+    def _material(self, name: str) -> None:
+        material, products = self.problem.materials[name], self.problem.products
+        stock: Any = float(material.opening_stock)
+        for t in self.problem.periods:
+            stock = stock + material.expected_in(t)
+            if t > material.lead_time:
+                periods = self.problem.periods[t - 1 : None if material.storage is None else t]
+                used = sum(
+                    p.materials.get(name, 0) * self.most_new[p.name, u] for p in products.values() for u in periods
+                )
+                bought, buys = self._whole(cost=material.cost), self._whole(1, material.ordering)
+                self.require(bought <= max(ceil(used + (material.storage or 0)), material.min_order) * buys)
+                if material.min_order:
+                    self.require(bought >= material.min_order * buys)
+                stock = stock + bought
+            for product in products.values():
+                now = self.flow[product.name, t]
+                stock = stock + float(product.recovers.get(name, 0)) * now["dismantled"]
+                stock = stock - float(product.materials.get(name, 0)) * now["processed"]
+            flows, stock = stock, self._amount(material.storage, material.holding)
+            self.require(stock == flows)
 
     def solve(self, seconds: float) -> PlainResult:
         for option, value in {"threads": 1, "mip_rel_gap": 0.0, "time_limit": float(seconds)}.items():

@@ -67,4 +67,4 @@ def check(
         else parse_plan(json_object(Source.at(plan)), str(plan))
     )
     problem = problem_of(orders, factory, Settings.of(file.settings or {}).changed(**settings))
-    return check_plan(problem, file.plan_for(orders))
+    return check_plan(problem, file.plan_for(problem))

@@ -4,10 +4,12 @@ import random
 import subprocess
 import sys
 import threading
+from fractions import Fraction
 from pathlib import Path
 
 from fccpmm.core.checked import check_plan
-from fccpmm.core.factory import Costs, Factory
+from fccpmm.core.earnings import USUAL_COSTS
+from fccpmm.core.factory import Factory
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, OrderBook
 from fccpmm.core.problem import Problem
@@ -23,6 +25,7 @@ from fccpmm.solver.search.prover import search
 
 CASES = Path(__file__).parent / "data" / "cases"
 PUBLISHED = FOLDER / "paper-as-solved" / "published-plan.json"
+COSTS = [name for name in USUAL_COSTS if name != "backlog"]
 AWKWARD_NAMES = ["=1+1", "</script><i>Shop</i>", "![x](y)", "**a**", "$5 and $6", "O'Neil; --"]
 
 
@@ -38,14 +41,17 @@ def command(*arguments, **options):
 
 
 def published_plan(problem):
-    return check_plan(problem, parse_plan(json_object(Source.at(PUBLISHED)), "plan").plan_for(problem.book))
+    return check_plan(problem, parse_plan(json_object(Source.at(PUBLISHED)), "plan").plan_for(problem))
 
 
 def tiny(*orders, settings=None, costs=None, **factory):
-    """Orders are (retailer, period, (low, likely, high)[, pin]). Unless changed: price 10, no costs, no returns."""
+    """Orders are (retailer, period, (low, likely, high)[, pin, product, own price]).
+
+    Unless changed: price 10, no costs, no returns.
+    """
     data = {
         "price": 10,
-        "costs": dict.fromkeys(Costs.model_fields, 0) | (costs or {}),
+        "costs": dict.fromkeys(COSTS, 0) | (costs or {}),
         "returns": {"rate": 0, "lifespan": 1},
         "storage": {"product": 100, "returned": 100, "material": 100},
     }
@@ -85,7 +91,7 @@ def random_case(seed, retailers=2, periods=3, size=3):
     return tiny(
         *orders,
         periods=periods,
-        costs={name: pick([0, 0.5, 1, 2, 4]) for name in Costs.model_fields},
+        costs={name: pick([0, 0.5, 1, 2, 4]) for name in COSTS},
         returns={
             "rate": pick([0, 0.3333333333, 0.5, 0.7, 1]),
             "lifespan": whole(1, 3),
@@ -116,10 +122,78 @@ def random_case(seed, retailers=2, periods=3, size=3):
     )
 
 
-def search_here(problem, seconds=600, **request):
-    """Search in this process. Returns the result and every bound that was reported on the way."""
-    events = []
-    done = search(Request(problem, seconds, **request), events.append, threading.Event())
+def random_range(seed, products=2, retailers=2, periods=2, size=2, *, limited=False):
+    """Several products, with every rule of a real factory used at random. If `limited`, every store is."""
+    draw = random.Random(seed)
+    pick, whole = draw.choice, draw.randint
+    base = random_case(seed, retailers, periods, size)
+    names, materials = [f"P{number}" for number in range(products)], ["Steel", "Motor"]
+    slots = [(f"R{number}", t, name) for number in range(retailers) for t in range(1, periods + 1) for name in names]
+    orders = []
+    for retailer, period, name in sorted(draw.sample(slots, whole(len(slots) // 4, len(slots) // 2))):
+        low, likely, high = sorted(whole(0, size) for _ in range(3))
+        pin, price = pick([None] * 12 + ["accept", "reject"]), pick([None] * 4 + [Fraction(17, 2)])
+        orders.append(Order(retailer, period, Triangle(low, max(1, likely), max(1, high)), pin, name, price))
+
+    limits = {"product": size, "returned": 1, "material": size} if limited else {}
+
+    def some(**figures):
+        return {key: value for key, value in figures.items() if draw.random() < 0.6}
+
+    def product():
+        return some(
+            price=pick([8, 12.5, 20]),
+            min_batch=whole(1, size + 1),
+            safety_stock=whole(1, size),
+            costs={name: pick([0, 0.5, 1, 3]) for name in ("processing", "setup", "holding_product", "dismantling")},
+            returns=some(rate=pick([0.5, 0.7, 1]), lifespan=whole(1, 2), expected=[whole(0, size - 1)]),
+            storage=some(product=whole(0, size), returned=whole(0, size)),
+            opening_stock=some(product=whole(0, size - 1), returned=whole(0, size)),
+            machines={"A": some(processing=pick([1, 1.5]), reprocessing=pick([0.5, 2]), setup=whole(1, size))},
+            materials=some(Steel=pick([0.4, 0.5, 1]), Motor=pick([1, 2])),
+            recovers=some(Motor=pick([0.5, 1])),
+        )
+
+    def material():
+        return {"storage": limits.get("material")} | some(
+            cost=pick([0.5, 2]),
+            ordering=pick([1, 4]),
+            holding=pick([0.25, 3]),
+            storage=whole(size - 1, 2 * size),
+            opening_stock=pick([0.5, 1, size]),
+            lead_time=whole(0, 1),
+            min_order=whole(2, size + 1),
+            expected=[0, whole(0, size)],
+        )
+
+    line = machine([whole(size, 4 * size) * retailers / 2 for _ in range(periods)], name="A")
+    terms = {
+        name: each.data() | {"price": {names[0]: 14.5}} | some(min_fill=pick([0.3, 0.5, 1]))
+        for name, each in base.factory.retailers.items()
+    }
+    factory = base.factory.data() | {
+        "costs": base.factory.costs.data() | {"shortfall": pick([0.5, 4])},
+        "returns": {"rounding": base.factory.returns.rounding},
+        "opening_stock": some(material=pick([0.5, size])),
+        "storage": limits | some(product=whole(1, size + 1), returned=whole(0, size), material=size),
+        "machines": [line | some(overtime=whole(1, size)) | {"overtime_cost": pick([0, 1.5])}],
+        "products": {name: product() for name in names},
+        "materials": {name: material() for name in materials},
+        "retailers": terms,
+    }
+    return Problem(OrderBook(tuple(orders)), Factory.of(factory), base.settings)
+
+
+def search_here(problem, seconds=600, until=None, **request):
+    """Search in this process, at most until that profit. Returns the result and every bound reported on the way."""
+    events, stop = [], threading.Event()
+
+    def note(event):
+        events.append(event)
+        if isinstance(event, Found) and event.checked.profit == until:
+            stop.set()
+
+    done = search(Request(problem, seconds, **request), note, stop)
     plans = [event.checked for event in events if isinstance(event, Found)]
     bounds = [event.value for event in events if isinstance(event, Bound)]
     return Result(problem, plans[-1] if plans else None, min(bounds, default=None), done.infeasible), bounds

@@ -6,12 +6,14 @@ from fractions import Fraction
 from fccpmm.core.changes import book_changes, flattened
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import COST_TITLES
+from fccpmm.core.factory import Factory
+from fccpmm.core.fuzzy import ZERO
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
-from fccpmm.core.schema import KeyPath
+from fccpmm.core.schema import KeyPath, dotted
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import count, money, number
-from fccpmm.files.factory_tables import FACTORY_FIELDS, MACHINE_FIELDS, RETAILER_FIELDS, fields_of
+from fccpmm.files.factory_tables import COLUMNS, FACTORY_FIELDS, FieldInfo, fields_of
 from fccpmm.results.result import Result
 from fccpmm.results.story import gap_words, key_figures
 
@@ -30,13 +32,22 @@ def _shown(value: object) -> str:
 def _title(path: KeyPath) -> str:
     """An input as the pages name it."""
     match path:
-        case "machines", name, str(key):
-            return f"{MACHINE_FIELDS[key].title}, machine {name}"
-        case "retailers", name, str(key):
-            return f"{RETAILER_FIELDS[key].title}, retailer {name}"
-    key = ".".join(map(str, path))
-    info = (fields_of(Settings) | FACTORY_FIELDS).get(key)
-    return GROUPS.get(str(path[0]), "{}").format(info.title) if info else key.capitalize()
+        case "products", name, "machines", machine, str(key):
+            return f"{COLUMNS['machine_times'][key].title}, product {name} on {machine}"
+        case "products", name, "materials" | "recovers" as key, material:
+            return f"{material} {'used by' if key == 'materials' else 'recovered from'} product {name}"
+        case "retailers", name, "price", product:
+            return f"Own price for {product}, retailer {name}"
+        case "retailer_defaults", "price", product:
+            return f"Own price for {product} (default)"
+        case "machines" | "retailers" | "products" | "materials" as table, name, *keys:
+            return f"{_field_title(COLUMNS[table], tuple(keys))}, {table[:-1]} {name}"
+    return _field_title(fields_of(Settings) | FACTORY_FIELDS, path)
+
+
+def _field_title(fields: Mapping[str, FieldInfo], path: KeyPath) -> str:
+    info = fields.get(dotted(path))
+    return GROUPS.get(str(path[0]), "{}").format(info.title) if info else dotted(path).capitalize()
 
 
 def differing_inputs(results: Mapping[str, Result]) -> Table:
@@ -71,11 +82,12 @@ def with_orders_of_both(first: Problem, second: Problem) -> Problem:
         (*second.book.orders, *book_changes(first.book, second.book).removed),
         {**first.book.labels, **second.book.labels},
     )
-    return Problem(book, second.factory.with_horizon(book.last_period).changed(retailers={}), second.settings)
+    return Problem(book, Factory.of({"price": 0, "periods": max(first.horizon, second.horizon)}), second.settings)
 
 
 def profit_bridge(before: CheckedPlan, after: CheckedPlan) -> dict[str, Fraction]:
     """The steps from one profit to the other; they add up exactly."""
     steps = {"Revenue": after.earnings.revenue - before.earnings.revenue}
-    steps |= {COST_TITLES[name]: cost - after.earnings.costs[name] for name, cost in before.earnings.costs.items()}
+    was, now = before.earnings.costs, after.earnings.costs
+    steps |= {COST_TITLES[name]: was.get(name, ZERO) - now.get(name, ZERO) for name in {**was, **now}}
     return {name: step for name, step in steps.items() if step}

@@ -12,7 +12,7 @@ from fccpmm.analysis.repairs import with_repairs
 from fccpmm.core.changes import reversed_decisions
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import COST_TITLES, Sales
-from fccpmm.core.orders import OrderKey
+from fccpmm.core.orders import OrderBook, OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import listing, money
@@ -34,7 +34,7 @@ class Explanation:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "order": {"retailer": self.order[0], "period": self.order[1]},
+            "order": self.base.problem.order_data(self.order),
             "accepted": self.base.best and self.base.best.plan.by_key[self.order].accepted,
             "status": self.base.status,
             "profit": self.base.profit,
@@ -81,13 +81,12 @@ def _knock_on(problem: Problem, key: OrderKey, before: CheckedPlan, after: Check
 
 def _paying_price(problem: Problem, key: OrderKey, loss: Fraction, with_order: Plan, *, proven: bool) -> Iterator[str]:
     """The order's own revenue is linear in its price, so the price that makes up the loss follows directly."""
-    settings, price = problem.settings, problem.terms[key[0]].price
-    at_unit_price = problem.with_factory(problem.factory.with_terms(key[0], price=1))
-    units = Sales(at_unit_price, Plan((with_order.by_key[key],), ())).mixed(
-        settings.optimism, settings.beta, settings.hurwicz, capped=settings.revenue == "delivered"
-    )
+    order = problem.book.by_key[key]
+    at_unit_price = problem.with_book(OrderBook((order._replace(own_price=Fraction(1)),)))
+    price, units = problem.price(order), Sales(at_unit_price, [with_order.by_key[key]]).planned()
+    whole_order = problem.settings.revenue == "demand" and not problem.takes_parts(key.retailer)
     if loss > 0 and units:
-        about = "" if proven and settings.revenue == "demand" else "about "
+        about = "" if proven and whole_order else "about "
         paying = Fraction(ceil((price + loss / units) * 100), 100)
         yield f"It would pay at a price of {about}{money(paying)} a unit for this order, instead of {money(price)}."
 
@@ -100,6 +99,20 @@ def _confirm(obstacle: Obstacle, original: Difference, eased: Difference) -> str
     caveat = "" if eased.proven else f" ({eased.caveat()})"
     outcome = outcome if eased.change else "cost nothing"
     return f"{obstacle.name} stands in the way: with {obstacle.easing}, the reversal would {outcome}{caveat}."
+
+
+def _unconfirmed(obstacles: list[Obstacle], results: dict[tuple[str, int], Result], *, proven: bool) -> Iterator[str]:
+    verdicts: dict[str, list[str]] = {}
+    for number, obstacle in enumerate(obstacles):
+        sides = [results.get((side, number)) for side in ("kept", "flipped")]
+        if not all(side and side.best for side in sides):
+            verdict = "could not be tried in the time"
+        elif proven and all(side and side.proven for side in sides):
+            verdict = "made the reversal no cheaper"
+        else:
+            verdict = "made too small a difference to call in the time"
+        verdicts.setdefault(verdict, []).append(obstacle.name[0].lower() + obstacle.name[1:])
+    return (f"Easing each of these alone {verdict}: {listing(names)}." for verdict, names in verdicts.items())
 
 
 def explain(base: Result, key: OrderKey, inquiry: Inquiry) -> Iterator[Explanation]:
@@ -153,8 +166,5 @@ def explain(base: Result, key: OrderKey, inquiry: Inquiry) -> Iterator[Explanati
                 found, confirmed = found.adding(reason), confirmed + 1
         yield found
     if obstacles and not confirmed:
-        certain = difference.proven and all(result.proven for result in results.values())
-        names = listing(obstacle.name[0].lower() + obstacle.name[1:] for obstacle in obstacles)
-        verdict = "made the reversal no cheaper" if certain else "made too small a difference to call in the time"
-        found = found.adding(f"Easing each of these alone {verdict}: {names}.")
+        found = found.adding(*_unconfirmed(obstacles, results, proven=difference.proven))
     yield replace(found, better=better_plan(base, [reversal, *results.values()]))

@@ -55,7 +55,7 @@ class Frontier:
 
 def profit_line(problem: Problem, checked: CheckedPlan, betas: list[Fraction]) -> list[Fraction]:
     """One plan's profit at each β."""
-    settings, sales, cost = problem.settings, Sales(problem, checked.plan), checked.earnings.total_cost
+    settings, sales, cost = problem.settings, Sales(problem, checked.plan.accepted), checked.earnings.total_cost
     capped = settings.revenue == "delivered"
     return [sales.mixed(settings.optimism, beta, settings.hurwicz, capped=capped) - cost for beta in betas]
 
@@ -76,9 +76,14 @@ def _envelope(problem: Problem, plans: list[CheckedPlan], ends: list[Fraction]) 
     return [*corners, Corner(ONE, base + slope, best)]
 
 
+def needs_grid(problem: Problem) -> bool:
+    """Where any order is paid on delivered units, a plan's profit bends between the corners."""
+    return problem.settings.revenue == "delivered" or any(map(problem.takes_parts, problem.terms))
+
+
 def frontier(problem: Problem, inquiry: Inquiry) -> Iterator[Frontier]:
     """The frontier as it stands after each solve."""
-    on_grid = problem.settings.revenue == "delivered"
+    on_grid = needs_grid(problem)
     ends = sorted({LOWEST_BETA, max(LOWEST_BETA, problem.settings.optimism), ONE})
     solved: dict[Fraction, Answer] = {}
     wanted = GRID if on_grid else ends

@@ -4,14 +4,18 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from fccpmm.core.factory import Factory, Machine
+from fccpmm.core.factory import Factory
+from fccpmm.core.factory_faults import COMMON
+from fccpmm.core.factory_parts import MachineTimes, ProductEntry
+from fccpmm.core.ledgers import StockLevel, machine_ledger, material_ledger, stock_levels
 from fccpmm.core.orders import Order
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import listing
-from fccpmm.results.story import STORE_TITLES
+from fccpmm.core.text import listing, number
+from fccpmm.results.bottleneck import store_name
+from fccpmm.results.repair import with_figures
 
-MOST_PROMISES = 2
+MOST_OF_A_KIND = 2
 LOOK_BACK = 2  # periods before an order in which a full store can stop the factory from preparing for it
 
 
@@ -22,38 +26,84 @@ class Obstacle(NamedTuple):
 
 
 def _machines(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[Obstacle]:
-    now = sorted(plan.periods)[order.period - 1]
-
-    def room(machine: Machine) -> Fraction:
-        return (machine.capacity_in(now.period) - machine.load(now.processed, now.reprocessed)) / machine.processing
-
-    def eased(machine: Machine) -> Machine:
-        extra = {now.period: machine.processing * units}
-        return machine.changed(capacity=[machine.capacity_in(t) + extra.get(t, 0) for t in problem.periods])
-
-    tight = sorted((each for each in problem.factory.machines if each.processing and room(each) < units), key=room)
+    uses, set_up = problem.products[order.product].uses, plan.activity[order.product, order.period].output > 0
+    needs = {name: use.load(units, 0) - use.setup * set_up for name, use in uses.items()}
+    spare = {
+        now.machine: now.capacity - now.load for now in machine_ledger(problem, plan) if now.period == order.period
+    }
+    tight = [each for each in problem.factory.machines if needs[each.name] > max(Fraction(0), spare[each.name])]
+    tight.sort(key=lambda machine: spare[machine.name] / needs[machine.name])
     for chosen in [tight[:size] for size in sorted({1, len(tight)}) if tight]:
+        factory = problem.factory
+        for machine in chosen:
+            factory = factory.with_machine(machine.with_more({order.period: needs[machine.name]}, problem.periods))
         names = f"machine{'s' * (len(chosen) > 1)} {listing(machine.name for machine in chosen)}"
-        machines = [eased(each) if each in chosen else each for each in problem.factory.machines]
-        yield Obstacle(
-            f"The capacity of {names} in {problem.period_name(now.period)}",
-            f"room for {units:,} more units there",
-            problem.factory.changed(machines=machines),
-        )
+        name = f"The capacity of {names} in {problem.period_name(order.period)}"
+        yield Obstacle(name, f"room for {units:,} more units there", factory)
+
+
+def _with_room(factory: Factory, level: StockLevel, units: int) -> Factory:
+    larger = {level.store: level.limit + units}
+    if level.store == "material" and level.name != COMMON:
+        return factory.with_material(level.name, factory.materials[level.name].changed(storage=larger["material"]))
+    if level.store == "material" or not level.name:
+        return factory.changed(storage=factory.storage.changed(**larger))
+    return factory.with_product(level.name, storage=factory.products[level.name].storage.changed(**larger))
 
 
 def _stores(problem: Problem, plans: list[Plan], order: Order, units: int) -> Iterator[Obstacle]:
     near = range(order.period - LOOK_BACK, problem.delivery_periods(order).stop)
-    storage = problem.factory.storage
-    for store, limit in storage:
-        if any(now.stock(store) == limit for plan in plans for now in plan.periods if now.period in near):
-            larger = problem.factory.changed(storage=storage.changed(**{store: limit + units}))
-            yield Obstacle(f"{STORE_TITLES[store]} ({limit:,} units)", f"room for {units:,} more", larger)
+    materials = problem.products[order.product].materials
+    full = {
+        (level.name, level.store): level
+        for plan in plans
+        for level in stock_levels(problem, plan)
+        if level.period in near and level.stock == level.limit
+        if level.name in (materials if level.store == "material" else ("", order.product))
+    }
+    for level in full.values():
+        name = f"{store_name(problem, level)} ({number(level.limit)} units)"
+        yield Obstacle(name, f"room for {units:,} more", _with_room(problem.factory, level, units))
+
+
+def _materials(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[Obstacle]:
+    bill, listed = problem.products[order.product].materials, problem.factory.materials
+    enough_for = {
+        now.material: now.stock / bill[now.material]
+        for now in material_ledger(problem, plan)
+        if now.period == order.period and now.material in bill and now.material in listed
+        if listed[now.material].lead_time or listed[now.material].min_order
+    }
+    scarce = sorted((name for name in enough_for if enough_for[name] < units), key=enough_for.__getitem__)
+    for chosen in [scarce[:size] for size in sorted({1, len(scarce)}) if scarce]:
+        factory = problem.factory
+        for name in chosen:
+            factory = factory.with_material(name, listed[name].changed(lead_time=0, min_order=0))
+        yield Obstacle(f"The supply of {listing(chosen)}", "no lead time and no minimum order", factory)
+
+
+def _starting_a_run(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[Obstacle]:
+    if plan.activity[order.product, order.period].output:
+        return
+    product, factory = problem.products[order.product], problem.factory
+    whose = f" of {product.name}" * problem.has_products
+    if product.costs["setup"] or any(use.setup for use in product.uses.values()):
+        entry = factory.products.get(product.name, ProductEntry())
+        if problem.has_products:
+            times = {name: MachineTimes.of(use._asdict() | {"setup": 0}) for name, use in product.uses.items()}
+            free = factory.with_product(product.name, costs=entry.costs.changed(setup=0), machines=times)
+        else:
+            machines = [machine.changed(setup=0) for machine in factory.machines]
+            free = factory.changed(costs=factory.costs.changed(setup=0), machines=machines)
+        yield Obstacle(f"The setup{whose}", "no cost or time for setting up", free)
+    if product.min_batch > units:
+        free = with_figures(problem, product.name, min_batch=0).factory
+        yield Obstacle(f"The minimum batch{whose} ({product.min_batch:,} units)", "no minimum", free)
 
 
 def _promises(problem: Problem, plan: Plan, retailers: list[str]) -> Iterator[Obstacle]:
-    binding = [name for name in retailers if 0 < problem.quota(name) == plan.accepted_per_retailer[name]]
-    for name in binding[:MOST_PROMISES]:
+    binding = [name for name in dict.fromkeys(retailers) if 0 < problem.quota(name) == plan.accepted_per_retailer[name]]
+    for name in binding[:MOST_OF_A_KIND]:
         orders = len(problem.book.by_retailer[name])
         yield Obstacle(
             f"The promise to accept {problem.quota(name)} of the {orders} orders of {name}",
@@ -71,6 +121,8 @@ def suspects(problem: Problem, order: Order, plan: Plan, reversed_plan: Plan) ->
     rivals.sort(key=lambda decision: -decision.supply)
     return [
         *_machines(problem, plan, order, units),
+        *_materials(problem, plan, order, units),
+        *_starting_a_run(problem, plan, order, units),
         *_stores(problem, [plan, reversed_plan], order, units),
         *_promises(problem, reversed_plan, [decision.retailer for decision in rivals]),
     ]

@@ -1,87 +1,47 @@
-"""Why a problem has no plan, and the smallest changes that give it one."""
+"""The smallest changes that give a problem a plan.
 
-from collections.abc import Callable
+Each search returns a repair, or None if it showed that its kind cannot help, or raises TimeoutError.
+"""
+
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from math import ceil
 
+from fccpmm.analysis.causes import causes_of, evident_causes
 from fccpmm.analysis.inquiry import Inquiry
 from fccpmm.core.errors import InputError
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count, listing
-from fccpmm.results.repair import Repair
+from fccpmm.core.text import listing
+from fccpmm.results.repair import Elastic, Repair
 from fccpmm.results.result import Result
-from fccpmm.solver.messages import Elastic
 
 ALPHA_STEP = Fraction(1, 100)
 
 
-def _too_few_open(problem: Problem, *, counting_pins: bool) -> list[str]:
-    """Retailers that are promised more orders than can be accepted at all."""
-    return [
-        name
-        for name, orders in problem.book.by_retailer.items()
-        if sum(bool(problem.windows[o.key]) and not (counting_pins and o.pin == "reject") for o in orders)
-        < problem.quota(name)
-    ]
+Search = Callable[[Problem, Inquiry, float], Repair | None]
 
 
-def _evident_causes(problem: Problem) -> list[str]:
-    """Contradictions that need no solver to see."""
-    causes, windows = [], problem.windows
-    starved = _too_few_open(problem, counting_pins=False)
-    if starved:
-        empty = sum(window is None for window in windows.values())
-        causes.append(
-            f"{empty:,} of {len(windows):,} supply windows are empty: under strict α no whole quantity falls inside "
-            f"the coverage range, so those orders cannot be accepted. That goes against the promises to "
-            f"{listing(starved)}."
-        )
-    if stuck := [key for key, pin in problem.book.pins.items() if pin == "accept" and not windows[key]]:
-        names = listing(f"({problem.order_name(key)})" for key in stuck)
-        causes.append(f"Pinned to accept, but with an empty supply window under strict α: {names}.")
-    if pinned_out := [name for name in _too_few_open(problem, counting_pins=True) if name not in starved]:
-        causes.append(f"The pins to reject leave too few orders to keep the promise to {listing(pinned_out)}.")
-    return causes
-
-
-def _causes(problem: Problem, repairs: list[Repair]) -> list[str]:
-    if evident := _evident_causes(problem):
-        return evident
-    found = {repair.kind: repair for repair in repairs}
-    duties = []
-    if "pins" in found:
-        duties.append(f"the pin on {listing(f'({problem.order_name(key)})' for key in found['pins'].released)}")
-    if "min_acceptance" in found:
-        duties.append(f"the promises to retailers ({count(found['min_acceptance'].size, 'order')} too many)")
-    limits = [
-        words
-        for kind, words in (("capacity", "the machines' capacity"), ("storage", "the storage limits"))
-        if kind in found
-    ]
-    return [
-        f"There is a conflict between {listing(duties) or 'what must be delivered or stored'} on one side and "
-        f"{listing(limits) or 'what the factory can make and hold in time'} on the other."
-    ]
-
-
-def _confirmed(problem: Problem, repair: Repair, inquiry: Inquiry, share: float) -> bool | None:
-    """Whether the repair gives a checked plan; None if time ran out."""
+def _confirmed(problem: Problem, repair: Repair, inquiry: Inquiry, share: float) -> bool:
+    """Whether the repair gives a checked plan."""
     try:
         repaired = repair.apply(problem)
     except InputError:
         return False
-    if _evident_causes(repaired):
+    if repaired == problem or evident_causes(repaired):
         return False
     result = inquiry.solve(repaired, share, any_plan=True)
-    return None if result.status == "no_plan" else result.best is not None
+    if result.status == "no_plan":
+        raise TimeoutError
+    return result.best is not None
 
 
 def _wider_alpha(problem: Problem, inquiry: Inquiry, share: float) -> Repair | None:
     """The fewest steps of 0.01 by which either end of the α range, or else both, must move."""
-    settings, share = problem.settings, share / 4
+    settings, certain = problem.settings, True
 
     def widened(ends: tuple[str, ...], steps: int) -> Repair:
         moved = {
@@ -90,20 +50,26 @@ def _wider_alpha(problem: Problem, inquiry: Inquiry, share: float) -> Repair | N
         }
         return Repair("alpha", steps, {end: moved[end] if end in ends else getattr(settings, end) for end in moved})
 
-    # Under the default rule every order has a window already, and a higher top only offers larger supplies.
-    both = ("alpha_lower", "alpha_upper")
-    choices = [both[:1], both[1:], both] if settings.strict_alpha else [both[:1]]
+    def works(ends: tuple[str, ...], steps: int) -> bool:
+        nonlocal certain
+        with suppress(TimeoutError):
+            return _confirmed(problem, widened(ends, steps), inquiry, share / 4)
+        certain = False
+        return False
+
+    both, widest = ("alpha_lower", "alpha_upper"), int(1 / ALPHA_STEP)
     best: Repair | None = None
-    certain = True
-    for ends in choices:
-        too_few, enough = 0, int(1 / ALPHA_STEP) if best is None else (best.size - 1) // len(ends)
-        if not enough or not _confirmed(problem, widened(ends, enough), inquiry, share):
+    # The widest range allows every supply that a narrower one does, so one failure there settles all three ways.
+    for ends in (both[:1], both[1:], both) if works(both, widest) or not certain else ():
+        too_few, enough = 0, widest if best is None else (best.size - 1) // len(ends)
+        if not enough or not works(ends, enough):
             continue
         while enough - too_few > 1:
-            works = _confirmed(problem, widened(ends, middle := (too_few + enough) // 2), inquiry, share)
-            certain &= works is not None
-            too_few, enough = (too_few, middle) if works else (middle, enough)
+            middle = (too_few + enough) // 2
+            too_few, enough = (too_few, middle) if works(ends, middle) else (middle, enough)
         best = widened(ends, enough)
+    if best is None and not certain:
+        raise TimeoutError
     return best and replace(best, smallest=certain)
 
 
@@ -113,8 +79,28 @@ def _leave_strict(problem: Problem, inquiry: Inquiry, share: float) -> Repair | 
 
 
 def _elastic(kind: Elastic, problem: Problem, inquiry: Inquiry, share: float) -> Repair | None:
-    seconds = share * inquiry.seconds_left
-    return inquiry.planner.least_repair(problem, kind, seconds, inquiry.stop) if seconds > 0 else None
+    if (seconds := share * inquiry.seconds_left) <= 0:
+        raise TimeoutError
+    return inquiry.planner.least_repair(problem, kind, seconds, inquiry.stop)
+
+
+def _searches(problem: Problem) -> Iterator[tuple[str, Search]]:
+    """Those that apply to the problem, each with the words for its kind of change."""
+    factory, listed = problem.factory, problem.factory.materials.values()
+    capacities = [{machine.capacity_in(period) for period in problem.periods} for machine in factory.machines]
+    kinds: list[tuple[object, str, Search]] = [
+        (problem.book.pins, "releasing pins", partial(_elastic, "pins")),
+        (problem.settings.strict_alpha, "turning strict α off", _leave_strict),
+        (any(map(problem.quota, problem.terms)), "lower promises", partial(_elastic, "min_acceptance")),
+        (factory.machines, "more capacity", partial(_elastic, "capacity")),
+        (any(len(each) > 1 or 0 in each for each in capacities), "a shorter shutdown", partial(_elastic, "shutdown")),
+        (listed, "more material", partial(_elastic, "material")),
+        (any(each.min_batch for each in problem.products.values()), "smaller batches", partial(_elastic, "min_batch")),
+        (any(each.min_order for each in listed), "smaller purchases", partial(_elastic, "min_order")),
+        (True, "more storage", partial(_elastic, "storage")),
+        (True, "a wider α range", _wider_alpha),
+    ]
+    return ((words, search) for applies, words, search in kinds if applies)
 
 
 def with_repairs(result: Result, inquiry: Inquiry) -> Result:
@@ -122,30 +108,22 @@ def with_repairs(result: Result, inquiry: Inquiry) -> Result:
     if result.status != "infeasible" or result.causes:
         return result
     problem, inquiry = result.problem, inquiry.as_one_question(spent=result.seconds)
-    searches: list[tuple[object, Callable[[Problem, Inquiry, float], Repair | None]]] = [
-        (problem.book.pins, partial(_elastic, "pins")),
-        (problem.settings.strict_alpha, _leave_strict),
-        (any(map(problem.quota, problem.terms)), partial(_elastic, "min_acceptance")),
-        (problem.factory.machines, partial(_elastic, "capacity")),
-        (True, partial(_elastic, "storage")),
-        (True, _wider_alpha),
-    ]
-    useful, width = [search for applies, search in searches if applies], inquiry.planner.pool.size
+    searches, width = dict(_searches(problem)), inquiry.planner.pool.size
     with ThreadPoolExecutor(width) as executor:
-        futures = [
-            executor.submit(search, problem, inquiry, 1 / ceil((len(useful) - place) / width))
-            for place, search in enumerate(useful)
-        ]
-    repairs = [repair for future in futures if (repair := future.result())]
-    causes = _causes(problem, repairs)
-    cut_short = inquiry.stop.is_set() or inquiry.seconds_left <= 0
-    if not repairs:
+        futures = {
+            words: executor.submit(search, problem, inquiry, 1 / ceil((len(searches) - place) / width))
+            for place, (words, search) in enumerate(searches.items())
+        }
+    unsettled = [words for words, future in futures.items() if isinstance(future.exception(), TimeoutError)]
+    repairs = [repair for words, future in futures.items() if words not in unsettled and (repair := future.result())]
+    causes = causes_of(problem, repairs)
+    if unsettled:
         causes.append(
-            "The search for a repair was cut short. Allow more time."
-            if cut_short
-            else "No one kind of change was found to be enough. Try lower promises together with more room."
+            f"Time ran out before these were shown to help or not: {listing(unsettled, 12)}. Allow more time."
         )
+    elif not repairs:
+        causes.append("No one kind of change is enough. Try lower promises together with more room.")
     result = replace(result, repairs=tuple(repairs), causes=tuple(causes))
-    if not cut_short:
+    if not unsettled and all(repair.smallest for repair in repairs):  # Otherwise more time could say more.
         inquiry.planner.memory.keep(result, inquiry.effort)
     return result

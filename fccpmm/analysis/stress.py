@@ -54,7 +54,7 @@ def stress_test(
     """Put the plans through the same draws. `together` runs from 0 (orders independent) to 1 (all move as one)."""
     orders = problem.book.orders
     low, likely, high = np.array([order.demand for order in orders], dtype=float).T
-    price = np.array([float(problem.terms[order.retailer].price) for order in orders])
+    price = np.array([float(problem.price(order)) for order in orders])
     supply = {name: np.array([each.plan.by_key[o.key].supply for o in orders], float) for name, each in plans.items()}
     draws, random = int(np.clip(MOST_VALUES // len(orders), FEWEST_DRAWS, MOST_DRAWS)), np.random.default_rng(seed)
     wanted, sold = np.zeros(len(orders)), {name: np.zeros(len(orders)) for name in plans}

@@ -1,19 +1,30 @@
 """What the promises, the pins and the factory's figures are worth, each found by solving again."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from fccpmm.analysis.inquiry import Difference, Inquiry, Key
 from fccpmm.core.earnings import COST_TITLES
-from fccpmm.core.factory import Factory, RetailerTerms
+from fccpmm.core.factory import Factory
+from fccpmm.core.ledgers import stock_levels
 from fccpmm.core.problem import Problem
+from fccpmm.core.schema import KeyPath, exact
+from fccpmm.results.bottleneck import STORE_TITLES
 from fccpmm.results.result import Result
-from fccpmm.results.story import STORE_TITLES
 
 MORE, LESS = Fraction(11, 10), Fraction(9, 10)
 MAIN_COSTS = 3
 Lever = tuple[str, str]  # what is changed, and how
 INVESTMENT = "10% more"
+# Costs whose rates stand with each material or machine.
+ALSO_AT = {
+    "materials": ("materials", "cost"),
+    "ordering": ("materials", "ordering"),
+    "holding_material": ("materials", "holding"),
+    "overtime": ("machines", "overtime_cost"),
+}
 
 
 def differences(
@@ -42,30 +53,56 @@ def without_promises(base: Result) -> dict[str | None, Problem]:
     return {name: problem.with_factory(each) for name, each in factories.items()}
 
 
-def _with_prices(factory: Factory, factor: Fraction) -> Factory:
-    def scaled(terms: RetailerTerms) -> RetailerTerms:
-        return terms.model_copy(update={"price": terms.price and terms.price * factor})
+def _changed_where(
+    factory: Factory, chosen: Callable[[KeyPath], bool], change: Callable[[Fraction], Fraction]
+) -> Factory:
+    """The factory with every figure at the chosen keys changed, in its own tables and in those of its products."""
 
-    retailers = {name: scaled(terms) for name, terms in factory.retailers.items()}
-    changes = {"price": factory.price * factor, "retailer_defaults": scaled(factory.retailer_defaults)}
-    return factory.model_copy(update=changes | {"retailers": retailers})
+    def visit(data: Any, path: KeyPath) -> Any:
+        if isinstance(data, dict):
+            return {key: visit(value, (*path, key)) for key, value in data.items()}
+        if isinstance(data, list):
+            return [visit(value, (*path, index)) for index, value in enumerate(data)]
+        return change(exact(data)) if chosen(path[2:] if path[0] == "products" else path) else data
+
+    return Factory.of(visit(factory.data(), ()))
+
+
+def _with_prices(problem: Problem, factor: Fraction) -> Problem:
+    def is_price(path: KeyPath) -> bool:
+        return path == ("price",) or path[:2] == ("retailer_defaults", "price") or path[:3:2] == ("retailers", "price")
+
+    orders = tuple(each._replace(own_price=each.own_price and each.own_price * factor) for each in problem.book.orders)
+    factory = _changed_where(problem.factory, is_price, factor.__mul__)
+    return replace(problem, book=replace(problem.book, orders=orders), factory=factory)
+
+
+def _with_cost(factory: Factory, cost: str, factor: Fraction) -> Factory:
+    return _changed_where(
+        factory, lambda path: path == ("costs", cost) or path[::2] == ALSO_AT.get(cost), factor.__mul__
+    )
+
+
+def _with_return_rates(factory: Factory, factor: Fraction) -> Factory:
+    return _changed_where(
+        factory, lambda path: path == ("returns", "rate"), lambda rate: min(Fraction(1), rate * factor)
+    )
 
 
 def levers(base: Result) -> dict[Lever, Problem]:
-    """10% more of each machine and store, and ±10% on the price, the largest costs and the return rate."""
+    """10% more of each machine and kind of store, and ±10% on the prices, the largest costs and the return rates."""
     assert base.best
-    factory, spent = base.problem.factory, base.best.earnings.costs
-    changed: dict[Lever, Factory] = {
-        (f"Machine {machine.name}", INVESTMENT): factory.with_capacity(MORE, machine.name)
-        for machine in factory.machines
-    }
-    changed |= {(title, INVESTMENT): factory.with_storage(MORE, store) for store, title in STORE_TITLES.items()}
-    largest = sorted((name for name, _ in factory.costs if spent[name]), key=lambda name: -spent[name])[:MAIN_COSTS]
+    problem, factory, spent = base.problem, base.problem.factory, base.best.earnings.costs
+    more = {f"Machine {machine.name}": factory.with_capacity(MORE, machine.name) for machine in factory.machines}
+    limited = {level.store for level in stock_levels(problem, base.best.plan)}
+    more |= {title: factory.with_storage(MORE, store) for store, title in STORE_TITLES.items() if store in limited}
+    changed = {(name, INVESTMENT): problem.with_factory(each) for name, each in more.items()}
+    largest = sorted((name for name in spent if spent[name] and name != "backlog"), key=lambda name: -spent[name])
     for way, factor in (("+10%", MORE), ("−10%", LESS)):
-        changed["Price", way] = _with_prices(factory, factor)
-        for name in largest:
-            costs = factory.costs.model_copy(update={name: getattr(factory.costs, name) * factor})
-            changed[f"Cost of {COST_TITLES[name].lower()}", way] = factory.changed(costs=costs)
-        returns = factory.returns.changed(rate=min(Fraction(1), factory.returns.rate * factor))
-        changed["Return rate", way] = factory.changed(returns=returns)
-    return {lever: base.problem.with_factory(each) for lever, each in changed.items()}
+        changed["Price", way] = _with_prices(problem, factor)
+        for name in largest[:MAIN_COSTS]:
+            changed[f"Cost of {COST_TITLES[name].lower()}", way] = problem.with_factory(
+                _with_cost(factory, name, factor)
+            )
+        changed["Return rate", way] = problem.with_factory(_with_return_rates(factory, factor))
+    return changed

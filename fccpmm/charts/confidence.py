@@ -29,7 +29,7 @@ def demand_curve(profit: ProfitRange, optimism: float, span: tuple[float, float]
 
 
 def delivered_curve(problem: Problem, checked: CheckedPlan, span: tuple[float, float]) -> Points:
-    settings, earnings, sales = problem.settings, checked.earnings, Sales(problem, checked.plan)
+    settings, earnings, sales = problem.settings, checked.earnings, Sales(problem, checked.plan.accepted)
     steps = 50 if len(problem.book.orders) < 1000 else 10
     betas = {Fraction(step, steps) for step in range(1, steps + 1)} | {
         settings.beta,
@@ -95,7 +95,8 @@ def profit_confidence(problem: Problem, checked: CheckedPlan) -> Figure:
     reached = optimistic_value(earnings.profit_range, settings.optimism, settings.beta)
     if capped:
         reached = (
-            Sales(problem, checked.plan).reached(settings.optimism, settings.beta, capped=True) - earnings.total_cost
+            Sales(problem, checked.plan.accepted).reached(settings.optimism, settings.beta, capped=True)
+            - earnings.total_cost
         )
 
     def towards_middle(profit: Fraction) -> int:

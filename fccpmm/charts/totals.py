@@ -8,24 +8,28 @@ from fccpmm.charts.style import Figure, axis
 from fccpmm.core.earnings import COST_TITLES, Earnings
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
+from fccpmm.core.products import STORES
 from fccpmm.core.text import whole
 
 
 def loop_links(problem: Problem, plan: Plan) -> list[tuple[str, str, int, str]]:
     """(from, to, units, colour). What enters a stage leaves it."""
-    opening, closing = problem.factory.opening_stock, max(plan.periods)
-    earlier = sum(map(problem.expected_returns, problem.periods))
+    products = problem.products.values()
+    opening = {store: sum(each.opening_stock[store] for each in products) for store in STORES}
+    closing = {store: plan.by_period(f"stock_{store}")[-1] for store in STORES}
+    earlier = sum(each.expected_returns(period) for each in products for period in problem.periods)
     come_back = plan.total("collected") - earlier
     links = [
         ("Made new", "Output", plan.total("processed"), style.NEW),
-        ("Opening stock", "Output", opening.product, style.HELD),
+        ("Opening stock", "Output", opening["product"], style.HELD),
         ("Output", "Delivered", plan.supplied, style.DELIVERED),
-        ("Output", "Product left", closing.stock_product, style.HELD),
+        ("Output", "Product left", closing["product"], style.HELD),
         ("Delivered", "In use", plan.supplied - come_back, style.HELD),
         ("Delivered", "Returns", come_back, style.COLLECTED),
-        ("Earlier sales", "Returns", earlier + opening.returned, style.COLLECTED),
+        ("Earlier sales", "Returns", earlier + opening["returned"], style.COLLECTED),
         ("Returns", "Disposed of", plan.total("disposed"), style.DISPOSED),
-        ("Returns", "Returns left", closing.stock_returned, style.HELD),
+        ("Returns", "Dismantled", plan.total("dismantled"), style.MATERIAL),
+        ("Returns", "Returns left", closing["returned"], style.HELD),
         ("Returns", "Remade", plan.total("reprocessed"), style.REMADE),
         ("Remade", "Output", plan.total("reprocessed"), style.REMADE),
     ]

@@ -24,7 +24,7 @@ from fccpmm.core.orders import OrderKey, name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.schema import exact
 from fccpmm.core.settings import Settings
-from fccpmm.core.text import cents, count, money, plain, quoted
+from fccpmm.core.text import cents, count, listing, money, plain, quoted
 from fccpmm.exports.formats import SUFFIXES, export, result_json
 from fccpmm.files.atomic import require_writable, write_atomically
 from fccpmm.files.case import sources_at
@@ -32,6 +32,7 @@ from fccpmm.files.csv_text import csv_text
 from fccpmm.files.orders import orders_csv, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.source import Source
+from fccpmm.results.notices import notices_of
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 
@@ -105,8 +106,8 @@ def check(plan: str, as_json: bool, **given: Any) -> None:
     with faults.gathering():
         problem = options.problem_from(given, own_settings)
     faults.raise_any()
-    tell(problem.notices)
-    checked = check_plan(problem, file.plan_for(problem.book))
+    tell(notices_of(problem))
+    checked = check_plan(problem, file.plan_for(problem))
     if as_json:
         click.echo(json.dumps(checked.to_dict(), indent=1, ensure_ascii=False))
     else:
@@ -170,7 +171,7 @@ def sweep(scheduler: str | None, **given: Any) -> None:
     axes = {key: list(dict.fromkeys(map(exact, lists.get(key, [current[key]])))) for key in options.SWEPT}
     points = list(product(*axes.values()))
     problems = grid(problem, {"optimism" if key == "lambda" else key: values for key, values in axes.items()})
-    tell(problem.notices)
+    tell(notices_of(problem))
     if skipped := len(points) - len(problems):
         tell([f"Left out, because the α range would be upside down: {count(skipped, 'combination')}."])
     cells: dict[Point, Answer] = {}
@@ -187,17 +188,28 @@ def sweep(scheduler: str | None, **given: Any) -> None:
 
 
 def _order_key(problem: Problem, words: str) -> OrderKey:
-    """RETAILER:PERIOD, where the period is its number or else its label. Either part may hold a colon."""
+    """RETAILER:PERIOD[:PRODUCT], where the period is its number or else its label. Any part may hold a colon."""
+    wanted, keys = name_key(words), problem.book.by_key
     for names in ({period: str(period) for period in problem.periods}, problem.labels):
-        for retailer, period in problem.book.by_key:
-            if name_key(words) == name_key(f"{retailer}:{names[period]}"):
-                return retailer, period
-    example = ":".join(map(str, problem.book.orders[0].key))
-    raise InputError(f"--order {quoted(words)}: there is no such order. Give RETAILER:PERIOD, such as {example}.")
+        for form in ("{}:{}:{}", "{}:{}"):
+            fitting = [
+                key for key in keys if name_key(form.format(key.retailer, names[key.period], key.product)) == wanted
+            ]
+            if len(fitting) == 1:
+                return fitting[0]
+            if fitting:
+                products = listing(key.product for key in fitting)
+                raise InputError(
+                    f"--order {quoted(words)} fits {products}. Add one, as in {words}:{fitting[0].product}."
+                )
+    first = problem.order_data(problem.book.orders[0].key)
+    parts = [part for part in OrderKey._fields if part in first]
+    form, example = ":".join(parts).upper(), ":".join(str(first[part]) for part in parts)
+    raise InputError(f"--order {quoted(words)}: there is no such order. Give {form}, such as {example}.")
 
 
 @commands.command()
-@click.option("--order", required=True, metavar="RETAILER:PERIOD", help="The order to explain, such as R4:5.")
+@click.option("--order", required=True, metavar="RETAILER:PERIOD[:PRODUCT]", help="The order to explain, such as R4:5.")
 @options.as_json
 @options.case
 @options.effort

@@ -9,11 +9,15 @@ from contextlib import contextmanager
 import click
 
 from fccpmm.core.earnings import COST_TITLES
-from fccpmm.core.text import count, listing, money
+from fccpmm.core.plan import Plan
+from fccpmm.core.problem import Problem
+from fccpmm.core.text import count, listing, money, whole
 from fccpmm.results import story
+from fccpmm.results.bottleneck import bottleneck
+from fccpmm.results.by_product import contributions
 from fccpmm.results.result import Result
 
-MOST_RETAILERS_LISTED = 25
+MOST_LISTED = 25
 
 
 def tell(lines: Iterable[str], prefix: str = "Notice") -> None:
@@ -55,6 +59,15 @@ def progress_words(result: Result) -> str:
     return f"Best plan so far {money(result.profit)}, gap {story.gap_words(result)}. Ctrl-C stops and keeps it."
 
 
+def _products(problem: Problem, plan: Plan) -> list[str]:
+    found = sorted(contributions(problem, plan).items(), key=lambda item: -item[1].margin)
+    lines = ["", f"{'Product':<36}{'Served':>8}{'Margin':>16}"]
+    for name, each in found[:MOST_LISTED]:
+        served = "–" if each.served_share is None else f"{each.served_share:.0%}"
+        lines.append(f"{name:<36}{served:>8}{whole(each.margin):>16}")
+    return lines + [f"… and {count(len(found) - MOST_LISTED, 'more product')}."] * (len(found) > MOST_LISTED)
+
+
 def summary(result: Result) -> str:
     problem, best, lines = result.problem, result.best, [story.headline(result)]
     if best is None:
@@ -65,13 +78,18 @@ def summary(result: Result) -> str:
     figures |= {"": "", "Revenue": money(best.earnings.revenue)}
     figures |= {f"  {COST_TITLES[name]}": money(-cost) for name, cost in best.earnings.costs.items() if cost}
     lines += [f"{label:<36}{value:>24}".rstrip() for label, value in figures.items()]
-    lines += ["", story.bottleneck(problem, best.plan)]
-    for name, orders in list(problem.book.by_retailer.items())[:MOST_RETAILERS_LISTED]:
-        declined = [problem.labels[order.period] for order in orders if not best.plan.by_key[order.key].accepted]
+    lines += _products(problem, best.plan) if problem.has_products else []
+    lines += ["", bottleneck(problem, best.plan)]
+    for name, orders in list(problem.book.by_retailer.items())[:MOST_LISTED]:
+        declined = [
+            f"{order.product} in " * problem.has_products + problem.labels[order.period]
+            for order in orders
+            if not best.plan.by_key[order.key].accepted
+        ]
         lines.append(
             f"{name}: "
             + (f"decline {count(len(declined), 'order')} ({listing(declined)})" if declined else "accept all")
         )
-    if (more := len(problem.terms) - MOST_RETAILERS_LISTED) > 0:
+    if (more := len(problem.terms) - MOST_LISTED) > 0:
         lines.append(f"… and {count(more, 'more retailer')}: --output plan.csv lists every order.")
     return "\n".join([*lines, "", f"Settings: {story.attitude(problem.settings)}."])

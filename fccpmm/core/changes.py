@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fccpmm.core.orders import Order, OrderBook, OrderKey, name_key
+from fccpmm.core.orders import Order, OrderBook, OrderKey, name_key, spelt_as_in
 from fccpmm.core.plan import Plan
 from fccpmm.core.schema import KeyPath
 
@@ -27,10 +27,14 @@ def book_changes(before: OrderBook, after: OrderBook) -> BookChanges:
 
 def with_retailers_replaced(book: OrderBook, update: OrderBook) -> OrderBook:
     """Both books must be on one calendar."""
+    known = book.products
+    update = update.with_products_renamed({name: spelt_as_in(known, name) for name in update.products})
+    if len(known) == len(update.products) == 1 and "" in (*known, *update.products):  # The unnamed one is the other.
+        book, update = (each.with_products_renamed({"": known[0] or update.products[0]}) for each in (book, update))
     replaced = set(map(name_key, update.by_retailer))
     place = {name_key(name): index for index, name in enumerate({**book.by_retailer, **update.by_retailer})}
     orders = [order for order in book.orders if name_key(order.retailer) not in replaced] + list(update.orders)
-    orders.sort(key=lambda order: (place[name_key(order.retailer)], order.period))
+    orders.sort(key=lambda order: (place[name_key(order.retailer)], order.product, order.period))
     return OrderBook(tuple(orders), {**update.labels, **book.labels}, update.notices)
 
 

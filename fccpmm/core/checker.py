@@ -4,19 +4,22 @@ Nothing here is shared with the solver's rows: supplies are tested against the d
 windows that the model uses. Each rule has the same name here, in the model, in docs/model.md and in the tests.
 """
 
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterator
-from math import floor
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from itertools import product
+from math import ceil, floor
+from typing import NamedTuple, TypeVar
 
-from fccpmm.core.factory import STORES
 from fccpmm.core.fuzzy import coverage
+from fccpmm.core.ledgers import machine_ledger, material_ledger, stock_levels
 from fccpmm.core.orders import Order, OrderKey
-from fccpmm.core.plan import Activity, Plan
+from fccpmm.core.plan import FLOWS, Activity, Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import number
 
 Findings = Iterator[tuple[str, str]]
+Key = TypeVar("Key")
 Rule = Callable[[Problem, Plan], Findings]
 
 
@@ -26,33 +29,48 @@ class Violation(NamedTuple):
     message: str
 
 
-def _order(key: OrderKey) -> str:
-    return f"{key[0]}:{key[1]}"
+def _order(problem: Problem, key: OrderKey) -> str:
+    return f"{key.retailer}:{key.period}" + f":{key.product}" * problem.has_products
+
+
+def _when(problem: Problem, name: str, period: int) -> str:
+    """A product's or a material's period."""
+    return (
+        f"{name}, period {period}" if problem.has_products or name in problem.factory.materials else f"period {period}"
+    )
+
+
+def _miscounts(wanted: Iterable[Key], listed: Iterable[Key]) -> Iterator[tuple[Key, int, int]]:
+    needs, entries = Counter(wanted), Counter(listed)
+    return ((key, entries[key], needs[key]) for key in {**needs, **entries} if entries[key] != needs[key])
 
 
 def completeness(problem: Problem, plan: Plan) -> Findings:
-    """The plan has one entry for each order and each period, and no others."""
-    entries = Counter(decision.key for decision in plan.decisions)
-    for key in {**problem.book.by_key, **entries}:
-        wanted = int(key in problem.book.by_key)
-        if entries[key] != wanted:
-            yield _order(key), f"the plan has {entries[key]} entries for this order, and the order book has {wanted}"
-    rows = Counter(activity.period for activity in plan.periods)
-    for period in sorted({*problem.periods, *rows}):
-        wanted = int(period in problem.periods)
-        if rows[period] != wanted:
-            yield f"period {period}", f"the plan has {rows[period]} entries for this period, and needs {wanted}"
+    """The plan has one entry for each order, and for each product and material in each period, and no others."""
+    for key, entries, wanted in _miscounts(list(problem.book.by_key), (decision.key for decision in plan.decisions)):
+        yield _order(problem, key), f"the plan has {entries} entries for this order, and the order book has {wanted}"
+    miscounts = [
+        *_miscounts(product(problem.products, problem.periods), ((now.product, now.period) for now in plan.periods)),
+        *_miscounts(product(problem.materials, problem.periods), (each[:2] for each in plan.purchases)),
+    ]
+    # With one product, a period and its purchase are one entry of the file, and so one finding.
+    yield from dict.fromkeys(
+        (_when(problem, *key), f"the plan has {entries} entries for this period, and needs {wanted}")
+        for key, entries, wanted in miscounts
+    )
 
 
-def whole_units(_: Problem, plan: Plan) -> Findings:
+def whole_units(problem: Problem, plan: Plan) -> Findings:
     for decision in plan.decisions:
         for period, quantity in decision.deliveries:
             if quantity < 0 or quantity % 1:
-                yield _order(decision.key), f"{number(quantity)} delivered in period {period} is not a whole number ≥ 0"
-    for activity in plan.periods:
-        for flow, quantity in activity._asdict().items():
-            if quantity < 0 or quantity % 1:
-                yield f"period {activity.period}", f"{flow} is {number(quantity)}, not a whole number ≥ 0"
+                fault = f"{number(quantity)} delivered in period {period} is not a whole number ≥ 0"
+                yield _order(problem, decision.key), fault
+    flows = [(now.product, now.period, flow, getattr(now, flow)) for now in plan.periods for flow in FLOWS]
+    flows += [(each.material, each.period, "material_ordered", each.ordered) for each in plan.purchases]
+    for name, period, flow, quantity in flows:
+        if quantity < 0 or quantity % 1:
+            yield _when(problem, name, period), f"{flow} is {number(quantity)}, not a whole number ≥ 0"
 
 
 def delivery_time(problem: Problem, plan: Plan) -> Findings:
@@ -60,7 +78,8 @@ def delivery_time(problem: Problem, plan: Plan) -> Findings:
         last = min(problem.horizon, order.period + problem.max_delay(order))
         for period, quantity in plan.by_key[order.key].deliveries:
             if quantity and not order.period <= period <= last:
-                yield _order(order.key), f"delivered in period {period}, outside periods {order.period} to {last}"
+                fault = f"delivered in period {period}, outside periods {order.period} to {last}"
+                yield _order(problem, order.key), fault
 
 
 def supply(problem: Problem, plan: Plan) -> Findings:
@@ -68,10 +87,23 @@ def supply(problem: Problem, plan: Plan) -> Findings:
         decision = plan.by_key[order.key]
         if not decision.accepted:
             fault = "is not the 0 that a rejected order gets" if decision.supply else None
+        elif problem.takes_parts(order.retailer):
+            fault = _part_fault(problem, order, decision.supply)
         else:
             fault = _supply_fault(problem, order, decision.supply)
         if fault:
-            yield _order(order.key), f"the supply of {number(decision.supply)} {fault}"
+            yield _order(problem, order.key), f"the supply of {number(decision.supply)} {fault}"
+
+
+def _part_fault(problem: Problem, order: Order, units: int) -> str | None:
+    """A part order is a share of the least full supply, so that must be allowed too."""
+    demand, terms, optimism = order.demand, problem.terms[order.retailer], problem.settings.optimism
+    supplies = range(demand.low, demand.high + 1)
+    full = supplies[bisect_left(supplies, terms.alpha_lower, key=lambda each: coverage(each, demand, optimism))]
+    if units < terms.min_fill * full:
+        return f"is below {ceil(terms.min_fill * full):,}, the least part of {full:,} that the retailer takes"
+    fault = _supply_fault(problem, order, max(units, full))
+    return fault and (fault if units >= full else f"is part of a supply of {full:,} that {fault}")
 
 
 def _supply_fault(problem: Problem, order: Order, units: int) -> str | None:
@@ -90,67 +122,92 @@ def _supply_fault(problem: Problem, order: Order, units: int) -> str | None:
     return None
 
 
-def _with_previous(problem: Problem, plan: Plan) -> Iterator[tuple[Activity, Activity]]:
-    opening = Activity(0, **{f"stock_{store}": units for store, units in problem.factory.opening_stock})
-    periods = sorted(plan.periods)
-    return zip([opening, *periods], periods, strict=False)
+def _stock_before(problem: Problem, plan: Plan, now: Activity, store: str) -> int:
+    before = plan.activity.get((now.product, now.period - 1))
+    return before.stock(store) if before else problem.products[now.product].opening_stock[store]
 
 
 def _balance(problem: Problem, plan: Plan, store: str, change: Callable[[Activity], int]) -> Findings:
-    for before, now in _with_previous(problem, plan):
-        stated, derived = getattr(now, f"stock_{store}"), getattr(before, f"stock_{store}") + change(now)
+    for now in sorted(plan.periods):
+        stated, derived = now.stock(store), _stock_before(problem, plan, now, store) + change(now)
         if stated != derived:
-            yield (
-                f"period {now.period}",
-                f"the {store} stock is {number(stated)}, but the flows leave {number(derived)}",
-            )
+            fault = f"the {store} stock is {number(stated)}, but the flows leave {number(derived)}"
+            yield _when(problem, now.product, now.period), fault
 
 
 def product_stock(problem: Problem, plan: Plan) -> Findings:
-    return _balance(problem, plan, "product", lambda now: now.processed + now.reprocessed - plan.delivered[now.period])
-
-
-def material_stock(problem: Problem, plan: Plan) -> Findings:
-    return _balance(problem, plan, "material", lambda now: now.material_ordered - now.processed)
+    return _balance(problem, plan, "product", lambda now: now.output - plan.delivered[now.product, now.period])
 
 
 def returned_stock(problem: Problem, plan: Plan) -> Findings:
-    return _balance(problem, plan, "returned", lambda now: now.collected - now.disposed - now.reprocessed)
+    return _balance(
+        problem, plan, "returned", lambda now: now.collected - now.disposed - now.reprocessed - now.dismantled
+    )
+
+
+def material_stock(problem: Problem, plan: Plan) -> Findings:
+    for now in material_ledger(problem, plan):
+        where, stock = _when(problem, now.material, now.period), plan.stated_stock.get((now.material, now.period))
+        if stock is not None and float(stock) != float(now.stock):  # A file holds no more than a float.
+            yield where, f"the material stock is {number(stock)}, but the flows leave {number(now.stock)}"
+        elif now.stock < 0:
+            yield where, f"the flows leave a material stock of {number(now.stock)}"
 
 
 def returns(problem: Problem, plan: Plan) -> Findings:
-    terms = problem.factory.returns
     for now in plan.periods:
-        share = terms.rate * plan.delivered[now.period - terms.lifespan + 1]
-        due = floor(share) + problem.expected_returns(now.period)
-        one_fewer_allowed = terms.rounding == "paper" and share > 0 and share % 1 == 0
+        item = problem.products[now.product]
+        share = item.return_rate * plan.delivered[now.product, now.period - item.lifespan + 1]
+        due = floor(share) + item.expected_returns(now.period)
+        one_fewer_allowed = item.rounding == "paper" and share > 0 and share % 1 == 0
         if now.collected != due and not (one_fewer_allowed and now.collected == due - 1):
-            yield f"period {now.period}", f"{number(now.collected)} are collected, but {due:,} come back"
+            fault = f"{number(now.collected)} are collected, but {due:,} come back"
+            yield _when(problem, now.product, now.period), fault
+
+
+def dismantling(problem: Problem, plan: Plan) -> Findings:
+    for now in plan.periods:
+        if now.dismantled and not problem.products[now.product].recovers:
+            fault = f"{number(now.dismantled)} are dismantled, but the product recovers no material"
+            yield _when(problem, now.product, now.period), fault
+
+
+def purchase(problem: Problem, plan: Plan) -> Findings:
+    for name, period, ordered in plan.purchases:
+        material, where = problem.materials[name], _when(problem, name, period)
+        if 0 < ordered < material.min_order:
+            yield where, f"{number(ordered)} are bought, below the minimum order of {material.min_order:,}"
+        if ordered > 0 and (arrival := period + material.lead_time) > problem.horizon:
+            yield where, f"the purchase arrives in period {arrival}, after the last period, {problem.horizon}"
+
+
+def min_batch(problem: Problem, plan: Plan) -> Findings:
+    for now in plan.periods:
+        if 0 < now.output < (least := problem.products[now.product].min_batch):
+            fault = f"{number(now.output)} are made or remade, below the minimum batch of {least:,}"
+            yield _when(problem, now.product, now.period), fault
 
 
 def capacity(problem: Problem, plan: Plan) -> Findings:
-    for now in plan.periods:
-        for machine in problem.factory.machines:
-            load, limit = machine.load(now.processed, now.reprocessed), machine.capacity_in(now.period)
-            if load > limit:
-                yield f"period {now.period}", f"{machine.name} is loaded with {number(load)}, above {number(limit)}"
+    machines = {machine.name: machine for machine in problem.factory.machines}
+    for now in sorted(machine_ledger(problem, plan), key=lambda now: now.period):
+        if now.load > (limit := machines[now.machine].time_in(now.period)):
+            yield f"period {now.period}", f"{now.machine} is loaded with {number(now.load)}, above {number(limit)}"
 
 
 def storage(problem: Problem, plan: Plan) -> Findings:
-    for now in plan.periods:
-        for store in STORES:
-            limit = getattr(problem.factory.storage, store)
-            if now.stock(store) > limit:
-                yield f"period {now.period}", f"the {store} stock is {now.stock(store):,}, above its limit of {limit:,}"
+    for name, period, store, stock, limit in stock_levels(problem, plan):
+        if stock > limit:
+            where = _when(problem, name, period) if name else f"period {period}"
+            yield where, f"the {store} stock is {number(stock)}, above its limit of {number(limit)}"
 
 
 def reprocessing(problem: Problem, plan: Plan) -> Findings:
-    for before, now in _with_previous(problem, plan):
-        if now.reprocessed > before.stock_returned:
-            yield (
-                f"period {now.period}",
-                f"{number(now.reprocessed)} are reprocessed, but {number(before.stock_returned)} returns were in stock",
-            )
+    for now in sorted(plan.periods):
+        if (taken := now.reprocessed + now.dismantled) > (held := _stock_before(problem, plan, now, "returned")):
+            work = "reprocessed or dismantled" if now.dismantled else "reprocessed"
+            fault = f"{number(taken)} are {work}, but {number(held)} returns were in stock"
+            yield _when(problem, now.product, now.period), fault
 
 
 def acceptance(problem: Problem, plan: Plan) -> Findings:
@@ -167,7 +224,7 @@ def pins(problem: Problem, plan: Plan) -> Findings:
     for key, pin in problem.book.pins.items():
         accepted = plan.by_key[key].accepted
         if accepted != (pin == "accept"):
-            yield _order(key), f"the order is {'accepted' if accepted else 'rejected'}, but pinned to {pin}"
+            yield _order(problem, key), f"the order is {'accepted' if accepted else 'rejected'}, but pinned to {pin}"
 
 
 RULES: tuple[Rule, ...] = (
@@ -178,6 +235,9 @@ RULES: tuple[Rule, ...] = (
     material_stock,
     returned_stock,
     returns,
+    dismantling,
+    purchase,
+    min_batch,
     capacity,
     storage,
     reprocessing,

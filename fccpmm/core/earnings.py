@@ -1,13 +1,15 @@
 """What a plan earns and costs, exactly."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
 
-from fccpmm.core.factory import Costs
+from fccpmm.core.factory_parts import Costs
 from fccpmm.core.fuzzy import ONE, ZERO, ProfitRange, Triangle, optimistic_value, pessimistic_value
-from fccpmm.core.plan import Plan
+from fccpmm.core.ledgers import machine_ledger, material_ledger
+from fccpmm.core.plan import Decision, Plan
 from fccpmm.core.problem import Problem
 
 COST_OF_FLOW = {
@@ -17,9 +19,15 @@ COST_OF_FLOW = {
     "disposed": "disposal",
     "stock_product": "holding_product",
     "stock_returned": "holding_returned",
-    "stock_material": "holding_material",
+    "dismantled": "dismantling",
 }
-COST_TITLES = {name: str(field.title) for name, field in Costs.model_fields.items()} | {"backlog": "Late delivery"}
+# The costs that every result lists, in their order there.
+USUAL_COSTS = (
+    *("processing", "reprocessing", "collection", "disposal", "setup", "ordering"),
+    *("holding_product", "holding_returned", "holding_material", "backlog"),
+)
+COST_TITLES = {name: str(field.title) for name, field in Costs.model_fields.items()}
+COST_TITLES |= {"backlog": "Late delivery", "overtime": "Overtime", "materials": "Materials"}
 
 
 @dataclass(frozen=True)
@@ -40,14 +48,21 @@ class Earnings:
 
 
 class Sales:
-    """A plan's accepted orders, priced on either basis at any point of their triangles."""
+    """Accepted orders, priced on either basis at any point of their triangles."""
 
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._by_retailer: dict[str, list[tuple[Triangle, int]]] = {}
-        self._terms = problem.terms
-        for decision in plan.accepted:
-            if order := problem.book.by_key.get(decision.key):
-                self._by_retailer.setdefault(order.retailer, []).append((order.demand, decision.supply))
+    def __init__(self, problem: Problem, decisions: Iterable[Decision]) -> None:
+        self._settings = problem.settings
+        self._groups: dict[tuple[Fraction, bool], list[tuple[Triangle, int]]] = {}
+        takes_parts = {retailer: problem.takes_parts(retailer) for retailer in problem.terms}
+        for decision in decisions:
+            if decision.accepted and (order := problem.book.by_key.get(decision.key)):
+                group = problem.price(order), takes_parts[order.retailer]
+                self._groups.setdefault(group, []).append((order.demand, decision.supply))
+
+    def planned(self) -> Fraction:
+        """The revenue that the plan is chosen for."""
+        settings = self._settings
+        return self.mixed(settings.optimism, settings.beta, settings.hurwicz, capped=settings.revenue == "delivered")
 
     def at(self, weights: tuple[Fraction, ...], *, capped: bool) -> Fraction:
         """Revenue when each order sells this mix of its low, likely and high values."""
@@ -55,12 +70,12 @@ class Sales:
         scale = lcm(*(weight.denominator for weight in weights))
         a, b, c = (int(weight * scale) for weight in weights)
         revenue = ZERO
-        for retailer, orders in self._by_retailer.items():
+        for (price, in_parts), orders in self._groups.items():
             units = 0
             for (low, likely, high), supply in orders:
                 wanted = a * low + b * likely + c * high
-                units += min(wanted, supply * scale) if capped else wanted
-            revenue += self._terms[retailer].price * units
+                units += min(wanted, supply * scale) if capped or in_parts else wanted
+            revenue += price * units
         return revenue / scale
 
     def reached(self, optimism: Fraction, confidence: Fraction, *, capped: bool) -> Fraction:
@@ -83,20 +98,51 @@ class Sales:
 _CORNERS = (ProfitRange(ONE, ZERO, ZERO), ProfitRange(ZERO, ONE, ZERO), ProfitRange(ZERO, ZERO, ONE))
 
 
-def costs_of(problem: Problem, plan: Plan) -> dict[str, Fraction]:
-    used = {cost: plan.total(flow) for flow, cost in COST_OF_FLOW.items()}
-    used["setup"] = sum(activity.processed + activity.reprocessed > 0 for activity in plan.periods)
-    used["ordering"] = sum(activity.material_ordered > 0 for activity in plan.periods)
+def _cost_names(problem: Problem) -> list[str]:
+    products = problem.products.values()
+    extras = {
+        "overtime": any(machine.overtime for machine in problem.factory.machines),
+        "dismantling": any(product.recovers for product in products),
+        "shortfall": any(product.safety_stock for product in products),
+        "materials": bool(problem.factory.materials),
+    }
+    return [*USUAL_COSTS, *(name for name, present in extras.items() if present)]
+
+
+def product_costs(problem: Problem, plan: Plan) -> dict[str, Fraction]:
+    """The costs that products cause each by themselves: all but those of materials and overtime."""
+    used: Counter[tuple[str, str]] = Counter()
+    for now in plan.periods:
+        if product := problem.products.get(now.product):
+            used.update({(now.product, cost): getattr(now, flow) for flow, cost in COST_OF_FLOW.items()})
+            used[now.product, "setup"] += now.output > 0
+            used[now.product, "shortfall"] += max(0, product.safety_stock - now.stock_product)
+    costs = dict.fromkeys(COST_TITLES, ZERO)
+    for (name, cost), amount in used.items():
+        costs[cost] += problem.products[name].costs[cost] * amount
     waiting: Counter[str] = Counter()
     for decision in plan.decisions:
         for period, quantity in decision.deliveries:
             waiting[decision.retailer] += quantity * max(0, period - decision.period)
-    backlog = sum((terms.backlog_cost * waiting[retailer] for retailer, terms in problem.terms.items()), ZERO)
-    return {name: rate * used[name] for name, rate in problem.factory.costs} | {"backlog": backlog}
+    costs["backlog"] = sum((terms.backlog_cost * waiting[retailer] for retailer, terms in problem.terms.items()), ZERO)
+    return costs
+
+
+def costs_of(problem: Problem, plan: Plan) -> dict[str, Fraction]:
+    costs = product_costs(problem, plan)
+    for now in material_ledger(problem, plan):
+        material = problem.materials[now.material]
+        costs["holding_material"] += material.holding * now.stock
+        if now.ordered > 0:
+            costs["materials"] += material.cost * now.ordered
+            costs["ordering"] += material.ordering
+    if rates := {machine.name: machine.overtime_cost for machine in problem.factory.machines if machine.overtime_cost}:
+        costs["overtime"] = sum((rates.get(n.machine, ZERO) * n.overtime for n in machine_ledger(problem, plan)), ZERO)
+    return {name: costs[name] for name in _cost_names(problem)}
 
 
 def earnings_of(problem: Problem, plan: Plan) -> Earnings:
-    settings, sales, costs = problem.settings, Sales(problem, plan), costs_of(problem, plan)
+    settings, sales, costs = problem.settings, Sales(problem, plan.accepted), costs_of(problem, plan)
     cost = sum(costs.values(), ZERO)
     on_demand, on_delivered = (
         sales.mixed(settings.optimism, settings.beta, settings.hurwicz, capped=capped) - cost

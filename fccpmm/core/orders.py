@@ -1,7 +1,7 @@
 """The retailers' side: the order book."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,12 +10,23 @@ from typing import Literal, NamedTuple, Self
 from fccpmm.core.fuzzy import Triangle
 
 Pin = Literal["accept", "reject"]
-OrderKey = tuple[str, int]
+
+
+class OrderKey(NamedTuple):
+    retailer: str
+    period: int
+    product: str = ""
 
 
 def name_key(name: str) -> str:
     """Names that differ only in letter case or outer spaces are one name."""
     return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+def spelt_as_in(names: Iterable[str], name: str) -> str:
+    """The name as these spell it, if it is among them."""
+    key = name_key(name)
+    return next((each for each in names if name_key(each) == key), name)
 
 
 class Order(NamedTuple):
@@ -28,12 +39,12 @@ class Order(NamedTuple):
 
     @property
     def key(self) -> OrderKey:
-        return self.retailer, self.period
+        return OrderKey(self.retailer, self.period, self.product)
 
 
 @dataclass(frozen=True)
 class OrderBook:
-    """At most one order per retailer and period. `labels` holds the planner's own names for periods."""
+    """At most one order per retailer, product and period. `labels` holds the planner's own names for periods."""
 
     orders: tuple[Order, ...]
     labels: Mapping[int, str] = field(default_factory=dict)
@@ -67,6 +78,12 @@ class OrderBook:
     def with_pins(self, pins: Mapping[OrderKey, Pin | None]) -> Self:
         """The same book with these pins set, or released where the value is None."""
         return replace(self, orders=tuple(each._replace(pin=pins.get(each.key, each.pin)) for each in self.orders))
+
+    def with_products_renamed(self, names: Mapping[str, str]) -> Self:
+        if all(names.get(name, name) == name for name in self.products):
+            return self
+        renamed = (each._replace(product=names.get(each.product, each.product)) for each in self.orders)
+        return replace(self, orders=tuple(renamed))
 
     def without_pins(self) -> Self:
         return self.with_pins(dict.fromkeys(self.pins))

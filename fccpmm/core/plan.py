@@ -1,9 +1,11 @@
 """Decisions alone: which orders are served when, and what the factory does in each period."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fccpmm.core.orders import OrderKey
 
@@ -18,10 +20,11 @@ class Decision(NamedTuple):
     period: int
     accepted: bool
     deliveries: tuple[Delivery, ...] = ()
+    product: str = ""
 
     @property
     def key(self) -> OrderKey:
-        return self.retailer, self.period
+        return OrderKey(self.retailer, self.period, self.product)
 
     @property
     def supply(self) -> int:
@@ -43,26 +46,42 @@ class Decision(NamedTuple):
 
 
 class Activity(NamedTuple):
-    """One period's flows and closing stocks."""
+    """One product's flows and closing stocks in one period."""
 
     period: int
     processed: int = 0
     reprocessed: int = 0
     collected: int = 0
     disposed: int = 0
-    material_ordered: int = 0
+    dismantled: int = 0
     stock_product: int = 0
     stock_returned: int = 0
-    stock_material: int = 0
+    product: str = ""
+
+    @property
+    def output(self) -> int:
+        return self.processed + self.reprocessed
 
     def stock(self, store: str) -> int:
-        return int(getattr(self, f"stock_{store}"))
+        return self.stock_product if store == "product" else self.stock_returned
+
+
+FLOWS = Activity._fields[1:-1]
+
+
+class Purchase(NamedTuple):
+    material: str
+    period: int
+    ordered: int = 0
 
 
 @dataclass(frozen=True)
 class Plan:
     decisions: tuple[Decision, ...]
-    periods: tuple[Activity, ...]
+    periods: tuple[Activity, ...]  # one for each product and period
+    purchases: tuple[Purchase, ...]  # one for each material and period
+    # A material's stock follows from the flows, but the file of a one-product plan states it too, and may be wrong.
+    stated_stock: Mapping[tuple[str, int], Fraction] = field(default_factory=dict, compare=False)
 
     @cached_property
     def by_key(self) -> dict[OrderKey, Decision]:
@@ -77,12 +96,21 @@ class Plan:
         return Counter(decision.retailer for decision in self.accepted)
 
     @cached_property
-    def delivered(self) -> Counter[int]:
-        """Units delivered in each period."""
-        units: Counter[int] = Counter()
+    def activity(self) -> dict[tuple[str, int], Activity]:
+        return {(now.product, now.period): now for now in self.periods}
+
+    @cached_property
+    def ordered(self) -> Counter[tuple[str, int]]:
+        """Units bought, by material and period."""
+        return Counter({(each.material, each.period): each.ordered for each in self.purchases})
+
+    @cached_property
+    def delivered(self) -> Counter[tuple[str, int]]:
+        """Units delivered, by product and period."""
+        units: Counter[tuple[str, int]] = Counter()
         for decision in self.decisions:
             for period, quantity in decision.deliveries:
-                units[period] += quantity
+                units[decision.product, period] += quantity
         return units
 
     @property
@@ -101,11 +129,14 @@ class Plan:
     def total(self, flow: str) -> int:
         return sum(getattr(activity, flow) for activity in self.periods)
 
-    def data(self) -> dict[str, list[dict[str, Any]]]:
-        return {
-            "orders": [
-                decision._asdict() | {"deliveries": [delivery._asdict() for delivery in decision.deliveries]}
-                for decision in self.decisions
-            ],
-            "periods": [activity._asdict() for activity in self.periods],
-        }
+    def by_period(self, flow: str) -> list[int]:
+        """A flow, or "delivered", over all products, from the first period to the last."""
+        units: Counter[int] = Counter()
+        for now in self.periods:
+            units[now.period] += self.delivered[now.product, now.period] if flow == "delivered" else getattr(now, flow)
+        return [units[period] for period in sorted(units)]
+
+    def of_product(self, product: str) -> "Plan":
+        """That product's part, with no purchases: those are shared."""
+        decisions = tuple(decision for decision in self.decisions if decision.product == product)
+        return Plan(decisions, tuple(now for now in self.periods if now.product == product), ())

@@ -1,6 +1,7 @@
 """One planning question: an order book, a factory and an attitude to risk, known to fit together."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -8,59 +9,102 @@ from math import ceil
 from typing import Any, NamedTuple, Self
 
 from fccpmm.calendar.labels import complete_labels
+from fccpmm.core import limits
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
-from fccpmm.core.fuzzy import ZERO, Window, supply_window
-from fccpmm.core.orders import Order, OrderBook, OrderKey, name_key
+from fccpmm.core.factory_faults import no_shortfall_cost, only_products_figures
+from fccpmm.core.factory_parts import Material, Prices
+from fccpmm.core.fuzzy import ONE, ZERO, Window, supply_window
+from fccpmm.core.orders import Order, OrderBook, OrderKey, name_key, spelt_as_in
+from fccpmm.core.products import Product, materials_of, product_of
 from fccpmm.core.settings import Settings
-from fccpmm.core.text import count, listing, number
-
-SAMPLE_FACTORY_NOTICE = (
-    "No factory was given, so the prices, costs and machines are the sample's (the paper's example), "
-    "with the horizon taken from the orders."
-)
+from fccpmm.core.text import count, listing, number, quoted
 
 
 class Terms(NamedTuple):
     """A retailer's terms with every default filled in."""
 
-    price: Fraction
     alpha_lower: Fraction
     alpha_upper: Fraction
+    price: Prices | None = None
     min_acceptance: Fraction = ZERO
     max_delay: int = 0
     backlog_cost: Fraction = ZERO
+    min_fill: Fraction = ONE
 
 
 @dataclass(frozen=True)
 class Problem:
-    book: OrderBook
+    book: OrderBook  # Its products are spelt as in the factory.
     factory: Factory
     settings: Settings = field(default_factory=Settings)
     sample_factory: bool = field(default=False, compare=False)
     on_time: frozenset[OrderKey] = frozenset()  # orders that may not be late, whatever their retailer's terms
 
     def __post_init__(self) -> None:
-        faults = Faults()
+        listed, named = list(self.factory.products), [name for name in self.book.products if name]
+        spelling = {name: spelt_as_in(listed, name) for name in named}
+        if len(listed or named) == 1:
+            spelling[""] = (listed or named)[0]
+        object.__setattr__(self, "book", self.book.with_products_renamed(spelling))
+        Faults([*self._horizon_faults(), *self._product_faults(), *self._retailer_faults()]).raise_any()
+
+    def _horizon_faults(self) -> Iterator[str]:
         if late := [order for order in self.book.orders if order.period > self.horizon]:
-            faults.append(
+            yield (
                 f"The factory's horizon is {count(self.horizon, 'period')}, but it is passed by "
                 f"{count(len(late), 'order')}: {listing((f'{o.retailer} in period {o.period}' for o in late), 4)}. "
                 f"Set periods = {self.book.last_period} in the factory, or leave periods out."
             )
-        faults += [
-            f"Machine {machine.name} has a capacity for {count(len(machine.capacity), 'period')}, "
-            f"but the horizon is {self.horizon}. Give one for each period, or a single figure."
-            for machine in self.factory.machines
-            if isinstance(machine.capacity, tuple) and len(machine.capacity) < self.horizon
-        ]
-        faults += [
-            f"The α range of {retailer} is upside down: alpha_lower {number(terms.alpha_lower)} is above alpha_upper "
-            f"{number(terms.alpha_upper)}. Its terms set one end and the settings the other; change either."
-            for retailer, terms in self.terms.items()
-            if terms.alpha_lower > terms.alpha_upper
-        ]
-        faults.raise_any()
+        for machine in self.factory.machines:
+            for key, figures in machine.lists().items():
+                if len(figures) < self.horizon:
+                    yield (
+                        f"Machine {machine.name} has {'a capacity' if key == 'capacity' else key} for "
+                        f"{count(len(figures), 'period')}, but the horizon is {self.horizon}. "
+                        "Give one for each period, or a single figure."
+                    )
+
+    def _product_faults(self) -> Iterator[str]:
+        products, several = self.products, len(self.products) > 1
+        if several and "" in products:
+            yield (
+                f"Some orders name no product, but there are several: {listing(filter(None, products))}. "
+                "Add a product column to the orders, or keep one product in the factory."
+            )
+            return
+        if len(products) > limits.PRODUCTS:
+            yield f"There are {len(products):,} products, and the limit is {limits.PRODUCTS}."
+        if len(products) * self.horizon > limits.PRODUCT_PERIODS:
+            yield (
+                f"{len(products):,} products over {self.horizon} periods pass the limit of "
+                f"{limits.PRODUCT_PERIODS:,} for products × periods. Use longer periods, or fewer products."
+            )
+        if several:
+            yield from (f"The factory's {fault}" for _, fault in only_products_figures(self.factory))
+        for name, product in products.items():
+            if product.safety_stock and not product.costs["shortfall"]:
+                yield f"In the factory, {no_shortfall_cost(name)}"
+        if self.factory.price is None and (
+            unpriced := dict.fromkeys(order.product for order in self.book.orders if self._price_of(order) is None)
+        ):
+            which = f" for {listing(map(quoted, unpriced))}" if self.has_products else ""
+            yield f"The price is missing{which}. Give one in the factory, or an own_price with each order."
+
+    def _retailer_faults(self) -> Iterator[str]:
+        for retailer, terms in self.terms.items():
+            if terms.alpha_lower > terms.alpha_upper:
+                yield (
+                    f"The α range of {retailer} is upside down: alpha_lower {number(terms.alpha_lower)} is above "
+                    f"alpha_upper {number(terms.alpha_upper)}. Its terms set one end and the settings the other; "
+                    "change either."
+                )
+        plainly_priced = [name for name, terms in self.terms.items() if isinstance(terms.price, Fraction)]
+        if plainly_priced and len(self.products) > 1:
+            yield (
+                f"The terms for {listing(plainly_priced)} give one price, but there are several products. "
+                f'Give a price for each product that it is for, such as price = {{ "{list(self.products)[-1]}" = 10 }}.'
+            )
 
     @cached_property
     def horizon(self) -> int:
@@ -75,20 +119,52 @@ class Problem:
         return complete_labels(self.book.labels, self.horizon)
 
     @cached_property
+    def products(self) -> dict[str, Product]:
+        return {name: product_of(self.factory, name) for name in (*self.factory.products, *self.book.products)}
+
+    @cached_property
+    def materials(self) -> dict[str, Material]:
+        return materials_of(self.factory, self.products.values())
+
+    @property
+    def has_products(self) -> bool:
+        """Whether results name the product. Otherwise they keep the shorter form of a case with one."""
+        return bool(self.factory.products) or len(self.book.products) > 1
+
+    @cached_property
     def terms(self) -> dict[str, Terms]:
         factory, settings = self.factory, self.settings
         own = {name_key(name): terms.given() for name, terms in factory.retailers.items()}
-        base: dict[str, Any] = Terms(factory.price, settings.alpha_lower, settings.alpha_upper)._asdict()
+        base: dict[str, Any] = {"alpha_lower": settings.alpha_lower, "alpha_upper": settings.alpha_upper}
         base |= factory.retailer_defaults.given()
         return {name: Terms(**(base | own.get(name_key(name), {}))) for name in self.book.by_retailer}
 
     @cached_property
+    def _list_prices(self) -> dict[tuple[str, str], Fraction | None]:
+        def price(retailer: str, product: str) -> Fraction | None:
+            agreed = self.terms[retailer].price
+            agreed = agreed.get(spelt_as_in(agreed, product)) if isinstance(agreed, dict) else agreed
+            return self.products[product].price if agreed is None else agreed
+
+        return {pair: price(*pair) for pair in {(order.retailer, order.product) for order in self.book.orders}}
+
+    def _price_of(self, order: Order) -> Fraction | None:
+        return self._list_prices[order.retailer, order.product] if order.own_price is None else order.own_price
+
+    def price(self, order: Order) -> Fraction:
+        """Its own, else its retailer's for that product, else the product's."""
+        price = self._price_of(order)
+        assert price is not None
+        return price
+
+    @cached_property
     def windows(self) -> dict[OrderKey, Window | None]:
+        optimism, strict = self.settings.optimism, self.settings.strict_alpha
+
         def window(order: Order) -> Window | None:
-            terms, settings = self.terms[order.retailer], self.settings
-            return supply_window(
-                order.demand, settings.optimism, terms.alpha_lower, terms.alpha_upper, strict=settings.strict_alpha
-            )
+            terms = self.terms[order.retailer]
+            full = supply_window(order.demand, optimism, terms.alpha_lower, terms.alpha_upper, strict=strict)
+            return full and (full if terms.min_fill == 1 else Window(ceil(terms.min_fill * full.least), full.most))
 
         return {order.key: window(order) for order in self.book.orders}
 
@@ -97,22 +173,13 @@ class Problem:
         """Equal for problems that have the same plans at the same profits."""
         return hashlib.sha256(repr((self.book.orders, self.factory, self.settings, self.on_time)).encode()).hexdigest()
 
-    @property
-    def notices(self) -> list[str]:
-        notices = [*self.book.notices, *([SAMPLE_FACTORY_NOTICE] if self.sample_factory else [])]
-        with_terms, with_orders = set(map(name_key, self.factory.retailers)), set(map(name_key, self.terms))
-        if names := [name for name in self.terms if name_key(name) not in with_terms]:
-            notices.append(f"The default terms apply to {listing(names, 20)}: the factory has none for them.")
-        if names := [name for name in self.factory.retailers if name_key(name) not in with_orders]:
-            notices.append(f"The terms for {listing(names, 20)} are ignored: they have no orders.")
-        lists = [self.factory.returns.expected, *(machine.capacity for machine in self.factory.machines)]
-        if any(isinstance(figures, tuple) and len(figures) > self.horizon for figures in lists):
-            notices.append(f"Capacities and expected returns after period {self.horizon} are outside the plan.")
-        return notices
-
     def quota(self, retailer: str) -> int:
         """How many of its orders the retailer is promised."""
         return ceil(self.terms[retailer].min_acceptance * len(self.book.by_retailer[retailer]))
+
+    def takes_parts(self, retailer: str) -> bool:
+        """Such a retailer pays for delivered units only, whatever the revenue basis."""
+        return self.terms[retailer].min_fill < 1
 
     def max_delay(self, order: Order) -> int:
         return 0 if order.key in self.on_time else self.terms[order.retailer].max_delay
@@ -120,16 +187,33 @@ class Problem:
     def delivery_periods(self, order: Order) -> range:
         return range(order.period, min(self.horizon, order.period + self.max_delay(order)) + 1)
 
-    def expected_returns(self, period: int) -> int:
-        expected = self.factory.returns.expected
-        return expected[period - 1] if period <= len(expected) else 0
+    def storage_limit(self, product: str, store: str) -> int | None:
+        """The most of one product that fits, if no other takes any room."""
+        given = (self.products[product].storage.get(store), getattr(self.factory.storage, store))
+        return min((limit for limit in given if limit is not None), default=None)
+
+    def units_that_fit(self, product: str, period: int, work: str = "processing") -> int | None:
+        """With the machines to itself and all their overtime. None if no machine limits the product."""
+        fitting = []
+        for machine in self.factory.machines:
+            use = self.products[product].uses[machine.name]
+            if (left := machine.time_in(period) - use.setup) < 0:
+                return 0
+            if each := getattr(use, work):
+                fitting.append(left // each)
+        return min(fitting, default=None)
 
     def period_name(self, period: int) -> str:
         label = self.labels.get(period, str(period))
         return f"period {label}" if label.isdigit() else label
 
     def order_name(self, key: OrderKey) -> str:
-        return f"{key[0]}, {self.period_name(key[1])}"
+        return f"{key.retailer}, {self.period_name(key.period)}" + f", {key.product}" * self.has_products
+
+    def order_data(self, key: OrderKey) -> dict[str, object]:
+        """How JSON names the order."""
+        product = {"product": key.product} if self.has_products else {}
+        return {"retailer": key.retailer, **product, "period": key.period}
 
     def with_settings(self, **changes: object) -> Self:
         return replace(self, settings=self.settings.changed(**changes))

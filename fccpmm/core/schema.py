@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Any, Self, get_args
@@ -87,16 +87,38 @@ class Record(BaseModel):
     @classmethod
     def of(cls, data: object, place: Callable[[KeyPath], str] = lambda _: "") -> Self:
         """Validate, raising InputError with every fault. `place` says where a key stands in its file."""
+        further = [place(path) + sentence for path, sentence in cls.further_faults(data)]
         try:
-            return cls.model_validate(data)
+            record = cls.model_validate(data)
         except ValidationError as error:
-            raise InputError(*(place(fault["loc"]) + _sentence(cls, fault) for fault in error.errors())) from None
+            raise InputError(
+                *(place(each["loc"]) + _sentence(cls, each) for each in error.errors()), *further
+            ) from None
+        if further:
+            raise InputError(*further)
+        return record
+
+    @classmethod
+    def further_faults(cls, data: object) -> Iterator[tuple[KeyPath, str]]:
+        """Faults that no one field shows, each with its place."""
+        return iter(())
+
+    def given(self) -> dict[str, Any]:
+        return {key: value for key, value in self if value is not None}
 
     def data(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)
 
     def changed(self, **changes: object) -> Self:
-        return self.of(dict(self) | changes)
+        return self.of({key: value for key, value in (dict(self) | changes).items() if value is not None})
+
+
+def suggestion(word: object, known: Sequence[str]) -> str:
+    """What to write instead of an unknown word."""
+    spelling = {name.casefold(): name for name in known}
+    if close := difflib.get_close_matches(str(word).casefold(), spelling, n=1):
+        return f"Did you mean '{spelling[close[0]]}'?"
+    return f"Use {', '.join(known[:20])}{'…' if known[20:] else '.'}" if known else ""
 
 
 def _sentence(record: type[Record], fault: ErrorDetails) -> str:
@@ -105,13 +127,11 @@ def _sentence(record: type[Record], fault: ErrorDetails) -> str:
     if fault["type"] == "missing":
         return f"{key} is missing."
     if fault["type"] == "extra_forbidden":
-        known = _keys_at(record, path[:-1])
-        close = difflib.get_close_matches(str(path[-1]), known, n=1)
-        return f"unknown key {quoted(key)}. " + (f"Did you mean '{close[0]}'?" if close else f"Use {', '.join(known)}.")
-    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+        return f"unknown key {quoted(key)}. {suggestion(path[-1], _keys_at(record, path[:-1]))}"
+    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must").replace("String should", "must")
     if fault["type"] in ("model_type", "dict_type"):
         cause = "must be a table of keys and values"
-    elif fault["type"] == "string_too_short":
+    elif fault["type"] in ("string_too_short", "string_pattern_mismatch"):
         return f"{key} is empty."
     elif fault["type"] in ("tuple_type", "list_type"):
         cause = "must be a list"

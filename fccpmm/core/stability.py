@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
 
-from fccpmm.core.fuzzy import ONE, ProfitRange, Triangle, coverage, necessity, possibility
+from fccpmm.core.fuzzy import ONE, ProfitRange, Triangle, coverage, necessity, pessimistic_value, possibility
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -18,16 +18,16 @@ class Stability:
     lambda_max: Fraction
     beta_max: Fraction
     limiting_order: OrderKey | None
+    limiting_order_data: dict[str, object] | None  # as JSON names it
     past_alpha_upper: int  # accepted orders that the default rule rounded up beyond α_upper
     lean_threshold: Fraction | None
     leans_optimistic: bool | None
 
     def data(self) -> dict[str, object]:
-        order = self.limiting_order
         return {
             "lambda_max": plain(self.lambda_max),
             "beta_max": plain(self.beta_max),
-            "limiting_order": order and {"retailer": order[0], "period": order[1]},
+            "limiting_order": self.limiting_order_data,
             "past_alpha_upper": self.past_alpha_upper,
             "theorem_1_threshold": None if self.lean_threshold is None else plain(self.lean_threshold),
             "leans_optimistic": self.leans_optimistic,
@@ -47,12 +47,15 @@ def stability_of(problem: Problem, plan: Plan, profit: ProfitRange) -> Stability
         demand, terms = problem.book.by_key[decision.key].demand, problem.terms[decision.retailer]
         if demand.firm:
             continue
-        if coverage(decision.supply, demand, optimism) <= terms.alpha_upper:
-            edge = _optimism_reaching(terms.alpha_upper, decision.supply, demand)
+        supply = decision.supply
+        if problem.takes_parts(decision.retailer):  # A part stands or falls with the full supply that it is part of.
+            supply = max(supply, ceil(pessimistic_value(demand, optimism, terms.alpha_lower)))
+        if coverage(supply, demand, optimism) <= terms.alpha_upper:
+            edge = _optimism_reaching(terms.alpha_upper, supply, demand)
             limit = None if edge is None else floor(edge / STEP) * STEP
         else:
-            past_upper += 1
-            edge = _optimism_reaching(terms.alpha_lower, decision.supply - 1, demand)
+            past_upper += supply == decision.supply
+            edge = _optimism_reaching(terms.alpha_lower, supply - 1, demand)
             limit = None if edge is None else (ceil(edge / STEP) - 1) * STEP
         if limit is not None and limit < lambda_max:
             lambda_max, limiting_order = limit, decision.key
@@ -61,6 +64,7 @@ def stability_of(problem: Problem, plan: Plan, profit: ProfitRange) -> Stability
         lambda_max=max(optimism, lambda_max),
         beta_max=problem.settings.beta,
         limiting_order=limiting_order,
+        limiting_order_data=limiting_order and problem.order_data(limiting_order),
         past_alpha_upper=past_upper,
         lean_threshold=threshold,
         leans_optimistic=None if threshold is None else optimism > threshold,

@@ -14,9 +14,10 @@ from fccpmm.charts import confidence, flows, order_grid, style, totals
 from fccpmm.charts.style import Figure
 from fccpmm.core import text
 from fccpmm.core.checked import CheckedPlan
-from fccpmm.core.factory import STORES
 from fccpmm.core.problem import Problem
 from fccpmm.results import story
+from fccpmm.results.bottleneck import STORE_TITLES, bottleneck
+from fccpmm.results.plan_data import period_rows
 from fccpmm.results.result import Result
 
 PAGE_WIDTH = 680  # pixels across A4, inside the margins
@@ -69,7 +70,9 @@ def report_html(result: Result, title: str = "", compared: Mapping[str, Result] 
         "compared": compared or {},
         "plotly_js": Markup(get_plotlyjs()),
         "draw": draw,
-        "stores": STORES,
+        "stores": STORE_TITLES,
+        "bottleneck": bottleneck,
+        "period_rows": period_rows,
         "most_declined_rows": MOST_DECLINED_ROWS,
         "most_orders_listed": MOST_ORDERS_LISTED,
         "retailers_per_page": RETAILERS_PER_PAGE,

@@ -12,9 +12,8 @@ from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents
 from fccpmm.exports.table_rows import table_rows
 from fccpmm.files.factory_tables import (
+    COLUMNS,
     FACTORY_FIELDS,
-    MACHINE_FIELDS,
-    RETAILER_FIELDS,
     FactoryTables,
     FieldInfo,
     Row,
@@ -22,12 +21,23 @@ from fccpmm.files.factory_tables import (
     to_tables,
 )
 from fccpmm.files.orders import clean_rows
-from fccpmm.files.workbook import KEY_VALUE_HEADER
+from fccpmm.files.workbook import KEY_VALUE_HEADER, SHEETS
 from fccpmm.results import story
+from fccpmm.results.bottleneck import bottleneck
 from fccpmm.results.result import Result
 
 Rows = Sequence[Sequence[object]]
 WIDEST_COLUMN = 100
+NAME_COLUMNS = ("retailer", "name", "product", "machine", "material")
+OUTPUT_SHEETS = {
+    "products": "By product",
+    "orders": "Decisions",
+    "deliveries": "Deliveries",
+    "periods": "Periods",
+    "materials": "Purchases",
+    "machines": "Load",
+    "costs": "Costs",
+}
 OUTPUT_COLOUR, INPUT_COLOUR = "#0072B2", "#007A5A"
 
 
@@ -41,10 +51,9 @@ def _records(fields: Mapping[str, FieldInfo], records: Sequence[Row]) -> Rows:
 
 def _inputs(book: OrderBook, factory: FactoryTables, settings: Settings) -> dict[str, Rows]:
     return {
-        "Orders": clean_rows(book),
+        "Orders": clean_rows(book, name_products=True),
         "Factory": _key_values(FACTORY_FIELDS, factory.figures),
-        "Machines": _records(MACHINE_FIELDS, factory.machines),
-        "Retailers": _records(RETAILER_FIELDS, factory.retailers),
+        **{sheet: _records(COLUMNS[table], getattr(factory, table)) for table, sheet in SHEETS.items()},
         "Settings": _key_values(fields_of(Settings), settings.data()),
     }
 
@@ -57,7 +66,7 @@ def _summary(result: Result) -> Rows:
             ("Profit", best.profit),
             ("Profit on delivered units", cents(best.earnings.delivered_profit)),
             *((figure.label, figure.value) for figure in story.key_figures(best)[1:]),
-            ("Bottleneck", story.bottleneck(result.problem, best.plan)),
+            ("Bottleneck", bottleneck(result.problem, best.plan)),
         ]
         rows += [("Warning", warning)] if (warning := story.shortfall_warning(best)) else []
     rows += [("Cause", cause) for cause in result.causes]
@@ -83,7 +92,7 @@ def _write(outputs: Mapping[str, Rows], inputs: Mapping[str, Rows]) -> bytes:
             for column, cells in enumerate(zip(*rows, strict=True)):
                 width = min(WIDEST_COLUMN, 4 + max(len(str(cell or "")) for cell in cells))
                 # Names are text columns, so that a 007 typed into one stays 007.
-                sheet.set_column(column, column, max(10, width), text if cells[0] in ("retailer", "name") else None)
+                sheet.set_column(column, column, max(10, width), text if cells[0] in NAME_COLUMNS else None)
                 for row, cell in enumerate(cells):
                     look = header if row == 0 else prose if name == "Summary" else None
                     if isinstance(cell, str):
@@ -102,10 +111,9 @@ def plan_workbook(result: Result) -> bytes:
     problem, outputs = result.problem, {"Summary": _summary(result)}
     if tables := result.tables():
         tables["costs"]["cost"] = tables["costs"]["cost"].map(COST_TITLES)
-        names = {"Decisions": "orders", "Deliveries": "deliveries", "Periods": "periods", "Costs": "costs"}
-        outputs |= {sheet: table_rows(tables[table]) for sheet, table in names.items()}
+        outputs |= {sheet: table_rows(tables[table]) for table, sheet in OUTPUT_SHEETS.items() if table in tables}
     return _write(outputs, _inputs(problem.book, to_tables(problem.factory), problem.settings))
 
 
 def blank_workbook() -> bytes:
-    return _write({}, _inputs(OrderBook(()), FactoryTables({}, [], []), Settings()))
+    return _write({}, _inputs(OrderBook(()), FactoryTables({}), Settings()))

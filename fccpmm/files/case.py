@@ -9,7 +9,7 @@ from fccpmm.core.factory import Factory
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
-from fccpmm.files.factory_toml import decode_factory, parse_factory
+from fccpmm.files.factory_toml import decode_factory, factory_in
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.samples import paper_factory
 from fccpmm.files.sheets import is_workbook
@@ -31,7 +31,8 @@ def sources_at(paths: Sequence[FilePath]) -> list[Source]:
 def factory_from(source: Source, encoding: str | None = None) -> tuple[Factory, list[str]]:
     """The factory, and notices of what had to be guessed."""
     if not is_workbook(source):
-        return parse_factory(source, encoding), decode_factory(source, encoding)[1]
+        text, notices = decode_factory(source, encoding)
+        return factory_in(source.name, text), notices
     if factory := workbook_inputs(source).factory:
         return factory, []
     raise InputError(f"{source.name}: the workbook has no filled-in Factory sheet.")
@@ -47,6 +48,8 @@ def inputs_carried_by(sources: Sequence[Source]) -> WorkbookInputs:
 
 
 def problem_of(book: OrderBook, factory: Factory | None, settings: Settings) -> Problem:
+    if factory and book.narrowed:
+        book, factory = replace(book, narrowed=False), factory.narrowed_to(book.products[0])
     return Problem(book, factory or paper_factory(), settings, sample_factory=factory is None)
 
 

@@ -1,22 +1,19 @@
 """The factory as flat tables, the form that the workbook and the Factory page share."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fccpmm.core.errors import Faults
-from fccpmm.core.factory import Costs, Factory, Machine, OpeningStock, RetailerTerms, Returns, Storage
-from fccpmm.core.schema import KeyPath, Record
+from fccpmm.core.factory import Factory
+from fccpmm.core.factory_faults import COMMON
+from fccpmm.core.factory_parts import Machine, MachineTimes, Material, ProductEntry, RetailerTerms
+from fccpmm.core.orders import name_key, spelt_as_in
+from fccpmm.core.schema import KeyPath, Record, suggestion
 from fccpmm.core.text import quoted
 
 Row = Mapping[str, object]
-SECTIONS: dict[str, type[Record]] = {
-    "costs": Costs,
-    "returns": Returns,
-    "storage": Storage,
-    "opening_stock": OpeningStock,
-    "retailer_defaults": RetailerTerms,
-}
+Place = Callable[[str, int | str | None], str]  # where a table's row, or a key of the figures, stands for the user
 
 
 class FieldInfo(NamedTuple):
@@ -26,40 +23,58 @@ class FieldInfo(NamedTuple):
 
 
 def fields_of(record: type[Record], prefix: str = "") -> dict[str, FieldInfo]:
-    """The record's described fields, by the key that files use."""
-    return {
-        prefix + (field.alias or name): FieldInfo(str(field.title), str(extra["unit"]), str(field.description))
-        for name, field in record.model_fields.items()
-        if isinstance(extra := field.json_schema_extra, dict)
-    }
+    """The described fields of the record and of its sections, by the key that files use."""
+    fields = {}
+    for name, field in record.model_fields.items():
+        if isinstance(extra := field.json_schema_extra, dict):
+            info = FieldInfo(str(field.title), str(extra["unit"]), str(field.description))
+            fields[prefix + (field.alias or name)] = info
+        elif isinstance(field.default, Record):
+            fields |= fields_of(type(field.default), f"{name}.")
+    return fields
 
 
-FACTORY_FIELDS = fields_of(Factory) | {
-    key: info for section, record in SECTIONS.items() for key, info in fields_of(record, f"{section}.").items()
+def _named(**descriptions: str) -> dict[str, FieldInfo]:
+    return {key: FieldInfo(key.capitalize(), "name", words) for key, words in descriptions.items()}
+
+
+FACTORY_FIELDS = fields_of(Factory)
+_LISTED_PRODUCT = "As in the table of products."
+# The columns of each table. Those whose unit is "name" come first, and say what a row is about.
+COLUMNS: dict[str, dict[str, FieldInfo]] = {
+    "machines": fields_of(Machine),
+    "retailers": _named(retailer="As in the orders.") | fields_of(RetailerTerms),
+    "products": _named(product="As in the orders.") | fields_of(ProductEntry),
+    "machine_times": _named(product=_LISTED_PRODUCT, machine="As in the table of machines.") | fields_of(MachineTimes),
+    "materials": _named(material="What you call it.") | fields_of(Material),
+    "bills": _named(product=_LISTED_PRODUCT, material=f"As in the table of materials, or {COMMON} for the common one.")
+    | {
+        "used": FieldInfo(
+            "Used", "per new unit", f"A product with no figure here uses 1 of {COMMON}. For none, give that a 0."
+        ),
+        "recovered": FieldInfo("Recovered", "per return", "Won by dismantling one return."),
+    },
+    "prices": _named(retailer="Left empty, the price is for retailers with none of their own.", product="As ordered.")
+    | {"price": FieldInfo("Price", "per unit", "Replaces the product's price.")},
 }
-MACHINE_FIELDS = fields_of(Machine)
-RETAILER_FIELDS = {"retailer": FieldInfo("Retailer", "name", "As in the orders.")} | fields_of(RetailerTerms)
+ALWAYS_LISTS, SOMETIMES_LISTS = ("returns.expected", "expected"), ("capacity", "overtime")
 
 
 class FactoryTables(NamedTuple):
     """Lists by period stand in one cell, as '120; 120; 0'. An empty cell is a key left out."""
 
     figures: Row
-    machines: Sequence[Row]
-    retailers: Sequence[Row]
-
-
-def _cell(value: object) -> object:
-    return "; ".join(map(str, value)) if isinstance(value, list) else value
+    machines: Sequence[Row] = ()
+    retailers: Sequence[Row] = ()
+    products: Sequence[Row] = ()
+    machine_times: Sequence[Row] = ()
+    materials: Sequence[Row] = ()
+    bills: Sequence[Row] = ()
+    prices: Sequence[Row] = ()
 
 
 def is_empty(cell: object) -> bool:
     return cell is None or cell != cell or not str(cell).strip()
-
-
-def _figures_in(cell: object) -> list[str]:
-    # A comma separates only before a space, so that "1,200" is refused instead of being read as two figures.
-    return re.split(r"[;\s]+", str(cell).replace(", ", ";").strip(" ;\n\t"))
 
 
 def cell_text(cell: object) -> str:
@@ -70,41 +85,151 @@ def filled(row: Row) -> dict[str, Any]:
     return {key: cell for key, cell in row.items() if not is_empty(cell)}
 
 
+def _flat(data: Mapping[str, Any], keys: Mapping[str, FieldInfo]) -> dict[str, object]:
+    cells: dict[str, object] = {}
+    for key in keys:
+        section, _, name = key.rpartition(".")
+        value = (data[section] if section else data).get(name)
+        cells[key] = (
+            "; ".join(map(str, value)) if isinstance(value, list) else None if isinstance(value, dict) else value
+        )
+    return cells
+
+
+def _bill(product: str, entry: Mapping[str, Any]) -> Iterator[Row]:
+    used, recovered = entry.get("materials", {}), entry["recovers"]
+    used = used or ({COMMON: 0} if "materials" in entry else {})
+    for name in {**used, **recovered}:
+        yield {"product": product, "material": name, "used": used.get(name), "recovered": recovered.get(name)}
+
+
 def to_tables(factory: Factory) -> FactoryTables:
     data = factory.data()
-    figures = {}
-    for key in FACTORY_FIELDS:
-        section, _, name = key.rpartition(".")
-        figures[key] = _cell((data[section] if section else data).get(name))
+
+    def rows(table: str) -> list[Row]:
+        return [_flat(entry | {table[:-1]: name}, COLUMNS[table]) for name, entry in data[table].items()]
+
     return FactoryTables(
-        figures,
-        [{key: _cell(value) for key, value in machine.items()} for machine in data["machines"]],
-        [{"retailer": name, **terms} for name, terms in data["retailers"].items()],
+        figures=_flat(data, FACTORY_FIELDS),
+        machines=[_flat(machine, COLUMNS["machines"]) for machine in data["machines"]],
+        retailers=rows("retailers"),
+        products=rows("products"),
+        machine_times=[
+            {"product": product, "machine": machine, **times}
+            for product, entry in data["products"].items()
+            for machine, times in entry["machines"].items()
+        ],
+        materials=rows("materials"),
+        bills=[row for product, entry in data["products"].items() for row in _bill(product, entry)],
+        prices=[
+            {"retailer": retailer, "product": product, "price": price}
+            for retailer, terms in {None: data["retailer_defaults"], **data["retailers"]}.items()
+            if isinstance(terms.get("price"), dict)
+            for product, price in (
+                terms["price"] or {None: None}
+            ).items()  # An empty table still replaces the defaults.
+        ],
     )
 
 
-def from_tables(tables: FactoryTables, place: Callable[[KeyPath], str] = lambda _: "") -> Factory:
-    data: dict[str, Any] = {section: {} for section in SECTIONS} | {"retailers": {}}
-    for key, cell in filled(tables.figures).items():
+def _nested(row: Row, columns: Mapping[str, FieldInfo]) -> dict[str, Any]:
+    sections = {key.partition(".")[0] for key in columns if "." in key}
+    data: dict[str, Any] = {section: {} for section in sections}
+    for key, cell in filled(row).items():
+        # A comma separates only before a space, so that "1,200" is refused instead of being read as two figures.
+        figures = re.split(r"[;\s]+", str(cell).replace(", ", ";").strip(" ;\n\t"))
+        value = figures if key in ALWAYS_LISTS or (key in SOMETIMES_LISTS and figures[1:]) else cell
         section, _, name = key.rpartition(".")
-        if section in SECTIONS:
-            data[section][name] = _figures_in(cell) if key == "returns.expected" else cell
+        if section in sections:
+            data[section][name] = value
         else:
-            data[key if key not in data else f"{key}.?"] = cell
-    data["machines"] = [machine for row in tables.machines if (machine := filled(row))]
-    for machine in data["machines"]:
-        if "name" in machine:
-            machine["name"] = cell_text(machine["name"])
-        if len(by_period := _figures_in(machine.get("capacity"))) > 1:
-            machine["capacity"] = by_period
-    faults = Faults()
-    for terms in filter(None, map(filled, tables.retailers)):
-        name = cell_text(terms.pop("retailer", ""))
-        if not name or name in data["retailers"]:
-            cause = f"{quoted(name)} has two rows of terms" if name else "a row of terms names no retailer"
-            faults.append(f"{place(('retailers',))}{cause}.")
-        data["retailers"][name] = terms
-    with faults.gathering():
-        factory = Factory.of(data, place)
-    faults.raise_any()
+            data[f"{key}.?" if key in sections or key in (*COLUMNS, "recovers") else key] = value
+    return data
+
+
+class _Assembly:
+    """Puts the tables together as a factory's data, noting which row each part came from."""
+
+    def __init__(self, tables: FactoryTables, place: Place) -> None:
+        self.tables, self.place, self.faults = tables, place, Faults()
+        self.data = _nested(tables.figures, FACTORY_FIELDS)
+        self.data.update(products={}, materials={}, retailers={})
+        self.origins: dict[KeyPath, str] = {}
+
+    def rows(self, table: str, *, named: bool = True) -> Iterator[tuple[str, list[str], dict[str, Any]]]:
+        """Each row's place, its names, and the rest of it. Rows that lack a name or repeat another are faults."""
+        keys, seen = [key for key, info in COLUMNS[table].items() if info.unit == "name"], set()
+        for number, row in enumerate(getattr(self.tables, table)):
+            if not (cells := filled(row)):
+                continue
+            where, names = self.place(table, number), [cell_text(cells.pop(key, "")) for key in keys]
+            if named and "" in names:
+                self.faults.append(f"{where}a row names no {COLUMNS[table][keys[names.index('')]].title.lower()}.")
+            elif (identity := tuple(map(name_key, names))) in seen:
+                self.faults.append(f"{where}{' with '.join(quoted(name) for name in names if name)} has two rows.")
+            else:
+                seen.add(identity)
+                yield where, names, _nested(cells, COLUMNS[table])
+
+    def product(self, where: str, name: str) -> tuple[str, dict[str, Any]]:
+        products = self.data["products"]
+        if (name := spelt_as_in(products, name)) not in products:
+            advice = suggestion(name, list(products)) or "Add it to the table of products."
+            self.faults.append(f"{where}there is no product {quoted(name)}. {advice}")
+        return name, products.get(name, {})
+
+    def add_lists(self) -> None:
+        self.data["machines"] = []
+        for number, (where, [name], machine) in enumerate(self.rows("machines")):
+            self.data["machines"].append({"name": name} | machine)
+            self.origins["machines", number] = where
+        for table in ("retailers", "products", "materials"):
+            for where, [name], entry in self.rows(table):
+                self.data[table][name], self.origins[table, name] = entry, where
+
+    def add_links(self) -> None:
+        for where, [name, machine], times in self.rows("machine_times"):
+            product, entry = self.product(where, name)
+            entry.setdefault("machines", {})[machine] = times
+            self.origins["products", product, "machines", machine] = where
+        for where, [name, material], amounts in self.rows("bills"):
+            product, entry = self.product(where, name)
+            for column, key in {"used": "materials", "recovered": "recovers"}.items():
+                if column in amounts:
+                    entry.setdefault(key, {})[material] = amounts.pop(column)
+                    self.origins["products", product, key, material] = where
+            self.faults += [f"{where}unknown column {quoted(key)}. Use used and recovered." for key in amounts]
+
+    def add_prices(self) -> None:
+        for where, [name, product], cells in self.rows("prices", named=False):
+            retailer = spelt_as_in(self.data["retailers"], name)
+            terms = self.data["retailers"].setdefault(retailer, {}) if name else self.data["retailer_defaults"]
+            if not isinstance(prices := terms.setdefault("price", {}), dict):
+                self.faults.append(f"{where}{quoted(name or 'the default terms')} has one price already. Clear either.")
+            elif product and set(cells) == {"price"}:
+                prices[product] = cells["price"]
+                self.origins.setdefault(
+                    ("retailers", retailer, "price") if name else ("retailer_defaults", "price"), where
+                )
+            elif product or cells:
+                self.faults.append(f"{where}a row needs a product and a price, and nothing else.")
+
+    def locate(self, path: KeyPath) -> str:
+        if row := next((self.origins[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self.origins), None):
+            return row
+        if path and path[0] in COLUMNS:
+            return self.place(str(path[0]), None)
+        return self.place("figures", ".".join(map(str, path[:2])))
+
+
+def from_tables(tables: FactoryTables, place: Place = lambda *_: "") -> Factory:
+    assembly = _Assembly(tables, place)
+    if "currency" in assembly.data:
+        assembly.data["currency"] = cell_text(assembly.data["currency"])
+    assembly.add_lists()
+    assembly.add_links()
+    assembly.add_prices()
+    with assembly.faults.gathering():
+        factory = Factory.of(assembly.data, assembly.locate)
+    assembly.faults.raise_any()
     return factory

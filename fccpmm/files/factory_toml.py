@@ -17,6 +17,7 @@ from fccpmm.files.source import Source
 # A no-break space outside quotes, as text pasted from a mail or a web page has.
 PASTED_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.){0,500}"|'[^'\n]{0,500}')|\xa0""")
 TABLE = re.compile(r"\s*(\[\[?)([^\]]+)\]")
+KEY_PART = re.compile(r""""[^"]*"|'[^']*'|[^.\s]+""")
 KEY = re.compile(r"""\s*["']?([\w -]+?)["']?\s*=""")
 
 
@@ -29,34 +30,47 @@ def decode_factory(source: Source, encoding: str | None = None) -> tuple[str, li
     return source.text(encoding)
 
 
-def parse_factory(source: Source, encoding: str | None = None) -> Factory:
-    text = re.sub(r"\r\n?", "\n", decode_factory(source, encoding)[0])
+def parse_factory(source: Source) -> Factory:
+    return factory_in(source.name, decode_factory(source)[0])
+
+
+def factory_in(file: str, text: str) -> Factory:
+    text = re.sub(r"\r\n?", "\n", text)
     try:
         data = tomllib.loads(PASTED_SPACE.sub(lambda found: found[1] or " ", text))
-        data = _lower_keys(data, source.name)
+        data = _lower_keys(data, file)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{source.name}: this is not a TOML factory file. {str(error)[:200]}.") from None
+        raise InputError(f"{file}: this is not a TOML factory file. {str(error)[:200]}.") from None
+    if not data:
+        raise InputError(f"{file}: the factory file is empty.")
     lines = _lines_of_keys(text)
 
     def place(path: KeyPath) -> str:
         key = tuple(name_key(part) if isinstance(part, str) else part for part in path)
         line = next((lines[key[:depth]] for depth in range(len(key), 0, -1) if key[:depth] in lines), None)
-        return f"{source.name}, line {line}: " if line else f"{source.name}: "
+        return f"{file}, line {line}: " if line else f"{file}: "
 
     return Factory.of(data, place)
 
 
+def _holds_names(path: KeyPath) -> bool:
+    match path:
+        case ("retailers" | "products" | "materials",) | ("products", _, "machines" | "materials" | "recovers"):
+            return True
+    return path == ("retailer_defaults", "price") or (len(path) == 3 and path[::2] == ("retailers", "price"))
+
+
 def _lower_keys(data: Any, file: str, path: KeyPath = ()) -> Any:
-    """Keys count in any letter case. Retailers' names keep their spelling."""
+    """Keys count in any letter case. Names keep their spelling."""
     if isinstance(data, list):
         return [_lower_keys(entry, file, (*path, index)) for index, entry in enumerate(data)]
     if not isinstance(data, dict):
         return data
     lowered = {}
     for written, value in data.items():
-        key = written if path == ("retailers",) else written.strip().lower()
+        key = written if _holds_names(path) else written.strip().lower()
         if key in lowered:
             raise InputError(f"{file}: {dotted((*path, key))} is given twice, in different letter case.")
         lowered[key] = _lower_keys(value, file, (*path, key))
@@ -70,7 +84,7 @@ def _lines_of_keys(text: str) -> dict[KeyPath, int]:
     table: KeyPath = ()
     for number, line in enumerate(text.split("\n"), 1):
         if header := TABLE.match(line[:200]):
-            table = tuple(name_key(part.strip(" \"'")) for part in header[2].split(".", 1))
+            table = tuple(name_key(part.strip("\"'")) for part in KEY_PART.findall(header[2]))
             if header[1] == "[[":
                 entries[table] = entries.get(table, -1) + 1
                 table = (*table, entries[table])
@@ -80,14 +94,21 @@ def _lines_of_keys(text: str) -> dict[KeyPath, int]:
     return lines
 
 
+def _pruned(entry: dict[str, Any]) -> dict[str, Any]:
+    """Without the empty tables and lists that say nothing. An empty bill of materials does say something."""
+    inner = {key: _pruned(each) if key in ("costs", "returns") else each for key, each in entry.items()}
+    return {key: each for key, each in inner.items() if each not in ({}, []) or key == "materials"}
+
+
 def factory_toml(factory: Factory) -> str:
-    """The factory with a line of help beside each figure."""
+    """The factory with a line of help beside each general figure."""
     data = factory.data()
-    machines, retailers = data.pop("machines"), data.pop("retailers")
+    machines, lists = data.pop("machines"), {key: data.pop(key) for key in ("products", "materials", "retailers")}
+    lists |= {key: {name: _pruned(entry) for name, entry in lists[key].items()} for key in ("products", "materials")}
     text = tomli_w.dumps(data)
     lines = text.split("\n")
     for path, number in _lines_of_keys(text).items():
         if field := FACTORY_FIELDS.get(dotted(path)):
             lines[number - 1] += f"  # {field.description} ({field.unit})"
     parts = ["\n".join(lines), *(f"[[machines]]\n{tomli_w.dumps(machine)}" for machine in machines)]
-    return "\n".join([*parts, tomli_w.dumps({"retailers": retailers})])
+    return "\n".join([*parts, *(tomli_w.dumps({key: entries}) for key, entries in lists.items() if entries)])

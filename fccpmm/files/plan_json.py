@@ -1,7 +1,7 @@
 """A plan from JSON. Only its shape is judged here; whether it keeps the rules is for the checker."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Annotated, Any
 
@@ -9,8 +9,10 @@ from pydantic import ConfigDict, Field, PlainValidator
 
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
-from fccpmm.core.orders import OrderBook, name_key
-from fccpmm.core.plan import Activity, Decision, Delivery, Plan
+from fccpmm.core.factory_faults import COMMON
+from fccpmm.core.orders import name_key
+from fccpmm.core.plan import FLOWS, Activity, Decision, Delivery, Plan, Purchase
+from fccpmm.core.problem import Problem
 from fccpmm.core.schema import Record, within
 from fccpmm.files.source import Source
 
@@ -31,40 +33,83 @@ class _Delivery(_Entry):
 
 class _Order(_Entry):
     retailer: str
+    product: str | None = None
     period: Period
     accepted: bool
     deliveries: list[_Delivery] = Field(default_factory=list)
 
 
-class _Period(_Entry):
+class _Flows(_Entry):
     period: Period
     processed: Quantity
     reprocessed: Quantity
     collected: Quantity
     disposed: Quantity
-    material_ordered: Quantity
+    dismantled: Quantity = 0
     stock_product: Quantity
     stock_returned: Quantity
+
+
+class _ProductPeriod(_Flows):
+    product: str
+
+
+class _OnlyProductPeriod(_Flows):
+    material_ordered: Quantity
     stock_material: Quantity
+
+
+class _Purchase(_Entry):
+    material: str
+    period: Period
+    ordered: Quantity
 
 
 class PlanFile(_Entry):
     orders: list[_Order]
-    periods: list[_Period]
+    periods: Sequence[_OnlyProductPeriod | _ProductPeriod]
+    materials: list[_Purchase] = Field(default_factory=list)
     settings: dict[str, Any] | None = None
 
-    def plan_for(self, book: OrderBook) -> Plan:
-        spelling = {name_key(name): name for name in book.by_retailer}
+    def plan_for(self, problem: Problem) -> Plan:
+        """With names spelt as in the problem. A row that names no product is for the only one."""
+        retailer, product, material = _speller(problem.terms), _speller(problem.products), _speller(problem.materials)
+        only = next(iter(problem.products)) if len(problem.products) == 1 else ""
         decisions = [
             Decision(
-                spelling.get(name_key(order.retailer), order.retailer),
+                retailer(order.retailer),
                 order.period,
                 order.accepted,
                 tuple(Delivery(delivery.period, delivery.quantity) for delivery in order.deliveries),
+                product(order.product or only),
             )
             for order in self.orders
         ]
-        return Plan(tuple(decisions), tuple(Activity(**dict(period)) for period in self.periods))
+        periods = [
+            Activity(row.period, *(getattr(row, flow) for flow in FLOWS))._replace(
+                product=product(getattr(row, "product", only))
+            )
+            for row in self.periods
+        ]
+        flat = [row for row in self.periods if isinstance(row, _OnlyProductPeriod)]
+        common = [Purchase(COMMON, row.period, row.material_ordered) for row in flat]
+        stated = {(COMMON, row.period): Fraction(row.stock_material) for row in flat}
+        listed = [Purchase(material(row.material), row.period, row.ordered) for row in self.materials]
+        purchases = [each for each in listed if not (common and each.material == COMMON)] + common
+        return Plan(tuple(decisions), tuple(periods), tuple(purchases), stated)
+
+
+class _PlanOfProducts(PlanFile):
+    periods: list[_ProductPeriod]
+
+
+class _PlanOfOneProduct(PlanFile):
+    periods: list[_OnlyProductPeriod]
+
+
+def _speller(names: Iterable[str]) -> Callable[[str], str]:
+    spelling = {name_key(name): name for name in names}
+    return lambda name: spelling.get(name_key(name), name)
 
 
 def json_object(source: Source) -> dict[str, Any]:
@@ -82,4 +127,6 @@ def json_object(source: Source) -> dict[str, Any]:
 def parse_plan(data: dict[str, Any], name: str) -> PlanFile:
     if data.get("status") in ("infeasible", "no_plan"):
         raise InputError(f"{name}: this result holds no plan to check; its status is {data['status']}.")
-    return PlanFile.of(data, lambda _: f"{name}: ")
+    rows = data.get("periods")
+    named = isinstance(rows, list) and any(isinstance(row, dict) and "product" in row for row in rows)
+    return (_PlanOfProducts if named else _PlanOfOneProduct).of(data, lambda _: f"{name}: ")

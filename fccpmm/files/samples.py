@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from fccpmm.core.factory import Factory
 from fccpmm.core.problem import Problem
@@ -15,16 +16,24 @@ HOME = _PACKAGE / "_home" if (_PACKAGE / "_home").is_dir() else _PACKAGE.parent
 FOLDER = HOME / "sample_data"
 
 OPENING = "paper-as-solved"
+
+
+class Sample(NamedTuple):
+    title: str
+    description: str
+
+
 SAMPLES = {
-    OPENING: "the paper's example, with the data that its plan implies",
-    "paper-as-printed": "the paper's example, with its tables as printed",
-    "small-3x6": "synthetic: 3 retailers, 6 periods",
-    "calendar-4x8": "synthetic: a shutdown, opening stocks, own prices and pins",
-    "setups-6x13": "synthetic: costly setups",
-    "regional-20x26": "synthetic: 20 retailers, 26 periods",
-    "national-200x52": "synthetic: 200 retailers, 52 periods",
-    "overpromised": "synthetic: the paper's orders, with promises that cannot be kept",
-    "lot-sizing": "a textbook lot-sizing exercise with firm orders",
+    OPENING: Sample("The paper's example", "The paper's example, with the data that its plan implies."),
+    "appliances": Sample("Kitchen appliances", "Synthetic: six products and five parts, over 13 weeks."),
+    "paper-as-printed": Sample("The paper, as printed", "The paper's example, with its tables as printed."),
+    "small-3x6": Sample("A small book", "Synthetic: 3 retailers, 6 periods."),
+    "calendar-4x8": Sample("A shutdown", "Synthetic: a shutdown, opening stocks, own prices and pins."),
+    "setups-6x13": Sample("Costly setups", "Synthetic: 6 retailers, 13 periods, and setups worth avoiding."),
+    "regional-20x26": Sample("A regional book", "Synthetic: 20 retailers, 26 periods."),
+    "national-200x52": Sample("A national book", "Synthetic: 200 retailers, 52 periods."),
+    "overpromised": Sample("Too many promises", "Synthetic: the paper's orders, with promises that cannot be kept."),
+    "lot-sizing": Sample("A textbook exercise", "A textbook lot-sizing exercise with firm orders."),
 }
 
 

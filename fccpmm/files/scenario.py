@@ -13,14 +13,15 @@ from fccpmm.core.factory import Factory, Periods
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, OrderBook, Pin, name_key
 from fccpmm.core.problem import Problem
-from fccpmm.core.schema import Record, within
-from fccpmm.core.settings import Settings
-from fccpmm.core.text import quoted
-from fccpmm.files.plan_json import PlanFile, json_object
+from fccpmm.core.schema import Amount, Record, within
+from fccpmm.core.settings import Effort, Settings
+from fccpmm.core.text import plain, quoted
+from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.source import Source
+from fccpmm.results.plan_data import plan_data
 from fccpmm.results.result import Result
 
-FORMAT = 1
+FORMAT = 2
 MARK = "fccpmm_scenario"
 Quantity = Annotated[int, PlainValidator(within(0, limits.UNITS_PER_ORDER, whole=True))]
 Name = Annotated[str, StringConstraints(min_length=1)]
@@ -31,21 +32,23 @@ class Scenario:
     name: str
     note: str
     result: Result
+    effort: Effort | None = None  # kept for unsaved work
 
 
 class _File(Record):
-    fccpmm_scenario: Literal[1]
+    fccpmm_scenario: Literal[2]
     name: str
     note: str
-    orders: list[tuple[Name, Periods, Quantity, Quantity, Quantity, Pin | None]] = Field(
+    orders: list[tuple[Name, Periods, Quantity, Quantity, Quantity, Pin | None, str, Amount | None]] = Field(
         min_length=1, max_length=limits.ORDERS
     )
     labels: dict[Periods, str]
     notices: list[str]
-    factory: Factory
+    factory: dict[str, Any]
     sample_factory: bool
     settings: Settings
-    plan: PlanFile | None
+    effort: Effort | None
+    plan: dict[str, Any] | None
     bound: float | None = Field(allow_inf_nan=False)
     infeasible: bool
     seconds: float = Field(allow_inf_nan=False)
@@ -57,13 +60,24 @@ def scenario_json(scenario: Scenario) -> str:
         MARK: FORMAT,
         "name": scenario.name,
         "note": scenario.note,
-        "orders": [(*order.key, *order.demand, order.pin) for order in problem.book.orders],
+        "orders": [
+            (
+                each.retailer,
+                each.period,
+                *each.demand,
+                each.pin,
+                each.product,
+                None if each.own_price is None else plain(each.own_price),
+            )
+            for each in problem.book.orders
+        ],
         "labels": dict(problem.book.labels),
         "notices": problem.book.notices,
         "factory": problem.factory.data(),
         "sample_factory": problem.sample_factory,
         "settings": problem.settings.data(),
-        "plan": result.best and result.best.plan.data(),
+        "effort": scenario.effort and scenario.effort.data(),
+        "plan": result.best and plan_data(problem, result.best.plan, brief=True),
         "bound": result.ceiling,
         "infeasible": result.proven_infeasible,
         "seconds": result.seconds,
@@ -73,8 +87,8 @@ def scenario_json(scenario: Scenario) -> str:
 
 def _book(file: _File, name: str) -> OrderBook:
     orders = tuple(
-        Order(retailer, period, Triangle(low, likely, high), pin)
-        for retailer, period, low, likely, high, pin in file.orders
+        Order(retailer, period, Triangle(low, likely, high), pin, product, own_price)
+        for retailer, period, low, likely, high, pin, product, own_price in file.orders
     )
     book, faults = OrderBook(orders, file.labels, tuple(file.notices)), Faults()
     for order in orders:
@@ -82,12 +96,23 @@ def _book(file: _File, name: str) -> OrderBook:
             faults.append(
                 f"{name}: the order {order.retailer}:{order.period} needs low ≤ likely ≤ high and likely > 0."
             )
-    if len({(name_key(order.retailer), order.period) for order in orders}) < len(orders):
-        faults.append(f"{name}: a retailer has two orders for one period.")
+    if len({(name_key(order.retailer), order.period, name_key(order.product)) for order in orders}) < len(orders):
+        faults.append(f"{name}: a retailer has two orders for one product and period.")
     if len(book.by_retailer) > limits.RETAILERS:
         faults.append(f"{name}: there are more retailers than the limit of {limits.RETAILERS:,}.")
     faults.raise_any()
     return book
+
+
+def _upgraded(data: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 had no products, prices by order or effort."""
+    if data[MARK] != 1 or not isinstance(rows := data.get("orders"), list):
+        return data
+    return data | {
+        MARK: 2,
+        "effort": None,
+        "orders": [[*row, "", None] if isinstance(row, list) else row for row in rows],
+    }
 
 
 def scenario_from(data: dict[str, Any], name: str) -> Scenario:
@@ -97,15 +122,17 @@ def scenario_from(data: dict[str, Any], name: str) -> Scenario:
         raise InputError(f"{name}: this is not a scenario file. Export one from the Scenarios page.")
     if isinstance(version, int) and version > FORMAT:
         raise InputError(f"{name}: format {quoted(version)} is from a newer FCCPMM. Upgrade to open it.")
-    file = _File.of(data, lambda _: f"{name}: ")
-    problem = Problem(_book(file, name), file.factory, file.settings, file.sample_factory)
-    best = check_plan(problem, file.plan.plan_for(problem.book)) if file.plan else None
+    file = _File.of(_upgraded(data), lambda _: f"{name}: ")
+    problem = Problem(
+        _book(file, name), Factory.of(file.factory, lambda _: f"{name}, factory: "), file.settings, file.sample_factory
+    )
+    best = check_plan(problem, parse_plan(file.plan, name).plan_for(problem)) if file.plan is not None else None
     if best and best.violations:
         raise InputError(
             *(f"{name}: its plan breaks the {rule} rule at {where}: {cause}." for rule, where, cause in best.violations)
         )
     result = Result(problem, best, file.bound, file.infeasible and best is None, file.seconds)
-    return Scenario(file.name, file.note, result)
+    return Scenario(file.name, file.note, result, file.effort)
 
 
 def parse_scenario(source: Source) -> Scenario:

@@ -7,12 +7,21 @@ from fccpmm.core.factory import Factory
 from fccpmm.core.schema import KeyPath, dotted
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import quoted
-from fccpmm.files.factory_tables import FactoryTables, Row, cell_text, filled, from_tables, is_empty
+from fccpmm.files.factory_tables import COLUMNS, FactoryTables, Row, filled, from_tables, is_empty
 from fccpmm.files.sheets import is_workbook, read_sheets
 from fccpmm.files.source import Source
 
 Sheet = list[list[object]]
 KEY_VALUE_HEADER = ("key", "value", "unit", "meaning")
+SHEETS = {
+    "machines": "Machines",
+    "retailers": "Retailers",
+    "products": "Products",
+    "machine_times": "Machine times",
+    "materials": "Materials",
+    "bills": "Bills of materials",
+    "prices": "Prices",
+}
 
 
 class WorkbookInputs(NamedTuple):
@@ -68,31 +77,41 @@ def _key_values(file: str, name: str, sheets: dict[str, Sheet]) -> _KeyValues | 
         if key in values.rows:
             raise InputError(f"{values.where}, row {number}: {quoted(key)} is already given in row {values.rows[key]}.")
         cell = record.get("value")
-        values.cells[key], values.rows[key] = cell.strip().lower() if isinstance(cell, str) else cell, number
+        is_keyword = isinstance(cell, str) and key != "currency"
+        values.cells[key], values.rows[key] = str(cell).strip().lower() if is_keyword else cell, number
     return values
+
+
+def _table(file: str, table: str, sheets: dict[str, Sheet], *, expected: bool) -> dict[int, Row]:
+    sheet, first = sheets.get(SHEETS[table].lower(), []), next(iter(COLUMNS[table]))
+    records = _records(sheet, first)
+    # Carrying on would plan with unlimited capacity or no promises, and nobody would notice.
+    if records is None and (table in ("machines", "retailers") or (expected and sheet)):
+        raise InputError(
+            f"{file}: a workbook with a Factory sheet needs a {SHEETS[table]} sheet with a '{first}' column. "
+            "It may have no rows."
+        )
+    return records or {}
 
 
 def _factory(file: str, sheets: dict[str, Sheet]) -> Factory | None:
     figures = _key_values(file, "Factory", sheets)
     if figures is None:
         return None
-    machines = _records(sheets.get("machines", []), "name")
-    retailers = _records(sheets.get("retailers", []), "retailer")
-    if machines is None or retailers is None:
-        # Carrying on would plan with unlimited capacity or no promises, and nobody would notice.
-        raise InputError(
-            f"{file}: a workbook with a Factory sheet needs a Machines sheet with a 'name' column and a Retailers "
-            "sheet with a 'retailer' column. They may have no rows."
-        )
-    if not (filled(figures.cells) or machines or retailers):
+    faults, tables = Faults(), {}
+    for table in SHEETS:
+        with faults.gathering():
+            # A workbook from before there were products has no currency row, and may use their sheets' names for notes.
+            tables[table] = _table(file, table, sheets, expected="currency" in figures.rows)
+    faults.raise_any()
+    if not (filled(figures.cells) or any(tables.values())):
         return None  # the blank template, with only its orders filled in
-    rows: dict[KeyPath, int] = {("machines", index): number for index, number in enumerate(machines)}
-    rows |= {("retailers", cell_text(row.get("retailer"))): number for number, row in retailers.items()}
+    numbers = {table: list(records) for table, records in tables.items()}
 
-    def place(path: KeyPath) -> str:
-        if path[:1] not in (("machines",), ("retailers",)):
-            return figures.place(path)
-        row = f", row {rows[path[:2]]}" if path[:2] in rows else ""
-        return f"{file}, sheet {str(path[0]).title()}{row}: "
+    def place(table: str, row: int | str | None) -> str:
+        if table == "figures":
+            return figures.place((str(row),))
+        return f"{file}, sheet {SHEETS[table]}" + (f", row {numbers[table][row]}: " if isinstance(row, int) else ": ")
 
-    return from_tables(FactoryTables(figures.cells, list(machines.values()), list(retailers.values())), place)
+    rows = {table: list(records.values()) for table, records in tables.items()}
+    return from_tables(FactoryTables(figures.cells, **rows), place)

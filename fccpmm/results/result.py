@@ -6,10 +6,10 @@ from math import ceil
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from fccpmm.core.checked import CheckedPlan
-from fccpmm.core.fuzzy import coverage
-from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import plain
+from fccpmm.results.notices import notices_of
+from fccpmm.results.plan_data import lists_materials, plan_data
 from fccpmm.results.repair import Repair
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ class Result:
 
     @property
     def notices(self) -> list[str]:
-        notices = self.problem.notices
+        notices = notices_of(self.problem)
         if self.best and self.best.stability and (rounded_up := self.best.stability.past_alpha_upper):
             notices.append(
                 f"For {rounded_up:,} of the accepted orders no whole supply falls inside the coverage range, "
@@ -84,7 +84,7 @@ class Result:
         return notices
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
-        """DataFrames named orders, deliveries, periods, retailers and costs; none if there is no plan."""
+        """The DataFrames of docs/python.md, by name; none if there is no plan."""
         from fccpmm.results.tables import tables_of  # noqa: PLC0415 - pandas is slow to load, and workers never need it
 
         return tables_of(self.problem, self.best) if self.best else {}
@@ -105,22 +105,12 @@ class Result:
             "notices": self.notices,
             "orders": [],
             "periods": [],
+            **({"materials": []} if lists_materials(self.problem) else {}),
+            "machines": [],
         }
         if self.best:
-            data |= self.best.to_dict() | _plan_data(self.problem, self.best.plan)
+            data |= self.best.to_dict() | plan_data(self.problem, self.best.plan)
             del data["violations"]
         if self.status == "infeasible":
-            data |= {"causes": list(self.causes), "repairs": [repair.data() for repair in self.repairs]}
+            data |= {"causes": list(self.causes), "repairs": [repair.data(self.problem) for repair in self.repairs]}
         return data
-
-
-def _plan_data(problem: Problem, plan: Plan) -> dict[str, list[dict[str, Any]]]:
-    data = plan.data()
-    for entry, decision in zip(data["orders"], plan.decisions, strict=True):
-        order = problem.book.by_key[decision.key]
-        covered = coverage(decision.supply, order.demand, problem.settings.optimism) if decision.accepted else None
-        entry.update(order.demand._asdict(), pin=order.pin, supply=decision.supply)
-        entry["coverage"] = None if covered is None else round(float(covered), 6)
-    for entry in data["periods"]:
-        entry.update(label=problem.labels[entry["period"]], delivered=plan.delivered[entry["period"]])
-    return data

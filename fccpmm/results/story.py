@@ -4,15 +4,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fccpmm.core.checked import CheckedPlan
-from fccpmm.core.factory import STORES, Storage
-from fccpmm.core.plan import Plan
-from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
-from fccpmm.core.text import count, listing, money, number, percent, whole
+from fccpmm.core.text import count, money, number, percent, whole
 from fccpmm.results.result import Result
 
 WELL_SHORT = Fraction(1, 10)
-STORE_TITLES = {store: str(Storage.model_fields[store].title) for store in STORES}
 
 
 class KeyFigure(NamedTuple):
@@ -76,25 +72,6 @@ def shortfall_warning(checked: CheckedPlan) -> str | None:
         f"The {money(promised)} counts demand that this plan does not supply, as the paper does. "
         f"If only delivered units are paid for, the same plan earns {money(delivered)}."
     )
-
-
-def bottleneck(problem: Problem, plan: Plan) -> str:
-    """The limits that the plan runs up against most often. A machine is full when one more new unit will not fit."""
-    full = {
-        f"machine {machine.name}": sum(
-            machine.load(now.processed + 1, now.reprocessed + (not machine.processing)) > capacity
-            for now in plan.periods
-            if (capacity := machine.capacity_in(now.period))
-        )
-        for machine in problem.factory.machines
-    }
-    for store, limit in problem.factory.storage:
-        full[STORE_TITLES[store].lower()] = sum(0 < limit == now.stock(store) for now in plan.periods)
-    tightest = [name for name in sorted(full, key=lambda name: -full[name])[:2] if full[name]]
-    if not tightest:
-        return "No machine or store is ever full, so prices and costs decide which orders pay."
-    words = listing(f"{name} is full in {full[name]} of {count(problem.horizon, 'period')}" for name in tightest)
-    return f"{words[0].upper()}{words[1:]}."
 
 
 def attitude(settings: Settings) -> str:

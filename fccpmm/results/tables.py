@@ -1,24 +1,34 @@
-"""A checked plan as tables: the paper's Tables 4 to 8, and the costs."""
+"""A checked plan as tables. Those of a case without products have no product column."""
 
 import pandas as pd
 
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.fuzzy import coverage
-from fccpmm.core.plan import Activity, Plan
+from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import cents
+from fccpmm.core.text import cents, plain
+from fccpmm.results import plan_data
+from fccpmm.results.by_product import contributions
+
+
+def _frame(problem: Problem, rows: list[tuple[object, ...]], columns: str) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=columns.split())
+    return table if problem.has_products else table.drop(columns="product")
 
 
 def orders_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     """Starts with the clean order form, so that the table reads back as an order file."""
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for order in problem.book.orders:
         decision = plan.by_key[order.key]
         covered = coverage(decision.supply, order.demand, problem.settings.optimism)
         rows.append(
             (
-                *order.key,
+                order.retailer,
+                order.product,
+                order.period,
                 *order.demand,
+                None if order.own_price is None else plain(order.own_price),
                 order.pin or "",
                 problem.book.labels.get(order.period, ""),
                 "accepted" if decision.accepted else "rejected",
@@ -29,25 +39,28 @@ def orders_table(problem: Problem, plan: Plan) -> pd.DataFrame:
                 "; ".join(f"{units} in {problem.period_name(period)}" for period, units in decision.deliveries),
             )
         )
-    columns = "retailer period low likely high pin label decision supply coverage late_units periods_late deliveries"
-    return pd.DataFrame(rows, columns=columns.split())
+    columns = "retailer product period low likely high own_price pin label"
+    table = _frame(problem, rows, f"{columns} decision supply coverage late_units periods_late deliveries")
+    return table if table["own_price"].notna().any() else table.drop(columns="own_price")
 
 
 def deliveries_table(problem: Problem, plan: Plan) -> pd.DataFrame:
-    rows = [
-        (*decision.key, problem.labels[decision.period], period, problem.labels[period], units)
-        for decision in plan.accepted
-        for period, units in decision.deliveries
+    rows: list[tuple[object, ...]] = [
+        (each.retailer, each.product, each.period, problem.labels[each.period], period, problem.labels[period], units)
+        for each in plan.accepted
+        for period, units in each.deliveries
     ]
-    columns = ["retailer", "order_period", "order_label", "delivery_period", "delivery_label", "quantity"]
-    return pd.DataFrame(rows, columns=columns)
+    return _frame(problem, rows, "retailer product order_period order_label delivery_period delivery_label quantity")
 
 
 def periods_table(problem: Problem, plan: Plan) -> pd.DataFrame:
-    table = pd.DataFrame(sorted(plan.periods), columns=list(Activity._fields))
-    table.insert(1, "label", [problem.labels[period] for period in problem.periods])
-    table.insert(4, "delivered", [plan.delivered[period] for period in problem.periods])
-    return table
+    table = pd.DataFrame(plan_data.period_rows(problem, plan))
+    first = ["product"] * problem.has_products + ["period", "label", "processed", "reprocessed", "delivered"]
+    return table[[*first, *(column for column in table.columns if column not in first)]]
+
+
+def _labelled(problem: Problem, rows: list[plan_data.Row], columns: str) -> pd.DataFrame:
+    return pd.DataFrame([row | {"label": problem.labels[row["period"]]} for row in rows], columns=columns.split())
 
 
 def retailers_table(problem: Problem, plan: Plan) -> pd.DataFrame:
@@ -59,12 +72,28 @@ def retailers_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["retailer", "orders", "promised", "accepted", "supplied", "late_units"])
 
 
+def products_table(problem: Problem, plan: Plan) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"product": name, **each._asdict(), "revenue": cents(each.revenue), "margin": cents(each.margin)}
+        for name, each in contributions(problem, plan).items()
+    )
+
+
 def tables_of(problem: Problem, checked: CheckedPlan) -> dict[str, pd.DataFrame]:
-    costs = [(name, cents(amount)) for name, amount in checked.earnings.costs.items()]
-    return {
-        "orders": orders_table(problem, checked.plan),
-        "deliveries": deliveries_table(problem, checked.plan),
-        "periods": periods_table(problem, checked.plan),
-        "retailers": retailers_table(problem, checked.plan),
+    plan, costs = checked.plan, [(name, cents(amount)) for name, amount in checked.earnings.costs.items()]
+    tables = {
+        "orders": orders_table(problem, plan),
+        "deliveries": deliveries_table(problem, plan),
+        "periods": periods_table(problem, plan),
+        "retailers": retailers_table(problem, plan),
         "costs": pd.DataFrame(costs, columns=["cost", "amount"]),
+        "machines": _labelled(
+            problem, plan_data.machine_rows(problem, plan), "machine period label load capacity overtime"
+        ),
     }
+    if problem.has_products:
+        tables["products"] = products_table(problem, plan)
+    if plan_data.lists_materials(problem):
+        columns = "material period label ordered arrived recovered used stock"
+        tables["materials"] = _labelled(problem, plan_data.material_rows(problem, plan), columns)
+    return tables

@@ -1,13 +1,11 @@
 """What a worker process is asked, and what it answers."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-
-Elastic = Literal["min_acceptance", "capacity", "storage", "pins"]
+from fccpmm.results.repair import Elastic
 
 
 @dataclass(frozen=True)

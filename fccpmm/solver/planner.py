@@ -11,9 +11,9 @@ from typing import Literal
 from fccpmm.core.errors import SolverError
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
-from fccpmm.results.repair import Repair, repair_allowing
+from fccpmm.results.repair import Elastic, Repair, repair_allowing
 from fccpmm.results.result import Improvement, Result
-from fccpmm.solver.messages import Bound, Built, Done, Elastic, Event, Found, Request
+from fccpmm.solver.messages import Bound, Built, Done, Event, Found, Request
 from fccpmm.solver.workers.memory import Memory
 from fccpmm.solver.workers.pool import LOST, POLL, Pool
 
@@ -73,7 +73,10 @@ class Planner:
         return result
 
     def least_repair(self, problem: Problem, kind: Elastic, seconds: float, stop: threading.Event) -> Repair | None:
-        """The smallest change of this kind that gives a checked plan, or None if none was found."""
+        """The smallest change of this kind that gives a checked plan, or None if no change of this kind does.
+
+        Raises TimeoutError if neither was shown in time.
+        """
         repair, bound = None, 0.0
         for _, event in self._events(Request(problem, seconds, elastic=kind), stop, time.monotonic() + seconds):
             if isinstance(event, Found):
@@ -81,8 +84,12 @@ class Planner:
                 self.memory.keep(Result(repair.apply(problem), event.checked), None)
             elif isinstance(event, Bound):
                 bound = event.value
+            elif isinstance(event, Done) and event.infeasible:
+                return None
+        if repair is None:
+            raise TimeoutError
         # The search maximises minus the size, and the problem as it stands is known to need at least 1.
-        return repair and replace(repair, smallest=repair.size - 1 < max(-bound - 1e-6, 0.5))
+        return replace(repair, smallest=repair.size - 1 < max(-bound - 1e-6, 0.5))
 
     def _events(
         self,

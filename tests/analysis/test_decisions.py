@@ -7,6 +7,7 @@ from fccpmm.analysis.explain import explain
 from fccpmm.analysis.inquiry import Difference, better_plan
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.what_if import INVESTMENT, levers, without_promises
+from fccpmm.core.orders import OrderKey
 from fccpmm.files.factory_toml import factory_toml, parse_factory
 from fccpmm.files.samples import sample
 from fccpmm.files.source import Source
@@ -20,7 +21,7 @@ slow = pytest.mark.slow
 
 
 def explained(problem, key, inquiry):
-    *_, found = explain(inquiry.solve(problem), key, inquiry)
+    *_, found = explain(inquiry.solve(problem), OrderKey(*key), inquiry)
     return found, " ".join(found.reasons)
 
 
@@ -72,7 +73,7 @@ def test_a_late_order_with_the_cost_of_being_on_time(inquiry):
 def test_a_difference_within_the_gaps_is_too_close_to_call_and_a_better_plan_is_offered():
     problem = tiny(BIG, SMALL, machines=[machine(10)])
     best = search_here(problem)[0]
-    poorer = search_here(problem.with_book(problem.book.with_pins({("Small", 1): "accept"})))[0]
+    poorer = search_here(problem.with_book(problem.book.with_pins({OrderKey("Small", 1): "accept"})))[0]
     assert not Difference(best, poorer).too_close
     unproven = Result(problem, poorer.best, ceiling=130)
     assert Difference(unproven, best).caveat() == "too close to call: between −30 and +40"
@@ -87,7 +88,7 @@ def test_a_difference_within_the_gaps_is_too_close_to_call_and_a_better_plan_is_
     [(("R4", 5), 4393), pytest.param(("R1", 1), 4682, marks=slow), pytest.param(("R2", 4), 4661, marks=slow)],
 )
 def test_reversals_in_the_papers_case(key, profit, inquiry):
-    first = next(explain(inquiry.solve(PAPER), key, inquiry))
+    first = next(explain(inquiry.solve(PAPER), OrderKey(*key), inquiry))
     assert (first.to_dict()["accepted"], first.base.profit, first.reversal.profit) == (False, 4707, profit)
 
 
@@ -144,7 +145,7 @@ def test_storage_pins_and_alpha_repairs_are_each_the_least(inquiry):
     assert repairs["storage"].size == 25  # 50 must be made ahead
     assert repairs["capacity"].size == 20  # or 60 in period 2
     assert repairs["alpha"].values["alpha_lower"] == F("0.4")  # or only 90 supplied
-    assert repairs["pins"].released == (("A", 2),)
+    assert repairs["pins"].released == (OrderKey("A", 2),)
     assert "the pin on (A, period 2)" in causes
 
 

@@ -1,13 +1,15 @@
+from dataclasses import replace
 from fractions import Fraction as F
 
 import pytest
 
 from fccpmm.core.checked import check_plan
 from fccpmm.core.checker import RULES, violations
-from fccpmm.core.plan import Activity, Decision, Delivery, Plan
+from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
 from fccpmm.files.samples import sample
 from fccpmm.results.result import Result
 from tests.cases import machine, published_plan, tiny
+from tests.core.test_checker_products import RANGE_BREACHES
 
 ORDER = ("A", 1, (8, 10, 14))  # its window is 10 to 12 at the default settings
 
@@ -16,8 +18,11 @@ def plan(*deliveries, first=None, second=None):
     """By default: 10 bought, made and delivered in period 1, and an idle period 2."""
     parts = tuple(Delivery(*part) for part in deliveries or [(1, 10)] if part[1])
     made = {"processed": 10, "material_ordered": 10}
-    periods = Activity(1, **(made if first is None else first)), Activity(2, **(second or {}))
-    return Plan((Decision("A", 1, bool(parts), parts),), periods)
+    flows = {1: dict(made if first is None else first), 2: dict(second or {})}
+    purchases = tuple(Purchase("Material", t, now.pop("material_ordered", 0)) for t, now in flows.items())
+    stated = {("Material", t): now.pop("stock_material", 0) for t, now in flows.items()}
+    periods = tuple(Activity(t, **now) for t, now in flows.items())
+    return Plan((Decision("A", 1, bool(parts), parts),), periods, purchases, stated)
 
 
 def making(units, **more):
@@ -60,8 +65,8 @@ BREACHES = [
     ("acceptance", {"retailer_defaults": {"min_acceptance": 0.1}}, NOTHING, "A", ["0 of 1", "1 are promised"]),
     ("pins", {"pin": "accept"}, NOTHING, "A:1", ["rejected", "accept"]),
     ("pins", {"pin": "reject"}, plan(), "A:1", ["accepted", "reject"]),
-    ("completeness", {}, Plan((), plan().periods), "A:1", ["0", "1"]),
-    ("completeness", {}, Plan(plan().decisions, plan().periods[:1]), "period 2", ["0", "1"]),
+    ("completeness", {}, replace(plan(), decisions=()), "A:1", ["0", "1"]),
+    ("completeness", {}, replace(plan(), periods=plan().periods[:1]), "period 2", ["0", "1"]),
 ]
 
 
@@ -75,11 +80,11 @@ def test_a_plan_that_breaks_one_rule_is_caught_by_that_rule_alone(rule, changes,
 
 
 def test_no_rule_goes_untested():
-    assert {rule.__name__ for rule in RULES} <= {rule for rule, *_ in BREACHES}
+    assert {rule.__name__ for rule in RULES} <= {rule for rule, *_ in BREACHES + RANGE_BREACHES}
 
 
 def test_a_rejected_order_gets_nothing():
-    served = Plan((plan().decisions[0]._replace(accepted=False),), plan().periods)
+    served = replace(plan(), decisions=(plan().decisions[0]._replace(accepted=False),))
     assert [violation.rule for violation in violations(tiny(ORDER, periods=2), served)] == ["supply"]
 
 

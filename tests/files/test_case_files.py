@@ -23,6 +23,8 @@ from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.sheets import read_sheets
 from fccpmm.files.source import Source
 from fccpmm.files.workbook import workbook_inputs
+from fccpmm.results.notices import notices_of
+from fccpmm.results.plan_data import plan_data
 from fccpmm.results.result import Result
 from tests.cases import AWKWARD_NAMES, awkward_case, search_here, tiny
 
@@ -53,7 +55,7 @@ def test_a_factory_in_any_encoding_letter_case_and_line_end(encoding):
 def test_a_guessed_code_page_gets_a_notice_and_can_be_overruled(tmp_path):
     (path := tmp_path / "f.toml").write_bytes(TOML.replace("Assembly", "Сборка").encode("cp1251"))
     orders = [FOLDER / "calendar-4x8" / "orders.csv"]
-    assert "f.toml: not UTF-8" in read_case(orders, path, ReadOptions(), {}).notices[0]
+    assert "f.toml: not UTF-8" in notices_of(read_case(orders, path, ReadOptions(), {}))[0]
     assert read_case(orders, path, ReadOptions(encoding="cp1251"), {}).factory.machines[0].name == "Сборка"
 
 
@@ -67,7 +69,6 @@ def test_no_break_spaces_count_as_spaces_outside_names():
     [
         ("rate = 0.7", "rate = 1.7", ["line 16", "returns.rate", "at most 1", "1.7"]),
         ("price = 17", 'price = "dear"', ["line 2", "must be a number", "dear"]),
-        ("price = 17", "", ["price is missing"]),
         ("[storage]", "[storge]", ["line 20", "Did you mean 'storage'"]),
         ("max_delay = 2", "maxdelay = 2", ["retailers.R2.maxdelay", "Did you mean 'max_delay'"]),
         ("reprocessing = 2.5", "reprocesing = 2.5", ["line 40", "machines[2]", "Did you mean 'reprocessing'"]),
@@ -87,6 +88,8 @@ def test_a_faulty_factory_is_refused_with_its_place_and_cause(old, new, words):
 
 
 def test_orders_factory_and_settings_must_fit_together():
+    with pytest.raises(InputError, match="price is missing"):
+        CALENDAR.with_factory(factory_of(TOML.replace("price = 17", "")))
     with pytest.raises(InputError, match="capacity for 8 periods, but the horizon is 9"):
         Problem(CALENDAR.book, CALENDAR.factory.changed(periods=9))
     with pytest.raises(InputError, match="α range of A is upside down"):
@@ -95,8 +98,8 @@ def test_orders_factory_and_settings_must_fit_together():
 
 def test_terms_match_in_any_letter_case_and_the_unmatched_are_named():
     problem = tiny(("Café", 1, (1, 2, 3)), ("New", 1, (1, 2, 3)), retailers={" CAFÉ": {"price": 3}, "Gone": {}})
-    assert [terms.price for terms in problem.terms.values()] == [3, 10]
-    assert [("New" in notice, "Gone" in notice) for notice in problem.notices] == [(True, False), (False, True)]
+    assert list(map(problem.price, problem.book.orders)) == [3, 10]
+    assert [("New" in notice, "Gone" in notice) for notice in notices_of(problem)] == [(True, False), (False, True)]
 
 
 @pytest.mark.parametrize("result", [PLANNED, Result(CALENDAR.with_settings(strict_alpha=True, hurwicz=0.3))])
@@ -131,7 +134,7 @@ def calendar_sheets():
 def test_an_edited_workbook():
     sheets = calendar_sheets()
     sheets["Factory"][2][1] = 19.5
-    sheets["Retailers"].append([7, 0.25, *[""] * 5])
+    sheets["Retailers"].append([7, 0.25, *[""] * 6])
     factory = workbook_inputs(rewritten(sheets)).factory
     assert (factory.price, factory.retailers["7"].min_acceptance) == (19.5, 0.25)
     sheets["Factory"][2][1], sheets["Machines"][2][1] = "dear", "1,200"
@@ -168,9 +171,9 @@ def spoilt(document, data):
 @settings(max_examples=300)
 @given(st.data())
 def test_a_spoilt_plan_gives_a_verdict_or_a_clear_error(data):
-    source, problem = spoilt(PLANNED.best.plan.data(), data), PLANNED.problem
+    source, problem = spoilt(plan_data(PLANNED.problem, PLANNED.best.plan, brief=True), data), PLANNED.problem
     with suppress(InputError):
-        checked = check_plan(problem, parse_plan(json_object(source), "plan").plan_for(problem.book))
+        checked = check_plan(problem, parse_plan(json_object(source), "plan").plan_for(problem))
         assert json.dumps(checked.to_dict(), allow_nan=False)
         assert checked.violations or checked.profit == PLANNED.profit
 

@@ -1,10 +1,12 @@
-"""The optimum of a tiny problem by trying everything. Of the product it uses only the fuzzy arithmetic."""
+"""The optimum of a tiny problem with limited stores, by trying everything. It shares only the fuzzy arithmetic."""
 
 from functools import cache
 from itertools import product
 from math import floor
+from operator import add
 
 from fccpmm.core.fuzzy import coverage, optimistic_value, pessimistic_value
+from fccpmm.core.products import STORES
 
 
 def ways_to_serve(problem, order):
@@ -15,6 +17,8 @@ def ways_to_serve(problem, order):
     ]
     supplies = [b for b in enough if demand.firm or coverage(b, demand, settings.optimism) <= terms.alpha_upper]
     supplies = supplies or ([] if settings.strict_alpha else enough[:1])
+    if supplies and terms.min_fill < 1:
+        supplies = [b for b in range(supplies[-1] + 1) if b >= terms.min_fill * supplies[0]]
     if order.pin != "accept":
         yield False, (0,) * problem.horizon, 0
     if order.pin == "reject":
@@ -25,46 +29,119 @@ def ways_to_serve(problem, order):
             values = [
                 value(demand, settings.optimism, settings.beta) for value in (optimistic_value, pessimistic_value)
             ]
-            if settings.revenue == "delivered":
+            if settings.revenue == "delivered" or terms.min_fill < 1:
                 values = [min(value, sum(parts)) for value in values]
             late = sum(units * (t - order.period) for t, units in enumerate(parts, 1))
             sold = settings.hurwicz * values[0] + (1 - settings.hurwicz) * values[1]
-            yield True, parts, terms.price * sold - terms.backlog_cost * late
+            yield True, parts, problem.price(order) * sold - terms.backlog_cost * late
+
+
+def keep_least(costs, state, cost):
+    costs[state] = min(cost, costs.get(state, cost))
+
+
+def ways_to_run(item, t, stocks, delivered, sold, room):
+    """Each (closing stocks, new, remade, dismantled, cost) of one product in one period."""
+    (goods, used), costs, share = stocks, item.costs, item.return_rate * sold
+    fewer = item.rounding == "paper" and share >= 1 and share == floor(share)
+    arrivals = [floor(share) + item.expected_returns(t) - less for less in range(1 + fewer)]
+    dismantling = range(used + 1 if item.recovers else 1)
+    for after, remade, dismantled, collected in product(
+        product(*map(range, room)), range(used + 1), dismantling, arrivals
+    ):
+        new, disposed = after[0] - goods + delivered - remade, used + collected - remade - dismantled - after[1]
+        if min(new, disposed, used - remade - dismantled) < 0 or 0 < new + remade < item.min_batch:
+            continue
+        cost = costs["processing"] * new + costs["reprocessing"] * remade + costs["collection"] * collected
+        cost += costs["disposal"] * disposed + costs["dismantling"] * dismantled + costs["setup"] * (new + remade > 0)
+        cost += costs["holding_product"] * after[0] + costs["holding_returned"] * after[1]
+        yield after, new, remade, dismantled, cost + costs["shortfall"] * max(0, item.safety_stock - after[0])
 
 
 def cheapest_production(problem):
-    factory, costs, room = problem.factory, problem.factory.costs, problem.factory.storage
+    factory, items, materials = problem.factory, list(problem.products.values()), list(problem.materials.items())
 
     @cache
-    def reachable(delivered):
-        """The least cost of each (product, returned, material) stock after these periods' deliveries."""
-        if not delivered:
-            return {(factory.opening_stock.product, factory.opening_stock.returned, factory.opening_stock.material): 0}
-        t, source = len(delivered), len(delivered) - factory.returns.lifespan
-        share = factory.returns.rate * delivered[source] if source >= 0 else 0
-        fewer = factory.returns.rounding == "paper" and share >= 1 and share == floor(share)
-        arrivals = [floor(share) + problem.expected_returns(t) - less for less in range(1 + fewer)]
+    def runs(t, stocks, delivered, sold):
+        """The least cost of each (closing stocks, change in each material) that the machines and stores allow."""
         best = {}
-        for (goods, used, material), spent in reachable(delivered[:-1]).items():
-            closing = product(range(room.product + 1), range(room.returned + 1), range(room.material + 1))
-            for after, remade, collected in product(closing, range(used + 1), arrivals):
-                new = after[0] - goods + delivered[-1] - remade
-                disposed, bought = used + collected - remade - after[1], after[2] - material + new
-                if min(new, disposed, bought) < 0 or any(
-                    k.load(new, remade) > k.capacity_in(t) for k in factory.machines
-                ):
-                    continue
-                cost = spent + costs.processing * new + costs.reprocessing * remade + costs.collection * collected
-                cost += costs.disposal * disposed + costs.setup * (new + remade > 0) + costs.ordering * (bought > 0)
-                cost += (
-                    costs.holding_product * after[0]
-                    + costs.holding_returned * after[1]
-                    + costs.holding_material * after[2]
+        each = [
+            list(ways_to_run(item, t, *own, [1 + problem.storage_limit(item.name, store) for store in STORES]))
+            for item, *own in zip(items, stocks, delivered, sold, strict=True)
+        ]
+        for ways in product(*each):
+            after, cost = tuple(way[0] for way in ways), sum(way[-1] for way in ways)
+            totals = zip(
+                map(sum, zip(*after, strict=True)), (factory.storage.product, factory.storage.returned), strict=True
+            )
+            if any(limit is not None and total > limit for total, limit in totals):
+                continue
+            pairs = list(zip(items, ways, strict=True))
+            extra = [
+                sum(item.uses[k.name].load(*way[1:3]) for item, way in pairs) - k.capacity_in(t)
+                for k in factory.machines
+            ]
+            if all(time <= k.overtime_in(t) for k, time in zip(factory.machines, extra, strict=True)):
+                cost += sum(
+                    (k.overtime_cost or 0) * max(0, time) for k, time in zip(factory.machines, extra, strict=True)
                 )
-                best[after] = min(cost, best.get(after, cost))
+                changes = tuple(
+                    sum(
+                        item.recovers.get(name, 0) * way[3] - item.materials.get(name, 0) * way[1]
+                        for item, way in pairs
+                    )
+                    for name, _ in materials
+                )
+                keep_least(best, (after, changes), cost)
         return best
 
-    return lambda delivered: min(reachable(delivered).values(), default=None)
+    @cache
+    def bought(number, t, before, change):
+        """The least cost of each closing stock of a material, by what was bought to arrive now."""
+        material = materials[number][1]
+        left, found = before + change + material.expected_in(t), {}
+        most = material.storage
+        for units in range(floor(most - left) + 1 if t > material.lead_time else left <= most):
+            if left + units >= 0 and not 0 < units < material.min_order:
+                found[left + units] = (
+                    material.cost * units + material.ordering * (units > 0) + material.holding * (left + units)
+                )
+        return found
+
+    @cache
+    def onward(t, stocks, held, ahead, sold):
+        """The least cost from this period on, or None."""
+        if t > problem.horizon:
+            return 0
+        costs = []
+        source = [
+            by_period[t - item.lifespan] if t >= item.lifespan else 0
+            for item, by_period in zip(items, sold, strict=True)
+        ]
+        for (after, changes), cost in runs(t, stocks, ahead[0], tuple(source)).items():
+            choices = [bought(number, t, *pair).items() for number, pair in enumerate(zip(held, changes, strict=True))]
+            if t == problem.horizon:
+                choices = [[min(each, key=lambda choice: choice[1])] if each else [] for each in choices]
+            for chosen in product(*choices):
+                if (rest := onward(t + 1, after, tuple(stock for stock, _ in chosen), ahead[1:], sold)) is not None:
+                    costs.append(cost + sum(price for _, price in chosen) + rest)
+        return min(costs, default=None)
+
+    def cheapest(delivered):
+        """`delivered` has each product's units by period."""
+        opening = tuple((item.opening_stock["product"], item.opening_stock["returned"]) for item in items)
+        # Deliveries that never come back need not tell states apart.
+        sold = tuple(
+            tuple(
+                units * bool(item.return_rate) * (t + item.lifespan <= problem.horizon) for t, units in enumerate(own)
+            )
+            for item, own in zip(items, delivered, strict=True)
+        )
+        return onward(
+            1, opening, tuple(each.opening_stock for _, each in materials), tuple(zip(*delivered, strict=True)), sold
+        )
+
+    return cheapest
 
 
 def optimum(problem):
@@ -75,7 +152,10 @@ def optimum(problem):
             taken.count(name) >= problem.terms[name].min_acceptance * len(its)
             for name, its in problem.book.by_retailer.items()
         ):
-            cost = cheapest(tuple(map(sum, zip(*(parts for _, parts, _ in ways), strict=True))))
+            delivered = {name: [0] * problem.horizon for name in problem.products}
+            for order, (_, parts, _) in zip(orders, ways, strict=True):
+                delivered[order.product] = list(map(add, delivered[order.product], parts))
+            cost = cheapest(tuple(map(tuple, delivered.values())))
             if cost is not None:
                 profits.append(sum(worth for *_, worth in ways) - cost)
     return max(profits, default=None)

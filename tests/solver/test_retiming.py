@@ -5,7 +5,7 @@ import pytest
 from benchmarks.plain import PlainModel
 from fccpmm.solver.messages import Request
 from fccpmm.solver.model import matrix as matrices
-from fccpmm.solver.model.rules import Data
+from fccpmm.solver.model.variables import Data
 from fccpmm.solver.search import retiming
 from fccpmm.solver.search.highs import Form, run
 from fccpmm.solver.search.ledger import Ledger

@@ -35,6 +35,10 @@ def test_known_optima(problem, profit, inquiry):
     )
 
 
+def seeds(quick, in_all):
+    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(in_all)]
+
+
 def assert_agrees(problem, true_optimum, **request):
     result, bounds = search_here(problem, **request)
     if true_optimum is None:
@@ -45,12 +49,12 @@ def assert_agrees(problem, true_optimum, **request):
     return result
 
 
-@pytest.mark.parametrize("seed", [*range(80), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(80, 600))])
+@pytest.mark.parametrize("seed", seeds(80, 600))
 def test_the_search_equals_brute_force(seed):
     assert_agrees(problem := random_case(seed), optimum(problem))
 
 
-@pytest.mark.parametrize("seed", [*range(25), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(25, 200))])
+@pytest.mark.parametrize("seed", seeds(25, 200))
 def test_the_search_equals_the_plain_model_cold_and_from_another_plan(seed):
     problem = random_case(seed, retailers=4, periods=5, size=40)
     # The plain model cannot round a ten-digit rate. Three digits give the same returns below 1,000 units.

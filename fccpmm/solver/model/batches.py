@@ -1,12 +1,13 @@
 """Orders grouped for delivery.
 
-Orders with the same period, latest delivery and lateness cost are interchangeable on the loading dock, so the model
-ships to each such batch as a whole. That is exact, and takes a book of 200 retailers from 18,000 rows to about 2,000.
+Orders with the same product, period, latest delivery and lateness cost are interchangeable on the loading dock, so the
+model ships to each such batch as a whole. That is exact, and takes 200 retailers from 18,000 rows to about 2,000.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from math import ceil, floor
 
@@ -29,9 +30,14 @@ class Offer:
 
 @dataclass
 class Batch:
+    product: str
     periods: range
     backlog_cost: Fraction
     offers: list[Offer] = field(default_factory=list)
+
+    @cached_property
+    def most(self) -> int:
+        return sum(offer.window.most for offer in self.offers)
 
     def paid_steps(self) -> dict[Fraction, list[tuple[int, int]]]:
         """For each revenue per unit above the least supplies: the orders that pay it, and for how many units."""
@@ -59,17 +65,17 @@ class Batch:
                     deliveries.append(Delivery(period, quantity))
                     owed[offer.index] -= quantity
                     left[period] -= quantity
-            yield Decision(*offer.order.key, accepted=True, deliveries=tuple(deliveries))
+            yield Decision(offer.order.retailer, offer.order.period, True, tuple(deliveries), self.product)
 
 
 def _offer(problem: Problem, index: int, order: Order, window: Window) -> Offer:
-    settings, price = problem.settings, problem.terms[order.retailer].price
+    settings, price = problem.settings, problem.price(order)
     values = [
         (price * weight, value(order.demand, settings.optimism, settings.beta))
         for weight, value in ((settings.hurwicz, optimistic_value), (1 - settings.hurwicz, pessimistic_value))
         if weight
     ]
-    if settings.revenue == "demand":
+    if settings.revenue == "demand" and not problem.takes_parts(order.retailer):
         revenue = sum((worth * quantity for worth, quantity in values), ZERO)
         return Offer(index, order, window, revenue, ((ZERO, window.most - window.least),))
 
@@ -85,10 +91,10 @@ def _offer(problem: Problem, index: int, order: Order, window: Window) -> Offer:
 
 def batches_of(problem: Problem) -> list[Batch]:
     """Orders with an empty supply window are in no batch."""
-    batches: dict[tuple[range, Fraction], Batch] = {}
+    batches: dict[tuple[str, range, Fraction], Batch] = {}
     for index, order in enumerate(problem.book.orders):
         if window := problem.windows[order.key]:
             periods = problem.delivery_periods(order)
-            key = periods, problem.terms[order.retailer].backlog_cost if len(periods) > 1 else ZERO
+            key = order.product, periods, problem.terms[order.retailer].backlog_cost if len(periods) > 1 else ZERO
             batches.setdefault(key, Batch(*key)).offers.append(_offer(problem, index, order, window))
     return list(batches.values())

@@ -1,56 +1,135 @@
-"""The most that each flow needs to be, derived from the data. Tight ceilings make the setup rows strong."""
+"""The most that each flow needs to be, derived from the data. Tight ceilings make the setup rows strong.
+
+Some are limits that no plan can pass. The others hold for the best plan that makes and buys least: past them, a unit
+could be left unmade at no loss.
+"""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from math import floor
+from math import ceil, floor, inf, lcm
 
 from fccpmm.core.problem import Problem
+from fccpmm.core.products import Product
+from fccpmm.results.repair import Elastic
 from fccpmm.solver.model.batches import Batch
+
+Place = tuple[str, int]  # a product or a material, and a period
 
 
 @dataclass(frozen=True)
 class Ceilings:
-    delivered: dict[int, int]
-    processed: dict[int, int]
-    reprocessed: dict[int, int]
-    material_ordered: dict[int, int]
-    stock: dict[str, int]
+    delivered: Counter[Place] = field(default_factory=Counter)
+    processed: dict[Place, int] = field(default_factory=dict)
+    reprocessed: dict[Place, int] = field(default_factory=dict)
+    ordered: dict[Place, int] = field(default_factory=dict)
+    stock: dict[tuple[str, str], int] = field(default_factory=dict)  # by product and store
 
 
-def ceilings_of(problem: Problem, batches: list[Batch], *, capacity: bool = True, storage: bool = True) -> Ceilings:
-    """Some best plan stays within these. `capacity` or `storage` is False where a repair may raise that limit."""
-    factory, opening = problem.factory, problem.factory.opening_stock
-    deliverable: Counter[int] = Counter()
-    due_from: Counter[int] = Counter()
-    for batch in batches:
-        units = sum(offer.window.most for offer in batch.offers)
-        deliverable.update(dict.fromkeys(batch.periods, units))
-        due_from.update(dict.fromkeys(range(1, batch.periods[-1] + 1), units))
-    all_returns = opening.returned + sum(factory.returns.expected) + floor(factory.returns.rate * due_from[1])
-    # Making more than can be sold pays only to use up material or returns that cost more to hold than product.
-    stock = {
-        "product": due_from[1] + opening.product + opening.material + all_returns,
-        "returned": all_returns,
-        "material": due_from[1] + opening.material,
-    }
-    if storage:
-        stock = {store: min(limit, stock[store]) for store, limit in factory.storage}
+def stays_whole(problem: Problem, material: str) -> bool:
+    """Whether everything that adds to the material's stock, takes from it or limits it is whole."""
+    figures = [problem.materials[material].opening_stock, problem.materials[material].storage or 0]
+    for product in problem.products.values():
+        figures += [product.materials.get(material, 0), product.recovers.get(material, 0)]
+    return all(figure % 1 == 0 for figure in figures)
 
-    def machine_limit(period: int, work: str) -> list[int]:
-        uses = [(machine, Fraction(getattr(machine, work))) for machine in factory.machines if capacity]
-        return [machine.capacity_in(period) // use for machine, use in uses if use]
 
-    processed, reprocessed = {}, {}
-    for period in problem.periods:
-        room = deliverable[period] + stock["product"]
-        returns_held = opening.returned if period == 1 else stock["returned"]
-        processed[period] = min(room, due_from[period] + opening.material, *machine_limit(period, "processing"))
-        reprocessed[period] = min(room, returns_held, *machine_limit(period, "reprocessing"))
-    return Ceilings(
-        delivered={period: deliverable[period] for period in problem.periods},
-        processed=processed,
-        reprocessed=reprocessed,
-        material_ordered={t: min(processed[t] + stock["material"], due_from[t]) for t in problem.periods},
-        stock=stock,
-    )
+class _Deriver:
+    def __init__(self, problem: Problem, batches: list[Batch], elastic: Elastic | None) -> None:
+        self.problem, self.elastic, self.found = problem, elastic, Ceilings()
+        self.due_from: Counter[Place] = Counter()
+        for batch in batches:
+            self.found.delivered.update({(batch.product, t): batch.most for t in batch.periods})
+            self.due_from[batch.product, batch.periods[-1]] += batch.most
+        for name in problem.products:
+            for t in reversed(problem.periods):
+                self.due_from[name, t] += self.due_from[name, t + 1]
+        self.returns = {
+            name: each.opening_stock["returned"] + sum(each.expected) + floor(each.return_rate * self.due_from[name, 1])
+            for name, each in problem.products.items()
+        }
+        self.unbought = {name: each.opening_stock + sum(each.expected) for name, each in problem.materials.items()}
+        for name, product in problem.products.items():
+            for material, units in product.recovers.items():
+                self.unbought[material] += units * self.returns[name]
+
+    def useful(self, product: Product, t: int) -> int:
+        """The most that can be sold or kept as safety stock from this period on."""
+        return self.due_from[product.name, t] + product.safety_stock
+
+    def can_leave_material(self, product: Product) -> bool:
+        """Whether material can always stay in its store, and at no more cost than as a product that nobody wants."""
+        materials = [(self.problem.materials[name], units) for name, units in product.materials.items()]
+        dearer = sum(material.holding * units for material, units in materials) - product.costs["holding_product"]
+        unlimited = all(material.storage is None for material, _ in materials)
+        return unlimited and dearer * self.problem.horizon <= product.costs["processing"]
+
+    def worth_making(self, product: Product, t: int) -> int:
+        """Making more than is useful pays only to use up material that had to be taken."""
+        needed = max(self.useful(product, t), product.min_batch)
+        if self.can_leave_material(product):
+            return needed
+        # Purchases are whole, so only so many units at a time can go together with their material.
+        step = lcm(*(units.denominator for units in product.materials.values()))
+        forced = [
+            (self.unbought[name] + t * (self.problem.materials[name].min_order + step * units - 1)) / units
+            for name, units in product.materials.items()
+        ]
+        return max(needed, ceil(max(forced))) + step - 1
+
+    def limit(self, product: Product, store: str) -> float:
+        limit = None if self.elastic == "storage" else self.problem.storage_limit(product.name, store)
+        return inf if limit is None else limit
+
+    def fitting(self, product: Product, t: int, work: str) -> float:
+        units = None if self.elastic in ("capacity", "shutdown") else self.problem.units_that_fit(product.name, t, work)
+        return inf if units is None else units
+
+    def add_product(self, product: Product) -> None:
+        name, found = product.name, self.found
+        found.stock[name, "returned"] = int(min(self.returns[name], self.limit(product, "returned")))
+        for t in self.problem.periods:
+            room = found.delivered[name, t] + self.limit(product, "product")
+            held = product.opening_stock["returned"] if t == 1 else found.stock[name, "returned"]
+            found.processed[name, t] = int(
+                min(self.worth_making(product, t), room, self.fitting(product, t, "processing"))
+            )
+            found.reprocessed[name, t] = int(min(held, room, self.fitting(product, t, "reprocessing")))
+        everything = product.opening_stock["product"] + self.returns[name] + self.made_from(product, 1)
+        found.stock[name, "product"] = int(min(everything, self.limit(product, "product")))
+
+    def made_from(self, product: Product, first: int) -> int:
+        each_period = sum(self.found.processed[product.name, t] for t in self.problem.periods[first - 1 :])
+        # Runs that remake may each need new units to fill their minimum batch.
+        if self.can_leave_material(product) and not (product.min_batch and self.returns[product.name]):
+            return min(each_period, self.useful(product, first) + product.min_batch)
+        return each_period
+
+    def add_material(self, name: str) -> None:
+        problem, material = self.problem, self.problem.materials[name]
+        users = [(product, units) for product in problem.products.values() if (units := product.materials.get(name))]
+        # Then a bought unit that ends as unwanted product can simply stay unbought.
+        unit_for_unit = stays_whole(problem, name) and not material.min_order
+        unit_for_unit &= all(product.materials == {name: 1} and not product.min_batch for product, _ in users)
+        for t in problem.periods:
+            if (arrival := t + material.lead_time) > problem.horizon:
+                self.found.ordered[name, t] = 0
+                continue
+            needed = sum((units * self.made_from(product, arrival) for product, units in users), Fraction(0))
+            if unit_for_unit:
+                needed = min(needed, Fraction(sum(self.useful(product, arrival) for product, _ in users)))
+            most = max(ceil(needed), material.min_order) if needed else 0
+            if material.storage is not None and self.elastic != "storage":
+                used = sum(units * self.found.processed[product.name, arrival] for product, units in users)
+                most = min(most, floor(material.storage + used))
+            self.found.ordered[name, t] = most
+
+
+def ceilings_of(problem: Problem, batches: list[Batch], elastic: Elastic | None = None) -> Ceilings:
+    """Some best plan stays within these, even if the `elastic` limit gives way."""
+    deriver = _Deriver(problem, batches, elastic)
+    for product in problem.products.values():
+        deriver.add_product(product)
+    for name in problem.materials:
+        deriver.add_material(name)
+    return deriver.found

@@ -8,7 +8,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from fccpmm.solver.model.rules import Data, Model, Rows, add_rows, stock_before
+from fccpmm.solver.model.rules import Rows, add_rows
+from fccpmm.solver.model.variables import Data, Model, stock_before
 
 LARGEST_HULL = 2_000  # Beyond this many units a period, a fraction of a unit no longer matters.
 LONGEST_RUN = 4
@@ -36,13 +37,20 @@ def hull_facets(machines: tuple[MachineRow, ...], most_new: int, most_remade: in
     return facets
 
 
+def _machines(data: Data, product: str, t: int) -> tuple[MachineRow, ...]:
+    """Each machine's uses, and the time that it has for the product once set up."""
+    uses = data.problem.products[product].uses
+    return tuple(
+        (*uses[k.name][:2], max(Fraction(0), k.time_in(t) - uses[k.name].setup)) for k in data.problem.factory.machines
+    )
+
+
 def capacity_hull(m: Model, data: Data) -> Rows:
-    for t in m.periods:
-        most_new, most_remade = data.ceilings.processed[t], data.ceilings.reprocessed[t]
+    for run in m.runs if len(data.problem.products) == 1 else ():
+        most_new, most_remade = data.ceilings.processed[run], data.ceilings.reprocessed[run]
         if most_remade <= LARGEST_HULL:
-            machines = tuple((k.processing, k.reprocessing, k.capacity_in(t)) for k in data.problem.factory.machines)
-            for a, b, c in hull_facets(machines, most_new, most_remade):
-                yield a * m.processed[t] + b * m.reprocessed[t] <= c * m.set_up[t]
+            for a, b, c in hull_facets(_machines(data, *run), most_new, most_remade):
+                yield a * m.processed[run] + b * m.reprocessed[run] <= c * m.set_up[run]
 
 
 def _runs(data: Data) -> list[range]:
@@ -55,43 +63,46 @@ def _runs(data: Data) -> list[range]:
     ]
 
 
-def _bottleneck_share(m: Model, data: Data, t: int) -> tuple[Any, float]:
+def _bottleneck_share(m: Model, data: Data, run: tuple[str, int]) -> tuple[Any, float]:
     """New units less those that only fit because remaking is below its ceiling, and the most that this can be."""
-    most_remade = data.ceilings.reprocessed[t]
-    choices = [(Fraction(data.ceilings.processed[t]), Fraction(0))]
-    for machine in data.problem.factory.machines:
-        if machine.processing:
-            left = machine.capacity_in(t) - machine.reprocessing * most_remade
-            choices.append((left / machine.processing, machine.reprocessing / machine.processing))
+    most_remade = data.ceilings.reprocessed[run]
+    choices = [(Fraction(data.ceilings.processed[run]), Fraction(0))]
+    for per_new, per_remade, time in _machines(data, *run):
+        if per_new:
+            choices.append(((time - per_remade * most_remade) / per_new, per_remade / per_new))
     most, displaced = min(choices)
-    return m.processed[t] - float(displaced) * (most_remade * m.set_up[t] - m.reprocessed[t]), float(most)
+    return m.processed[run] - float(displaced) * (most_remade * m.set_up[run] - m.reprocessed[run]), max(0, float(most))
 
 
 def material_runs(m: Model, data: Data) -> Rows:
     """What a run of periods makes comes from the stock before it, or from a purchase in time: (l,S) inequalities."""
-    in_full = {t: (m.processed[t], float(data.ceilings.processed[t])) for t in m.periods}
-    at_bottleneck = {t: _bottleneck_share(m, data, t) for t in m.periods}
+    if data.problem.has_products or data.problem.factory.materials:
+        return
+    [product], [name] = data.problem.products, data.problem.materials
+    in_full = {t: (m.processed[product, t], float(data.ceilings.processed[product, t])) for t in m.periods}
+    at_bottleneck = {t: _bottleneck_share(m, data, (product, t)) for t in m.periods}
     for made in (in_full, at_bottleneck):
         for run in _runs(data):
-            usable = {t: min(sum(made[u][1] for u in run if u >= t), data.ceilings.material_ordered[t]) for t in run}
-            bought = pyo.quicksum(units * m.buys[t] for t, units in usable.items())
-            yield pyo.quicksum(made[t][0] for t in run) <= stock_before(m, data, "material", run[0]) + bought
+            usable = {t: min(sum(made[u][1] for u in run if u >= t), data.ceilings.ordered[name, t]) for t in run}
+            bought = pyo.quicksum(units * m.buys[name, t] for t, units in usable.items())
+            yield pyo.quicksum(made[t][0] for t in run) <= stock_before(m, data, "material", name, run[0]) + bought
 
 
 def product_runs(m: Model, data: Data) -> Rows:
     """Likewise, what a run of periods delivers on time comes from the stock before it, or from a setup in time."""
-    on_time: dict[int, list[Any]] = {t: [] for t in m.periods}
-    most = dict.fromkeys(m.periods, 0)
+    on_time: dict[tuple[str, int], list[Any]] = {run: [] for run in m.runs}
+    most = dict.fromkeys(m.runs, 0)
     for number, batch in enumerate(data.batches):
-        on_time[batch.periods[0]].append(m.shipped[number, batch.periods[0]])
-        most[batch.periods[0]] += sum(offer.window.most for offer in batch.offers)
-    for run in _runs(data):
-        wanted = {t: sum(most[u] for u in run if u >= t) for t in run}
-        # Where the machines are the tighter limit, their own rows say as much.
-        if 0 < most[run[-1]] < data.ceilings.processed[run[-1]]:
-            made = pyo.quicksum(units * m.set_up[t] for t, units in wanted.items())
-            shipped = pyo.quicksum(shipment for t in run for shipment in on_time[t])
-            yield shipped <= stock_before(m, data, "product", run[0]) + made
+        on_time[batch.product, batch.periods[0]].append(m.shipped[number, batch.periods[0]])
+        most[batch.product, batch.periods[0]] += batch.most
+    for name in data.problem.products:
+        for run in _runs(data):
+            wanted = {t: sum(most[name, u] for u in run if u >= t) for t in run}
+            # Where the machines are the tighter limit, their own rows say as much.
+            if 0 < most[name, run[-1]] < data.ceilings.processed[name, run[-1]]:
+                made = pyo.quicksum(units * m.set_up[name, t] for t, units in wanted.items())
+                shipped = pyo.quicksum(shipment for t in run for shipment in on_time[name, t])
+                yield shipped <= stock_before(m, data, "product", name, run[0]) + made
 
 
 def add_cuts(m: Model, data: Data) -> None:

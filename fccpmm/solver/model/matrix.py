@@ -9,9 +9,10 @@ import pyomo.core as pyo
 from numpy.typing import NDArray
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from fccpmm.core.plan import Activity, Decision, Plan
+from fccpmm.core.plan import FLOWS, Activity, Decision, Plan, Purchase
 from fccpmm.solver.model.cuts import add_cuts
-from fccpmm.solver.model.rules import Data, build_model
+from fccpmm.solver.model.rules import build_model
+from fccpmm.solver.model.variables import Data
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -74,15 +75,21 @@ class Matrix:
     @cached_property
     def choices(self) -> Mask:
         """Whole columns that are not quantities."""
-        return self.orders | self.setups | self.columns("give")
+        return self.orders | self.setups | self.columns("give", "room")
+
+    @cached_property
+    def counted(self) -> Mask:
+        """Columns that a plan holds, and that must therefore end up whole."""
+        return ~self.columns("overtime", "stock_material", "shortfall", "paid_extra")
 
     @cached_property
     def period(self) -> NDArray[np.int64]:
         """The period of each column that belongs to one, else 0."""
-        orders, dated = self.data.problem.book.orders, self.whole & ~self.columns("give")
+        orders = self.data.problem.book.orders
+        dated = ~self.columns("accepted", "paid_extra", "give", "room")
         return np.array(
             [
-                (orders[index].period if is_order else index) if is_dated else 0
+                orders[index].period if is_order else index[1] if is_dated else 0
                 for index, is_order, is_dated in zip(self.index, self.orders, dated, strict=True)
             ]
         )
@@ -91,11 +98,14 @@ class Matrix:
     def unit(self) -> float:
         """How many units the relaxations count as one. Above 1, HiGHS is trusted with whole units only in a box."""
         ceilings = self.data.ceilings
-        largest = max(*ceilings.delivered.values(), *ceilings.material_ordered.values(), *ceilings.reprocessed.values())
+        largest = max(
+            max(each.values(), default=0)
+            for each in (ceilings.delivered, ceilings.processed, ceilings.reprocessed, ceilings.ordered)
+        )
         return 1.0 if largest <= LARGEST_SAFE_QUANTITY else float(2 ** round(np.log2(largest / SCALED_QUANTITY)))
 
     def plan(self, x: Vector) -> Plan:
-        values: dict[str, dict[Any, int]] = {}
+        values: dict[str, dict[Any, Any]] = {}
         for variable, index, value in zip(self.variable.tolist(), self.index, np.rint(x).tolist(), strict=True):
             values.setdefault(variable, {})[index] = int(value)
         accepted = {index for index, value in values.get("accepted", {}).items() if value}
@@ -106,20 +116,29 @@ class Matrix:
         }
         problem = self.data.problem
         return Plan(
-            tuple(served.get(order.key) or Decision(*order.key, accepted=False) for order in problem.book.orders),
-            tuple(Activity(t, *(values[flow][t] for flow in Activity._fields[1:])) for t in problem.periods),
+            tuple(
+                served.get(order.key) or Decision(order.retailer, order.period, False, (), order.product)
+                for order in problem.book.orders
+            ),
+            tuple(
+                Activity(t, **{flow: values.get(flow, {}).get((name, t), 0) for flow in FLOWS}, product=name)
+                for name, t in values["processed"]
+            ),
+            tuple(Purchase(name, t, units) for (name, t), units in values.get("ordered", {}).items()),
         )
 
     def whole_columns_of(self, plan: Plan) -> Vector:
         """A plan's values in the whole columns, moved inside their bounds. It may come from other settings."""
         accepted = {decision.key for decision in plan.accepted}
-        known: dict[tuple[str, int], int] = {
+        known: dict[tuple[str, Any], int] = {
             ("accepted", index): order.key in accepted for index, order in enumerate(self.data.problem.book.orders)
         }
         for now in plan.periods:
-            flows = now._asdict() | {"delivered": plan.delivered[now.period]}
-            flows |= {"set_up": now.processed + now.reprocessed > 0, "buys": now.material_ordered > 0}
-            known |= {(flow, now.period): value for flow, value in flows.items()}
+            run = now.product, now.period
+            flows = {flow: getattr(now, flow) for flow in FLOWS} | {"delivered": plan.delivered[run]}
+            known |= {(flow, run): value for flow, value in (flows | {"set_up": now.output > 0}).items()}
+        for purchase, units in plan.ordered.items():
+            known |= {("ordered", purchase): units, ("buys", purchase): units > 0}
         x = np.array([known.get(key, 0) for key in zip(self.variable.tolist(), self.index, strict=True)], dtype=float)
         return np.asarray(np.clip(x, self.lower, self.upper))
 

@@ -1,82 +1,17 @@
-"""The Pyomo model: the one statement of the rules that the search works from.
-
-Only acceptances, setups, purchases and four totals per period are declared whole. With those fixed, what is left is a
-network flow, whose best solutions are whole by themselves.
-"""
+"""The Pyomo model: the one statement of the rules that the search works from."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import pyomo.core as pyo
 
 from fccpmm.core.earnings import COST_OF_FLOW
-from fccpmm.core.problem import Problem
-from fccpmm.solver.messages import Elastic
-from fccpmm.solver.model.batches import Batch, batches_of
-from fccpmm.solver.model.ceilings import Ceilings, ceilings_of
+from fccpmm.core.products import STORES
+from fccpmm.results.repair import Elastic
+from fccpmm.solver.model.variables import Data, Model, declare_variables, stock_before
 
-Model = Any  # Pyomo has no type information.
 Rows = Iterator[Any]
-
-
-@dataclass(frozen=True)
-class Data:
-    """What the rules read. With `elastic`, that limit may give way and the aim is to move it least."""
-
-    problem: Problem
-    elastic: Elastic | None = None
-
-    @cached_property
-    def batches(self) -> list[Batch]:
-        return batches_of(self.problem)
-
-    @cached_property
-    def ceilings(self) -> Ceilings:
-        return ceilings_of(
-            self.problem, self.batches, capacity=self.elastic != "capacity", storage=self.elastic != "storage"
-        )
-
-    @cached_property
-    def paid_steps(self) -> dict[tuple[int, int], tuple[Fraction, list[tuple[int, int]]]]:
-        return {
-            (number, step): paid
-            for number, batch in enumerate(self.batches)
-            for step, paid in enumerate(batch.paid_steps().items())
-        }
-
-
-def _declare_variables(m: Model, data: Data) -> None:
-    problem, ceilings = data.problem, data.ceilings
-    whole, amount = pyo.NonNegativeIntegers, pyo.NonNegativeReals
-    m.periods = pyo.Set(initialize=problem.periods)
-    m.orders = pyo.Set(initialize=range(len(problem.book.orders)))
-    m.shipments = pyo.Set(dimen=2, initialize=[(n, t) for n, batch in enumerate(data.batches) for t in batch.periods])
-    m.steps = pyo.Set(dimen=2, initialize=list(data.paid_steps))
-
-    m.accepted = pyo.Var(m.orders, within=pyo.Binary)
-    m.set_up = pyo.Var(m.periods, within=pyo.Binary)
-    m.buys = pyo.Var(m.periods, within=pyo.Binary)
-    m.delivered = pyo.Var(m.periods, within=whole, bounds=lambda _, t: (0, ceilings.delivered[t]))
-    m.processed = pyo.Var(m.periods, within=whole, bounds=lambda _, t: (0, ceilings.processed[t]))
-    m.reprocessed = pyo.Var(m.periods, within=whole, bounds=lambda _, t: (0, ceilings.reprocessed[t]))
-    m.collected = pyo.Var(m.periods, within=whole)
-    m.shipped = pyo.Var(m.shipments, within=amount)
-    m.paid_extra = pyo.Var(m.steps, within=amount)
-    m.disposed = pyo.Var(m.periods, within=amount)
-    m.material_ordered = pyo.Var(m.periods, within=amount)
-    # A limit that grows by a percentage is not whole, so it would not keep the stocks whole by itself.
-    held = whole if data.elastic == "storage" else amount
-    for store, ceiling in ceilings.stock.items():
-        m.add_component(f"stock_{store}", pyo.Var(m.periods, within=held, bounds=(0, ceiling)))
-
-
-def stock_before(m: Model, data: Data, store: str, period: int) -> Any:
-    if period == 1:
-        return getattr(data.problem.factory.opening_stock, store)
-    return m.component(f"stock_{store}")[period - 1]
 
 
 def _give(m: Model, data: Data, kind: Elastic) -> Any:
@@ -103,30 +38,46 @@ def supply(m: Model, data: Data) -> Rows:
             yield m.accepted[index] <= 0
 
 
-def delivery_time(m: Model, _: Data) -> Rows:
+def delivery_time(m: Model, data: Data) -> Rows:
     """A period delivers what is shipped in it; a batch has shipments only from its period to its longest delay."""
-    shipped: dict[int, list[Any]] = {t: [] for t in m.periods}
+    shipped: dict[tuple[str, int], list[Any]] = {run: [] for run in m.runs}
     for number, t in m.shipments:
-        shipped[t].append(m.shipped[number, t])
-    for t in m.periods:
-        yield m.delivered[t] == pyo.quicksum(shipped[t])
+        shipped[data.batches[number].product, t].append(m.shipped[number, t])
+    for run in m.runs:
+        yield m.delivered[run] == pyo.quicksum(shipped[run])
 
 
 def product_stock(m: Model, data: Data) -> Rows:
-    for t in m.periods:
-        made = m.processed[t] + m.reprocessed[t]
-        yield m.stock_product[t] == stock_before(m, data, "product", t) + made - m.delivered[t]
+    for run in m.runs:
+        made = m.processed[run] + m.reprocessed[run]
+        yield m.stock_product[run] == stock_before(m, data, "product", *run) + made - m.delivered[run]
 
 
 def material_stock(m: Model, data: Data) -> Rows:
-    for t in m.periods:
-        yield m.stock_material[t] == stock_before(m, data, "material", t) + m.material_ordered[t] - m.processed[t]
+    products = data.problem.products.values()
+    for name, material in data.problem.materials.items():
+        uses = [(each.name, float(each.materials[name])) for each in products if name in each.materials]
+        yields = [(each.name, float(each.recovers[name])) for each in products if name in each.recovers]
+        for t in m.periods:
+            change = material.expected_in(t) + (
+                m.ordered[name, t - material.lead_time] if t > material.lead_time else 0
+            )
+            change += pyo.quicksum(units * m.dismantled[product, t] for product, units in yields)
+            change -= pyo.quicksum(units * m.processed[product, t] for product, units in uses)
+            if name in data.problem.factory.materials:  # The common material can be had at once anyway.
+                change += _give(m, data, "material")
+            yield m.stock_material[name, t] == stock_before(m, data, "material", name, t) + change
+
+
+def _taken_from_returns(m: Model, run: tuple[str, int]) -> Any:
+    """Only a product that recovers something has a variable for dismantling."""
+    return m.reprocessed[run] + m.dismantled[run] if run in m.teardowns else m.reprocessed[run]
 
 
 def returned_stock(m: Model, data: Data) -> Rows:
-    for t in m.periods:
-        used = m.disposed[t] + m.reprocessed[t]
-        yield m.stock_returned[t] == stock_before(m, data, "returned", t) + m.collected[t] - used
+    for run in m.runs:
+        used = m.disposed[run] + _taken_from_returns(m, run)
+        yield m.stock_returned[run] == stock_before(m, data, "returned", *run) + m.collected[run] - used
 
 
 def simplest_rate(rate: Fraction, most: int) -> Fraction:
@@ -146,38 +97,62 @@ def simplest_rate(rate: Fraction, most: int) -> Fraction:
 
 def returns(m: Model, data: Data) -> Rows:
     """collected = expected + floor(rate × the deliveries that reach the end of their life)."""
-    terms = data.problem.factory.returns
-    for t in m.periods:
-        fresh, source = m.collected[t] - data.problem.expected_returns(t), t - terms.lifespan + 1
-        if source < 1:
+    for name, t in m.runs:
+        product = data.problem.products[name]
+        fresh, source = m.collected[name, t] - product.expected_returns(t), (name, t - product.lifespan + 1)
+        if source not in m.runs:
             yield fresh == 0
             continue
-        rate = simplest_rate(terms.rate, data.ceilings.delivered[source])
-        one_fewer_allowed = terms.rounding == "paper" and rate == terms.rate
+        rate = simplest_rate(product.return_rate, data.ceilings.delivered[source])
+        one_fewer_allowed = product.rounding == "paper" and rate == product.return_rate
         remainder = rate.numerator * m.delivered[source] - rate.denominator * fresh
         yield fresh >= 0
         yield pyo.inequality(0, remainder, rate.denominator - (not one_fewer_allowed))
 
 
 def capacity(m: Model, data: Data) -> Rows:
-    percent_more = _give(m, data, "capacity")
-    for t in m.periods:
-        for machine in data.problem.factory.machines:
-            load = float(machine.processing) * m.processed[t] + float(machine.reprocessing) * m.reprocessed[t]
-            yield load <= float(machine.capacity_in(t)) * (m.set_up[t] + percent_more / 100)
+    percent_more, products = _give(m, data, "capacity"), data.problem.products
+    work = (m.processed, m.reprocessed, m.set_up)
+    for machine in data.problem.factory.machines:
+        uses = [
+            (float(time), amount, name)
+            for name, product in products.items()
+            for time, amount in zip(product.uses[machine.name], work, strict=True)
+            if time
+        ]
+        usual = max(map(machine.capacity_in, m.periods))
+        for t in m.periods if uses else ():
+            limit = machine.capacity_in(t)
+            # With one product, a period that is not set up has no capacity at all.
+            share = m.set_up[uses[0][2], t] if len(products) == 1 else 1
+            time = float(limit) * (share + percent_more / 100)
+            time += m.overtime[machine.name, t] if (machine.name, t) in m.extra_shifts else 0
+            time += _give(m, data, "shutdown") if limit < usual or not limit else 0
+            yield pyo.quicksum(each * amount[name, t] for each, amount, name in uses) <= time
 
 
 def storage(m: Model, data: Data) -> Rows:
-    percent_more = _give(m, data, "storage")
-    for store, limit in data.problem.factory.storage:
-        for stock in m.component(f"stock_{store}").values():
-            if limit < stock.ub:  # Otherwise the variable's own bound states the rule.
-                yield stock <= limit * (1 + percent_more / 100)
+    growth, problem = 1 + _give(m, data, "storage") / 100, data.problem
+    for store in STORES:
+        stock, shared = m.component(f"stock_{store}"), getattr(problem.factory.storage, store)
+        limits = [([name], product.storage.get(store)) for name, product in problem.products.items()]
+        for names, limit in (*limits, (list(problem.products), shared)):
+            # Otherwise the variables' own bounds state the rule.
+            if limit is not None and limit < sum(data.ceilings.stock[name, store] for name in names):
+                yield from (pyo.quicksum(stock[name, t] for name in names) <= limit * growth for t in m.periods)
+    for name, t in m.purchases:
+        if (limit := problem.materials[name].storage) is None:
+            continue
+        if data.elastic == "storage":
+            yield m.room[name] <= float(limit) * (growth - 1)
+            yield m.stock_material[name, t] <= float(limit) + m.room[name]
+        else:
+            m.stock_material[name, t].setub(float(limit))
 
 
 def reprocessing(m: Model, data: Data) -> Rows:
-    for t in m.periods:
-        yield m.reprocessed[t] <= stock_before(m, data, "returned", t)
+    for run in m.runs:
+        yield _taken_from_returns(m, run) <= stock_before(m, data, "returned", *run)
 
 
 def acceptance(m: Model, data: Data) -> Rows:
@@ -197,18 +172,40 @@ def pins(m: Model, data: Data) -> Rows:
 
 
 def setup(m: Model, data: Data) -> Rows:
-    for t in m.periods:
-        yield m.processed[t] <= data.ceilings.processed[t] * m.set_up[t]
-        yield m.reprocessed[t] <= data.ceilings.reprocessed[t] * m.set_up[t]
-        if data.elastic or not data.problem.factory.costs.setup:
-            m.set_up[t].setlb(1)
+    for run in m.runs:
+        product = data.problem.products[run[0]]
+        yield m.processed[run] <= data.ceilings.processed[run] * m.set_up[run]
+        yield m.reprocessed[run] <= data.ceilings.reprocessed[run] * m.set_up[run]
+        binding = product.min_batch or any(use.setup for use in product.uses.values())
+        if not binding and (data.elastic or not product.costs["setup"]):
+            m.set_up[run].setlb(1)
 
 
-def ordering(m: Model, data: Data) -> Rows:
-    for t in m.periods:
-        yield m.material_ordered[t] <= data.ceilings.material_ordered[t] * m.buys[t]
-        if data.elastic or not data.problem.factory.costs.ordering:
-            m.buys[t].setlb(1)
+def min_batch(m: Model, data: Data) -> Rows:
+    for name, product in data.problem.products.items():
+        if product.min_batch:
+            lowered = _give(m, data, "min_batch")
+            for t in m.periods:
+                yield m.processed[name, t] + m.reprocessed[name, t] + lowered >= product.min_batch * m.set_up[name, t]
+
+
+def purchase(m: Model, data: Data) -> Rows:
+    """The ceiling is 0 where a purchase would arrive too late."""
+    for name, material in data.problem.materials.items():
+        lowered = _give(m, data, "min_order") if material.min_order else 0
+        for t in m.periods:
+            yield m.ordered[name, t] <= data.ceilings.ordered[name, t] * m.buys[name, t]
+            if not data.ceilings.ordered[name, t]:
+                m.buys[name, t].setub(0)
+            elif material.min_order:
+                yield m.ordered[name, t] + lowered >= material.min_order * m.buys[name, t]
+            elif data.elastic or not material.ordering:
+                m.buys[name, t].setlb(1)
+
+
+def safety_stock(m: Model, data: Data) -> Rows:
+    for run in m.reserves:
+        yield m.shortfall[run] + m.stock_product[run] >= data.problem.products[run[0]].safety_stock
 
 
 RULES: tuple[Callable[[Model, Data], Rows], ...] = (
@@ -224,14 +221,20 @@ RULES: tuple[Callable[[Model, Data], Rows], ...] = (
     acceptance,
     pins,
     setup,
-    ordering,
+    min_batch,
+    purchase,
+    safety_stock,
 )
 
 
 def _profit(m: Model, data: Data) -> Any:
-    costs = data.problem.factory.costs
-    charged = COST_OF_FLOW | {"set_up": "setup", "buys": "ordering"}
-    terms = [(-getattr(costs, cost), m.component(name)[t]) for name, cost in charged.items() for t in m.periods]
+    products, materials = data.problem.products, data.problem.materials
+    overtime_cost = {machine.name: machine.overtime_cost or 0 for machine in data.problem.factory.machines}
+    terms = [(-overtime_cost[name], time) for (name, _), time in m.overtime.items()]
+    for flow, cost in (COST_OF_FLOW | {"set_up": "setup", "shortfall": "shortfall"}).items():
+        terms += [(-products[name].costs[cost], amount) for (name, _), amount in m.component(flow).items()]
+    for flow, cost in {"ordered": "cost", "buys": "ordering", "stock_material": "holding"}.items():
+        terms += [(-getattr(materials[name], cost), amount) for (name, _), amount in m.component(flow).items()]
     terms += [(revenue, m.paid_extra[step]) for step, (revenue, _) in data.paid_steps.items()]
     for number, batch in enumerate(data.batches):
         terms += [(offer.revenue, m.accepted[offer.index]) for offer in batch.offers]
@@ -247,9 +250,8 @@ def add_rows(m: Model, name: str, rows: Rows) -> None:
 
 def build_model(data: Data) -> Model:
     m = pyo.ConcreteModel()
-    _declare_variables(m, data)
-    m.give = pyo.VarList(within=pyo.NonNegativeIntegers)
+    declare_variables(m, data)
     for rule in RULES:
         add_rows(m, rule.__name__, rule(m, data))
-    m.aim = pyo.Objective(expr=-sum(m.give.values()) if data.elastic else _profit(m, data), sense=pyo.maximize)
+    m.aim = pyo.Objective(expr=-pyo.quicksum(m.give.values()) if data.elastic else _profit(m, data), sense=pyo.maximize)
     return m

@@ -135,13 +135,13 @@ class Finder:
 
         # Rounding running totals keeps every batch's shipments possible, and settles the returns.
         rounded = outline.copy()
-        in_order = np.flatnonzero(delivered)[np.argsort(matrix.period[delivered])]
-        rounded[in_order] = np.diff(np.floor(np.cumsum(outline[in_order]) + WHOLE), prepend=0)
+        by_product = np.floor(np.cumsum(outline[delivered].reshape(-1, matrix.data.problem.horizon), axis=1) + WHOLE)
+        rounded[delivered] = np.diff(by_product, prepend=0).ravel()
         near = form.between(quantities, np.floor(outline) - FAR, np.ceil(outline) + FAR)
         limits = self.ledger.limits(0.3, gap=1e-4, nodes=50)
         x = run(near.fixing(delivered, rounded), limits).x
         valid = x is not None and self.ledger.offer(matrix, x)
-        if valid and len(in_order) > LONG_HORIZON:
+        if valid and delivered.sum() > LONG_HORIZON:
             return True
         x = run(form.between(quantities, np.floor(outline) - NEAR, np.ceil(outline) + NEAR), limits, x).x
         return (x is not None and self.ledger.offer(matrix, x)) or valid
@@ -171,7 +171,7 @@ class Finder:
             if x is not None and matrix.gain @ x > self.ledger.score:
                 self.complete(x)
             return
-        free |= nearby & ~matrix.choices
+        free |= nearby & ~matrix.choices | matrix.columns("room")
         x = run(Form.of(matrix, matrix.whole).fixing(matrix.whole & ~free, best), limits, best).x
         if x is not None:
             self.ledger.offer_if_better(matrix, x)

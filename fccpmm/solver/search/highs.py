@@ -27,7 +27,9 @@ OPTIONS = {
 }
 # A large case is never proven, so there the orders that those ways choose are worth their time.
 LARGE_CASE_OPTIONS = {"mip_heuristic_run_rens": True, "mip_heuristic_run_rins": True, "mip_heuristic_effort": 0.3}
+LARGEST_GAIN = 2**24  # With more money than this on one column, HiGHS's simplex gives up.
 Status = highspy.HighsModelStatus
+LIMITS_REACHED = (Status.kTimeLimit, Status.kIterationLimit, Status.kSolutionLimit, Status.kInterrupt)
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ class Outcome:
     reduced_costs: Vector | None = None
     solved: bool = False
     infeasible: bool = False
+    error: str | None = None  # HiGHS's word for why it gave up, where that was not a limit of ours
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,9 @@ class _Run:
         self.origin = np.zeros_like(matrix.gain) if form.centre is None else form.centre
         self.unit = matrix.unit if form.centre is None else 1.0
         self.scale = np.where(matrix.choices, 1.0, self.unit)
-        self.offset = float(matrix.gain @ self.origin)
+        gain = matrix.gain * self.scale / self.unit
+        largest = np.abs(gain[form.lower < form.upper]).max(initial=1)
+        self.money = self.unit * 2.0 ** max(0, np.ceil(np.log2(largest / LARGEST_GAIN)))
         used, values, row_scale = rows.times(self.origin), rows.values, np.ones_like(form.row_upper)
         if matrix.unit > 1:
             # A column fixed at the centre is 0 to HiGHS, so its huge coefficients can go.
@@ -118,8 +123,8 @@ class _Run:
             len(values),
             highspy.MatrixFormat.kRowwise,
             highspy.ObjSense.kMaximize,
-            self.offset / self.unit,
-            matrix.gain * self.scale / self.unit,
+            float(matrix.gain @ self.origin) / self.money,
+            matrix.gain * self.scale / self.money,
             self.inward(form.lower),
             self.inward(form.upper),
             (matrix.row_lower - used) * row_scale,
@@ -145,6 +150,8 @@ class _Run:
 
     def bound(self, value: float) -> float:
         # Scaling magnifies HiGHS's tolerances along with everything else.
+        if self.money > self.unit:
+            return (value + PROOF_TOLERANCE) * self.money
         return value if self.unit == 1 else (value + 1e-6) * self.unit
 
     def outcome(self) -> Outcome:
@@ -153,6 +160,8 @@ class _Run:
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             return Outcome(infeasible=True)
         solved = status == Status.kOptimal
+        if not solved and status not in LIMITS_REACHED:
+            return Outcome(error=self.highs.modelStatusToString(status))
         has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         x = self.outward(solution.col_value) if solved or has_solution else None
         if self.is_mip:

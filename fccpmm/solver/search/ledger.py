@@ -70,13 +70,13 @@ class Ledger:
 
     def offer(self, matrix: Matrix, x: Vector) -> bool:
         """Offer a solution whose whole columns are whole. Returns whether it gave a valid plan."""
-        if np.abs(x - np.rint(x)).max() > PROOF_TOLERANCE:
+        if np.abs(x - np.rint(x))[matrix.counted].max() > PROOF_TOLERANCE:
             # HiGHS may stop between two corners of the flow problem, and only the corners are whole.
             corner = run(Form.flows_given(matrix, x), self.limits()).x
             if corner is None:
                 return False
             x = corner
-        return self.offer_plan(matrix.plan(x), np.rint(x))
+        return self.offer_plan(matrix.plan(x), np.where(matrix.counted, np.rint(x), x))
 
     def offer_if_better(self, matrix: Matrix, x: Vector) -> None:
         if matrix.gain @ x > self.score + 1e-6:

@@ -12,12 +12,13 @@ import numpy as np
 
 from fccpmm.solver.messages import Built, Done, Event, Request
 from fccpmm.solver.model.matrix import Mask, Matrix, Vector, compile_matrix
-from fccpmm.solver.model.rules import Data
+from fccpmm.solver.model.variables import Data
 from fccpmm.solver.search.finder import Finder
 from fccpmm.solver.search.highs import Form, Listener, Outcome, run
 from fccpmm.solver.search.ledger import Ledger
 
 SHORT_LOOK = 300  # nodes
+TOO_WIDE = "Look for a figure in the factory that is many orders of magnitude from the others."
 
 
 class InfeasibleError(Exception):
@@ -27,6 +28,7 @@ class InfeasibleError(Exception):
 class Prover:
     def __init__(self, matrix: Matrix, ledger: Ledger) -> None:
         self.matrix, self.ledger, self.finder = matrix, ledger, Finder(matrix, ledger)
+        self.error: str | None = None
 
     def _tighten(
         self, whole: Mask | None, on_solution: Callable[[Vector], object], share: float = 1.0, nodes: int | None = None
@@ -36,6 +38,7 @@ class Prover:
         outcome = run(Form.of(self.matrix, whole), ledger.limits(share, nodes=nodes), ledger.x, listener)
         if outcome.infeasible and ledger.plan is None:
             raise InfeasibleError
+        self.error = outcome.error or self.error
         ledger.lower_bound_to(outcome.bound)
         ledger.report_bound()
         return outcome
@@ -102,8 +105,10 @@ def search(request: Request, send: Callable[[Event], None], stop: threading.Even
     try:
         matrix = compile_matrix(Data(request.problem, request.elastic))
         send(Built(ledger.seconds_used))
-        Prover(matrix, ledger).search()
+        (prover := Prover(matrix, ledger)).search()
     except InfeasibleError:
         return Done(infeasible=True)
     ledger.report_bound()
+    if prover.error and ledger.plan is None:
+        return Done(failure=f"HiGHS gave up ({prover.error.lower()}), and more time will not help. {TOO_WIDE}")
     return Done()

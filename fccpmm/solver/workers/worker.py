@@ -32,9 +32,7 @@ def _listen(pipe: int, jobs: "queue.SimpleQueue[Job]") -> None:
 
 def _warm_up() -> None:
     """Pyomo loads parts of itself on first use; pay for that before anyone is waiting."""
-    figures = {part: Factory.model_fields[part].annotation for part in ("costs", "returns", "storage")}
-    ones = {part: dict.fromkeys(kind.model_fields, 1) for part, kind in figures.items() if kind}
-    factory = Factory.of(ones | {"price": 9, "returns": {"rate": 1, "lifespan": 1}})
+    factory = Factory.of({"price": 9, "costs": {"setup": 1, "ordering": 1}, "returns": {"rate": 1}})
     problem = Problem(OrderBook((Order("", 1, Triangle(1, 2, 3)),)), factory)
     search(Request(problem, seconds=5), lambda _: None, threading.Event())
     gc.freeze()

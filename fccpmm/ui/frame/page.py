@@ -5,9 +5,9 @@ from collections.abc import Callable
 import streamlit as st
 
 from fccpmm.core.changes import reversed_decisions
-from fccpmm.core.problem import SAMPLE_FACTORY_NOTICE
 from fccpmm.core.text import count, money
 from fccpmm.hosts import NO_LOGIN, is_loopback
+from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE
 from fccpmm.ui.frame import preview, sidebar, status, uploads
 from fccpmm.ui.state.session import current_workspace, keep_draft
 from fccpmm.ui.state.workspace import Change, Workspace

@@ -56,9 +56,7 @@ def _sample_picker(workspace: Workspace) -> None:
 
     st.selectbox("Sample", placeholder="Choose a sample", **bound(workspace, "sample", on_show, pick, list(SAMPLES)))
     title = workspace.case.title
-    st.caption(
-        literal(f"{SAMPLES[title][0].upper()}{SAMPLES[title][1:]}." if title in SAMPLES else f"Now open: {title}")
-    )
+    st.caption(literal(SAMPLES[title].description if title in SAMPLES else f"Now open: {title}"))
 
 
 def _advanced(workspace: Workspace) -> None:

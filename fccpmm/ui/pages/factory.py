@@ -11,9 +11,8 @@ from fccpmm.core.orders import name_key
 from fccpmm.core.text import count, money, percent
 from fccpmm.files.case import problem_of
 from fccpmm.files.factory_tables import (
+    COLUMNS,
     FACTORY_FIELDS,
-    MACHINE_FIELDS,
-    RETAILER_FIELDS,
     FactoryTables,
     FieldInfo,
     filled,
@@ -32,8 +31,8 @@ GROUPS = {
     "Terms for retailers with none of their own": ("retailer_defaults",),
 }
 PER_ROW = 3
-MAY_BE_EMPTY = ("periods", "returns.expected", "retailer_defaults.")
-TEXT_COLUMNS = ("name", "capacity", "retailer")
+MAY_BE_EMPTY = ("currency", "periods", "returns.expected", "retailer_defaults.")
+TEXT_COLUMNS = ("name", "capacity", "overtime", "retailer")
 
 
 def _field(key: str, saved: Any, edition: int) -> object:
@@ -47,7 +46,9 @@ def _field(key: str, saved: Any, edition: int) -> object:
         entered = st.text_input(label, "" if value is None else str(value), placeholder="not set", **common)
     else:
         step = 0.05 if key == "returns.rate" else 1.0
-        entered = st.number_input(label, value=float(value), step=step, format="%.15g", **common)
+        entered = st.number_input(
+            label, value=None if value is None else float(value), step=step, format="%.15g", **common
+        )
     st.caption(info.description)
     return entered
 
@@ -83,22 +84,26 @@ def _edited_tables(workspace: Workspace) -> FactoryTables:
         "The uses are the time that one unit takes. With no machines, capacity is unlimited.",
     )
     as_text = [{**machine, "capacity": str(machine["capacity"])} for machine in current.machines]
-    machines = editable_rows("machines", edition, lambda: as_text, _columns(MACHINE_FIELDS))
+    machines = editable_rows("machines", edition, lambda: as_text, _columns(COLUMNS["machines"]))
     section(
         "Retailers' own terms", "An empty cell takes the default below. Hover over a heading for its unit and meaning."
     )
     named = set(map(name_key, problem.factory.retailers))
     without_terms = [{"retailer": name} for name in problem.terms if name_key(name) not in named]
-    rows = editable_rows("retailers", edition, lambda: [*current.retailers, *without_terms], _columns(RETAILER_FIELDS))
+    rows = editable_rows(
+        "retailers", edition, lambda: [*current.retailers, *without_terms], _columns(COLUMNS["retailers"])
+    )
     retailers = [row for row in rows if set(filled(row)) - {"retailer"} or name_key(str(row["retailer"])) in named]
-    return FactoryTables(figures | _figures(default_terms, current, edition), machines, retailers)
+    return current._replace(
+        figures=figures | _figures(default_terms, current, edition), machines=machines, retailers=retailers
+    )
 
 
 def body(workspace: Workspace) -> None:
     problem, factory = workspace.problem, workspace.problem.factory
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         lead(
-            f"Each unit sells for {money(factory.price)}, {percent(factory.returns.rate)} come back, and "
+            f"Each unit sells for {money(factory.price or 0)}, {percent(factory.returns.rate or 0)} come back, and "
             f"{count(len(factory.machines), 'machine')} set the pace. Every edit re-plans."
         )
         download("Factory (TOML)", "factory.toml", lambda: factory_toml(factory))

@@ -74,7 +74,7 @@ def _one_order(problem: Problem) -> None:
 @cache
 def _published() -> CheckedPlan:
     problem, source = sample(OPENING), Source.at(FOLDER / OPENING / "published-plan.json")
-    return check_plan(problem, parse_plan(json_object(source), source.name).plan_for(problem.book))
+    return check_plan(problem, parse_plan(json_object(source), source.name).plan_for(problem))
 
 
 def _figures(best: CheckedPlan, standing: str) -> list[str]:

@@ -6,15 +6,15 @@ import streamlit as st
 
 from fccpmm.charts import confidence, flows, order_grid, totals
 from fccpmm.core.checked import CheckedPlan
-from fccpmm.core.factory import STORES
 from fccpmm.core.fuzzy import ZERO, confidence_of_reaching
-from fccpmm.core.problem import SAMPLE_FACTORY_NOTICE
 from fccpmm.exports.formats import result_json
 from fccpmm.exports.report import report_html
 from fccpmm.exports.table_rows import table_csv
 from fccpmm.exports.workbook import plan_workbook
 from fccpmm.files.samples import OPENING, sample
 from fccpmm.results import story
+from fccpmm.results.bottleneck import STORE_TITLES, bottleneck
+from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE
 from fccpmm.results.result import Result
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import dead_ends
@@ -81,9 +81,9 @@ def _charts(result: Result, best: CheckedPlan) -> None:
         "Hover over an order for its range, supply and deliveries. The Decisions page says why.",
     )
     chart(order_grid.decisions(problem, plan, retailers_on_show(problem, "plan")), "decisions")
-    section("What do we make?", story.bottleneck(problem, plan))
+    section("What do we make?", bottleneck(problem, plan))
     chart(flows.production(problem, plan), "production")
-    for column, store in zip(st.columns(len(STORES)), STORES, strict=True):
+    for column, store in zip(st.columns(len(STORE_TITLES)), STORE_TITLES, strict=True):
         with column:
             chart(flows.stock(problem, plan, store), f"stock-{store}")
     if problem.factory.machines:

@@ -33,7 +33,7 @@ def repairs(workspace: Workspace, result: Result) -> None:
 
 def dwarfed_capacity(workspace: Workspace) -> None:
     problem = workspace.problem
-    capacity = sum(problem.factory.new_unit_capacity(period) or 0 for period in problem.periods)
+    capacity = sum(problem.units_that_fit(problem.book.products[0], period) or 0 for period in problem.periods)
     demand = sum(order.demand.likely for order in problem.book.orders)
     if not capacity or demand < DWARFED * capacity:
         return

@@ -20,12 +20,9 @@ from fccpmm.ui.widgets.long_work import current_plan
 
 
 def _retailer_table(result: Result, best: CheckedPlan, found: Mapping[str, Difference]) -> pd.DataFrame:
-    problem, settings, rows = result.problem, result.problem.settings, []
+    problem, rows = result.problem, []
     for name, orders in problem.book.by_retailer.items():
-        own = Plan(tuple(best.plan.by_key[order.key] for order in orders), ())
-        revenue = Sales(problem, own).mixed(
-            settings.optimism, settings.beta, settings.hurwicz, capped=settings.revenue == "delivered"
-        )
+        own = Plan(tuple(best.plan.by_key[order.key] for order in orders), (), ())
         difference = found.get(name)
         rows.append(
             {
@@ -36,7 +33,7 @@ def _retailer_table(result: Result, best: CheckedPlan, found: Mapping[str, Diffe
                 "Accepted": len(own.accepted),
                 "Orders": len(orders),
                 "Share accepted (%)": round(100 * len(own.accepted) / len(orders)),
-                "Revenue": cents(revenue),
+                "Revenue": cents(Sales(problem, own.accepted).planned()),
                 "Units late": own.late_units,
             }
         )

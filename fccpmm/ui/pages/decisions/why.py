@@ -34,7 +34,7 @@ def _choose(workspace: Workspace) -> Order:
         state.order = max(rejected or book.orders, key=lambda order: order.demand.likely).key
 
     def choose(retailer: str, period: int) -> None:
-        state.order = (retailer, period) if (retailer, period) in book.by_key else book.by_retailer[retailer][0].key
+        state.order = min(book.by_retailer[retailer], key=lambda order: order.period != period).key
 
     names = list(book.by_retailer)
     retailer = bound(workspace, "retailer", lambda: state.order[0], lambda name: choose(name, state.order[1]), names)
@@ -91,7 +91,7 @@ def why(workspace: Workspace) -> None:
             retailers = retailers_on_show(problem, "why")
 
             def clicked(period: float, row: float) -> None:
-                st.session_state.order = retailers[int(row)], int(period)
+                st.session_state.order = OrderKey(retailers[int(row)], int(period), problem.book.products[0])
 
             chart(order_grid.decisions(problem, result.best.plan, retailers), "why", clicked)
         elif result and result.proven:

@@ -1,0 +1,80 @@
+"""Products and materials with every default filled in: what the checker and the model read."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from fccpmm.core.factory import Factory
+from fccpmm.core.factory_faults import COMMON
+from fccpmm.core.factory_parts import Machine, MachineTimes, Material, ProductCosts, ProductEntry, Use
+from fccpmm.core.fuzzy import ZERO
+from fccpmm.core.orders import spelt_as_in
+
+STORES = ("product", "returned")  # each product's
+
+
+@dataclass(frozen=True)
+class Product:
+    name: str  # empty for the only product of a case that does not name it
+    price: Fraction | None
+    min_batch: int
+    safety_stock: int
+    costs: Mapping[str, Fraction]
+    return_rate: Fraction
+    lifespan: int
+    expected: tuple[int, ...]
+    rounding: str
+    storage: Mapping[str, int]  # its own limits, where it has any
+    opening_stock: Mapping[str, int]
+    uses: Mapping[str, Use]  # for every machine
+    materials: Mapping[str, Fraction]  # here and below, none is 0
+    recovers: Mapping[str, Fraction]
+
+    def expected_returns(self, period: int) -> int:
+        return self.expected[period - 1] if period <= len(self.expected) else 0
+
+
+def product_of(factory: Factory, name: str) -> Product:
+    entry = factory.products.get(name) or ProductEntry()
+    figures, returns = factory.given() | entry.given(), factory.returns.given() | entry.returns.given()
+    costs = factory.costs.given() | entry.costs.given()
+    opening = factory.opening_stock.given() | entry.opening_stock.given()
+
+    def use(machine: Machine) -> Use:
+        own = entry.machines.get(spelt_as_in(entry.machines, machine.name)) or MachineTimes()
+        times = machine.given() | own.given()
+        return Use(*(times.get(work, ZERO) for work in Use._fields))
+
+    def amounts(given: Mapping[str, Fraction]) -> dict[str, Fraction]:
+        return {spelt_as_in([*factory.materials, COMMON], each): units for each, units in given.items()}
+
+    return Product(
+        name=name,
+        price=figures.get("price"),
+        min_batch=figures.get("min_batch", 0),
+        safety_stock=figures.get("safety_stock", 0),
+        costs={cost: costs.get(cost, ZERO) for cost in ProductCosts.model_fields},
+        return_rate=returns.get("rate", ZERO),
+        lifespan=returns.get("lifespan", 1),
+        expected=entry.returns.expected or factory.returns.expected,
+        rounding=returns["rounding"],
+        storage=entry.storage.given(),
+        opening_stock={store: opening[store] for store in STORES},
+        uses={machine.name: use(machine) for machine in factory.machines},
+        materials=amounts({COMMON: Fraction(1)} if entry.materials is None else entry.materials),
+        recovers=amounts(entry.recovers),
+    )
+
+
+def materials_of(factory: Factory, products: Iterable[Product]) -> dict[str, Material]:
+    """The factory's own, and the common one if there is any use or stock of it."""
+    opening = factory.opening_stock.material
+    if not opening and not any(COMMON in each.materials or COMMON in each.recovers for each in products):
+        return factory.materials
+    common = Material(
+        ordering=factory.costs.ordering or ZERO,
+        holding=factory.costs.holding_material or ZERO,
+        storage=None if factory.storage.material is None else Fraction(factory.storage.material),
+        opening_stock=opening,
+    )
+    return factory.materials | {COMMON: common}

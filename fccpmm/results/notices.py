@@ -1,0 +1,53 @@
+"""What a planner should know of how the orders and the factory were put together."""
+
+from collections.abc import Iterator
+
+from fccpmm.core.factory_faults import COMMON
+from fccpmm.core.factory_parts import Costs, ProductCosts
+from fccpmm.core.orders import name_key
+from fccpmm.core.problem import Problem
+from fccpmm.core.text import listing
+
+SAMPLE_FACTORY_NOTICE = (
+    "No factory was given, so the prices, costs and machines are the sample's (the paper's example), "
+    "with the horizon taken from the orders."
+)
+EXTRA_COSTS = ("dismantling", "shortfall")  # Most factories have no use for these.
+MOST_NAMES = 20
+
+
+def _retailers(problem: Problem) -> Iterator[str]:
+    with_terms, with_orders = set(map(name_key, problem.factory.retailers)), set(map(name_key, problem.terms))
+    if names := [name for name in problem.terms if name_key(name) not in with_terms]:
+        yield f"The default terms apply to {listing(names, MOST_NAMES)}: the factory has none for them."
+    if names := [name for name in problem.factory.retailers if name_key(name) not in with_orders]:
+        yield f"The terms for {listing(names, MOST_NAMES)} are ignored: they have no orders."
+    if problem.settings.revenue == "demand" and (names := list(filter(problem.takes_parts, problem.terms))):
+        yield (
+            f"Orders from {listing(names, MOST_NAMES)} can be served in part, so they count on the delivered basis: "
+            "only units supplied earn revenue."
+        )
+
+
+def _products(problem: Problem) -> Iterator[str]:
+    factory, known = problem.factory, set(map(name_key, problem.products))
+    if problem.has_products and (names := [name for name in problem.products if name not in factory.products]):
+        yield f"The factory does not list {listing(names, MOST_NAMES)}, so its default figures apply to them."
+    priced = [name for terms in problem.terms.values() if isinstance(terms.price, dict) for name in terms.price]
+    if names := list(dict.fromkeys(name for name in priced if name_key(name) not in known)):
+        yield f"Retailers' prices for {listing(names, MOST_NAMES)} are ignored: there is no such product."
+    wanted = Costs.model_fields if COMMON in problem.materials else ProductCosts.model_fields
+    given = {*EXTRA_COSTS, *factory.costs.given()}.union(*(entry.costs.given() for entry in factory.products.values()))
+    if names := [name for name in wanted if name not in given]:
+        yield f"These costs were not given, and count as 0: {listing(names, MOST_NAMES)}."
+
+
+def notices_of(problem: Problem) -> list[str]:
+    notices = [*problem.book.notices, *[SAMPLE_FACTORY_NOTICE] * problem.sample_factory]
+    notices += [*_retailers(problem), *_products(problem)]
+    lists = [figures for machine in problem.factory.machines for figures in machine.lists().values()]
+    if any(len(each) > problem.horizon for each in (*lists, *(p.expected for p in problem.products.values()))):
+        notices.append(f"Capacities and expected returns after period {problem.horizon} are outside the plan.")
+    if late := [name for name, material in problem.materials.items() if any(material.expected[problem.horizon :])]:
+        notices.append(f"Arrivals of {listing(late)} after period {problem.horizon} are outside the plan.")
+    return notices

@@ -1,0 +1,75 @@
+"""A plan as the rows of the result JSON. files/plan_json.py reads them back."""
+
+from fractions import Fraction
+from typing import Any
+
+from fccpmm.core.factory_faults import COMMON
+from fccpmm.core.fuzzy import coverage
+from fccpmm.core.ledgers import machine_ledger, material_ledger
+from fccpmm.core.plan import Activity, Decision, Plan
+from fccpmm.core.problem import Problem
+from fccpmm.core.text import plain
+
+Row = dict[str, Any]
+ONE_PRODUCT_FIELDS = (
+    *("period", "processed", "reprocessed", "collected", "disposed", "material_ordered"),
+    *("stock_product", "stock_returned", "stock_material"),
+)
+
+
+def _numbers(row: Row) -> Row:
+    return {key: plain(value) if isinstance(value, Fraction) else value for key, value in row.items()}
+
+
+def _decision(problem: Problem, decision: Decision) -> Row:
+    deliveries = [delivery._asdict() for delivery in decision.deliveries]
+    return {**problem.order_data(decision.key), "accepted": decision.accepted, "deliveries": deliveries}
+
+
+def _with_order(problem: Problem, decision: Decision) -> Row:
+    order = problem.book.by_key[decision.key]
+    covered = coverage(decision.supply, order.demand, problem.settings.optimism) if decision.accepted else None
+    own_price = {} if order.own_price is None else {"own_price": plain(order.own_price)}
+    details = {"pin": order.pin, "supply": decision.supply, "coverage": covered and round(float(covered), 6)}
+    return _decision(problem, decision) | order.demand._asdict() | own_price | _numbers(details)
+
+
+def material_rows(problem: Problem, plan: Plan) -> list[Row]:
+    return [_numbers(now._asdict()) for now in material_ledger(problem, plan)]
+
+
+def machine_rows(problem: Problem, plan: Plan) -> list[Row]:
+    return [_numbers(now._asdict() | {"overtime": now.overtime}) for now in machine_ledger(problem, plan)]
+
+
+def period_rows(problem: Problem, plan: Plan) -> list[Row]:
+    """A case without products has the common material's figures here too."""
+    rows = [] if problem.has_products else material_rows(problem, plan)
+    common = {row["period"]: row for row in rows if row["material"] == COMMON}
+
+    def flows(now: Activity) -> Row:
+        if problem.has_products:
+            return {"product": now.product} | now._asdict()
+        material = {"material_ordered": common[now.period]["ordered"], "stock_material": common[now.period]["stock"]}
+        return {name: (now._asdict() | material)[name] for name in ONE_PRODUCT_FIELDS}
+
+    return [
+        flows(now := plan.activity[name, t]) | {"label": problem.labels[t], "delivered": plan.delivered[now.product, t]}
+        for name in problem.products
+        for t in problem.periods
+    ]
+
+
+def lists_materials(problem: Problem) -> bool:
+    return problem.has_products or bool(problem.factory.materials)
+
+
+def plan_data(problem: Problem, plan: Plan, *, brief: bool = False) -> dict[str, list[Row]]:
+    """`brief` leaves out what repeats the orders and the machines."""
+    data = {
+        "orders": [(_decision if brief else _with_order)(problem, decision) for decision in plan.decisions],
+        "periods": period_rows(problem, plan),
+    }
+    if lists_materials(problem):
+        data["materials"] = material_rows(problem, plan)
+    return data if brief else data | {"machines": machine_rows(problem, plan)}
