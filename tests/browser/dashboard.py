@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
+from fccpmm.files.samples import SAMPLES
 from tests import waiting
 from tests.browser import chromium
 from tests.waiting import free_port, wait_until
@@ -115,6 +116,7 @@ class Tab:
         self.idle()
 
     def choose(self, label, option):
+        option = SAMPLES[option].title if label == "Sample" and option in SAMPLES else option
         box = self.page.get_by_role("combobox", name=re.compile(rf"{re.escape(label)}(?! column)")).first
         box.scroll_into_view_if_needed()
         box.click()
@@ -126,6 +128,17 @@ class Tab:
         field = self.page.get_by_label(label, exact=True).locator("visible=true").last
         field.fill(str(value))
         field.press("Tab")
+        self.idle()
+
+    def paste(self, text, row=0, x=100):
+        """Into the first table on show, at the cell this far from its left edge."""
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        grid = self.main.get_by_test_id("stDataFrame").locator(".dvn-scroller").locator("visible=true").first
+        grid.click(position={"x": x, "y": 50 + 33 * row})
+        self.page.wait_for_timeout(300)
+        self.page.keyboard.press("Control+V")
+        self.page.wait_for_timeout(700)
         self.idle()
 
     def slide(self, label, steps, thumb=0):

@@ -6,14 +6,7 @@ from tests.browser.dashboard import LIGHT_PAGE
 def test_the_order_table_takes_a_paste(tab):
     tab.choose("Sample", "lot-sizing")
     tab.go("Orders")
-    tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    tab.page.evaluate("navigator.clipboard.writeText('Shop\\t1\\t5\\t10\\t15\\nShop\\t2\\t20\\t20\\t20')")
-    grid = tab.main.get_by_test_id("stDataFrame").locator(".dvn-scroller")
-    grid.click(position={"x": 100, "y": 52})
-    tab.page.wait_for_timeout(300)
-    tab.page.keyboard.press("Control+V")
-    tab.page.wait_for_timeout(700)
-    tab.idle()
+    tab.paste("Shop\t1\t5\t10\t15\nShop\t2\t20\t20\t20")
     tab.click("Apply the edits")
     tab.sees("most likely 180 units, and between 175 and 185")
 
@@ -28,3 +21,21 @@ def test_a_refused_figure_stays_in_its_field_across_a_page_switch(tab):
     tab.sees("returns.rate must be at most 1")
     tab.type("Return rate (0 to 1)", 0.25)
     tab.sees("25% come back")
+
+
+def test_several_products_are_uploaded_edited_and_planned_again(tab, tmp_path):
+    (orders := tmp_path / "orders.csv").write_text(
+        "retailer,product,period,low,likely,high\nShop,Kettle,1,10,20,30\nShop,Toaster,1,40,40,40\n"
+    )
+    (factory := tmp_path / "factory.toml").write_text(
+        "[costs]\nprocessing = 4\n[products.Kettle]\nprice = 10\n[products.Toaster]\nprice = 5\n"
+    )
+    tab.upload("Upload orders", orders)
+    tab.upload("Upload factory", factory)
+    tab.proves("160")  # 20 × (10 − 4) + 40 × (5 − 4)
+    tab.go("Factory")
+    tab.paste("Toaster\t7", row=1, x=60)
+    tab.proves("240")
+    tab.slide("Profit confidence", 50)
+    tab.go("Plan")
+    tab.proves("140")  # Only 10 kettles are sure to sell, and 20 are made.

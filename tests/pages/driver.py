@@ -11,11 +11,12 @@ import re
 from pathlib import Path
 from unittest.mock import patch
 
+import pandas as pd
 from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.state.common import user_key_from_element_id
 from streamlit.testing.v1 import AppTest
 
-from fccpmm.files.samples import HOME
+from fccpmm.files.samples import HOME, SAMPLES
 from fccpmm.ui.frame.page import PAGES
 from tests.waiting import PATIENCE, wait_until
 
@@ -145,7 +146,8 @@ class Page:
         assert "Run again" in self.text
 
     def choose(self, label, option):
-        """Pick an option by the words on show."""
+        """Pick an option by the words on show, or a sample by its folder."""
+        option = SAMPLES[option].title if label == "Sample" and option in SAMPLES else option
         control = self.control(label, "selectbox", "radio", "multiselect")
         assert option in control.options
         # AppTest wants the value behind the words, unless this one control takes its values as already formatted.
@@ -160,6 +162,14 @@ class Page:
         control.set_value(value)
         if not control.form_id:
             self.redraw()
+
+    def edit(self, table, row, **cells):
+        """Change cells of an editable table. AppTest has no editors, so this sets the rows that one starts from."""
+        state = self.app.session_state
+        rows, kinds = state[f"{table}-base"].to_dict("records"), state[f"{table}-base"].dtypes
+        rows[row : row + 1] = [(rows[row] if row < len(rows) else {}) | cells]
+        state[f"{table}-base"] = pd.DataFrame(rows, columns=kinds.index).astype(kinds)
+        self.redraw()
 
     def upload(self, label, *paths):
         files = [(Path(path).name, Path(path).read_bytes(), "application/octet-stream") for path in paths]

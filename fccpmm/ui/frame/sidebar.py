@@ -51,10 +51,11 @@ def _sample_picker(workspace: Workspace) -> None:
         if name:
             with workspace.attempt():
                 problem = replace(sample(name), settings=workspace.problem.settings)
-                workspace.change(f"Opened the sample {name}.", problem, title=name, own_factory=False)
+                workspace.change(f"Opened the sample: {SAMPLES[name].title}.", problem, title=name, own_factory=False)
                 workspace.announce_change = workspace.changes[-1].before.title not in SAMPLES
 
-    st.selectbox("Sample", placeholder="Choose a sample", **bound(workspace, "sample", on_show, pick, list(SAMPLES)))
+    picker = bound(workspace, "sample", on_show, pick, list(SAMPLES))
+    st.selectbox("Sample", placeholder="Choose a sample", format_func=lambda name: SAMPLES[name].title, **picker)
     title = workspace.case.title
     st.caption(literal(SAMPLES[title].description if title in SAMPLES else f"Now open: {title}"))
 

@@ -7,8 +7,8 @@ import streamlit as st
 
 from fccpmm.charts import flows
 from fccpmm.core.changes import book_changes, reversed_decisions
-from fccpmm.core.orders import Order, OrderBook
-from fccpmm.core.text import count
+from fccpmm.core.orders import Order
+from fccpmm.core.text import count, number
 from fccpmm.files.factory_tables import filled
 from fccpmm.files.orders import book_from_rows, clean_rows, orders_csv
 from fccpmm.ui.frame import uploads
@@ -19,20 +19,22 @@ from fccpmm.ui.widgets.basics import chart, data_table, download, editable_rows,
 
 COLUMNS = {
     "retailer": st.column_config.TextColumn("Retailer"),
+    "product": st.column_config.TextColumn("Product"),
     "period": st.column_config.NumberColumn("Period", step=1, help="Its number, from 1."),
     "low": st.column_config.NumberColumn("Low", format="localized"),
     "likely": st.column_config.NumberColumn("Likely", format="localized"),
     "high": st.column_config.NumberColumn("High", format="localized"),
+    "own_price": st.column_config.NumberColumn("Own price", help="For this order alone. Empty, the usual price holds."),
     "pin": st.column_config.SelectboxColumn("Pin", options=["accept", "reject"], help="Overrules the model."),
+    "label": st.column_config.TextColumn("Period's name", disabled=True),
 }
 
 
 def _range(order: Order | None) -> str:
-    return (
-        ""
-        if order is None
-        else " / ".join(f"{units:,}" for units in order.demand) + f" ({order.pin})" * bool(order.pin)
-    )
+    if order is None:
+        return ""
+    price = "" if order.own_price is None else f" at {number(order.own_price)}"
+    return " / ".join(f"{units:,}" for units in order.demand) + price + f" ({order.pin})" * bool(order.pin)
 
 
 def _last_change(workspace: Workspace) -> None:
@@ -55,17 +57,20 @@ def _editor(workspace: Workspace) -> None:
     problem = workspace.problem
 
     def current() -> list[dict[str, object]]:
-        header, *rows = clean_rows(problem.book)
+        header, *rows = clean_rows(problem.book, name_products=True)
         return [filled(dict(zip(map(str, header), row, strict=True))) for row in rows]
 
     section("Edit the orders", "Change cells, add or delete rows, or paste from a spreadsheet. Then apply.")
-    edited = editable_rows("orders", workspace.edition, current, COLUMNS)
+    unused = {"product": not any(problem.book.products), "label": not problem.book.labels}
+    shown = [column for column in COLUMNS if not unused.get(column)]
+    edited = editable_rows("orders", workspace.edition, current, COLUMNS, shown)
 
     def apply() -> None:
         with workspace.attempt():
-            rows = [[filled(row).get(column) for column in COLUMNS] for row in edited]
-            read = book_from_rows("The table (its heading is row 1)", [list(COLUMNS), *rows])
-            book = OrderBook(read.orders, problem.book.labels, read.notices)
+            header = [column for column in shown if column != "label"]
+            rows = [[filled(row).get(column) for column in header] for row in edited]
+            read = book_from_rows("The table (its heading is row 1)", [header, *rows])
+            book = replace(problem.book, orders=read.orders, notices=read.notices)
             factory = problem.factory.with_horizon(book.last_period)
             words = f"Edited the table. {book_changes(problem.book, book).sentence()}"
             words += f" The horizon was extended to {book.last_period} periods." * (factory != problem.factory)
@@ -79,8 +84,9 @@ def _editor(workspace: Workspace) -> None:
 def body(workspace: Workspace) -> None:
     problem = workspace.problem
     low, likely, high = (sum(units) for units in zip(*(order.demand for order in problem.book.orders), strict=True))
+    products = f" for {len(problem.book.products):,} products" * (len(problem.book.products) > 1)
     lead(
-        f"{count(len(problem.book.orders), 'order')} from {count(len(problem.terms), 'retailer')} over "
+        f"{count(len(problem.book.orders), 'order')}{products} from {count(len(problem.terms), 'retailer')} over "
         f"{count(problem.horizon, 'period')}: most likely {likely:,} units, and between {low:,} and {high:,}."
     )
     with st.container():

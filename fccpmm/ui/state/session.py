@@ -49,6 +49,7 @@ def current_workspace() -> Workspace:
                 workspace.announce_change = False
             elif "tab" in address and (draft := Drafts().recall(state.visitor + state.tab)):
                 workspace.set_case(Case(draft.result.problem, draft.name, draft.note == OWN_FACTORY))
+                workspace.effort = draft.effort or workspace.effort
                 workspace.adopt(draft.result)
         state.workspace = workspace
     if address.get("tab") != state.tab:
@@ -61,9 +62,9 @@ def keep_draft(workspace: Workspace) -> None:
     cookie = f"{COOKIE}={state.visitor}; path=/; max-age={DRAFT_DAYS * DAY}; samesite=strict"
     st.html(f"<script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
     finished = workspace.result if workspace.settled else None
-    if state.get("drafted") != (mark := (case, finished and finished.profit)):
+    if state.get("drafted") != (mark := (case, workspace.effort, finished and finished.profit)):
         state.drafted, state.draft_fault = mark, None
-        draft = Scenario(case.title, OWN_FACTORY * case.own_factory, finished or Result(case.problem))
+        draft = Scenario(case.title, OWN_FACTORY * case.own_factory, finished or Result(case.problem), workspace.effort)
         try:
             Drafts().keep(state.visitor + state.tab, draft)
         except InputError as error:

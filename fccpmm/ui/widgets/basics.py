@@ -92,9 +92,18 @@ def download(label: str, name: str, make: Callable[[], bytes | str]) -> None:
 
 
 def editable_rows(
-    name: str, edition: int, rows: Callable[[], Sequence[Mapping[str, object]]], columns: Mapping[str, Any]
+    name: str,
+    edition: int,
+    rows: Callable[[], Sequence[Mapping[str, object]]],
+    columns: Mapping[str, Any],
+    shown: Sequence[str] | None = None,
+    *,
+    fixed: bool = False,
 ) -> list[dict[str, Any]]:
-    """An editor whose edits survive a page switch. It starts again from `rows` when `edition` changes."""
+    """An editor whose edits survive a page switch. It starts again from `rows` when `edition` changes.
+
+    Columns that are not `shown` keep their cells. If `fixed`, no rows can be added or deleted.
+    """
     state, key = st.session_state, f"{name}-editor-{edition}"
     if state.get(f"{name}-edition") != edition:
         state[f"{name}-edition"], state[f"{name}-edited"] = edition, rows()
@@ -102,7 +111,13 @@ def editable_rows(
         kinds = {c: "float64" if holds_numbers(look) else "str" for c, look in columns.items()}
         state[f"{name}-base"] = pd.DataFrame(state[f"{name}-edited"], columns=list(columns)).astype(kinds)
     edited = st.data_editor(
-        state[f"{name}-base"], key=key, num_rows="dynamic", hide_index=True, column_config=columns, placeholder=""
+        state[f"{name}-base"],
+        key=key,
+        num_rows="fixed" if fixed else "dynamic",
+        hide_index=True,
+        column_config=columns,
+        column_order=shown,
+        placeholder="",
     )
     records: list[dict[str, Any]] = edited.to_dict("records")
     state[f"{name}-edited"] = records

@@ -1,0 +1,108 @@
+"""The Factory page: one short form for one product, and tables by subject for a whole range."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from fccpmm.core.errors import InputError
+from fccpmm.core.problem import Problem
+from fccpmm.core.text import count, money, percent
+from fccpmm.files.case import problem_of
+from fccpmm.files.factory_tables import filled, from_tables, to_tables
+from fccpmm.files.factory_toml import factory_toml
+from fccpmm.ui.pages.factory.editors import Editors, place
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import download, lead, show_faults
+
+# The figures and columns that the short form leaves out.
+EXTRAS = (
+    *("min_batch", "safety_stock", "costs.dismantling", "costs.shortfall"),
+    *("machines.setup", "machines.overtime", "machines.overtime_cost"),
+    *("retailers.min_fill", "retailer_defaults.min_fill"),
+)
+DEFAULT_TERMS = "Terms for retailers with none of their own"
+STICKY = "div:has(> .st-key-verdict) { position: sticky; top: 0; z-index: 9; backdrop-filter: blur(30px); }"
+
+
+def _has_extras(problem: Problem) -> bool:
+    tables = to_tables(problem.factory)
+    given = {*filled(tables.figures)}
+    given |= {
+        f"{name}.{key}" for name in ("machines", "retailers") for row in getattr(tables, name) for key in filled(row)
+    }
+    return bool(problem.has_products or tables.materials or tables.prices or given.intersection(EXTRAS))
+
+
+def _general(editors: Editors, explanation: str = "") -> None:
+    editors.figures("Price and horizon", "", explanation=explanation)
+    editors.figures("Costs", "costs")
+    editors.figures("Returns", "returns")
+    editors.figures("Storage and opening stocks", "storage", "opening_stock")
+
+
+def _short_form(editors: Editors, workspace: Workspace) -> None:
+    def widen() -> None:
+        workspace.edition += 1
+        st.session_state[f"factory-{workspace.edition}-in-full"] = True
+
+    _general(editors)
+    editors.table("machines")
+    editors.table("retailers")
+    editors.figures(DEFAULT_TERMS, "retailer_defaults")
+    st.button("Add products, materials, overtime, batches or part orders", on_click=widen, icon=":material/add:")
+
+
+def _by_subject(editors: Editors) -> None:
+    subjects = {
+        "Products": ("products",),
+        "Machines": ("machines", "machine_times"),
+        "Materials": ("materials", "bills"),
+        "Retailers": ("retailers", "prices"),
+    }
+    tabs = dict(zip(names := [*subjects, "Defaults"], st.tabs(names), strict=True))
+    for name, tables in subjects.items():
+        with tabs[name]:
+            for table in tables:
+                editors.table(table)
+    with tabs["Retailers"]:
+        editors.figures(DEFAULT_TERMS, "retailer_defaults")
+    with tabs["Defaults"]:
+        _general(editors, "These hold for every product with no figure of its own. Storage limits are for the total.")
+
+
+def _summary(problem: Problem) -> str:
+    factory, machines = problem.factory, count(len(problem.factory.machines), "machine")
+    if len(problem.products) > 1:
+        materials = f" and {count(len(factory.materials), 'material')}" * bool(factory.materials)
+        return f"{len(problem.products):,} products share {machines}{materials}."
+    [product] = problem.products.values()
+    price = "Each order has its own price" if product.price is None else f"Each unit sells for {money(product.price)}"
+    verb = "sets" if len(factory.machines) == 1 else "set"
+    pace = f"{machines} {verb} the pace" if factory.machines else "capacity is unlimited"
+    return f"{price}, {percent(product.return_rate)} come back, and {pace}."
+
+
+def body(workspace: Workspace) -> None:
+    problem, factory = workspace.problem, workspace.problem.factory
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        lead(f"{_summary(problem)} Every edit re-plans.")
+        download("Factory (TOML)", "factory.toml", lambda: factory_toml(factory))
+    verdict = st.container(key="verdict")
+    st.html(f"<style>{STICKY}</style>")
+    # Settled once, so that the page does not change its shape in the middle of an edit.
+    in_full = st.session_state.setdefault(f"factory-{workspace.edition}-in-full", _has_extras(problem))
+    editors = Editors(problem, workspace.edition, () if in_full else EXTRAS)
+    if in_full:
+        _by_subject(editors)
+    else:
+        _short_form(editors, workspace)
+    try:
+        edited = from_tables(editors.entered(), place)
+        if edited != factory:
+            changed = problem_of(problem.book, edited, problem.settings)
+            workspace.set_case(replace(workspace.case, problem=changed, own_factory=True))
+            workspace.announce_change = False  # Undoing an older change now would drop these edits with it.
+            st.rerun()
+    except InputError as error:
+        with verdict:
+            show_faults(error, "The plan keeps the last valid factory until this is mended.")
