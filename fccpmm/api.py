@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 def read_orders(source: "FilePath | Sequence[FilePath] | pd.DataFrame", **options: Any) -> OrderBook:
     """Read a file, several files or a DataFrame.
 
-    The options are those of the command line: columns (for --map), product, grid, bucket, start, dates, spread,
-    sheet, encoding and decimal.
+    The options are those of the command line: columns (for --map), only and empty, which are dicts, and hidden,
+    product, grid, bucket, start, dates, spread, sheet, encoding and decimal.
     """
     if isinstance(source, str | PathLike):
         source = [source]

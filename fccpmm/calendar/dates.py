@@ -35,7 +35,11 @@ _MONTH_NUMBERS = {
     if name[:length] != "jui"  # juin or juillet
 }
 
-_TIME = re.compile(r"(?:T|,? )\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[AP]M)? ?(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$", re.I)
+_TIME = re.compile(
+    r"(?:T|,? )\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[AP]M)? ?"
+    r"(?P<zone>Z|UTC|[A-Z]{2,3}T|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)?$",
+    re.I,
+)
 _LEAD_IN = re.compile(
     r"^(?:w/?[ce]\b|(?:week|wk) (?:of|commencing|beginning|starting|ending)|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)"
 )
@@ -63,6 +67,10 @@ def without_time(text: str) -> str:
     if (colon := text.find(":")) < 0 or not (time := _TIME.search(text, max(0, colon - 4))):
         return text
     return text[: time.start()]
+
+
+def has_zone(text: str) -> bool:
+    return bool((time := _TIME.search(text)) and time["zone"])
 
 
 def parse_moment(text: str, order: DateOrder = "day-first") -> Moment | None:

@@ -1,6 +1,6 @@
 """Options that several commands share, and what is made of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import click
@@ -16,7 +16,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 Given = Mapping[str, Any]
 RISK_FIELDS = {field.alias or name: field for name, field in Settings.model_fields.items()}
 SWEPT = ("lambda", "beta", "alpha_lower", "alpha_upper")
-READING = ("product", "bucket", "start", "dates", "spread", "sheet", "encoding", "decimal", "grid")
+READING = ("product", "bucket", "start", "dates", "spread", "sheet", "encoding", "decimal", "grid", "hidden")
 
 
 def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -39,6 +39,16 @@ reading = _together(
     click.option("--map", "columns", multiple=True, metavar="ROLE=COLUMN", help=f"Name a column: {', '.join(ROLES)}."),
     click.option("--product", metavar="NAME", help="Keep this product alone."),
     click.option("--grid", type=click.Choice(["retailers", "products"]), help="What the names along a grid are."),
+    click.option(
+        "--only", multiple=True, metavar="COLUMN=VALUE[,VALUE]", help="Keep just these rows. May be repeated."
+    ),
+    click.option(
+        "--empty",
+        multiple=True,
+        metavar="ROLE=WHAT",
+        help="For an empty retailer, period or product: skip, above, another column, or the value to use.",
+    ),
+    click.option("--hidden", type=click.Choice(["skip", "keep"]), help="What to do with a sheet's hidden rows."),
     click.option("--bucket", type=click.Choice(["day", "week", "month"]), help="The length of a period."),
     click.option("--start", metavar="DATE", help="A date in period 1. [default: the earliest in the files]"),
     click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2027."),
@@ -58,14 +68,26 @@ effort = _together(*(_figure(key, field) for key, field in Effort.model_fields.i
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of words.")
 
 
-def read_options(given: Given) -> ReadOptions:
-    columns = {}
-    for pair in given["columns"]:
-        role, equals, column = pair.partition("=")
+def _pairs(flag: str, texts: Iterable[str], form: str) -> Iterator[tuple[str, str]]:
+    for text in texts:
+        key, equals, value = text.partition("=")
         if not equals:
-            raise InputError(f"--map {quoted(pair)} must have the form ROLE=COLUMN, such as retailer=Customer.")
-        columns[role.strip().lower()] = column
-    return ReadOptions(columns=columns, **{key: given[key] for key in READING})
+            raise InputError(f"{flag} {quoted(text)} must have the form {form}.")
+        yield key.strip(), value
+
+
+def read_options(given: Given) -> ReadOptions:
+    columns = _pairs("--map", given["columns"], "ROLE=COLUMN, such as retailer=Customer")
+    empty = _pairs("--empty", given["empty"], "ROLE=WHAT, such as retailer=skip")
+    only: dict[str, list[str]] = {}
+    for column, values in _pairs("--only", given["only"], "COLUMN=VALUE[,VALUE], such as Status=Open"):
+        only.setdefault(column, []).extend(values.split(","))
+    return ReadOptions(
+        columns={role.lower(): column for role, column in columns},
+        empty={role.lower(): what for role, what in empty},
+        only=only,
+        **{key: given[key] for key in READING},
+    )
 
 
 def problem_from(given: Given, base_settings: Given | None = None) -> Problem:

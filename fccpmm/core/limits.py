@@ -1,8 +1,8 @@
 """The largest inputs accepted. docs/files.md lists them for users."""
 
-FILE_BYTES = 20_000_000
-UNPACKED_BYTES = 200_000_000
-ROWS = 500_000
+FILE_BYTES = 100_000_000
+UNPACKED_BYTES = 500_000_000
+ROWS = 1_100_000
 RETAILERS = 2_000
 PERIODS = 400
 PRODUCTS = 500

@@ -7,12 +7,11 @@ from decimal import Decimal
 from functools import cache
 
 from fccpmm.core import limits
-from fccpmm.core.errors import InputError
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, Pin
 from fccpmm.core.text import count, number, quoted
 from fccpmm.files.orders.lines import Line, Lines, file_names
-from fccpmm.files.orders.log import Log, row_list
+from fccpmm.files.orders.log import Log, question, row_list
 from fccpmm.files.orders.names import Names
 from fccpmm.files.orders.prices import MeanPrice
 from fccpmm.files.orders.quantities import Amount, Amounts, rounded
@@ -41,13 +40,15 @@ def gather_orders(
     _report_sums(files, tallies, spread, log)
     orders = []
     remarks: dict[tuple[str, str], list[int]] = defaultdict(list)
+    outweighed: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for (retailer, product, period), tally in tallies.items():
         demand, table = _triangle(tally, spread), tally.file.table
         if any(amount != rounded(amount) for amount in (*tally.ranges, tally.single)):
             remarks[table.name, "rounded the quantities of {} to whole units."].append(tally.row)
-        if demand.likely <= 0:
-            cause = "credits outweigh the orders" if demand.likely else "a likely quantity of 0 is no order"
-            remarks[table.name, f"skipped the order begun in {{}} ({cause})."].append(tally.row)
+        if demand.likely < 0:
+            outweighed[table.name].append((tally.row, demand.likely))
+        elif not demand.likely:
+            remarks[table.name, "skipped the order begun in {} (a likely quantity of 0 is no order)."].append(tally.row)
         elif demand.high > limits.UNITS_PER_ORDER:
             log.fault(
                 f"{table.place(tally.row)}: the order of {quoted(retailer)} in period {period} comes to "
@@ -58,8 +59,12 @@ def gather_orders(
                 Order(retailer, period, demand, tally.pin, product, tally.price.value(rounded=tally.lines > 1))
             )
         if len(orders) > limits.ORDERS:
-            log.needs_choice |= log.found.dated
-            raise InputError(f"{file_names(files)}: more orders than the limit of {limits.ORDERS:,}.")
+            advice = "Choose longer periods (--bucket), or keep" if log.found.dated else "Keep"
+            words = f"more orders than the limit of {limits.ORDERS:,}. {advice} only some rows (--only)."
+            raise question(file_names(files), words)
+    for name, each in outweighed.items():
+        what = f"{count(len(each), 'order')} where credits outweigh the orders"
+        log.leave_out(name, sorted({row for row, _ in each}), what, sum(units for _, units in each))
     log.notices += [f"{name}: {text.format(row_list(sorted(set(rows))))}" for (name, text), rows in remarks.items()]
     return _in_order(orders, files, names)
 
@@ -90,7 +95,7 @@ def _tallies(files: list[Lines], names: Names, timeline: Timeline, log: Log) -> 
         for line in file.lines:
             retailer, product, period = names.retailers[line.retailer], names.products[line.product], periods[line.when]
             if period < 1:
-                early.append(line.row)
+                early.append(line)
                 continue
             if any_ranges:
                 # Ranges for different days of one bucket add up. Only the same day twice is a repeat.
@@ -104,7 +109,8 @@ def _tallies(files: list[Lines], names: Names, timeline: Timeline, log: Log) -> 
             if file.priced == "own":
                 tally.price.add(line.price, line.likely)
         if early:
-            log.notices.append(f"{file.table.name}: skipped what is before the start, in {row_list(early)}.")
+            rows, units = list(dict.fromkeys(line.row for line in early)), round(sum(line.likely for line in early))
+            log.leave_out(file.table.name, rows, f"{count(len(early), 'line')} before the start", units)
     return tallies
 
 
@@ -142,6 +148,7 @@ def _factors(spread: float | None) -> Amounts:
 def _report_sums(files: list[Lines], tallies: Tallies, spread: float | None, log: Log) -> None:
     singles = [file for file in files if file.single and file.lines]
     lines = sum(tally.lines for tally in tallies.values())
+    log.learn(lines_read=lines)
     if lines > len(tallies):
         by = "retailer, product" if len({product for _, product, _ in tallies}) > 1 else "retailer"
         log.notices.append(f"Summed {count(lines, 'line')} by {by} and period.")

@@ -1,5 +1,6 @@
 """Turns a table's cells into checked lines: who wants how much, and when."""
 
+import re
 from collections.abc import Iterator
 
 from fccpmm.calendar.dates import without_time
@@ -12,13 +13,14 @@ from fccpmm.files.orders.log import Log, row_list
 from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.orders.periods import When, any_when, read_periods
 from fccpmm.files.orders.prices import read_prices
-from fccpmm.files.orders.quantities import BLANKS, Amount, Amounts, read_quantities
+from fccpmm.files.orders.quantities import BLANKS, Amount, Amounts, ask_for_the_mark, read_quantities, undelivered
 from fccpmm.files.orders.rows import read_body
 from fccpmm.files.orders.tables import Cell, Layout, Slot, Table, text_of
 from fccpmm.files.orders.totals import without_subtotals
 from fccpmm.files.orders.words import PARTS, part_of
 
 _PINS: dict[str, Pin | None] = {"": None, "accept": "accept", "reject": "reject"}
+_PADDED = re.compile(r"-?[1-9]\d{0,2}\.000")
 _ERROR_CELLS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#ERROR", "#UNCALCULATED")
 
 
@@ -30,11 +32,6 @@ def read_lines(table: Table, layout: Layout, options: ReadOptions, log: Log) -> 
         log.learn(single_quantity=True)
     reader = _Reader(table, layout, options, log)
     lines = list(reader.lines())
-    if reader.nameless_rows:
-        log.ask(
-            f"{table.name}, {row_list(reader.nameless_rows)}, column {layout.headers[layout.columns['retailer']]}: "
-            "the retailer is empty. Fill it in, or choose another column (--map retailer=COLUMN)."
-        )
     if "part" in layout.columns:
         lines = reader.parts_joined(lines)
     single = all(len(line.amounts) == 1 for line in lines)
@@ -47,7 +44,7 @@ def read_lines(table: Table, layout: Layout, options: ReadOptions, log: Log) -> 
     lines = without_subtotals(table, layout, lines, log)
     across = [text_of(slot.heading) for slot in layout.slots] if layout.across == "retailer" else []
     retailers = across or list(dict.fromkeys(line.retailer for line in lines))
-    file = Lines(table, lines, single, retailers, reader.labels(lines))
+    file = Lines(reader.body, lines, single, retailers, reader.labels(lines))
     file.products = [text_of(slot.heading) for slot in layout.slots] if layout.across == "product" else []
     file.priced = "own" if "price" in layout.columns else None if layout.price_seen is None else "seen"
     return file
@@ -58,37 +55,43 @@ class _Reader:
         self.table, self.layout, self.log = table, layout, log
         self.body = read_body(table, layout, options, log)
         self.firm_rows: list[int] = []
-        self.nameless_rows: list[int] = []
         self.amounts = self._read_amounts(options.decimal)
         self.price_column = layout.columns.get("price", layout.price_seen)
         self.prices = self._read_prices(options.decimal)
         if layout.across == "period":
             texts, header = [without_time(text_of(slot.heading)) for slot in layout.slots], ""
         else:
-            texts, header = [self.body.keys["period"][row] for row in self.body.rows], self._header("period")
+            texts, header = self.body.values(self.body.keys["period"]), self.body.header("period")
         where = f"{table.name}, column {header}" if header else table.place(layout.header_rows[0])
-        self.whens = read_periods(texts, where, header, options, log)
-
-    def _header(self, role: str) -> str:
-        return self.layout.headers[self.layout.columns[role]]
+        self.whens = read_periods(texts, where, header, options, self.body.sample.date_order, log)
 
     def _read_amounts(self, decimal: str | None) -> dict[int, dict[Cell, Amounts]]:
         """Each column of a long table has its own decimal mark. A grid has one."""
         table, layout = self.table, self.layout
         columns = [column for slot in layout.slots for column in slot.columns]
+        columns += [layout.columns["delivered"]] if "delivered" in layout.columns else []
         triples = any(len(slot.columns) == 1 for slot in layout.slots)
         amounts: dict[int, dict[Cell, Amounts]] = {}
         for group in [columns] if layout.across else [[column] for column in columns]:
             where = table.name if layout.across else f"{table.name}, column {layout.headers[group[0]]}"
-            cells = (table.cell(row, column) for row in self.body.rows for column in group)
-            amounts |= dict.fromkeys(group, read_quantities(cells, where, decimal, self.log, triples=triples))
+            cells = dict.fromkeys(table.cell(row, column) for row in self.body.rows for column in group)
+            usual = None if layout.across else self.body.sample.decimal
+            # Some systems write 40 as 40.000. Those that mean thousands by it divide their columns with semicolons.
+            padded = table.delimiter != ";" and all(_PADDED.fullmatch(str(cell)) for cell in cells)
+            if cells and padded and not (decimal or usual or layout.across) and triples:
+                ask_for_the_mark(str(next(iter(cells))), where, "every quantity ends in .000.", self.log)
+                usual = "point"
+            read = read_quantities(cells, where, decimal, self.log, triples=triples, usual=usual)
+            amounts |= dict.fromkeys(group, read)
         return amounts
 
     def _read_prices(self, decimal: str | None) -> dict[Cell, Amount]:
         if (column := self.price_column) is None:
             return {}
         cells = (self.table.cell(row, column) for row in self.body.rows)
-        usual = "comma" if self.table.delimiter == ";" else "point"
+        usual = (not self.layout.clean and self.body.sample.decimal) or (
+            "comma" if self.table.delimiter == ";" else "point"
+        )
         told = "price" in self.layout.columns and not (self.layout.clean and usual == "point")
         where = f"{self.table.name}, column {self.layout.headers[column]}"
         return read_prices(cells, where, decimal, usual, self.log if told else Log())
@@ -134,10 +137,8 @@ class _Reader:
             self._fault(*self._place("retailer", row, slot), f"{quoted(name)} is a spreadsheet's error, not a name.")
         elif name:
             return name
-        elif self.layout.clean or self.layout.across:
-            self._fault(*self._place("retailer", row, slot), "the retailer is empty.")
         else:
-            self.nameless_rows.append(row)
+            self._fault(*self._place("retailer", row, slot), "the retailer is empty.")
         return None
 
     def _product(self, row: int, slot: Slot) -> str:
@@ -186,6 +187,9 @@ class _Reader:
             amounts += self._amounts(row, column, cell)
         if len(amounts) not in (len(cells), 3):
             return None
+        if (done := self.layout.columns.get("delivered")) is not None and self.table.cell(row, done) not in BLANKS:
+            delivered = self._amounts(row, done, self.table.cell(row, done))
+            amounts = tuple(undelivered(amount, sum(delivered[:1])) for amount in amounts)
         return amounts if len(amounts) == 1 or self.in_order(row, amounts, slot) else None
 
     def _amounts(self, row: int, column: int, cell: Cell) -> Amounts:

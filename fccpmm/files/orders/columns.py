@@ -5,7 +5,8 @@ from itertools import zip_longest
 
 from fccpmm.core.orders import name_key
 from fccpmm.core.text import listing, quoted
-from fccpmm.files.orders.log import question
+from fccpmm.files.orders.log import asking
+from fccpmm.files.orders.questions import Question, column_choice
 from fccpmm.files.orders.tables import Row, Table, column_letters, text_of
 from fccpmm.files.orders.words import PARTS, part_of, ranked_role, role_of, words_in
 
@@ -66,15 +67,14 @@ def missing_roles(found: Candidates) -> list[str]:
 
 
 def best_columns(table: Table, names: list[str], found: Candidates, chosen: Mapping[str, str]) -> dict[str, int]:
-    ties = [
-        f"{table.name}: the {role} could be in column "
-        f"{listing(quoted(names[column]) for rank, column in ranked if rank == ranked[0][0]).replace(' and ', ' or ')}"
-        f". Choose one (--map {role}=COLUMN)."
-        for role, ranked in found.items()
-        if len(ranked) > 1 and ranked[0][0] == ranked[1][0] and role not in ("pin", "label", "year", *chosen)
-    ]
+    ties = []
+    for role, ranked in found.items():
+        equals = [names[column] for rank, column in ranked if rank == ranked[0][0]]
+        if len(equals) > 1 and role not in ("pin", "label", "year", *chosen):
+            words = f"the {role} could be in column {listing(map(quoted, equals)).replace(' and ', ' or ')}."
+            ties.append(Question(table.name, words, tuple(column_choice(role, name) for name in equals)))
     if ties:
-        raise question(*ties)
+        raise asking(*ties)
     return {role: ranked[0][1] for role, ranked in found.items()}
 
 

@@ -13,8 +13,19 @@ from fccpmm.files.orders.names import product_key
 from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.orders.periods import any_when, with_year
 from fccpmm.files.orders.quantities import BLANKS, NAMELESS, is_quantity
+from fccpmm.files.orders.questions import plain_choices
 from fccpmm.files.orders.tables import Layout, Slot, Table, text_of
-from fccpmm.files.orders.words import PARTS, is_aside, is_summary, mentions_total, part_of, role_of, total_of, words_in
+from fccpmm.files.orders.words import (
+    PARTS,
+    is_aside,
+    is_far_fetched,
+    is_summary,
+    mentions_total,
+    part_of,
+    role_of,
+    total_of,
+    words_in,
+)
 
 MOST_TITLE_ROWS = 30
 _PART_SUFFIX = re.compile(r"(.+?)[ _:(-]+((?:most )?[^\W\d_]+)\)?", re.I)
@@ -61,6 +72,18 @@ class Heading:
     def holds_quantities(self, columns: list[int]) -> bool:
         values = [text for column in columns[:40] for text in self.values(column)[:20]]
         return sum(map(is_quantity, values)) * 2 >= len(values)
+
+    def holds_dates(self, columns: list[int]) -> bool:
+        """2027-01-04 could pass for a low, a likely and a high."""
+        values = [text for column in columns[:40] for text in self.values(column)[:20]]
+        return bool(values) and all(
+            re.search(r"\b20\d\d\b", text) and (when := any_when(text)) and when.moment for text in values
+        )
+
+    def sure_texts(self) -> list[str]:
+        """Without the names, over figures, that only resemble a header."""
+        doubtful = {at for at, text in enumerate(self.texts) if is_far_fetched(text) and role_of(text) != "period"}
+        return ["" if at in doubtful and self.holds_quantities([at]) else text for at, text in enumerate(self.texts)]
 
     def layout(self, across: str, columns: dict[str, int], headed: list[int]) -> Layout:
         names = distinct_names(self.shown)
@@ -127,8 +150,9 @@ def _names_role(heading: Heading, names: list[str], options: ReadOptions) -> str
         return "product"
     if sum(bool(_PRODUCT_CODE.fullmatch(name)) for name in names) * 2 > len(names):
         raise question(
-            f"{heading.table.name}: {listing(map(quoted, names), 4)} could be products or retailers. "
-            "Say which (--grid products, or --grid retailers)."
+            heading.table.name,
+            f"are {listing(map(quoted, names), 4)} products or retailers?",
+            *plain_choices("grid", "products", "retailers"),
         )
     return "retailer"
 
@@ -136,7 +160,7 @@ def _names_role(heading: Heading, names: list[str], options: ReadOptions) -> str
 def _periods_across(heading: Heading, options: ReadOptions) -> Layout | None:
     texts, chosen = heading.texts, options.columns
     whens = {column: when for column, text in enumerate(texts) if (when := any_when(text))}
-    if not whens or not heading.holds_quantities(list(whens)):
+    if not whens or not heading.holds_quantities(list(whens)) or heading.holds_dates(list(whens)):
         return None
     first, last = min(whens), max(whens)
     found = candidates([text if column not in whens else "" for column, text in enumerate(texts)], chosen)
@@ -206,7 +230,7 @@ def _with_years(heading: Heading, layout: Layout) -> Layout:
 
 def _periods_down(heading: Heading, options: ReadOptions) -> Layout | None:
     texts = heading.texts
-    found = candidates(texts, options.columns)
+    found = candidates(heading.sure_texts(), options.columns)
     filled = [column for column in range(len(texts)) if heading.values(column)]
     if not filled:
         return None

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from fccpmm.core.orders import Pin
 from fccpmm.core.text import listing
+from fccpmm.files.orders.body import Body
 from fccpmm.files.orders.periods import When
 from fccpmm.files.orders.quantities import Amount, Amounts
 from fccpmm.files.orders.tables import Table
@@ -31,13 +32,17 @@ class Lines:
     `priced` says whether the lines' prices are the orders' own, or were only seen in the file.
     """
 
-    table: Table
+    body: Body
     lines: list[Line]
     single: bool
     retailers: list[str]
     labels: dict[int, str] = field(default_factory=dict)
     products: list[str] = field(default_factory=list)
     priced: Literal["own", "seen"] | None = None
+
+    @property
+    def table(self) -> Table:
+        return self.body.table
 
 
 def file_names(files: list[Lines]) -> str:

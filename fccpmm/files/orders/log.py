@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fccpmm.core.errors import InputError
-from fccpmm.core.text import listing
-from fccpmm.files.orders.options import Found, ReadingError
+from fccpmm.core.text import count, listing
+from fccpmm.files.orders.found import Found, LeftOut
+from fccpmm.files.orders.options import ReadingError
+from fccpmm.files.orders.questions import Choice, Question
 
 MOST_FAULTS = 1_000
 
@@ -16,20 +18,36 @@ MOST_FAULTS = 1_000
 class Log:
     notices: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
     found: Found = field(default_factory=Found)
     needs_choice: bool = False
 
     def learn(self, **facts: Any) -> None:
         self.found = replace(self.found, **facts)
 
+    def decide(self, place: str, words: str) -> None:
+        """A notice of a choice that changes the numbers."""
+        self.notices.append(f"{place}: {words}")
+        self.learn(decisions=(*self.found.decisions, words))
+
+    def skip(self, place: str, rows: Sequence[int], reason: str) -> None:
+        """Rows that never were orders."""
+        self.notices.append(f"{place}: skipped {row_list(rows)} ({reason}).")
+        self.learn(left_out=(*self.found.left_out, LeftOut(f"{row_list(rows)} ({reason})")))
+
+    def leave_out(self, place: str, rows: Sequence[int], what: str, units: int) -> None:
+        self.notices.append(f"{place}: skipped {what} ({count(units, 'unit')}, in {row_list(rows)}).")
+        self.learn(left_out=(*self.found.left_out, LeftOut(what, units)))
+
     def fault(self, message: str) -> None:
         self.faults.append(message)
         if len(self.faults) >= MOST_FAULTS:
             raise InputError(f"Reading stopped after {MOST_FAULTS:,} faults.")
 
-    def ask(self, question: str) -> None:
-        self.needs_choice = True
-        self.fault(question)
+    def ask(self, place: str, words: str, *choices: Choice, column: str = "") -> None:
+        """A question that does not keep the rest of the file from being checked."""
+        with self.gathering():
+            raise question(place, words, *choices, column=column)
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -38,15 +56,22 @@ class Log:
             yield
         except InputError as error:
             self.faults += error.faults
-            self.needs_choice |= isinstance(error, ReadingError) and error.needs_choice
+            if isinstance(error, ReadingError):
+                self.needs_choice |= error.needs_choice
+                self.questions += error.questions
 
     def raise_any(self) -> None:
         if self.faults:
-            raise ReadingError(*dict.fromkeys(self.faults), found=self.found, needs_choice=self.needs_choice)
+            faults, questions = dict.fromkeys(self.faults), tuple(dict.fromkeys(self.questions))
+            raise ReadingError(*faults, found=self.found, needs_choice=self.needs_choice, questions=questions)
 
 
-def question(*sentences: str) -> ReadingError:
-    return ReadingError(*sentences, needs_choice=True)
+def question(place: str, words: str, *choices: Choice, column: str = "") -> ReadingError:
+    return asking(Question(place, words, choices, column))
+
+
+def asking(*questions: Question) -> ReadingError:
+    return ReadingError(*(each.sentence() for each in questions), needs_choice=True, questions=questions)
 
 
 def row_list(rows: Sequence[int]) -> str:

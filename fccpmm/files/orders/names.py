@@ -9,8 +9,9 @@ from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderBook, name_key
 from fccpmm.core.text import listing, quoted
 from fccpmm.files.orders.lines import Lines, file_names
-from fccpmm.files.orders.log import Log, question, row_list
+from fccpmm.files.orders.log import Log, question
 from fccpmm.files.orders.options import ReadOptions
+from fccpmm.files.orders.questions import choice
 
 
 class Names(NamedTuple):
@@ -28,9 +29,11 @@ def settle_names(files: list[Lines], joining: OrderBook | None, options: ReadOpt
     written = dict.fromkeys(line.retailer for file in files for line in file.lines)
     retailers = _spellings("retailer", written, joining.by_retailer if joining else (), name_key, log)
     if len(set(retailers.values())) > limits.RETAILERS:
-        log.needs_choice |= len(log.found.headers) > 5
         raise InputError(f"{file_names(files)}: more retailers than the limit of {limits.RETAILERS:,}.")
-    return Names(retailers, _products(files, joining.products if joining else [], options, log))
+    products = _products(files, joining.products if joining else [], options, log)
+    if len(set(products.values())) > limits.PRODUCTS:
+        raise question(file_names(files), f"more products than the limit of {limits.PRODUCTS:,}. Keep some (--only).")
+    return Names(retailers, products)
 
 
 def _spellings(
@@ -53,17 +56,22 @@ def _products(files: list[Lines], present: list[str], options: ReadOptions, log:
     if present == [""]:
         if len(named) > 1:
             raise question(
-                f"{file_names(files)}: there are several products, and the present orders name none. "
-                "Choose a product (--product), or replace the whole book."
+                file_names(files),
+                "there are several products, and the present orders name none. Replace the whole book, or keep one.",
+                *(choice(quoted(name), "product", name) for name in named),
             )
         return dict.fromkeys(written, "")
     unnamed = [name for name in written if name not in names]
     known = named or present or [""]
-    if unnamed and len(known) > 1 and not options.product:
-        file = next(file for file in files if any(line.product not in names for line in file.lines))
-        rows = row_list(list(dict.fromkeys(line.row for line in file.lines if line.product not in names)))
-        raise question(f"{file.table.name}, {rows}: the product is empty, and could be any of {listing(known)}.")
     only = known[0]
+    if unnamed and len(known) > 1 and not options.product:
+        if (only := options.empty.get("product", "skip")) == "skip":
+            file = next(file for file in files if any(line.product not in names for line in file.lines))
+            choices = (choice(quoted(name), "empty", name, "product") for name in known)
+            raise question(file.table.name, "it names no product. Which are its orders for?", *choices)
+        return names | dict.fromkeys(
+            unnamed, next((each for each in known if product_key(each) == product_key(only)), only)
+        )
     if options.product and not named:
         only = next((name for name in present if product_key(name) == product_key(options.product)), options.product)
     if unnamed and named:

@@ -1,23 +1,29 @@
 """What goes into a reading, and what comes out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Literal
+from typing import Any, Literal, Self
 
 from fccpmm.calendar.dates import DATE_ORDERS, DateOrder, parse_moment
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import quoted
+from fccpmm.files.orders.found import Found
+from fccpmm.files.orders.questions import Answer, Question
 
-ROLES = ("retailer", "period", "low", "likely", "high", "quantity", "product", "price")
+ROLES = ("retailer", "period", "low", "likely", "high", "quantity", "product", "price", "delivered", "year")
+KEY_ROLES = ("retailer", "period", "product")
 GRIDS = ("retailers", "products")
 BUCKETS = ("day", "week", "month")
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Whatever is left out is inferred. In `columns`, an empty header says that no column has that role."""
+    """Whatever is left out is inferred. In `columns`, an empty header says that no column has that role.
+
+    `only` lists the values to keep, by column. `empty` says by role what to do with empty cells.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     product: str | None = None
@@ -29,13 +35,19 @@ class ReadOptions:
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     grid: Literal["retailers", "products"] | None = None
+    only: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    empty: Mapping[str, str] = field(default_factory=dict)
+    hidden: Literal["skip", "keep"] | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "only", {str(column): _texts(values) for column, values in self.only.items()})
         choices: list[tuple[str, object, tuple[str, ...]]] = [
             ("The bucket (--bucket)", self.bucket, BUCKETS),
             ("The date order (--dates)", self.dates, DATE_ORDERS),
             ("The decimal mark (--decimal)", self.decimal, ("point", "comma")),
             ("A grid's names (--grid)", self.grid, GRIDS),
+            ("What to do with hidden rows (--hidden)", self.hidden, ("skip", "keep")),
+            *(("The role of empty cells (--empty)", role, KEY_ROLES) for role in self.empty),
             *(("A column's role (--map)", role, ROLES) for role in self.columns),
         ]
         faults = Faults(
@@ -48,6 +60,15 @@ class ReadOptions:
         if self.start and not self.start_day:
             faults.append(f"The start (--start) must be a date such as 2027-01-04, not {quoted(self.start)}.")
         faults.raise_any()
+
+    def answered(self, answers: Iterable[Answer]) -> Self:
+        changes: dict[str, Any] = {}
+        for option, value, key in answers:
+            present = changes.get(option, getattr(self, option))
+            if option == "columns" and value:  # a column has one role
+                present = {role: header for role, header in present.items() if header != value}
+            changes[option] = {**present, key: value} if key else value
+        return replace(self, **changes)
 
     @property
     def pools_products(self) -> bool:
@@ -64,20 +85,8 @@ class ReadOptions:
         return days.pop() if len(days) == 1 else None
 
 
-@dataclass(frozen=True)
-class Found:
-    """What the files hold and how it was understood, so that a user can correct it."""
-
-    headers: tuple[str, ...] = ()
-    columns: dict[str, str] = field(default_factory=dict)
-    sheets: tuple[str, ...] = ()
-    sheet: str | None = None
-    products: tuple[str, ...] = ()
-    dated: bool = False
-    bucket: str | None = None
-    dates: str | None = None
-    single_quantity: bool = False
-    grid: str | None = None
+def _texts(values: object) -> tuple[str, ...]:
+    return tuple(map(str, values if isinstance(values, Iterable) and not isinstance(values, str) else [values]))
 
 
 @dataclass(frozen=True)
@@ -92,9 +101,15 @@ class Reading:
 
 
 class ReadingError(InputError):
-    """`needs_choice` is true when an option can settle the matter, and false when the file must be mended."""
+    """`needs_choice` is true when an option can settle the matter, and false when the file must be mended.
 
-    def __init__(self, *faults: str, found: Found | None = None, needs_choice: bool = False) -> None:
+    Each of the `questions` is among the faults too, as a sentence with the flags that answer it.
+    """
+
+    def __init__(
+        self, *faults: str, found: Found | None = None, needs_choice: bool = False, questions: tuple[Question, ...] = ()
+    ) -> None:
         super().__init__(*faults)
         self.found = found or Found()
         self.needs_choice = needs_choice
+        self.questions = questions

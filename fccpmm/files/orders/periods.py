@@ -7,10 +7,11 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from fccpmm.calendar.dates import DATE_ORDERS, DateOrder, Moment, folded, month_number, parse_moment
+from fccpmm.calendar.dates import DATE_ORDERS, MONTHS, DateOrder, Moment, folded, month_number, parse_moment
 from fccpmm.core.text import quoted
 from fccpmm.files.orders.log import Log, question
 from fccpmm.files.orders.options import ReadOptions
+from fccpmm.files.orders.questions import choice
 from fccpmm.files.orders.words import words_in
 
 _WEEK_WORDS = {"week", "weeks", "wk", "kw", "cw", "woche", "kalenderwoche", "semaine", "semana"}
@@ -27,12 +28,16 @@ _SERIAL_DAYS, _SERIAL_ZERO = range(36_526, 73_051), date(1899, 12, 30)  # a spre
 
 
 class When(NamedTuple):
-    """A period number, a moment, or a month with no year. A bare number has no label."""
+    """A period number, a moment, or a month with no year. A bare number has no label.
+
+    `opens_week` is true of a date that stands for the week that it begins.
+    """
 
     label: str = ""
     number: int | None = None
     moment: Moment | None = None
     month: int | None = None
+    opens_week: bool = False
 
 
 @lru_cache(maxsize=4096)
@@ -74,8 +79,10 @@ def with_year(text: str, year: str, header: str) -> str:
     return joined if year else text
 
 
-def read_periods(texts: Iterable[str], where: str, header: str, options: ReadOptions, log: Log) -> dict[str, When]:
-    """The texts that can be read, under one date order."""
+def read_periods(
+    texts: Iterable[str], where: str, header: str, options: ReadOptions, usual: DateOrder | None, log: Log
+) -> dict[str, When]:
+    """The texts that can be read, under one date order. In doubt that is the `usual` one, of the file's other dates."""
     distinct = list(dict.fromkeys(texts))
     past_december = any((code := _YEAR_AND_PART.fullmatch(text)) and int(code["part"]) > 12 for text in distinct)
     weekly = bool(_WEEK_WORDS & set(words_in(header).split()))
@@ -83,28 +90,33 @@ def read_periods(texts: Iterable[str], where: str, header: str, options: ReadOpt
     spelt = {text: _spelt_out(text, weekly=coded_weeks) for text in distinct}
     if yearless := _yearless_days(distinct):
         if not options.start_day:
-            raise question(f"{where}: {quoted(yearless[0])} has no year. Add it, or choose a start date (--start).")
+            raise question(where, f"{quoted(yearless[0])} has no year. Add it, or choose a start date (--start).")
         spelt |= {text: _dated(text, options.start_day) for text in yearless}
     if changed := next((text for text in spelt if spelt[text] != text), None):
         log.notices.append(f"{where}: periods such as {quoted(changed)} are read as {spelt[changed]}.")
     readings = {
         order: {text: when for text in spelt if (when := parse_when(spelt[text], order))} for order in DATE_ORDERS
     }
-    order = options.dates or max(DATE_ORDERS, key=lambda each: len(readings[each]))
+    order = options.dates or max(DATE_ORDERS, key=lambda each: (len(readings[each]), each == usual))
     whens, (one, other) = readings[order], readings.values()
     if any(when.moment for when in whens.values()):
         log.learn(dated=True)
     if differing := next((text for text in spelt if one.get(text) != other.get(text)), None):
-        if not options.dates and one.keys() == other.keys():
-            log.ask(
-                f"{where}: dates such as {quoted(differing)} could have the day or the month first. "
-                "Choose day-first or month-first (--dates)."
+        if not (options.dates or usual) and one.keys() == other.keys():
+            days = {each: when.moment.day for each in DATE_ORDERS if (when := readings[each][differing]).moment}
+            choices = (
+                choice(f"{day.day} {MONTHS[day.month - 1]} {day.year}", "dates", each) for each, day in days.items()
             )
+            doubt = f"dates such as {quoted(differing)} could have the day or the month first. Which date is that?"
+            log.ask(where, doubt, *choices, column=header)
         else:
             log.learn(dates=order)
             log.notices.append(f"{where}: dates such as {quoted(differing)} are read {order}.")
             log.needs_choice |= len(whens) < max(len(one), len(other))
     _check_year_end(list(whens.values()), where, log, weekly=weekly)
+    if (weekly or words_in(header) == "w c") and not {"end", "ending", "ended"} & set(words_in(header).split()):
+        dated = (text for text, when in whens.items() if when.moment and when.moment.unit == "day")
+        whens |= {text: whens[text]._replace(opens_week=True) for text in list(dated)}
     return whens
 
 

@@ -1,6 +1,5 @@
 """Unit prices: an order's own, and those that a file merely shows."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -9,11 +8,10 @@ from fractions import Fraction
 from fccpmm.core.schema import exact
 from fccpmm.files.orders.lines import Lines
 from fccpmm.files.orders.log import Log
-from fccpmm.files.orders.quantities import Amount, read_quantities
+from fccpmm.files.orders.quantities import Amount, read_quantities, without_currency
 from fccpmm.files.orders.tables import Cell
 
 DECIMALS = 10**4
-_CURRENCY = re.compile(r"^(?:[A-Z]{3}|[A-Z]{0,2}[$€£¥₹])\s*|\s*(?:[A-Z]{3}|[$€£¥₹]|kr\.?|zł|Kč)$")
 
 
 @dataclass(slots=True)
@@ -34,10 +32,6 @@ class MeanPrice:
         mean = Fraction(self.money) / Fraction(self.units)
         # An unrounded price keeps the 15 digits that a workbook can hold, so that it reads back the same.
         return Fraction(int(mean * DECIMALS + Fraction(1, 2)), DECIMALS) if rounded else exact(f"{float(mean):.15g}")
-
-
-def without_currency(cell: Cell) -> Cell:
-    return _CURRENCY.sub("", cell) if isinstance(cell, str) else cell
 
 
 def read_prices(cells: Iterable[Cell], where: str, decimal: str | None, usual: str, log: Log) -> dict[Cell, Amount]:

@@ -7,6 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from fccpmm.core.text import quoted
 from fccpmm.files.orders.log import MOST_FAULTS, Log
+from fccpmm.files.orders.questions import choice
 from fccpmm.files.orders.tables import Cell
 
 Amount = int | Decimal
@@ -17,6 +18,9 @@ NAMELESS = frozenset(("", "-", "--", "–", "—"))
 BLANKS = NAMELESS | {"n/a", "N/A", "NA", "NaN", "nan", "null", "NULL", "None", "none"}
 _MARKS = {"point": ".", "comma": ","}
 _UNIT = re.compile(r"(?<=\d) ?(?:units?|pcs?|pieces|ea|each|stk|stück)\.?$", re.I)
+_CURRENCY = re.compile(
+    r"^(?:(?:EUR|USD|GBP|CHF|[A-Z]{0,2}[$€£¥₹])\s*|[A-Z]{3}\s+)|\s*(?:[A-Z]{3}|[$€£¥₹]|kr\.?|zł|Kč)$"
+)
 _GROUPING = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009'’", " ") | {"−": "-"})
 _NUMBERS = {
     name: re.compile(
@@ -31,6 +35,15 @@ _TRIPLE_SEPARATORS = (r"[/;|]", r",\s", r"\.\.+|[–-]", r",", r"\s+")
 
 def rounded(amount: Amount) -> int:
     return amount if isinstance(amount, int) else int(amount.to_integral_value(ROUND_HALF_UP))
+
+
+def undelivered(ordered: Amount, delivered: Amount) -> Amount:
+    """Delivering too much is no credit."""
+    return max(0, ordered - delivered) if ordered > 0 else ordered - delivered
+
+
+def without_currency(cell: Cell) -> Cell:
+    return _CURRENCY.sub("", cell) if isinstance(cell, str) else cell
 
 
 def is_quantity(cell: Cell) -> bool:
@@ -76,21 +89,25 @@ def _settled(
     doubtful = [text for text, ways in readings.items() if len(set(ways.values())) > 1]
     values = {text: max(ways.values(), key=math.fabs) for text, ways in readings.items() if ways}
     if doubtful and len(shown) == 2:
-        log.ask(
-            f"{where}: {quoted(shown['point'])} has a decimal point and {quoted(shown['comma'])} a decimal comma, "
-            f"so {quoted(doubtful[0])} could be either. Write them alike, or choose the decimal mark (--decimal)."
-        )
+        mixed = f"{quoted(shown['point'])} has a decimal point and {quoted(shown['comma'])} a decimal comma"
+        ask_for_the_mark(doubtful[0], where, f"{mixed}, so {quoted(doubtful[0])} could be either.", log)
     elif doubtful:
         values |= {text: readings[text][mark] for mark in shown or filter(None, [usual]) for text in doubtful}
-        reason = f"as {quoted(*shown.values())} suggests" if shown else "taking the separator for thousands"
-        reason = f"with a decimal {usual}" if usual and not shown else reason
-        log.notices.append(
-            f"{where}: {quoted(doubtful[0])} is read as {values[doubtful[0]]}, {reason}. "
-            "If that is wrong, choose the decimal mark (--decimal)."
-        )
+        reason = f"with the file's decimal {usual}" if usual else "taking the separator for thousands"
+        reason = f"as {quoted(*shown.values())} suggests" if shown else reason
+        words = f"{quoted(doubtful[0])} is read as {values[doubtful[0]]}, {reason}."
+        if shown:
+            log.notices.append(f"{where}: {words}")
+        else:
+            log.decide(where, f"{words} If that is wrong, choose the decimal mark (--decimal).")
     elif "comma" in shown:
         log.notices.append(f"{where}: numbers such as {quoted(shown['comma'])} are read with a decimal comma.")
     return values
+
+
+def ask_for_the_mark(example: str, where: str, doubt: str, log: Log) -> None:
+    ways = _readings(example)
+    log.ask(where, doubt, *(choice(f"{example} is {ways[mark]}", "decimal", mark) for mark in ways))
 
 
 def _readings(text: str) -> dict[str, Amount]:

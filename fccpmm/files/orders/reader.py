@@ -1,6 +1,6 @@
 """The one way in for every order file, DataFrame and edited table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import PurePath
@@ -16,8 +16,10 @@ from fccpmm.files.orders.layout import find_layout, header_names
 from fccpmm.files.orders.lines import Lines
 from fccpmm.files.orders.log import MOST_FAULTS, Log, question
 from fccpmm.files.orders.names import product_key, settle_names
-from fccpmm.files.orders.options import Reading, ReadingError, ReadOptions
+from fccpmm.files.orders.options import Reading, ReadOptions
 from fccpmm.files.orders.prices import prices_seen
+from fccpmm.files.orders.questions import Choice, capital, choice
+from fccpmm.files.orders.sums import check_sums, without_repeated_files
 from fccpmm.files.orders.tables import Layout, Table, plain_rows
 from fccpmm.files.orders.timeline import Timeline, build_timeline
 from fccpmm.files.sheets import is_workbook, read_workbook
@@ -69,7 +71,7 @@ def _text(source: Source, options: ReadOptions, log: Log) -> Table:
     try:
         text, notices = source.text(options.encoding)
     except InputError as error:
-        raise question(*error.faults) from None
+        raise question("", str(error)) from None
     log.notices += notices
     rows, delimiter = split_rows(source.name, text)
     return Table(source.name, _owner(source), rows, delimiter=delimiter)
@@ -80,9 +82,9 @@ def _sheet(source: Source, options: ReadOptions, log: Log) -> Table:
     log.learn(sheets=tuple(sheets))
     tables = {}
     for name in list(sheets):
-        rows, merged, _ = sheets.pop(name)
+        rows, merged, hidden = sheets.pop(name)
         place = f"{source.name}, sheet {name}" if len(log.found.sheets) > 1 else source.name
-        tables[name] = Table(place, _owner(source), plain_rows(place, rows), merged)
+        tables[name] = Table(place, _owner(source), plain_rows(place, rows), merged, hidden)
     name = _choose_sheet(source, tables, options, log)
     log.learn(sheet=name)
     return tables[name]
@@ -93,10 +95,7 @@ def _choose_sheet(source: Source, tables: dict[str, Table], options: ReadOptions
     if options.sheet:
         if name_key(options.sheet) in by_key:
             return by_key[name_key(options.sheet)]
-        raise question(
-            f"{source.name}: there is no sheet {quoted(options.sheet)}. "
-            f"Choose one (--sheet) of {listing(map(quoted, tables), 20)}."
-        )
+        raise question(source.name, f"there is no sheet {quoted(options.sheet)}.", *_sheet_choices(tables))
     if "orders" in by_key and (layout := _layout_if_any(tables[by_key["orders"]], options)) and layout.clean:
         return by_key["orders"]
     filled = [name for name, table in tables.items() if table.top]
@@ -106,39 +105,47 @@ def _choose_sheet(source: Source, tables: dict[str, Table], options: ReadOptions
         return filled[0]
     likely = [name for name in filled if _layout_if_any(tables[name], options)]
     if len(likely) > 1:
-        raise question(
-            f"{source.name}: the sheets {listing(map(quoted, likely), 20)} all look like orders. "
-            "Choose a sheet (--sheet)."
-        )
+        raise question(source.name, "several sheets look like orders. Which is to be read?", *_sheet_choices(likely))
     name = likely[0] if likely else max(filled, key=lambda each: len(tables[each].rows))
     others = listing(quoted(each) for each in filled if each != name)
     log.notices.append(f"{source.name}: read the sheet {quoted(name)}, and not {others}.")
     return name
 
 
+def _sheet_choices(names: Iterable[str]) -> list[Choice]:
+    return [choice(quoted(name), "sheet", name) for name in names]
+
+
 def _layout_if_any(table: Table, options: ReadOptions) -> Layout | None:
     try:
-        return find_layout(table, options, Log())
+        return find_layout(table, options, Log(), by_headers_alone=True)
     except InputError:
         return None
 
 
-def _columns_for(tables: list[Table], chosen: Mapping[str, str]) -> list[Mapping[str, str]]:
+def _options_for(tables: list[Table], options: ReadOptions) -> list[ReadOptions]:
     """Among several files, a chosen header applies to those that have it."""
-    if len(tables) < 2 or not chosen:
-        return [chosen] * len(tables)
+    if len(tables) < 2 or not (options.columns or options.only):
+        return [options] * len(tables)
     known = [header_names(table) for table in tables]
-    anywhere = set().union(*known)
-    return [{role: name for role, name in chosen.items() if name_key(name) not in anywhere - each} for each in known]
+    elsewhere = [set().union(*known) - each for each in known]
+    return [
+        replace(
+            options,
+            columns={role: name for role, name in options.columns.items() if name_key(name) not in absent},
+            only={name: values for name, values in options.only.items() if name_key(name) not in absent},
+        )
+        for absent in elsewhere
+    ]
 
 
 def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, log: Log) -> Reading:
     files: list[Lines] = []
     clean, found = True, None
-    for table, columns in zip(tables, _columns_for(tables, options.columns), strict=True):
+    for table, own in zip(tables, _options_for(tables, options), strict=True):
         with log.gathering():
-            layout = find_layout(table, replace(options, columns=columns), log)
-            files.append(read_lines(table, layout, options, log))
+            layout = find_layout(table, own, log)
+            files.append(read_lines(table, layout, own, log))
             clean &= layout.clean
         if log.needs_choice and not found:
             found = log.found
@@ -148,12 +155,15 @@ def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, 
     timeline = Timeline()
     if not log.needs_choice and len(log.faults) < MOST_FAULTS:
         with log.gathering():
+            files = without_repeated_files(files, log)
             timeline = build_timeline(files, joining, options, log)
             names = settle_names(files, joining, options, log)
+            for file, periods in zip(files, timeline.periods, strict=True):
+                check_sums(file, periods, names, options)
             orders = gather_orders(files, names, timeline, options.spread, log)
     log.raise_any()
     if not orders:
-        raise _no_orders(tables, options, log)
+        _refuse_no_orders(tables, options, log)
     log.notices += [f"{file.table.name}: it has no orders." for file in files if not file.lines]
     labels = _labels_of({order.period for order in orders}, timeline)
     notices = tuple(dict.fromkeys(log.notices))
@@ -162,15 +172,19 @@ def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, 
     return Reading(book, bool(book.notices) or not clean, log.found, joined, timeline.shift)
 
 
-def _no_orders(tables: list[Table], options: ReadOptions, log: Log) -> ReadingError:
+def _refuse_no_orders(tables: list[Table], options: ReadOptions, log: Log) -> None:
     names, products = listing(table.name for table in tables), log.found.products
     if options.product and products and product_key(options.product) not in map(product_key, products):
-        cause = f"no orders for {quoted(options.product)}. Choose a product (--product) from {listing(products, 20)}."
-        return ReadingError(f"{names}: there are {cause}", found=log.found, needs_choice=True)
-    late_start = bool(options.start and log.found.dated)
-    cause = "from the start on. Choose an earlier one (--start)" if late_start else "with a quantity above 0"
-    message = f"{names}: there are no orders {cause}." if tables else "No order file was given."
-    return ReadingError(message, found=log.found, needs_choice=late_start)
+        words = f"there are no orders for {quoted(options.product)}. The products are {listing(products, 20)}."
+        log.ask(names, words, *(choice(quoted(name), "product", name) for name in products))
+    elif options.start and log.found.dated:
+        log.ask(names, "there are no orders from the start on. Choose an earlier one (--start).")
+    elif left_out := [each.what for each in log.found.left_out if each.units]:
+        advice = " ".join([f"no orders are left without {listing(left_out)}.", *map(capital, log.found.decisions)])
+        log.ask(names, f"{advice} Choose other rows (--only).")
+    else:
+        log.fault(f"{names}: there are no orders with a quantity above 0." if tables else "No order file was given.")
+    log.raise_any()
 
 
 def _labels_of(periods: Iterable[int], timeline: Timeline) -> dict[int, str]:

@@ -29,6 +29,7 @@ class Table:
     owner: str
     rows: list[Row]
     merged: Sequence[tuple[Position, Position]] = ()
+    hidden: Sequence[int] = ()
     delimiter: str = ""
     typed: bool = False  # rows from a program or an editor: a blank is never a ditto, and no row is a total
 
@@ -70,6 +71,8 @@ class Layout:
     clean: bool = False
     notices: list[str] = field(default_factory=list)
     price_seen: int | None = None
+    open_only: bool = False  # the quantity is what is left to deliver, so a line with none is closed
+    bucket: str | None = None  # the period that the file's own columns suggest for its dates
 
 
 def is_empty(row: Row) -> bool:

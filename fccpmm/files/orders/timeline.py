@@ -1,11 +1,12 @@
 """Puts every file, and the book that they join, on one calendar."""
 
+from calendar import MONDAY, SATURDAY, SUNDAY
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
-from fccpmm.calendar.dates import MONTHS, UNITS, Moment, Unit, parse_moment
+from fccpmm.calendar.dates import DATE_ORDERS, MONTHS, UNITS, Moment, Unit, parse_moment
 from fccpmm.calendar.labels import Calendar, calendars_of, complete_labels, first_month
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
@@ -15,6 +16,7 @@ from fccpmm.files.orders.lines import Lines
 from fccpmm.files.orders.log import Log, question
 from fccpmm.files.orders.options import BUCKETS, ReadOptions
 from fccpmm.files.orders.periods import When
+from fccpmm.files.orders.questions import Choice, choice, plain_choices
 from fccpmm.files.orders.spacing import opening_month, regular_unit, shared_unit
 
 
@@ -36,6 +38,8 @@ def build_timeline(files: list[Lines], joining: OrderBook | None, options: ReadO
     calendar, shifts = None, [0] * len(labelled)
     if moments or sum(map(bool, fits)) > 1:
         unit = _unit(files, set(moments.values()), labelled, fits, options, log)
+        if unit == "week" and not options.start:
+            moments = _weeks_aligned(moments)
         own = [_own_calendar(each, unit) for each in fits]
         calendar = _calendar(unit, set(moments.values()), [each for each in own if each], options)
         shifts = [calendar.period(each.origin + _middle(each)) - 1 if each else 0 for each in own]
@@ -48,14 +52,15 @@ def build_timeline(files: list[Lines], joining: OrderBook | None, options: ReadO
         log.notices.append("The periods are not dates, so the bucket and the start have no effect.")
     if joining and any(not 1 <= order.period + shifts[0] <= limits.PERIODS for order in joining.orders):
         raise question(
+            "",
             f"The present orders would not fall between period 1 and the limit of {limits.PERIODS} periods. "
-            "Choose another start (--start), or replace the whole book."
+            "Choose another start (--start), or replace the whole book.",
         )
     anchor = calendar or (fits[0][0] if len(fits[0]) == 1 else None)
     opening = _opening(whens, anchor, labelled[0], options, log)
     timeline = Timeline(shift=shifts[0])
     for each, shift in zip(whens, shifts[1:], strict=True):
-        timeline.periods.append({when: _period(when, shift, calendar, opening) for when in each})
+        timeline.periods.append({when: _period(when, moments.get(when), shift, calendar, opening) for when in each})
     given = [{t + shift: label for t, label in each.items()} for each, shift in zip(labelled, shifts, strict=True)]
     timeline.labels = _labels(timeline, given, calendar)
     return timeline
@@ -66,9 +71,22 @@ def _middle(calendar: Calendar) -> timedelta:
     return (calendar.first_day(2) - calendar.origin) // 2
 
 
-def _period(when: When, shift: int, calendar: Calendar | None, opening: int) -> int:
-    if when.moment and calendar:
-        return calendar.period(when.moment.day)
+def _weeks_aligned(moments: dict[When, Moment]) -> dict[When, Moment]:
+    """So are weeks that are given by their first days, where some begin on Sunday and others on Monday."""
+    if len({moment.day.weekday() for moment in moments.values()}) < 2 or not _begin_weeks(moments):
+        return moments
+    return {when: Moment(each.day + timedelta(3)) if when.opens_week else each for when, each in moments.items()}
+
+
+def _begin_weeks(whens: Iterable[When]) -> bool:
+    """Whatever its header, a column with all sorts of weekdays holds days."""
+    weekdays = {when.moment.day.weekday() for when in whens if when.moment and when.opens_week}
+    return bool(weekdays) and weekdays <= {SATURDAY, SUNDAY, MONDAY}
+
+
+def _period(when: When, moment: Moment | None, shift: int, calendar: Calendar | None, opening: int) -> int:
+    if moment and calendar:
+        return calendar.period(moment.day)
     return (when.month - opening) % 12 + 1 if when.month else (when.number or 0) + shift
 
 
@@ -83,10 +101,13 @@ def _unit(
     fixed = {each[0].unit for each in fits if len(each) == 1}
     written = {moment.unit for moment in moments} - {"day"}
     if not options.bucket and not fixed and len(written) > 1:
+        mixed = listing(sorted(unit + "s" for unit in written))
         raise question(
-            f"The periods mix {listing(sorted(unit + 's' for unit in written))}. Choose a bucket (--bucket)."
+            "", f"The periods mix {mixed}. How long is one period?", *_buckets(max(written, key=UNITS.index))
         )
     unit = options.bucket or min(fixed or written, default=None)
+    hints = {file.body.layout.bucket for file in files}
+    unit = unit or next((each for each in UNITS if hints == {each}), None)
     if not unit:
         days: dict[object, set[date]] = defaultdict(set)
         for retailer, when in {(line.retailer, line.when) for file in files for line in file.lines}:
@@ -95,21 +116,29 @@ def _unit(
         for index, labels in enumerate(labelled):
             days[index] = {moment.day for label in labels.values() if (moment := parse_moment(label))}
         unit = shared_unit([each for each in days.values() if each]) or "day"
+        whens = {line.when for file in files for line in file.lines}
+        if unit == "day" and len(whens) > 1 and all(when.opens_week for when in whens) and _begin_weeks(whens):
+            unit = "week"
     log.learn(dated=True, bucket=unit if unit in BUCKETS else None)
     if longer := [each for each in written if UNITS.index(each) > UNITS.index(unit)]:
-        raise question(f"Orders by the {longer[0]} cannot be split into {unit}s. Choose a longer bucket (--bucket).")
+        raise question("", f"Orders by the {longer[0]} cannot be split into {unit}s.", *_buckets(longer[0]))
     return unit
+
+
+def _buckets(shortest: Unit) -> list[Choice]:
+    return [choice(f"plan by the {each}", "bucket", each) for each in BUCKETS[UNITS.index(shortest) :]]
 
 
 def _own_calendar(fits: list[Calendar], unit: Unit) -> Calendar | None:
     matching = [calendar for calendar in fits if calendar.unit == unit]
     if fits and not matching:
         raise question(
+            "",
             f"Orders already in periods of a {fits[0].unit} cannot share a calendar with periods of a {unit}. "
-            "Choose the same bucket (--bucket), or read them apart."
+            "Choose the same bucket (--bucket), or read them apart.",
         )
     if len(matching) > 1:
-        raise question("The labels could have the day or the month first. Choose day-first or month-first (--dates).")
+        raise question("", "The labels could have the day or the month first.", *plain_choices("dates", *DATE_ORDERS))
     return matching[0] if matching else None
 
 
@@ -120,10 +149,17 @@ def _calendar(unit: Unit, moments: set[Moment], own: list[Calendar], options: Re
         calendar = Calendar(unit, options.start_day)
     if (last := calendar.period(max(days))) > limits.PERIODS:
         raise question(
+            "",
             f"From {calendar.origin} to {max(days)} is {last:,} {unit}s, past the limit of {limits.PERIODS} periods. "
-            "Choose a longer bucket (--bucket) or a later start (--start), or correct the dates."
+            "It needs longer periods (--bucket), a later start (--start), or corrected dates.",
+            *(each for each in _buckets(unit)[1:] if _fits(each, calendar.origin, max(days))),
         )
     return calendar
+
+
+def _fits(bucket: Choice, first: date, last: date) -> bool:
+    unit = next(unit for unit in UNITS if unit == bucket.answers[0].value)
+    return Calendar.around(unit, first).period(last) <= limits.PERIODS
 
 
 def _report(

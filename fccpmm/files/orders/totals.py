@@ -9,7 +9,7 @@ from fccpmm.files.orders.lines import Line
 from fccpmm.files.orders.log import Log, row_list
 from fccpmm.files.orders.periods import When, any_when
 from fccpmm.files.orders.quantities import BLANKS, is_quantity
-from fccpmm.files.orders.tables import Layout, Table, is_empty, text_of
+from fccpmm.files.orders.tables import Cell, Layout, Table, is_empty, text_of
 from fccpmm.files.orders.words import is_total, mentions_total, total_of, words_in
 
 
@@ -19,7 +19,14 @@ def total_rows(table: Table, layout: Layout, keys: dict[str, list[str]]) -> set[
     if "period" in keys:
         periods = keys["period"]
         doubtful = {text for text in set(periods) if not any_when(text)}
-        totals = {row for row in rows if periods[row] in doubtful and any(map(mentions_total, table.rows[row]))}
+        # A row that continues an order has no period either, and its product may be called Total Care.
+        products = keys.get("product", periods)
+        totals = {
+            row
+            for row in rows
+            if periods[row] in doubtful
+            and any(mentions_total(cell) for cell in table.rows[row] if cell != products[row] or _is_a_sum(cell, keys))
+        }
     else:
         names = keys.get("retailer", [""] * len(table.rows))
         distinct = list(dict.fromkeys(names))[: 3 * limits.RETAILERS]
@@ -35,6 +42,10 @@ def total_rows(table: Table, layout: Layout, keys: dict[str, list[str]]) -> set[
         if len(rest) > 1 and all(0 < _sum(table, [last], column) == _sum(table, rest, column) for column in columns):
             totals.add(last)
     return totals
+
+
+def _is_a_sum(name: Cell, keys: dict[str, list[str]]) -> bool:
+    return "product" not in keys or not words_in(name).startswith("total ") or is_total(name) or " for " in str(name)
 
 
 def _may_be_grand_total(table: Table, keys: dict[str, list[str]], row: int) -> bool:
@@ -68,12 +79,14 @@ def _without_sums(table: Table, layout: Layout, lines: list[Line], role: str, lo
         balance[line.when] += (-1 if name_of(line) in names else 1) * round(line.likely)
     totals = [line for line in lines if name_of(line) in names]
     adds_up = sum(not balance[line.when] for line in totals) * 2 > len(totals)
-    rows = row_list(list(dict.fromkeys(line.row for line in totals)))
+    rows = list(dict.fromkeys(line.row for line in totals))
     # A retailer with one product may have no total, so products' totals need not add up.
     if (adds_up or role == "product") and not layout.clean:
-        log.notices.append(f"{table.name}: skipped {rows} (totals).")
+        log.skip(table.name, rows, "totals")
         return [line for line in lines if name_of(line) not in names]
     # The clean form reads back exactly whatever its names, so there even a sum only earns a warning.
     if not layout.clean or (adds_up and len(lines) > 2 * len(totals)):
-        log.notices.append(f"{table.name}: {quoted(min(names))} in {rows} is read as a {role}. Delete any totals.")
+        log.notices.append(
+            f"{table.name}: {quoted(min(names))} in {row_list(rows)} is read as a {role}. Delete any totals."
+        )
     return lines

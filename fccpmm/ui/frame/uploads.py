@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from fccpmm.core import limits
 from fccpmm.core.changes import book_changes
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
@@ -82,7 +83,7 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
         factory_for(workspace, upload)  # Raises now for a workbook's faulty factory, which no preview could mend.
         workspace.upload = upload
 
-    words = "One file or several: CSV, text or a spreadsheet, as your retailers send them. Up to 20 MB each."
+    words = f"One file or several: CSV, text or a spreadsheet. Up to {limits.FILE_BYTES // 10**6} MB each."
     file_drop(workspace, label, f"orders-{place}", receive, type=ORDER_TYPES, accept_multiple_files=True, help=words)
 
 

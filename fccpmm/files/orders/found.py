@@ -1,0 +1,47 @@
+"""What a reading saw in the files, so that a user can check it and correct it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Glimpse(NamedTuple):
+    """A table's first rows, by their numbers from 1, and the role of each column that has one."""
+
+    name: str
+    headers: tuple[str, ...]
+    rows: dict[int, tuple[str, ...]]
+    roles: dict[int, str]
+
+
+class LeftOut(NamedTuple):
+    what: str
+    units: int | None = None  # None for rows that never were orders, such as titles and totals
+
+
+class Values(NamedTuple):
+    """Of a column by which rows were chosen."""
+
+    every: tuple[str, ...]
+    kept: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Found:
+    """Of several files, `headers` and `columns` are those of the one in question."""
+
+    headers: tuple[str, ...] = ()
+    columns: dict[str, str] = field(default_factory=dict)
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    products: tuple[str, ...] = ()
+    dated: bool = False
+    bucket: str | None = None
+    dates: str | None = None
+    single_quantity: bool = False
+    grid: str | None = None
+    hidden_rows: bool = False
+    values: dict[str, Values] = field(default_factory=dict)
+    glimpses: tuple[Glimpse, ...] = ()
+    lines_read: int = 0
+    left_out: tuple[LeftOut, ...] = ()
+    decisions: tuple[str, ...] = ()

@@ -1,0 +1,73 @@
+"""What the reader asks when a file gives no grounds to choose, and the options that answer it."""
+
+import re
+from typing import NamedTuple
+
+from fccpmm.core.text import quoted
+
+EVERY_VALUE = "*"
+MOST_CHOICES_LISTED = 8
+_FLAGS = {"columns": "map"}
+_FLAG_HINT = re.compile(r" \(--[a-z][^()]*\)")
+
+
+class Answer(NamedTuple):
+    """A value for a field of ReadOptions. `key` is the role or column, where the field is a mapping."""
+
+    option: str
+    value: str | tuple[str, ...]
+    key: str = ""
+
+    @property
+    def flag(self) -> str:
+        values = [self.value] if isinstance(self.value, str) else self.value
+        text = f"{self.key}={','.join(values)}" if self.key else values[0]
+        plain = re.fullmatch(r"[\w=,./:-]+", text)
+        return f"--{_FLAGS.get(self.option, self.option)} " + (text if plain else f'"{text}"')
+
+
+class Choice(NamedTuple):
+    """Choices that `combine` are values of one column, of which several may be kept."""
+
+    words: str
+    answers: tuple[Answer, ...]
+    combine: bool = False
+
+
+class Question(NamedTuple):
+    place: str
+    words: str
+    choices: tuple[Choice, ...] = ()
+    column: str = ""  # the header in question
+
+    def sentence(self) -> str:
+        """With the flag for each choice."""
+        values = [choice for choice in self.choices if choice.combine]
+        others = [choice for choice in self.choices if not choice.combine]
+        listed = [*values[:MOST_CHOICES_LISTED], *others[:MOST_CHOICES_LISTED]]
+        offers = [f"{choice.words} ({' '.join(answer.flag for answer in choice.answers)})" for choice in listed]
+        text = f"{self.place}: {self.words}" if self.place else self.words
+        text += f" Choose: {'; '.join(offers)}." if offers else ""
+        return text + " Separate several values with commas." * (len(values) > 2)
+
+
+def choice(words: str, option: str, value: str | tuple[str, ...], key: str = "") -> Choice:
+    return Choice(words, (Answer(option, value, key),))
+
+
+def column_choice(role: str, header: str, words: str = "") -> Choice:
+    return choice(words or quoted(header), "columns", header, role)
+
+
+def plain_choices(option: str, *values: str) -> list[Choice]:
+    return [choice(value, option, value) for value in values]
+
+
+def capital(words: str) -> str:
+    """For words that were written to follow a file's name."""
+    return words[:1].upper() + words[1:]
+
+
+def without_flags(message: str) -> str:
+    """A message for the dashboard. Messages name an option's flag in brackets, after words that stand without it."""
+    return _FLAG_HINT.sub("", message)

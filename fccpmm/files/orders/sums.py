@@ -1,0 +1,154 @@
+"""Before lines are added together, looks at what tells them apart."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Mapping
+
+from fccpmm.core.text import count, quoted
+from fccpmm.files.orders.body import Body
+from fccpmm.files.orders.kinds import kinds_question
+from fccpmm.files.orders.lines import Lines
+from fccpmm.files.orders.log import Log
+from fccpmm.files.orders.meanings import is_grade, is_place_or_person, standing_of, topic_of
+from fccpmm.files.orders.names import Names
+from fccpmm.files.orders.options import ReadOptions
+from fccpmm.files.orders.periods import When
+from fccpmm.files.orders.questions import Choice, column_choice
+from fccpmm.files.orders.sample import determines, mostly
+from fccpmm.files.orders.words import header_words, role_of
+
+FEW = 12
+ENOUGH_ROWS = 20  # to tell a pattern from chance
+_BARCODE = re.compile(r"\d{12,14}")
+_YEAR = re.compile(r"(?:FY ?)?20[1-4]\d|FY ?\d\d")
+_SERIAL = re.compile(r"(\D*)\d[\d/-]{3,}")
+
+
+def check_sums(file: Lines, periods: Mapping[When, int], names: Names, options: ReadOptions) -> None:
+    body, orders = file.body, list[Hashable]()
+    for column in body.spare:
+        if column in body.settled or column in body.all_kept or not _may_matter(body, column, options):
+            continue
+        header, texts = body.layout.headers[column], body.texts(column)
+        values = [value for value in body.values(texts) if value or topic_of(header) == "type"]
+        if len(values) < 2 or not _sorts_rows(body, column, texts, values, options):
+            continue
+        orders = orders or [
+            (names.retailers[line.retailer], names.products[line.product] or line.product, periods[line.when])
+            for line in file.lines
+        ]
+        counted = set(values)
+        marked = [(order, texts[line.row]) for order, line in zip(orders, file.lines, strict=True) if line.likely > 0]
+        marked = [(order, text) for order, text in marked if text in counted]
+        if not determines([order for order, _ in marked], [text.casefold() for _, text in marked]):
+            doubt = "Lines that differ in this would be added together. Which are to be planned?"
+        elif _names_goods(body, column, values, options):
+            doubt = "These would all count as one product. Which are to be planned?"
+        else:
+            continue
+        raise kinds_question(body, column, doubt, *_own_role(body, column, values, options))
+
+
+def _own_role(body: Body, column: int, values: list[str], options: ReadOptions) -> list[Choice]:
+    header = body.layout.headers[column]
+    if _holds_years(body, column) and not body.layout.across:
+        return [column_choice("year", header, "all of them, as the calendar year of each period")]
+    if topic_of(header) == "status" or all(map(standing_of, values[:FEW])) or options.pools_products:
+        return []
+    return [column_choice("product", header, "all of them, each as a product of its own")]
+
+
+def _lacks_products(body: Body, options: ReadOptions) -> bool:
+    return "product" not in body.keys and body.layout.across != "product" and not options.pools_products
+
+
+def _holds_years(body: Body, column: int) -> bool:
+    """Beside periods that have none."""
+    period = body.layout.columns.get("period")
+    dated = period is not None and body.sample.days(period)
+    return not dated and mostly(map(_YEAR.fullmatch, body.sample.filled(column)))
+
+
+def _may_matter(body: Body, column: int, options: ReadOptions) -> bool:
+    """By its header. A document number, a place or a person does not."""
+    header = body.layout.headers[column]
+    topic, role = topic_of(header), role_of(header)
+    if topic in ("type", "status") or _holds_years(body, column):
+        return True
+    if header_words(header) in ("ref", "reference", "referencia"):  # an order's, or a product's
+        crossing = "retailer" in body.keys and not _each_has_one_retailer(body, body.texts(column))
+        return crossing and _lacks_products(body, options)
+    if topic == "goods" or role == "product":
+        # Beside a product, another code may tell its variants apart. A description only spells it in other ways.
+        finer = role == "product" and "desc" not in header_words(header) and body.sample.holds_words(column)
+        return _lacks_products(body, options) or (finer and not options.pools_products and not options.product)
+    return not topic and role != "retailer" and not body.sample.days(column) and not body.sample.has_cents(column)
+
+
+def _sorts_rows(body: Body, column: int, texts: list[str], values: list[str], options: ReadOptions) -> bool:
+    """By its values: a few repeated words, or something like a product."""
+    header = body.layout.headers[column]
+    topic, some = topic_of(header), values[:200]
+    if topic in ("type", "status") or role_of(header) == "product" or _holds_years(body, column):
+        return not (body.sample.numbers(column) and role_of(header) == "product" and max(map(len, some)) < 4)
+    pooled = options.pools_products or (not topic and options.columns.get("retailer") == "")
+    if pooled and not all(map(standing_of, some)):  # this may be the very column that the user wants added up
+        return False
+    lacking = _lacks_products(body, options)
+    if lacking and (topic == "goods" or mostly(map(_BARCODE.fullmatch, some))):
+        return True
+    retailers = body.keys.get("retailer") or [""] * len(texts)
+    rows = [row for row in body.rows if texts[row]]
+    each_has_one_retailer = _each_has_one_retailer(body, texts)
+    serials = [_SERIAL.fullmatch(value) for value in some]
+    if all(serials) and len({serial[1] for serial in serials if serial}) == 1:
+        periods = body.keys.get("period") or retailers
+        one_date = determines([texts[row] for row in rows], [periods[row] for row in rows])
+        is_document = each_has_one_retailer and (one_date or len(values) * FEW > len(rows) >= ENOUGH_ROWS)
+        return lacking and not is_document and (bool(serials[0] and serials[0][1]) or len(set(map(len, some))) == 1)
+    if body.sample.numbers(column) or mostly(map(is_place_or_person, some)):
+        return False
+    if each_has_one_retailer and not lacking and len(rows) >= ENOUGH_ROWS and len({retailers[row] for row in rows}) > 2:
+        return False  # the retailers' own branches or staff
+    return len(values) <= FEW or (lacking and len(values) * 3 <= len(rows) * 2)
+
+
+def _each_has_one_retailer(body: Body, texts: list[str]) -> bool:
+    retailers, rows = body.keys.get("retailer"), [row for row in body.rows if texts[row]]
+    return not retailers or determines([texts[row] for row in rows], [retailers[row] for row in rows])
+
+
+def _names_goods(body: Body, column: int, values: list[str], options: ReadOptions) -> bool:
+    """Even where no two lines meet: barcodes, and words that come again but go with neither retailer nor period."""
+    sample, topic = body.sample, topic_of(body.layout.headers[column])
+    texts = sample.texts(column)
+    if not _lacks_products(body, options) or "" in texts or topic not in ("goods", None):
+        return False
+    if all(map(_BARCODE.fullmatch, values)):
+        return True
+    if len(set(texts)) == len(texts) or any(standing_of(value) or is_grade(value) for value in values[:FEW]):
+        return False
+    keys = [sample.texts(body.layout.columns[role]) for role in ("retailer", "period") if role in body.keys]
+    return topic == "goods" or (len(keys) == 2 and not any(determines(key, texts) for key in keys))
+
+
+def without_repeated_files(files: list[Lines], log: Log) -> list[Lines]:
+    """Single quantities add up, so nothing else would show that a file was given twice."""
+    kept: list[tuple[Lines, Counter[Hashable]]] = []
+    for file in files:
+        comparable = len(files) > 1 and file.single
+        lines: Counter[Hashable] = Counter(
+            (*line[1:], tuple(file.table.rows[line.row])) for line in (file.lines if comparable else ())
+        )
+        if twin := next((other for other, theirs in kept if lines and lines == theirs), None):
+            what = f"{count(len(file.lines), 'line')} given twice, as {file.table.name} repeats {twin.table.name}"
+            rows = list(dict.fromkeys(line.row for line in file.lines))
+            log.leave_out(file.table.name, rows, what, round(sum(line.likely for line in file.lines)))
+            continue
+        for other, theirs in kept:
+            if shared := [line for line in file.lines if (*line[1:], tuple(file.table.rows[line.row])) in theirs]:
+                stake = f"{count(len(shared), 'line')} with {count(round(sum(each.likely for each in shared)), 'unit')}"
+                words = f"{quoted(file.table.name)} and {quoted(other.table.name)} both have the same {stake}."
+                log.decide(file.table.name, f"{words} Both count, so give only one file if they overlap.")
+        kept.append((file, lines))
+    return [file for file, _ in kept]
