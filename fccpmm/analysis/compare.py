@@ -1,23 +1,27 @@
 """Scenarios side by side."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from fccpmm.core.changes import book_changes, flattened
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.factory import Factory
 from fccpmm.core.fuzzy import ZERO
-from fccpmm.core.orders import OrderBook
+from fccpmm.core.orders import OrderBook, spelt_as_in
+from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.schema import KeyPath, dotted
 from fccpmm.core.settings import Settings
-from fccpmm.core.text import count, money, number
+from fccpmm.core.text import count, number
 from fccpmm.files.factory_tables import COLUMNS, FACTORY_FIELDS, FieldInfo, fields_of
 from fccpmm.results.result import Result
-from fccpmm.results.story import gap_words, key_figures
+from fccpmm.results.story import gap_words, key_figures, money_of
 
 Table = list[list[str]]  # rows of a label and one cell for each scenario
+UNNAMED = "(unnamed product)"
 GROUPS = {"costs": "{} (cost)", "retailer_defaults": "{} (default)"}
 
 
@@ -50,6 +54,20 @@ def _field_title(fields: Mapping[str, FieldInfo], path: KeyPath) -> str:
     return GROUPS.get(str(path[0]), "{}").format(info.title) if info else dotted(path).capitalize()
 
 
+def _common_names(first: OrderBook, second: OrderBook) -> tuple[dict[str, str], dict[str, str]]:
+    """For each book, the names under which its products match the other's."""
+    both = (*second.products, *first.products)
+    # Where each has one product, an unnamed one is the other's. Among several it is none of them.
+    unnamed = max(both) if len(both) == 2 else UNNAMED
+    before, after = ({name: spelt_as_in(both, name) or unnamed for name in book.products} for book in (first, second))
+    return before, after
+
+
+def _on_common_names(first: OrderBook, second: OrderBook) -> tuple[OrderBook, OrderBook]:
+    before, after = _common_names(first, second)
+    return first.with_products_renamed(before), second.with_products_renamed(after)
+
+
 def differing_inputs(results: Mapping[str, Result]) -> Table:
     problems = [result.problem for result in results.values()]
     inputs = [dict(flattened(problem.settings.data() | problem.factory.data())) for problem in problems]
@@ -57,9 +75,9 @@ def differing_inputs(results: Mapping[str, Result]) -> Table:
     rows = [[_title(path), *(_shown(each.get(path)) for each in inputs)] for path in paths]
     rows = [row for row in rows if len(set(row[1:])) > 1]
     first, *others = (problem.book for problem in problems)
-    if any(book.orders != first.orders for book in others):
-        changes = (book_changes(first, book).sentence() for book in others)
-        rows.insert(0, ["Orders and pins", count(len(first.orders), "order"), *changes])
+    changes = [book_changes(*_on_common_names(first, book)) for book in others]
+    if any(map(any, changes)):
+        rows.insert(0, ["Orders and pins", count(len(first.orders), "order"), *(each.sentence() for each in changes)])
     return rows
 
 
@@ -67,22 +85,35 @@ def figures_side_by_side(results: Mapping[str, Result]) -> Table:
     columns = []
     for result in results.values():
         status = {"optimal": "proven best", "feasible": f"gap {gap_words(result)}", "infeasible": "no plan exists"}
-        column = {"Status": status.get(result.status, "no plan found")}
+        column = {"Status": status.get(result.status, "no plan in time")}
         if result.best:
-            column |= {figure.label: figure.value for figure in key_figures(result.best)}
-            column["Profit on delivered units"] = money(result.best.earnings.delivered_profit)
+            column |= {figure.label: figure.value for figure in key_figures(result.problem, result.best, exact=True)}
+            column["Profit on delivered units"] = money_of(result.problem).exact(result.best.earnings.delivered_profit)
         columns.append(column)
     labels = dict.fromkeys(label for column in columns for label in column)
     return [[label, *(column.get(label, "–") for column in columns)] for label in labels]
 
 
-def with_orders_of_both(first: Problem, second: Problem) -> Problem:
-    """The second problem, with the orders that only the first has too; for drawing, not for solving."""
-    book = OrderBook(
-        (*second.book.orders, *book_changes(first.book, second.book).removed),
-        {**first.book.labels, **second.book.labels},
-    )
-    return Problem(book, Factory.of({"price": 0, "periods": max(first.horizon, second.horizon)}), second.settings)
+class Both(NamedTuple):
+    """For drawing, not for solving."""
+
+    problem: Problem
+    before: Plan
+    after: Plan
+
+
+def with_orders_of_both(first: Result, second: Result) -> Both:
+    """The second problem with the orders that only the first has too, and both plans' decisions under its names."""
+    books = first.problem.book, second.problem.book
+    before, after = _on_common_names(*books)
+    book = OrderBook((*after.orders, *book_changes(before, after).removed), {**before.labels, **after.labels})
+    factory = Factory.of({"price": 0, "periods": max(first.problem.horizon, second.problem.horizon)})
+    plans = []
+    for result, names in zip((first, second), _common_names(*books), strict=True):
+        assert result.best
+        decisions = tuple(each._replace(product=names[each.product]) for each in result.best.plan.decisions)
+        plans.append(replace(result.best.plan, decisions=decisions))
+    return Both(Problem(book, factory, second.problem.settings), *plans)
 
 
 def profit_bridge(before: CheckedPlan, after: CheckedPlan) -> dict[str, Fraction]:

@@ -10,11 +10,12 @@ from fccpmm.core.earnings import Sales
 from fccpmm.core.fuzzy import ProfitRange, Triangle, Window, coverage, optimistic_value
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
-from fccpmm.core.text import money, number
+from fccpmm.core.text import Money, number
 from fccpmm.results.result import Result
+from fccpmm.results.story import money_of
 
 REFERENCE = {0.0: "λ = 0 (necessity)", 0.25: "0.25", 0.5: "0.5", 0.75: "0.75", 1.0: "λ = 1 (possibility)"}
-HOVER = "At least %{x:,.0f} with confidence %{y:.2f}<extra></extra>"
+HOVER = "%{x:,.0f} or more, with confidence %{y:.2f}<extra></extra>"
 Points = tuple[list[float], list[float]]
 
 
@@ -42,15 +43,15 @@ def delivered_curve(problem: Problem, checked: CheckedPlan, span: tuple[float, f
     return [span[0], low, *profits, high, span[1]], [1, 1, *map(float, falling), 0, 0]
 
 
-def _profit_axes(span: tuple[float, float]) -> Figure:
-    x = axis("Profit reached, or more", range=span, **style.MONEY)
+def _profit_axes(span: tuple[float, float], money: Money) -> Figure:
+    x = style.money_axis("Profit reached, or more", money, range=span)
     return style.figure(360, x, axis("Confidence (m<sub>λ</sub>)", range=[-0.04, 1.1], dtick=0.25))
 
 
 def profit_confidence(problem: Problem, checked: CheckedPlan) -> Figure:
     settings, earnings = problem.settings, checked.earnings
     span, beta, likely = _span(earnings.profit_range), float(settings.beta), float(earnings.profit_range.likely)
-    chart = _profit_axes(span)
+    chart = _profit_axes(span, money := money_of(problem))
     for optimism, name in REFERENCE.items():
         x, y = demand_curve(earnings.profit_range, optimism, span)
         chart.add_scatter(
@@ -119,7 +120,7 @@ def overlaid_confidence(results: Mapping[str, Result]) -> Figure:
     """Each scenario's curve on its own revenue basis, with its β marked."""
     planned = {name: (result.problem, result.best) for name, result in results.items() if result.best}
     span = _span(*(checked.earnings.profit_range for _, checked in planned.values()))
-    chart = _profit_axes(span)
+    chart = _profit_axes(span, money_of(*(problem for problem, _ in planned.values())))
     for index, (name, (problem, checked)) in enumerate(planned.items()):
         x, y = demand_curve(checked.earnings.profit_range, float(problem.settings.optimism), span)
         if problem.settings.revenue == "delivered":

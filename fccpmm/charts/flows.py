@@ -1,25 +1,29 @@
-"""What the factory does, period by period."""
+"""What the factory does, period by period. Where a chart takes a product, None means all of them."""
 
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from fccpmm.analysis.capacity import room_for_new_units
 from fccpmm.charts import style
 from fccpmm.charts.style import Figure, axis, period_axis
-from fccpmm.core.factory_parts import Machine
-from fccpmm.core.ledgers import machine_ledger, material_ledger
+from fccpmm.core.ledgers import material_ledger
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
+from fccpmm.core.products import STORES
+from fccpmm.core.text import number
 
 STORE_COLOURS = {"product": style.NEW, "returned": style.COLLECTED, "material": style.MATERIAL}
-MOST_MACHINES = 6
+MOST_MATERIALS = 40
+MATERIAL_FIGURES = ("ordered", "arrived", "recovered", "used", "stock")
+PURCHASE = {"symbol": "diamond", "size": 10, "color": style.MATERIAL, "line": {"color": "white", "width": 1}}
 
 
 def _by_period(problem: Problem, height: int, title: str, ticks: int = 13, **layout: Any) -> Figure:
     return style.figure(height, period_axis(problem, ticks), axis(title, rangemode="tozero", **style.MONEY), **layout)
 
 
-def _series(problem: Problem, name: str, values: Sequence[float | None], figure: str = "%{y:,.0f}") -> dict[str, Any]:
+def series(problem: Problem, name: str, values: Sequence[float | None], figure: str = "%{y:,.0f}") -> dict[str, Any]:
     names = [f"{name}, {style.safe(problem.period_name(period))}" for period in problem.periods]
     hover = f"%{{hovertext}}: {figure}<extra></extra>"
     return {"x": list(problem.periods), "y": values, "name": name, "hovertext": names, "hovertemplate": hover}
@@ -32,30 +36,42 @@ def _materials(problem: Problem, plan: Plan, figure: str) -> list[float]:
     return list(totals.values())
 
 
-def _mode(problem: Problem) -> str:
+def line_mode(problem: Problem) -> str:
     return "lines+markers" if problem.horizon <= 60 else "lines"
 
 
-def production(problem: Problem, plan: Plan) -> Figure:
-    chart = _by_period(problem, 320, "Units", barmode="stack")
-    chart.add_bar(**_series(problem, "Made new", plan.by_period("processed")), marker_color=style.NEW)
-    hatched = {"color": style.REMADE, "pattern": {"shape": "/", "solidity": 0.12, "fillmode": "overlay"}}
-    chart.add_bar(**_series(problem, "Remade from returns", plan.by_period("reprocessed")), marker=hatched)
-    delivered = _series(problem, "Delivered", plan.by_period("delivered"))
-    chart.add_scatter(**delivered, mode=_mode(problem), line={"color": style.DELIVERED, "width": 2.5})
-    bought = _series(problem, "Material bought", [units or None for units in _materials(problem, plan, "ordered")])
-    diamond = {"symbol": "diamond", "size": 10, "color": style.MATERIAL, "line": {"color": "white", "width": 1}}
-    chart.add_scatter(**bought, mode="markers", marker=diamond)
+def part_of(plan: Plan, product: str | None) -> Plan:
+    return plan if product is None else plan.of_product(product)
+
+
+def stores_shown(problem: Problem, product: str | None = None) -> tuple[str, ...]:
+    """Several materials have units of their own, which cannot be added up, so `materials` shows those."""
+    return (*STORES, "material") if problem.materials and not problem.factory.materials and product is None else STORES
+
+
+def production(problem: Problem, plan: Plan, product: str | None = None) -> Figure:
+    chart, own = _by_period(problem, 320, "Units", barmode="stack"), part_of(plan, product)
+    chart.add_bar(**series(problem, "Made new", own.by_period("processed")), marker_color=style.NEW)
+    remade = series(problem, "Remade from returns", own.by_period("reprocessed"))
+    chart.add_bar(**remade, marker=style.hatched(style.REMADE))
+    delivered = series(problem, "Delivered", own.by_period("delivered"))
+    chart.add_scatter(**delivered, mode=line_mode(problem), line={"color": style.DELIVERED, "width": 2.5})
+    if "material" in stores_shown(problem, product):
+        bought = series(problem, "Material bought", [units or None for units in _materials(problem, plan, "ordered")])
+        chart.add_scatter(**bought, mode="markers", marker=PURCHASE)
     return chart
 
 
-def stock(problem: Problem, plan: Plan, store: str) -> Figure:
+def stock(problem: Problem, plan: Plan, store: str, product: str | None = None) -> Figure:
     chart, limit = _by_period(problem, 220, "Units", ticks=4), getattr(problem.factory.storage, store)
-    held: Sequence[float] = (
-        _materials(problem, plan, "stock") if store == "material" else plan.by_period(f"stock_{store}")
-    )
+    if store == "material":
+        held: Sequence[float] = _materials(problem, plan, "stock")
+    else:
+        held = part_of(plan, product).by_period(f"stock_{store}")
+        if product is not None or len(problem.products) == 1:
+            limit = problem.storage_limit(product or next(iter(problem.products)), store)
     chart.add_bar(
-        **_series(problem, f"{store.capitalize()} stock", held), marker_color=STORE_COLOURS[store], showlegend=True
+        **series(problem, f"{store.capitalize()} stock", held), marker_color=STORE_COLOURS[store], showlegend=True
     )
     if limit is None:
         return chart
@@ -66,33 +82,70 @@ def stock(problem: Problem, plan: Plan, store: str) -> Figure:
     return chart
 
 
-def machine_load(problem: Problem, plan: Plan) -> Figure:
-    def load(machine: Machine) -> list[float | None]:
-        return [
-            float(now.load / now.capacity) if now.capacity else None for now in loads if now.machine == machine.name
-        ]
+def materials_shown(problem: Problem, plan: Plan, product: str | None = None) -> list[str]:
+    """Those that the product uses or yields; the most spent on first, if there are too many for a chart."""
+    own = (
+        problem.materials
+        if product is None
+        else {**problem.products[product].materials, **problem.products[product].recovers}
+    )
+    names = [name for name in problem.materials if name in own and problem.factory.materials]
+    if len(names) > MOST_MATERIALS:
+        names.sort(key=lambda n: -problem.materials[n].cost * sum(plan.ordered[n, t] for t in problem.periods))
+    return names[:MOST_MATERIALS]
 
-    loads = machine_ledger(problem, plan)
-    y = axis("Machine load", range=[0, 1.06], tickformat=".0%", dtick=0.25)
-    chart = style.figure(260, period_axis(problem), y, showlegend=True)
-    busiest = sorted(problem.factory.machines, key=lambda machine: -sum(filter(None, load(machine))))[:MOST_MACHINES]
-    for number, machine in enumerate(busiest):
-        series = _series(problem, style.short(machine.name, 28), load(machine), "%{y:.0%}")
-        chart.add_scatter(**series, mode=_mode(problem), line=style.series_line(number) | {"width": 2}, marker_size=4)
+
+def materials(problem: Problem, plan: Plan, names: Sequence[str]) -> Figure:
+    """A row for each material: its stock as a shade, against its own highest, and a mark for each purchase."""
+    ledger = {(now.material, now.period): now for now in material_ledger(problem, plan)}
+    rows = [[ledger[name, period] for period in problem.periods] for name in names]
+    height = 110 + len(names) * (30 if len(names) <= 8 else 18)
+    chart = style.figure(height, period_axis(problem), style.rows_axis(names), showlegend=True)
+    peaks = [max(now.stock for now in row) or 1 for row in rows]
+    chart.add_heatmap(
+        x=list(problem.periods),
+        y=list(range(len(names))),
+        z=[[float(now.stock / peak) for now in row] for row, peak in zip(rows, peaks, strict=True)],
+        zmin=0,
+        zmax=1,
+        colorscale=[[0, style.faded(style.GREY, 0.08)], [1, style.faded(style.SKY, 0.85)]],
+        showscale=False,
+        xgap=2 * (problem.horizon <= 60),
+        ygap=2,
+        hovertext=[
+            [
+                f"<b>{style.safe(now.material)}, {style.safe(problem.period_name(now.period))}</b><br>"
+                + "<br>".join(f"{part.capitalize()}: {number(getattr(now, part))}" for part in MATERIAL_FIGURES)
+                for now in row
+            ]
+            for row in rows
+        ],
+        hoverinfo="text",
+    )
+    square = {"symbol": "square", "size": 13, "color": style.SKY}
+    chart.add_scatter(x=[None], y=[None], mode="markers", marker=square, name="In stock (fullest at its own peak)")
+    won = {"symbol": "triangle-up", "size": 9, "color": style.REMADE}
+    for name, figure, marker, shift in (("Ordered", "ordered", PURCHASE, -0.15), ("Won back", "recovered", won, 0.15)):
+        marks = [(now.period + shift, y) for y, row in enumerate(rows) for now in row if getattr(now, figure)]
+        if marks:
+            x, y = zip(*marks, strict=True)
+            chart.add_scatter(x=x, y=y, mode="markers", marker=marker, name=name, hoverinfo="skip")
+    chart.update_layout(legend={"y": 1 + 6 / height})
     return chart
 
 
-def recycling(problem: Problem, plan: Plan) -> Figure:
-    chart = _by_period(problem, 300, "Units")
+def recycling(problem: Problem, plan: Plan, product: str | None = None) -> Figure:
+    chart, own = _by_period(problem, 300, "Units"), part_of(plan, product)
     for name, flow, colour, shape in (
         ("Collected", "collected", style.COLLECTED, ""),
         ("Remade", "reprocessed", style.REMADE, "/"),
+        ("Dismantled", "dismantled", style.MATERIAL, "."),
         ("Disposed of", "disposed", style.DISPOSED, "x"),
     ):
-        marker = {"color": colour, "pattern": {"shape": shape, "solidity": 0.12, "fillmode": "overlay"}}
-        chart.add_bar(**_series(problem, name, plan.by_period(flow)), marker=marker)
-    held = _series(problem, "Held at the period's end", plan.by_period("stock_returned"))
-    chart.add_scatter(**held, mode=_mode(problem), line={"color": style.HELD, "dash": "dot", "width": 2})
+        if flow != "dismantled" or own.total(flow):
+            chart.add_bar(**series(problem, name, own.by_period(flow)), marker=style.hatched(colour, shape))
+    held = series(problem, "Held at the period's end", own.by_period("stock_returned"))
+    chart.add_scatter(**held, mode=line_mode(problem), line={"color": style.HELD, "dash": "dot", "width": 2})
     return chart
 
 
@@ -109,10 +162,10 @@ def demand_against_capacity(problem: Problem) -> Figure:
         "width": 3,
     }
     chart.add_bar(
-        **_series(problem, "Likely demand, with its low and high", likely), error_y=spread, marker_color=style.SKY
+        **series(problem, "Likely demand, with its low and high", likely), error_y=spread, marker_color=style.SKY
     )
-    capacity = [problem.units_that_fit(problem.book.products[0], period) for period in problem.periods]
-    if None not in capacity and len(problem.products) == 1:
+    if capacity := room_for_new_units(problem):
+        name = "Capacity for new units" + ", in the mix ordered and before setups" * (len(problem.book.products) > 1)
         line = {"color": style.RED, "dash": "dash", "shape": "hvh"}
-        chart.add_scatter(**_series(problem, "Capacity for new units", capacity), mode="lines", line=line)
+        chart.add_scatter(**series(problem, name, capacity), mode="lines", line=line)
     return chart

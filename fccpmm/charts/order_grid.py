@@ -1,7 +1,7 @@
-"""Heatmaps of retailers by periods."""
+"""Heatmaps of retailers by periods, for one product or (with None) for all of them together."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from fccpmm.charts import style
 from fccpmm.charts.style import Figure, axis, safe
@@ -12,6 +12,7 @@ from fccpmm.core.problem import Problem
 
 RETAILERS_AT_ONCE = 25
 MOST_PERIODS_WITH_SYMBOLS = 60
+MOST_IN_A_HOVER = 12
 NO_ORDER = "No order"
 PALE_BLUE = "#BBDDF2"
 
@@ -28,6 +29,13 @@ OUTCOMES = {
     "Late": Kind(style.ORANGE, "L", "black"),
     "Rejected": Kind("#C9CDD3", "×", "#444"),
 }
+SHARED_OUTCOMES = {
+    "On time": OUTCOMES["On time"],
+    "Some late": Kind(style.SKY, "L", "black"),
+    "Some rejected": Kind(style.ORANGE, "◐", "black"),
+    "Rejected": OUTCOMES["Rejected"],
+}
+MIXED = {"Differs by product": Kind("#6B5B95", "◐")}
 FIRMNESS = {
     "Always accepted": Kind(style.BLUE, "✓"),
     "Mostly": Kind(style.SKY, "+", "black"),
@@ -49,30 +57,59 @@ def retailer_pages(problem: Problem, size: int = RETAILERS_AT_ONCE) -> list[list
     return [names[first : first + size] for first in range(0, len(names), size)]
 
 
+def _cells(problem: Problem, retailers: Sequence[str], product: str | None) -> dict[tuple[int, int], list[Order]]:
+    """The orders at each period and row."""
+    cells: dict[tuple[int, int], list[Order]] = {}
+    for row, retailer in enumerate(retailers):
+        for order in problem.book.by_retailer[retailer]:
+            if product in (None, order.product):
+                cells.setdefault((order.period, row), []).append(order)
+    return cells
+
+
+def _shares_cells(problem: Problem, product: str | None) -> bool:
+    return product is None and len(problem.book.products) > 1
+
+
+def _hover(problem: Problem, orders: list[Order], outcomes: list[tuple[str, str]]) -> str:
+    order, (name, detail) = orders[0], outcomes[0]
+    if len(orders) == 1:
+        low, likely, high = order.demand
+        pinned = f"<br>Pinned to {order.pin}" if order.pin else ""
+        title = f"<b>{safe(problem.order_name(order.key))}: {name.lower()}</b>"
+        return f"{title}<br>Order: {low:,} / {likely:,} / {high:,}{detail}{pinned}"
+    lines = [
+        f"{style.short(each.product)} ({each.demand.likely:,}): {kind.lower()}"
+        for each, (kind, _) in zip(orders, outcomes, strict=True)
+    ]
+    more = [f"and {len(lines) - MOST_IN_A_HOVER:,} more"] * (len(lines) > MOST_IN_A_HOVER)
+    title = f"<b>{safe(order.retailer)}, {safe(problem.period_name(order.period))}</b>"
+    return "<br>".join([title, *lines[:MOST_IN_A_HOVER], *more])
+
+
+def _agreed(kinds: set[str]) -> str:
+    return next(iter(kinds if len(kinds) == 1 else MIXED))
+
+
 def _grid(
-    problem: Problem, retailers: Sequence[str], kinds: Mapping[str, Kind], cell: Callable[[Order], tuple[str, str]]
+    problem: Problem,
+    retailers: Sequence[str],
+    product: str | None,
+    kinds: Mapping[str, Kind],
+    cell: Callable[[Order], tuple[str, str]],
+    blend: Callable[[set[str]], str] = _agreed,
 ) -> Figure:
-    """`cell` gives an order's kind and the lines to show on hovering."""
+    """`cell` gives an order's kind and the lines to show on hovering; `blend` gives one kind for a cell's orders."""
     rows = range(len(retailers))
-    names = [style.short(name, 28) for name in retailers]
-    y = axis(
-        "", tickvals=list(rows), ticktext=names, range=[len(retailers) - 0.5, -0.5], showgrid=False, zeroline=False
-    )
     height = 110 + len(retailers) * (40 if len(retailers) <= 8 else 22)
-    chart = style.figure(height, style.period_axis(problem), y, hoverdistance=25)
+    chart = style.figure(height, style.period_axis(problem), style.rows_axis(retailers), hoverdistance=25)
     codes = [[len(kinds)] * problem.horizon for _ in rows]
-    points = []
-    for row in rows:
-        for order in problem.book.by_retailer[retailers[row]]:
-            name, detail = cell(order)
-            codes[row][order.period - 1] = list(kinds).index(name)
-            low, likely, high = order.demand
-            hover = (
-                f"<b>{safe(problem.order_name(order.key))}: {name.lower()}</b><br>Order: {low:,} / {likely:,} / "
-                f"{high:,}"
-            )
-            pinned = f"<br>Pinned to {order.pin}" if order.pin else ""
-            points.append((order.period, row, kinds[name], f"{hover}{detail}{pinned}", bool(order.pin)))
+    points: list[tuple[Any, ...]] = []
+    for (period, row), orders in _cells(problem, retailers, product).items():
+        outcomes = [cell(order) for order in orders]
+        name = blend({kind for kind, _ in outcomes})
+        codes[row][period - 1] = list(kinds).index(name)
+        points.append((period, row, kinds[name], _hover(problem, orders, outcomes), any(each.pin for each in orders)))
     legend = {**kinds, NO_ORDER: Kind(style.faded(style.GREY, 0.08), "")}
     scale = [[(code + edge) / len(legend), kind.colour] for code, kind in enumerate(legend.values()) for edge in (0, 1)]
     gap = 2 if problem.horizon <= MOST_PERIODS_WITH_SYMBOLS else 0
@@ -89,7 +126,7 @@ def _grid(
         ygap=2,
     )
     # Heatmap cells cannot be clicked in Streamlit, so points on top carry the symbols, hovers and clicks.
-    x, y_, kind, hovers, _ = zip(*points, strict=True)
+    x, y_, kind, hovers = ([point[place] for point in points] for place in range(4))
     chart.add_scatter(
         x=x,
         y=y_,
@@ -119,7 +156,19 @@ def _grid(
     return chart
 
 
-def decisions(problem: Problem, plan: Plan, retailers: Sequence[str]) -> Figure:
+def _shared_outcome(kinds: set[str]) -> str:
+    if "Rejected" in kinds:
+        return "Rejected" if len(kinds) == 1 else "Some rejected"
+    return "On time" if kinds == {"On time"} else "Some late"
+
+
+def decisions(
+    problem: Problem,
+    plan: Plan,
+    retailers: Sequence[str],
+    product: str | None = None,
+    flipped: Collection[OrderKey] = (),
+) -> Figure:
     """The accepted-order heatmap, with each retailer's acceptance against its promise beside it."""
 
     def cell(order: Order) -> tuple[str, str]:
@@ -132,7 +181,16 @@ def decisions(problem: Problem, plan: Plan, retailers: Sequence[str]) -> Figure:
         )
         return decision.outcome.capitalize(), f"<br>Supply: {decision.supply:,} (m<sub>λ</sub> {covered:.2f}){parts}"
 
-    chart = _grid(problem, retailers, OUTCOMES, cell)
+    if _shares_cells(problem, product):
+        chart = _grid(problem, retailers, product, SHARED_OUTCOMES, cell, _shared_outcome)
+    else:
+        chart = _grid(problem, retailers, product, OUTCOMES, cell)
+    cells = _cells(problem, retailers, product) if flipped else {}
+    if marks := [place for place, orders in cells.items() if any(order.key in flipped for order in orders)]:
+        size = 16 if problem.horizon > 26 or len(retailers) > 8 else 28
+        frame = {"symbol": "square-open", "size": size, "color": style.YELLOW, "line": {"width": 3}}
+        x, y = zip(*marks, strict=True)
+        chart.add_scatter(x=x, y=y, mode="markers", marker=frame, name="Flipped by the last move", hoverinfo="skip")
     counts = [
         (plan.accepted_per_retailer[name], problem.quota(name), len(problem.book.by_retailer[name]))
         for name in retailers
@@ -167,22 +225,31 @@ def decisions(problem: Problem, plan: Plan, retailers: Sequence[str]) -> Figure:
         hoverinfo="text",
     )
     beside = axis(
-        "Share accepted", domain=[0.83, 1], range=[0, 1.04], tickformat=".0%", tickvals=[0, 0.5, 1], anchor="y"
+        "Share accepted" if product is None else "Accepted, all products",
+        domain=[0.83, 1],
+        range=[0, 1.04],
+        tickformat=".0%",
+        tickvals=[0, 0.5, 1],
+        anchor="y",
     )
     chart.update_layout(xaxis={"domain": [0, 0.8]}, xaxis2=beside)
     return chart
 
 
-def firmness(problem: Problem, shares: Mapping[OrderKey, float], retailers: Sequence[str]) -> Figure:
+def firmness(
+    problem: Problem, shares: Mapping[OrderKey, float], retailers: Sequence[str], product: str | None = None
+) -> Figure:
     def cell(order: Order) -> tuple[str, str]:
         share = shares[order.key]
         name = "Always accepted" if share == 1 else "Mostly" if share >= 0.5 else "Seldom" if share else "Never"
         return name, f"<br>Accepted in {share:.0%} of the map's plans"
 
-    return _grid(problem, retailers, FIRMNESS, cell)
+    return _grid(problem, retailers, product, FIRMNESS | MIXED if _shares_cells(problem, product) else FIRMNESS, cell)
 
 
-def changed_decisions(problem: Problem, before: Plan, after: Plan, retailers: Sequence[str]) -> Figure:
+def changed_decisions(
+    problem: Problem, before: Plan, after: Plan, retailers: Sequence[str], product: str | None = None
+) -> Figure:
     """`problem` has the orders of both plans."""
 
     def cell(order: Order) -> tuple[str, str]:
@@ -197,4 +264,9 @@ def changed_decisions(problem: Problem, before: Plan, after: Plan, retailers: Se
 
     same_orders = before.by_key.keys() == after.by_key.keys()
     kinds = {name: kind for name, kind in CHANGES.items() if not (same_orders and name.startswith("Only"))}
-    return _grid(problem, retailers, kinds, cell)
+
+    def blend(found: set[str]) -> str:
+        """A change to one order shows, even if the cell's others stay as they were."""
+        return _agreed({kind for kind in found if not kind.endswith("in both")} or found)
+
+    return _grid(problem, retailers, product, kinds | MIXED if _shares_cells(problem, product) else kinds, cell, blend)

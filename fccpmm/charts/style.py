@@ -1,12 +1,14 @@
 """One look for every chart: the Okabe-Ito palette, which is colour-blind safe and reads on light and dark."""
 
 import html
+from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
 import plotly.graph_objects as go
 
 from fccpmm.core.problem import Problem
+from fccpmm.core.text import Money
 
 Figure = Any  # Plotly has no type information.
 
@@ -49,6 +51,20 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
     return {"title": {"text": title, "standoff": 8}, "automargin": True, "fixedrange": True, **options}
 
 
+def money_axis(title: str, money: Money, **options: Any) -> dict[str, Any]:
+    return axis(safe(money.title(title)), **MONEY, **options)
+
+
+def rows_axis(names: Sequence[str], most: int = 28, **options: Any) -> dict[str, Any]:
+    """Names from top to bottom at 0, 1, 2…, so that one such as 007 stays text."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name, most) for name in names]}
+    return axis("", **ticks, range=[len(names) - 0.5, -0.5], showgrid=False, zeroline=False, **options)
+
+
+def hatched(colour: str, shape: str = "/") -> dict[str, Any]:
+    return {"color": colour, "pattern": {"shape": shape, "solidity": 0.12, "fillmode": "overlay"}}
+
+
 def period_axis(problem: Problem, most_ticks: int = 13, **options: Any) -> dict[str, Any]:
     labels = problem.labels
     room = most_ticks * 2 if max(map(len, labels.values())) <= 3 else most_ticks
@@ -69,6 +85,7 @@ def mark(
     chart: Figure, x: float, y: float, label: str, colour: str, shift: tuple[int, int], symbol: str = "circle"
 ) -> None:
     """A labelled point; `shift` moves the label, in pixels."""
+    label = safe(label)
     marker = {"size": 12, "color": colour, "symbol": symbol, "line": {"color": "white", "width": 1.5}}
     chart.add_scatter(x=[x], y=[y], mode="markers", marker=marker, showlegend=False, hovertext=label, hoverinfo="text")
     side = "left" if shift[0] > 0 else "right"

@@ -34,11 +34,12 @@ from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.source import Source
 from fccpmm.results.notices import notices_of
 from fccpmm.results.result import Result
+from fccpmm.results.story import money_of
 from fccpmm.solver.planner import shared_planner
 
 NO_PLAN, BAD_INPUT = 1, 2
 START_UP = 0.2  # seconds of starting the solver and reading files that do not count against the time limit
-SWEEP_COLUMNS = (*options.SWEPT, "status", "profit", "bound", "delivered_profit", "accepted")
+SWEEP_COLUMNS = (*options.SWEPT, "status", "profit", "bound", "delivered_profit", "accepted", "average_profit")
 
 
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
@@ -112,7 +113,8 @@ def check(plan: str, as_json: bool, **given: Any) -> None:
         click.echo(json.dumps(checked.to_dict(), indent=1, ensure_ascii=False))
     else:
         verdict = f"has {count(len(checked.violations), 'violation')}" if checked.violations else "keeps every rule"
-        click.echo(f"The plan {verdict}. Its profit is {money(checked.profit)}.")
+        profit, average = map(money_of(problem).exact, (checked.earnings.profit, checked.earnings.average_profit))
+        click.echo(f"The plan {verdict}. Its profit is {profit}. On average it earns {average}.")
         for rule, where, message in checked.violations:
             click.echo(f"  {rule}, {where}: {message}")
     sys.exit(NO_PLAN if checked.violations else 0)
@@ -142,10 +144,12 @@ def _tell_failures(cells: dict[Point, Answer]) -> None:
 def _sweep_row(point: Point, answer: Answer) -> list[object]:
     row: list[object] = [*map(plain, point)]
     if isinstance(answer, SolverError):
-        return [*row, "failed", None, None, None, None]
+        return [*row, "failed", None, None, None, None, None]
     best = answer.best
-    details = [cents(best.earnings.delivered_profit), len(best.plan.accepted)] if best else [None, None]
-    return [*row, answer.status, answer.profit, answer.bound, *details]
+    row += [answer.status, answer.profit, answer.bound]
+    if best is None:
+        return [*row, None, None, None]
+    return [*row, cents(best.earnings.delivered_profit), len(best.plan.accepted), cents(best.earnings.average_profit)]
 
 
 @commands.command()

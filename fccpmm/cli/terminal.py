@@ -11,7 +11,7 @@ import click
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count, listing, money, whole
+from fccpmm.core.text import count, listing
 from fccpmm.results import story
 from fccpmm.results.bottleneck import bottleneck
 from fccpmm.results.by_product import contributions
@@ -56,7 +56,8 @@ def status_line(first: str) -> Iterator[Callable[[str], None]]:
 def progress_words(result: Result) -> str:
     if result.profit is None:
         return "Searching for a first plan…"
-    return f"Best plan so far {money(result.profit)}, gap {story.gap_words(result)}. Ctrl-C stops and keeps it."
+    profit = story.money_of(result.problem)(result.profit)
+    return f"Best plan so far {profit}, gap {story.gap_words(result)}. Ctrl-C stops and keeps it."
 
 
 def _products(problem: Problem, plan: Plan) -> list[str]:
@@ -64,7 +65,7 @@ def _products(problem: Problem, plan: Plan) -> list[str]:
     lines = ["", f"{'Product':<36}{'Served':>8}{'Margin':>16}"]
     for name, each in found[:MOST_LISTED]:
         served = "–" if each.served_share is None else f"{each.served_share:.0%}"
-        lines.append(f"{name:<36}{served:>8}{whole(each.margin):>16}")
+        lines.append(f"{name:<36}{served:>8}{story.money_of(problem)(each.margin):>16}")
     return lines + [f"… and {count(len(found) - MOST_LISTED, 'more product')}."] * (len(found) > MOST_LISTED)
 
 
@@ -73,11 +74,17 @@ def summary(result: Result) -> str:
     if best is None:
         repairs = [f"  - {repair.sentence(problem)}" for repair in result.repairs]
         return "\n".join([*lines, *result.causes, *(["Any one of these gives a plan:"] * bool(repairs)), *repairs])
-    lines += [story.proof(result), *filter(None, [story.shortfall_warning(best)]), ""]
-    figures = {figure.label: figure.value for figure in story.key_figures(best)}
+    money = story.money_of(problem).exact
+    lines += [
+        story.AVERAGE_ASSUMPTION,
+        story.proof(result),
+        *filter(None, [story.shortfall_warning(problem, best)]),
+        "",
+    ]
+    figures = {figure.label: figure.value for figure in story.key_figures(problem, best, exact=True)}
     figures |= {"": "", "Revenue": money(best.earnings.revenue)}
     figures |= {f"  {COST_TITLES[name]}": money(-cost) for name, cost in best.earnings.costs.items() if cost}
-    lines += [f"{label:<36}{value:>24}".rstrip() for label, value in figures.items()]
+    lines += [f"{label:<36}{value:>28}".rstrip() for label, value in figures.items()]
     lines += _products(problem, best.plan) if problem.has_products else []
     lines += ["", bottleneck(problem, best.plan)]
     for name, orders in list(problem.book.by_retailer.items())[:MOST_LISTED]:

@@ -30,6 +30,7 @@ class CheckedPlan:
         return {
             "profit": self.profit,
             "delivered_profit": cents(earnings.delivered_profit),
+            "average_profit": cents(earnings.average_profit),
             "profit_range": _range_data(earnings.profit_range),
             "delivered_range": _range_data(earnings.delivered_range),
             "stability": stability and stability.data(),

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from math import lcm
+from math import fsum, lcm
 
 from fccpmm.core.factory_parts import Costs
 from fccpmm.core.fuzzy import ONE, ZERO, ProfitRange, Triangle, optimistic_value, pessimistic_value
@@ -37,6 +37,8 @@ class Earnings:
     profit_range: ProfitRange
     delivered_range: ProfitRange
     costs: dict[str, Fraction]
+    average_profit: Fraction  # with each order triangular, and paid on the lesser of demand and supply
+    demand_met: float  # on average, as a share of what the accepted orders want
 
     @property
     def total_cost(self) -> Fraction:
@@ -45,6 +47,17 @@ class Earnings:
     @property
     def revenue(self) -> Fraction:
         return self.profit + self.total_cost
+
+
+def average_unsold(demand: Triangle, supply: int) -> float:
+    """The mean of max(0, supply − demand), for a demand with a triangular distribution."""
+    low, likely, high = demand
+    if supply <= low:
+        return 0.0
+    if supply <= likely:
+        return (supply - low) ** 3 / (3 * (high - low) * (likely - low))
+    unmet = (high - supply) ** 3 / (3 * (high - low) * (high - likely)) if supply < high else 0
+    return supply - sum(demand) / 3 + unmet
 
 
 class Sales:
@@ -89,6 +102,16 @@ class Sales:
         if hurwicz == 1:
             return reached
         return hurwicz * reached + (1 - hurwicz) * self.stayed_under(optimism, confidence, capped=capped)
+
+    def on_average(self) -> tuple[Fraction, float]:
+        """The mean revenue, and the share of the mean demand that is met."""
+        revenue, sold, wanted = ZERO, 0.0, 0.0
+        for (price, _), orders in self._groups.items():
+            # Exact sums over thousands of different denominators would be slow, and far finer than a cent.
+            units = sum(supply for _, supply in orders) - Fraction(fsum(average_unsold(*each) for each in orders))
+            revenue, sold = revenue + price * units, sold + units
+            wanted += sum(sum(demand) for demand, _ in orders) / 3
+        return revenue, sold / wanted if wanted else 0.0
 
     def range_less(self, cost: Fraction, *, capped: bool) -> ProfitRange:
         return ProfitRange(*(self.at(corner, capped=capped) - cost for corner in _CORNERS))
@@ -148,10 +171,13 @@ def earnings_of(problem: Problem, plan: Plan) -> Earnings:
         sales.mixed(settings.optimism, settings.beta, settings.hurwicz, capped=capped) - cost
         for capped in (False, True)
     )
+    average_revenue, demand_met = sales.on_average()
     return Earnings(
         profit=on_demand if settings.revenue == "demand" else on_delivered,
         delivered_profit=on_delivered,
         profit_range=sales.range_less(cost, capped=False),
         delivered_range=sales.range_less(cost, capped=True),
         costs=costs,
+        average_profit=average_revenue - cost,
+        demand_met=demand_met,
     )

@@ -1,6 +1,7 @@
 """How figures and lists are written for people."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from fractions import Fraction
 
 Figure = Fraction | float | int
@@ -25,6 +26,26 @@ def money(value: Figure, *, signed: bool = False) -> str:
 
 def whole(value: Figure, *, signed: bool = False) -> str:
     return money(round(value), signed=signed)
+
+
+@dataclass(frozen=True)
+class Money:
+    """Money in a factory's currency. A call rounds as a person would: the cents count only below 100."""
+
+    currency: str | None = None
+
+    def __call__(self, value: Figure, *, signed: bool = False) -> str:
+        units = int(abs(Fraction(value)) + Fraction(1, 2))
+        return self.exact(value if units < 100 else units if value > 0 else -units, signed=signed)
+
+    def exact(self, value: Figure, *, signed: bool = False) -> str:
+        written, currency = money(value, signed=signed), (self.currency or "").strip()
+        digits = written.lstrip("+−")
+        return f"{written.removesuffix(digits)}{currency}{' ' * currency[-1:].isalpha()}{digits}"
+
+    def title(self, words: str) -> str:
+        """For an axis or a column, whose figures then go bare."""
+        return f"{words} ({self.currency.strip()})" if self.currency else words
 
 
 def number(value: Figure) -> str:

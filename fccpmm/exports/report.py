@@ -1,6 +1,6 @@
 """The management report: one HTML file that opens offline and prints on A4."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import count
 from typing import Any
@@ -10,20 +10,32 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from fccpmm.analysis import compare
-from fccpmm.charts import confidence, flows, order_grid, style, totals
+from fccpmm.charts import confidence, flows, machines, order_grid, style, totals
 from fccpmm.charts.style import Figure
 from fccpmm.core import text
 from fccpmm.core.checked import CheckedPlan
+from fccpmm.core.ledgers import material_ledger
+from fccpmm.core.orders import Order
+from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.results import story
-from fccpmm.results.bottleneck import STORE_TITLES, bottleneck
-from fccpmm.results.plan_data import period_rows
+from fccpmm.results.bottleneck import bottleneck
 from fccpmm.results.result import Result
 
 PAGE_WIDTH = 680  # pixels across A4, inside the margins
 MOST_DECLINED_ROWS = 8  # so that page one stays one page
 MOST_ORDERS_LISTED = 500
 RETAILERS_PER_PAGE = 38
+FLOW_TITLES = {
+    "processed": "Made new",
+    "reprocessed": "Remade",
+    "collected": "Collected",
+    "dismantled": "Dismantled",
+    "disposed": "Disposed of",
+    "stock_product": "Product stock",
+    "stock_returned": "Returns stock",
+    "delivered": "Delivered",
+}
 
 
 def _declined(problem: Problem, checked: CheckedPlan) -> list[tuple[str, str, str, str]]:
@@ -33,16 +45,45 @@ def _declined(problem: Problem, checked: CheckedPlan) -> list[tuple[str, str, st
         for name, orders in problem.book.by_retailer.items()
         if (declined := [order for order in orders if not checked.plan.by_key[order.key].accepted])
     }
+    several = len(problem.products) > 1
+
+    def where(order: Order) -> str:
+        return order.product if several else problem.labels[order.period]
+
     units = {name: sum(order.demand.likely for order in orders) for name, orders in lost.items()}
     return [
         (
             name,
             f"{len(lost[name])} of {len(problem.book.by_retailer[name])}",
             f"{units[name]:,}",
-            text.listing((problem.labels[order.period] for order in lost[name]), 8 if not problem.book.labels else 4),
+            text.listing(dict.fromkeys(map(where, lost[name])), 4 if problem.book.labels or several else 8),
         )
         for name in sorted(lost, key=lambda name: -units[name])
     ]
+
+
+def _prices(problem: Problem) -> str:
+    def span(words: list[str]) -> str:
+        return " to ".join(dict.fromkeys([words[0], words[-1]]))
+
+    prices = sorted({problem.price(order) for order in problem.book.orders})
+    rates = sorted(product.return_rate for product in problem.products.values())
+    return (
+        f"A unit sells for {span(list(map(story.money_of(problem).exact, prices)))}, "
+        f"and {span(list(map(text.percent, rates)))} of delivered units come back"
+    )
+
+
+def _period_table(problem: Problem, plan: Plan) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows, over all products."""
+    columns: dict[str, Sequence[text.Figure]] = {
+        title: plan.by_period(flow) for flow, title in FLOW_TITLES.items() if flow != "dismantled" or plan.total(flow)
+    }
+    if "material" in flows.stores_shown(problem):
+        ledger = material_ledger(problem, plan)
+        columns |= {"Material bought": [now.ordered for now in ledger], "Material stock": [now.stock for now in ledger]}
+    rows = [[problem.labels[t], *(text.whole(each[t - 1]) for each in columns.values())] for t in problem.periods]
+    return ["Period", *columns], rows
 
 
 def report_html(result: Result, title: str = "", compared: Mapping[str, Result] | None = None) -> str:
@@ -70,13 +111,13 @@ def report_html(result: Result, title: str = "", compared: Mapping[str, Result] 
         "compared": compared or {},
         "plotly_js": Markup(get_plotlyjs()),
         "draw": draw,
-        "stores": STORE_TITLES,
+        "prices": _prices(result.problem),
         "bottleneck": bottleneck,
-        "period_rows": period_rows,
+        "period_table": _period_table,
         "most_declined_rows": MOST_DECLINED_ROWS,
         "most_orders_listed": MOST_ORDERS_LISTED,
         "retailers_per_page": RETAILERS_PER_PAGE,
     }
-    modules = (compare, confidence, flows, order_grid, story, text, totals)
+    modules = (compare, confidence, flows, machines, order_grid, story, text, totals)
     context |= {module.__name__.rpartition(".")[2]: module for module in modules}
     return environment.get_template("report.html.j2").render(context)

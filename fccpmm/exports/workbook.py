@@ -65,10 +65,10 @@ def _summary(result: Result) -> Rows:
             ("Proof", story.proof(result)),
             ("Profit", best.profit),
             ("Profit on delivered units", cents(best.earnings.delivered_profit)),
-            *((figure.label, figure.value) for figure in story.key_figures(best)[1:]),
+            *((figure.label, figure.value) for figure in story.key_figures(result.problem, best, exact=True)[1:]),
             ("Bottleneck", bottleneck(result.problem, best.plan)),
         ]
-        rows += [("Warning", warning)] if (warning := story.shortfall_warning(best)) else []
+        rows += [("Warning", warning)] if (warning := story.shortfall_warning(result.problem, best)) else []
     rows += [("Cause", cause) for cause in result.causes]
     rows += [("Repair", repair.sentence(result.problem)) for repair in result.repairs]
     rows += [("Settings", story.attitude(result.problem.settings)), *(("Notice", notice) for notice in result.notices)]

@@ -1,6 +1,6 @@
 """The outcome of searching for a plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -83,6 +83,14 @@ class Result:
             )
         return notices
 
+    def joined(self, later: "Result") -> "Result":
+        """What two searches of one problem show together. This one's plan gives way only to a strictly better one."""
+        kept = self.best and not (later.best and later.best.earnings.profit > self.best.earnings.profit)
+        ceiling = min((each.ceiling for each in (self, later) if each.ceiling is not None), default=None)
+        best = self.best if kept else later.best
+        infeasible = best is None and (self.proven_infeasible or later.proven_infeasible)
+        return replace(later, best=best, ceiling=ceiling, proven_infeasible=infeasible)
+
     def tables(self) -> dict[str, "pd.DataFrame"]:
         """The DataFrames of docs/python.md, by name; none if there is no plan."""
         from fccpmm.results.tables import tables_of  # noqa: PLC0415 - pandas is slow to load, and workers never need it
@@ -98,7 +106,7 @@ class Result:
             "bound": self.bound,
             "gap": self.gap,
             "settings": self.problem.settings.data(),
-            **dict.fromkeys(("delivered_profit", "profit_range", "delivered_range", "stability")),
+            **dict.fromkeys(("delivered_profit", "average_profit", "profit_range", "delivered_range", "stability")),
             "seconds": round(self.seconds, 3),
             "progress": [{"seconds": round(step.seconds, 3), "profit": step.profit} for step in self.progress],
             "costs": {},

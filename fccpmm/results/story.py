@@ -4,17 +4,30 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fccpmm.core.checked import CheckedPlan
+from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
-from fccpmm.core.text import count, money, number, percent, whole
+from fccpmm.core.text import Money, count, number, percent, whole
+from fccpmm.results.by_product import units_served
 from fccpmm.results.result import Result
 
 WELL_SHORT = Fraction(1, 10)
+AVERAGE_ASSUMPTION = (
+    "The average assumes that each order varies as a triangle from low to high, and pays for no more than it wants "
+    "or gets."
+)
 
 
 class KeyFigure(NamedTuple):
     label: str
     value: str
     meaning: str
+    change: str | None = None  # from an earlier plan
+
+
+def money_of(*problems: Problem) -> Money:
+    """In their currency, if they agree on one."""
+    currencies = {problem.factory.currency for problem in problems}
+    return Money(currencies.pop() if len(currencies) == 1 else None)
 
 
 def headline(result: Result) -> str:
@@ -22,14 +35,16 @@ def headline(result: Result) -> str:
         if result.proven_infeasible:
             return "No plan can keep every rule with these orders, promises and limits."
         return "No plan was found in the time available. One may still exist: allow more time, or try again."
-    settings, profit, plan = result.problem.settings, result.best.earnings.profit, result.best.plan
-    action = f"Accept {len(plan.accepted):,} of {count(len(plan.decisions), 'order')}"
-    confidence = f"with confidence {number(settings.beta)}"
+    settings, earnings, plan = result.problem.settings, result.best.earnings, result.best.plan
+    money = money_of(result.problem)
+    aim = money(earnings.profit) if earnings.profit >= 0 else f"a loss of {money(-earnings.profit)}"
+    terms = f"with confidence {number(settings.beta)}"
     if settings.hurwicz < 1:
-        return f"{action} for a blended profit of {money(profit)} (Hurwicz weight {number(settings.hurwicz)})."
-    if profit < 0:
-        return f"{action} and lose at most {money(-profit)}, {confidence}."
-    return f"{action} and earn at least {money(profit)}, {confidence}."
+        terms = f"blended with Hurwicz weight {number(settings.hurwicz)}"
+    return (
+        f"Accept {len(plan.accepted):,} of {count(len(plan.decisions), 'order')} and plan on {aim} {terms}; "
+        f"expect {money(earnings.average_profit)} on average."
+    )
 
 
 def gap_words(result: Result) -> str:
@@ -45,27 +60,65 @@ def proof(result: Result) -> str:
         return "Proven best: no plan earns more at these settings."
     if result.bound is None or result.profit is None:
         return "Not proven best, and how far from best it can be is not known."
-    room = money(result.bound - result.profit)
+    room = money_of(result.problem)(result.bound - result.profit)
     return f"Not proven best: another plan could earn at most {room} more (gap {gap_words(result)})."
 
 
-def key_figures(checked: CheckedPlan) -> list[KeyFigure]:
-    plan, delivered = checked.plan, checked.earnings.delivered_range
+def _served(problem: Problem, checked: CheckedPlan) -> float:
+    served, demanded = units_served(problem.book.orders, checked.plan)
+    return served / demanded if demanded else 1.0
+
+
+def key_figures(
+    problem: Problem, checked: CheckedPlan, earlier: CheckedPlan | None = None, *, exact: bool = False
+) -> list[KeyFigure]:
+    """`earlier` is a plan for the same orders. `exact` keeps the cents, for a table."""
+    money = money_of(problem).exact if exact else money_of(problem)
+    plan, earnings, delivered = checked.plan, checked.earnings, checked.earnings.delivered_range
+    was, served = earlier or checked, _served(problem, checked)
+
+    def change(words: str) -> str | None:
+        return words if words.startswith(("+", "−")) else None
+
     return [
-        KeyFigure("Profit", money(checked.profit), "What the plan is chosen for, at your optimism and confidence."),
+        KeyFigure(
+            "Profit",
+            money(earnings.profit),
+            "What the plan is chosen for, at your optimism and confidence.",
+            change(money(earnings.profit - was.earnings.profit, signed=True)),
+        ),
+        KeyFigure(
+            "Average profit",
+            money(earnings.average_profit),
+            "What this plan earns in the long run, if demand varies within the orders' ranges.",
+            change(money(earnings.average_profit - was.earnings.average_profit, signed=True)),
+        ),
         KeyFigure(
             "Worst to best, on delivered units",
-            f"{whole(delivered.low)} to {whole(delivered.high)}",
+            f"{money(round(delivered.low))} to {money(round(delivered.high))}",
             "Profit if every retailer takes its low figure, and if every one takes all that it is supplied.",
         ),
-        KeyFigure("Orders accepted", f"{len(plan.accepted):,} of {len(plan.decisions):,}", "Each is taken whole."),
+        KeyFigure(
+            "Orders accepted",
+            f"{len(plan.accepted):,} of {len(plan.decisions):,}",
+            "An order served in part counts too."
+            if any(map(problem.takes_parts, problem.terms))
+            else "Each is taken whole.",
+            change(whole(len(plan.accepted) - len(was.plan.accepted), signed=True)),
+        ),
+        KeyFigure(
+            "Units served",
+            f"{served:.0%}",
+            "The share of all the orders' likely units that the plan supplies.",
+            change(f"{whole(round(100 * served) - round(100 * _served(problem, was)), signed=True)} pts"),
+        ),
         KeyFigure("Units late", f"{plan.late_units:,}", f"Of {plan.supplied:,} units delivered."),
         KeyFigure("Remade share", f"{plan.remade_share:.0%}", "The share of output that is remade from returns."),
     ]
 
 
-def shortfall_warning(checked: CheckedPlan) -> str | None:
-    promised, delivered = checked.earnings.profit, checked.earnings.delivered_profit
+def shortfall_warning(problem: Problem, checked: CheckedPlan) -> str | None:
+    promised, delivered, money = checked.earnings.profit, checked.earnings.delivered_profit, money_of(problem)
     if promised - delivered <= WELL_SHORT * abs(promised):
         return None
     return (

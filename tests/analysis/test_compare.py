@@ -27,9 +27,8 @@ def test_no_two_inputs_share_a_name():
 def test_the_heatmap_of_changes_has_the_orders_of_both_scenarios():
     first = tiny(("Both", 1, (5, 5, 5)), ("Gone", 3, (5, 5, 5)))
     second = tiny(("Both", 1, (5, 5, 5), "reject"), ("New", 2, (5, 5, 5)), periods=2)
-    both = compare.with_orders_of_both(first, second)
-    plans = [search_here(each)[0].best.plan for each in (first, second)]
-    chart = order_grid.changed_decisions(both, *plans, list(both.book.by_retailer))
+    both = compare.with_orders_of_both(search_here(first)[0], search_here(second)[0])
+    chart = order_grid.changed_decisions(*both, list(both.problem.book.by_retailer))
     assert [hover.split("</b>")[0] for hover in chart.data[1].hovertext] == [
         "<b>Both, period 1: now rejected",
         "<b>New, period 2: only in the second",

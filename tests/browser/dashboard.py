@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
+from fccpmm.core.text import Money
 from fccpmm.files.samples import SAMPLES
 from tests import waiting
 from tests.browser import chromium
@@ -89,10 +90,13 @@ class Tab:
         return self.main.get_by_test_id("stMetric").filter(has=exact).get_by_test_id("stMetricValue")
 
     def proves(self, profit):
+        """The profit is given to the cent. The page rounds it, and may add a currency."""
+        shown = Money()(float(profit.replace(",", "").replace("−", "-")))
+        profit = re.sub(r"^(−?)(.*)", lambda parts: rf"{parts[1]}[^\d−]*{re.escape(parts[2])}", shown)
         if not self.page.title().startswith("Plan"):
-            expect(self.status).to_contain_text(f"Profit {profit}. Proven best")
+            expect(self.status).to_contain_text(re.compile(rf"Profit {profit} \(.*\)\. Proven best"))
             return
-        expect(self.metric("Profit")).to_have_text(profit)
+        expect(self.metric("Profit")).to_have_text(re.compile(f"^{profit}$"))
         expect(self.status).to_contain_text("Proven best")
         expect(self.main).not_to_contain_text("Earlier settings")
 

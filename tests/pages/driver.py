@@ -16,7 +16,9 @@ from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.state.common import user_key_from_element_id
 from streamlit.testing.v1 import AppTest
 
+from fccpmm.core.text import money
 from fccpmm.files.samples import HOME, SAMPLES
+from fccpmm.results.story import money_of
 from fccpmm.ui.frame.page import PAGES
 from tests.waiting import PATIENCE, wait_until
 
@@ -25,14 +27,17 @@ logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").dis
 LIGHT_PAGE = "Scenarios"  # It has no charts, which take most of a pass.
 
 
+def unescaped(markdown):
+    return re.sub(r"\\(.)", r"\1", markdown.replace(":red[]", ""))
+
+
 def _words(node):
     """What an element shows, without the escapes that keep Markdown literal. A table's row is `a | b | c`."""
     if node.type == "html":
         body = re.sub(r"<(style|script)>.*?</\1>", "", node.value, flags=re.S)
         return html.unescape(re.sub("<.*?>", "", re.sub("</t[dh]><t[dh]>", " | ", body).replace("</tr>", "\n")))
     texts = [getattr(getattr(node, "proto", None), field, None) for field in ("label", "body", "text")]
-    words = " ".join(text for text in texts if isinstance(text, str))
-    return re.sub(r"\\(.)", r"\1", words.replace(":red[]", ""))
+    return unescaped(" ".join(text for text in texts if isinstance(text, str)))
 
 
 def text_of(block):
@@ -98,12 +103,16 @@ class Page:
         self.until(lambda: words.search(self.text) if isinstance(words, re.Pattern) else words in self.text)
 
     def proves(self, profit):
+        """The profit is given to the cent, with no currency."""
         self.settle()
+        result = self.workspace.result
+        shown = money_of(result.problem)(result.profit)
+        assert (money(result.profit), "Proven best" in self.status) == (profit, True)
         if self.name == "Plan":
-            assert (self.metric("Profit"), "Proven best" in self.status) == (profit, True)
+            assert self.metric("Profit") == shown
             assert "Earlier settings" not in self.text
         else:
-            assert f"Profit {profit}. Proven best" in self.status
+            assert f"Profit {shown} (" in self.status
 
     def part(self, key):
         """The element or container with this key."""
@@ -116,7 +125,7 @@ class Page:
         return min(found, key=lambda node: node.label != label)
 
     def metric(self, label):
-        return self.control(label, "metric").value
+        return unescaped(self.control(label, "metric").value)
 
     def charts(self):
         """Each Plotly figure as JSON text, by its key."""

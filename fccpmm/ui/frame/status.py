@@ -6,7 +6,6 @@ from math import inf
 
 import streamlit as st
 
-from fccpmm.core.text import money
 from fccpmm.results import story
 from fccpmm.results.result import Result
 from fccpmm.ui.state.tasks import Progress, Task
@@ -23,17 +22,19 @@ SMALL_GAIN, SMALL_GAIN_DELAY = 0.005, 6  # A plan that is better by less than th
 def _words(progress: Progress[Result], *, with_profit: bool) -> str:
     result = progress.value
     if result and result.best:
-        profit = f"Profit {money(result.best.profit)}. " * with_profit
+        money = story.money_of(result.problem)
+        profit = f"Profit {money(result.best.profit)} ({money(result.best.earnings.average_profit)} on average). "
+        standing = literal(profit * with_profit + story.proof(result))
         if progress.done or result.proven:
-            return f":material/{'verified' if result.proven else 'info'}: {profit}{story.proof(result)}"
+            return f":material/{'verified' if result.proven else 'info'}: {standing}"
         if result.paused:
-            return f":material/hourglass: Waiting for a free solver to search on. {profit}{story.proof(result)}"
-        return f":material/progress_activity: Still searching. {profit}{story.proof(result)}"
+            return f":material/hourglass: Waiting for a free solver to search on. {standing}"
+        return f":material/progress_activity: Still searching. {standing}"
     if progress.done and result and result.proven:
         verdict = "No plan exists at these settings. " * with_profit
         return f":material/block: {verdict}This is proven: more time would not help."
     if progress.done:
-        return ":material/block: No plan was found at these settings."
+        return ":material/timer_off: The search ended before it found a plan. One may still exist."
     if result is None:
         return ":material/hourglass: Waiting for a free solver…"
     return f":material/progress_activity: {'Looking for repairs' if result.proven else 'Searching for a first plan'}…"

@@ -44,6 +44,15 @@ RULES = (
     ("Acceptance", "Each retailer gets at least its promised share of orders accepted."),
     ("Pins", "An order that you pin is accepted or rejected as you say."),
 )
+FURTHER_RULES = (
+    ("Products", "Each has its own orders, stocks and returns. They share the machines, the stores and the materials."),
+    ("Materials", "Previous stock + arrivals + won back − used. A purchase takes its lead time, and has a minimum."),
+    ("Dismantling", "A return can be taken apart for its materials instead of being remade. That needs no machine."),
+    ("Setups and overtime", "A product that runs takes its setup time. Time beyond the capacity is paid overtime."),
+    ("Minimum batch", "A period makes none of a product, or at least its minimum."),
+    ("Safety stock", "Each unit short of it is charged."),
+    ("Part orders", "A retailer who takes them gets at least its agreed share, and pays for what is delivered."),
+)
 DISCREPANCY = (
     "Wang and Lin publish a profit of 4,756, but their printed data give a best profit of 4,707. Two things in their "
     "plan explain it. It supplies R4's period-4 order with 150 where their table prints a likely value of 200, and it "
@@ -55,7 +64,7 @@ PAPER_CASES = {OPENING: "Ours, with the data as solved", "paper-as-printed": "Ou
 
 def _one_order(problem: Problem) -> None:
     widest = sorted(problem.book.orders, key=lambda order: order.demand.low - order.demand.high)[:200]
-    order = st.selectbox("Order", widest, format_func=lambda order: problem.order_name(order.key), width=320)
+    order = st.selectbox("Order", widest, format_func=lambda order: problem.order_name(order.key), width=420)
     terms, window = problem.terms[order.retailer], problem.windows[order.key]
     settings = problem.settings.changed(alpha_lower=terms.alpha_lower, alpha_upper=terms.alpha_upper)
     supply = "no whole supply fits, so under strict α it cannot be accepted"
@@ -81,6 +90,7 @@ def _figures(best: CheckedPlan, standing: str) -> list[str]:
     plan, profit = best.plan, best.earnings.profit_range
     return [
         money(best.profit),
+        money(best.earnings.average_profit),
         f"{money(profit.low)} to {money(profit.high)}",
         money(best.earnings.total_cost),
         str(len(plan.accepted)),
@@ -98,6 +108,7 @@ def _beside_the_paper(workspace: Workspace) -> None:
     progress, published = workspace.watch(workspace.studies["paper"].task), _published()
     labels = [
         "Profit at λ = β = 0.5",
+        "Average profit",
         "Lowest to highest profit",
         "Costs",
         "Orders accepted",
@@ -111,7 +122,7 @@ def _beside_the_paper(workspace: Workspace) -> None:
         if isinstance(result, Result) and result.best:
             columns.append(_figures(result.best, "proven best" if result.proven else f"gap {gap_words(result)}"))
         else:
-            columns.append(["no plan in time" if progress.done else "solving…"] * len(labels))
+            columns.append(["no answer yet" if progress.done else "solving…"] * len(labels))
     text_table(["", "The published plan", *PAPER_CASES.values()], list(zip(labels, *columns, strict=True)))
 
 
@@ -124,6 +135,9 @@ def body(workspace: Workspace) -> None:
     section("The model")
     st.markdown(MODEL)
     text_table(["Rule", "In every period"], RULES)
+    problem = workspace.problem
+    with st.expander("Beyond the paper", expanded=problem.has_products or bool(problem.factory.materials)):
+        text_table(["Where the factory has them", "The rule"], FURTHER_RULES)
     section("The paper's figures beside ours")
     st.markdown(DISCREPANCY)
     _beside_the_paper(workspace)

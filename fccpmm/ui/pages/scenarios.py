@@ -16,10 +16,12 @@ from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
 from fccpmm.files.store import DELETED_DAYS, DRAFT_DAYS, LONGEST_NAME, Entry, Store
 from fccpmm.results.result import Result
+from fccpmm.results.story import money_of
 from fccpmm.ui.frame.uploads import file_drop
 from fccpmm.ui.state.session import open_scenario
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import chart, download, lead, literal, retailers_on_show, section, show_faults, text_table
+from fccpmm.ui.widgets.figures import product_on_show
 from fccpmm.ui.widgets.long_work import tabbed
 
 CURRENT = "Unsaved plan"
@@ -50,7 +52,7 @@ def _save_form(workspace: Workspace, store: Store) -> None:
 def _entry(workspace: Workspace, store: Store, entry: Entry) -> None:
     key, act = entry.id, partial(_guarded, workspace)
     outcome = (
-        "no plan"
+        ("no plan exists" if entry.status == "infeasible" else "saved before a plan was found")
         if entry.profit is None
         else f"profit {money(entry.profit)}{', proven best' * (entry.status == 'optimal')}"
     )
@@ -120,11 +122,13 @@ def _saved(workspace: Workspace) -> None:
 
 def _comparison(results: Mapping[str, Result]) -> None:
     planned = [(name, result, result.best) for name, result in results.items() if result.best]
+    cash = money_of(*(result.problem for result in results.values()))
     if len(planned) > 1:
         (first_name, reference, first), (second_name, _, second) = planned[:2]
         lead(
             f"From {first_name} to {second_name}, the profit changes by "
-            f"{money(second.earnings.profit - first.earnings.profit, signed=True)}."
+            f"{cash(second.earnings.profit - first.earnings.profit, signed=True)}, and the average by "
+            f"{cash(second.earnings.average_profit - first.earnings.average_profit, signed=True)}."
         )
     text_table(["", *results], compare.figures_side_by_side(results))
     inputs = compare.differing_inputs(results)
@@ -137,12 +141,13 @@ def _comparison(results: Mapping[str, Result]) -> None:
     for number, (name, result, best) in enumerate(planned[1:]):
         section(literal(f"From {first_name} to {name}"))
         chart(
-            totals.waterfall((first_name, first.earnings.profit), compare.profit_bridge(first, best), name),
+            totals.waterfall((first_name, first.earnings.profit), compare.profit_bridge(first, best), name, cash),
             f"bridge-{number}",
         )
-        both = compare.with_orders_of_both(reference.problem, result.problem)
-        retailers = retailers_on_show(both, f"changed-{number}")
-        chart(order_grid.changed_decisions(both, first.plan, best.plan, retailers), f"changed-{number}")
+        both, key = compare.with_orders_of_both(reference, result), f"changed-{number}"
+        with st.container(horizontal=True):
+            product, retailers = product_on_show(both.problem, key), retailers_on_show(both.problem, key)
+        chart(order_grid.changed_decisions(*both, retailers, product), key)
     name, result = next(iter(results.items()))
     download(
         "Report with this comparison",

@@ -49,6 +49,10 @@ class WaitingFactory(NamedTuple):
     notices: list[str]  # what had to be guessed in reading it
 
 
+def _same_but_for_settings(one: Problem, other: Problem) -> bool:
+    return (one.book, one.factory) == (other.book, other.factory)
+
+
 class Workspace:
     def __init__(self) -> None:
         # Streamlit starts a new pass before the old one has ended, which could pair a plan with the wrong case.
@@ -57,6 +61,7 @@ class Workspace:
         self.effort = Effort()
         self.planning: Task[Result] | None = None
         self.last_plan: Result | None = None  # stays on show until the next one arrives
+        self.before_move: Result | None = None  # what was on show before the settings last changed
         self.studies: dict[str, Study] = {}
         self.changes: list[Change] = []
         self.announce_change = False
@@ -99,6 +104,10 @@ class Workspace:
     def set_case(self, case: Case) -> None:
         with self.lock:
             self.stop_planning()
+            if not (self.last_plan and _same_but_for_settings(self.last_plan.problem, case.problem)):
+                self.before_move = None
+            elif case.problem.settings != self.problem.settings:
+                self.before_move = self.last_plan
             self.case, self.planning = case, None
             for name, study in list(self.studies.items()):
                 if study.subject(case.problem) != study.begun_on:

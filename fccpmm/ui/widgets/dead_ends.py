@@ -5,6 +5,7 @@ from math import ceil
 
 import streamlit as st
 
+from fccpmm.analysis.capacity import room_for_new_units
 from fccpmm.results.repair import Repair
 from fccpmm.results.result import Result
 from fccpmm.ui.state.workspace import Workspace
@@ -22,9 +23,9 @@ def repairs(workspace: Workspace, result: Result) -> None:
     if result.causes:
         st.warning(bullets(result.causes))
     if result.repairs:
-        section(
-            "Any one of these gives a plan", "Each is the smallest of its kind, and was confirmed with a checked plan."
-        )
+        smallest = all(repair.smallest for repair in result.repairs)
+        size = "Each is the smallest of its kind." if smallest else "With more time, a smaller one may turn up."
+        section("Any one of these gives a plan", f"Each was confirmed with a checked plan. {size}")
     for repair in result.repairs:
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", border=True):
             st.markdown(literal(repair.sentence(result.problem)), width="stretch")
@@ -33,7 +34,7 @@ def repairs(workspace: Workspace, result: Result) -> None:
 
 def dwarfed_capacity(workspace: Workspace) -> None:
     problem = workspace.problem
-    capacity = sum(problem.units_that_fit(problem.book.products[0], period) or 0 for period in problem.periods)
+    capacity = sum(room_for_new_units(problem) or [])
     demand = sum(order.demand.likely for order in problem.book.orders)
     if not capacity or demand < DWARFED * capacity:
         return
@@ -49,7 +50,8 @@ def dwarfed_capacity(workspace: Workspace) -> None:
 
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         st.warning(
-            f"The orders ask for {demand:,} units, but the machines can make only {capacity:,} new ones, so most "
-            "must be rejected. Enter your real capacity on the Factory page, or scale this one."
+            f"The orders ask for {demand:,} units, but the machines can make only {capacity:,} new ones"
+            f"{' in that mix' * (len(problem.book.products) > 1)}, so most must be rejected. "
+            "Enter your real capacity on the Factory page, or scale this one."
         )
         st.button(f"Scale machines and stores × {int(factor):,}", on_click=scale)

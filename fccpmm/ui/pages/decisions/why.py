@@ -1,6 +1,8 @@
 """Why an order was taken or not, and overruling that."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -33,15 +35,28 @@ def _choose(workspace: Workspace) -> Order:
         rejected = [order for order in book.orders if plan and not plan.by_key[order.key].accepted]
         state.order = max(rejected or book.orders, key=lambda order: order.demand.likely).key
 
-    def choose(retailer: str, period: int) -> None:
-        state.order = min(book.by_retailer[retailer], key=lambda order: order.period != period).key
+    def choose(field: str, value: object) -> None:
+        """The order with this part that keeps most of the others; the product first."""
+        fitting = (key for key in book.by_key if getattr(key, field) == value)
+        now = state.order
+        state.order = min(
+            fitting,
+            key=lambda key: (key.product != now.product, key.retailer != now.retailer, key.period != now.period),
+        )
 
-    names = list(book.by_retailer)
-    retailer = bound(workspace, "retailer", lambda: state.order[0], lambda name: choose(name, state.order[1]), names)
-    st.selectbox("Retailer", width=220, **retailer)
-    periods = [order.period for order in book.by_retailer[state.order[0]]]
-    period = bound(workspace, "period", lambda: state.order[1], lambda number: choose(state.order[0], number), periods)
-    st.selectbox("Period", format_func=problem.labels.__getitem__, width=160, **period)
+    def control(field: str, choices: Iterable[object]) -> dict[str, Any]:
+        options = list(dict.fromkeys(choices))
+        return bound(workspace, field, lambda: getattr(state.order, field), partial(choose, field), options)
+
+    if len(book.products) > 1:
+        st.selectbox("Product", width=170, **control("product", book.products))
+    st.selectbox(
+        "Retailer",
+        width=170,
+        **control("retailer", (k.retailer for k in book.by_key if k.product == state.order.product)),
+    )
+    periods = [order.period for order in book.by_retailer[state.order.retailer] if order.product == state.order.product]
+    st.selectbox("Period", format_func=problem.labels.__getitem__, width=130, **control("period", periods))
     return book.by_key[state.order]
 
 
@@ -86,19 +101,20 @@ def why(workspace: Workspace) -> None:
     # Below a tall heatmap, the buttons and the answer would be off the screen.
     upper, lower = st.container(), st.container()
     picture, question = (upper, lower) if len(problem.terms) <= MOST_ROWS_ABOVE else (lower, upper)
+    with question.container(horizontal=True, vertical_alignment="bottom"):
+        order = _choose(workspace)
+        _pin_buttons(workspace, order)
     with picture:
         if result and result.best:
             retailers = retailers_on_show(problem, "why")
 
             def clicked(period: float, row: float) -> None:
-                st.session_state.order = OrderKey(retailers[int(row)], int(period), problem.book.products[0])
+                st.session_state.order = OrderKey(retailers[int(row)], int(period), order.product)
 
-            chart(order_grid.decisions(problem, result.best.plan, retailers), "why", clicked)
+            product = order.product if len(problem.book.products) > 1 else None
+            chart(order_grid.decisions(problem, result.best.plan, retailers, product), "why", clicked)
         elif result and result.proven:
             dead_ends.repairs(workspace, result)
-    with question.container(horizontal=True, vertical_alignment="bottom"):
-        order = _choose(workspace)
-        _pin_buttons(workspace, order)
     with question:
         if result and result.best:
             decision, (low, likely, high) = result.best.plan.by_key[order.key], order.demand
