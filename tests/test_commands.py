@@ -155,7 +155,7 @@ def test_bad_input_exits_2_and_names_the_cause(arguments, words):
 def test_sweep_prints_a_row_for_each_combination():
     done = command("sweep", *SMALL, "--beta", "0.5,0.9", "--alpha-lower", "0.5,0.9")
     header, *rows = done.stdout.splitlines()
-    assert header == "lambda,beta,alpha_lower,alpha_upper,status,profit,bound,delivered_profit,accepted"
+    assert header == "lambda,beta,alpha_lower,alpha_upper,status,profit,bound,delivered_profit,accepted,average_profit"
     assert rows[0].startswith("0.5,0.5,0.5,0.8,optimal,14422.5,14422.5,14422.5,")
     assert (len(rows), "2 combinations" in done.stderr) == (2, True)
 

@@ -7,7 +7,7 @@ from fccpmm.charts import style
 from fccpmm.charts.style import Figure, axis
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import Sales
-from fccpmm.core.fuzzy import ProfitRange, Triangle, Window, coverage, optimistic_value
+from fccpmm.core.fuzzy import ProfitRange, Triangle, Window, coverage
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import Money, number
@@ -29,17 +29,16 @@ def demand_curve(profit: ProfitRange, optimism: float, span: tuple[float, float]
     return [span[0], *map(float, profit), span[1]], [1, 1, optimism, 0, 0]
 
 
-def delivered_curve(problem: Problem, checked: CheckedPlan, span: tuple[float, float]) -> Points:
+def plan_curve(problem: Problem, checked: CheckedPlan, span: tuple[float, float], *, capped: bool) -> Points:
+    """Wherever an order is paid on delivered units, the curve bends between its corners."""
     settings, earnings, sales = problem.settings, checked.earnings, Sales(problem, checked.plan.accepted)
+    if not capped and not any(map(problem.takes_parts, problem.terms)):
+        return demand_curve(earnings.profit_range, float(settings.optimism), span)
     steps = 50 if len(problem.book.orders) < 1000 else 10
-    betas = {Fraction(step, steps) for step in range(1, steps + 1)} | {
-        settings.beta,
-        settings.optimism,
-        Fraction(1, 10**6),
-    }
-    falling = sorted(filter(None, betas), reverse=True)
-    profits = [float(sales.reached(settings.optimism, beta, capped=True) - earnings.total_cost) for beta in falling]
-    low, high = float(earnings.delivered_range.low), float(earnings.delivered_range.high)
+    betas = {Fraction(step, steps) for step in range(1, steps + 1)}
+    falling = sorted(filter(None, betas | {settings.beta, settings.optimism, Fraction(1, 10**6)}), reverse=True)
+    profits = [float(sales.reached(settings.optimism, beta, capped=capped) - earnings.total_cost) for beta in falling]
+    low, _, high = map(float, earnings.delivered_range if capped else earnings.profit_range)
     return [span[0], low, *profits, high, span[1]], [1, 1, *map(float, falling), 0, 0]
 
 
@@ -79,10 +78,10 @@ def profit_confidence(problem: Problem, checked: CheckedPlan) -> Figure:
                 xshift=0 if optimism else -40,
             )
     curves = {
-        f"On demand, as the paper counts (λ = {number(settings.optimism)})": demand_curve(
-            earnings.profit_range, float(settings.optimism), span
+        f"On demand, as the paper counts (λ = {number(settings.optimism)})": plan_curve(
+            problem, checked, span, capped=False
         ),
-        "On delivered units": delivered_curve(problem, checked, span),
+        "On delivered units": plan_curve(problem, checked, span, capped=True),
     }
     for index, (name, (x, y)) in enumerate(curves.items()):
         chart.add_scatter(
@@ -93,12 +92,8 @@ def profit_confidence(problem: Problem, checked: CheckedPlan) -> Figure:
     )
 
     capped = settings.revenue == "delivered"
-    reached = optimistic_value(earnings.profit_range, settings.optimism, settings.beta)
-    if capped:
-        reached = (
-            Sales(problem, checked.plan.accepted).reached(settings.optimism, settings.beta, capped=True)
-            - earnings.total_cost
-        )
+    sales = Sales(problem, checked.plan.accepted)
+    reached = sales.reached(settings.optimism, settings.beta, capped=capped) - earnings.total_cost
 
     def towards_middle(profit: Fraction) -> int:
         return -30 if profit > span[0] + 0.75 * (span[1] - span[0]) else 30
@@ -122,9 +117,7 @@ def overlaid_confidence(results: Mapping[str, Result]) -> Figure:
     span = _span(*(checked.earnings.profit_range for _, checked in planned.values()))
     chart = _profit_axes(span, money_of(*(problem for problem, _ in planned.values())))
     for index, (name, (problem, checked)) in enumerate(planned.items()):
-        x, y = demand_curve(checked.earnings.profit_range, float(problem.settings.optimism), span)
-        if problem.settings.revenue == "delivered":
-            x, y = delivered_curve(problem, checked, span)
+        x, y = plan_curve(problem, checked, span, capped=problem.settings.revenue == "delivered")
         line = style.series_line(index)
         chart.add_scatter(x=x, y=y, mode="lines", name=style.short(name, 40), line=line, hovertemplate=HOVER)
         chart.add_scatter(

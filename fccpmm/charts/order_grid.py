@@ -12,6 +12,7 @@ from fccpmm.core.problem import Problem
 
 RETAILERS_AT_ONCE = 25
 MOST_PERIODS_WITH_SYMBOLS = 60
+MOST_PERIODS_WITH_COUNTS = 18
 MOST_IN_A_HOVER = 12
 NO_ORDER = "No order"
 PALE_BLUE = "#BBDDF2"
@@ -32,7 +33,7 @@ OUTCOMES = {
 SHARED_OUTCOMES = {
     "On time": OUTCOMES["On time"],
     "Some late": Kind(style.SKY, "L", "black"),
-    "Some rejected": Kind(style.ORANGE, "◐", "black"),
+    "Some accepted": Kind("#F3CF85", "½", "black"),
     "Rejected": OUTCOMES["Rejected"],
 }
 MIXED = {"Differs by product": Kind("#6B5B95", "◐")}
@@ -109,7 +110,10 @@ def _grid(
         outcomes = [cell(order) for order in orders]
         name = blend({kind for kind, _ in outcomes})
         codes[row][period - 1] = list(kinds).index(name)
-        points.append((period, row, kinds[name], _hover(problem, orders, outcomes), any(each.pin for each in orders)))
+        kind = kinds[name]
+        if name == "Some accepted" and problem.horizon <= MOST_PERIODS_WITH_COUNTS:
+            kind = kind._replace(symbol=f"{sum(each != 'Rejected' for each, _ in outcomes)}/{len(orders)}")
+        points.append((period, row, kind, _hover(problem, orders, outcomes), any(each.pin for each in orders)))
     legend = {**kinds, NO_ORDER: Kind(style.faded(style.GREY, 0.08), "")}
     scale = [[(code + edge) / len(legend), kind.colour] for code, kind in enumerate(legend.values()) for edge in (0, 1)]
     gap = 2 if problem.horizon <= MOST_PERIODS_WITH_SYMBOLS else 0
@@ -126,14 +130,14 @@ def _grid(
         ygap=2,
     )
     # Heatmap cells cannot be clicked in Streamlit, so points on top carry the symbols, hovers and clicks.
-    x, y_, kind, hovers = ([point[place] for point in points] for place in range(4))
+    x, y_, looks, hovers = ([point[place] for point in points] for place in range(4))
     chart.add_scatter(
         x=x,
         y=y_,
         mode="markers+text" if gap else "markers",
         marker={"color": style.CLEAR, "size": 18},
-        text=[each.symbol for each in kind],
-        textfont={"color": [each.ink for each in kind], "size": 11 if problem.horizon > 26 else 14},
+        text=[each.symbol for each in looks],
+        textfont={"color": [each.ink for each in looks], "size": 11 if problem.horizon > 26 else 14},
         hovertext=hovers,
         hoverinfo="text",
         showlegend=False,
@@ -158,7 +162,7 @@ def _grid(
 
 def _shared_outcome(kinds: set[str]) -> str:
     if "Rejected" in kinds:
-        return "Rejected" if len(kinds) == 1 else "Some rejected"
+        return "Rejected" if len(kinds) == 1 else "Some accepted"
     return "On time" if kinds == {"On time"} else "Some late"
 
 

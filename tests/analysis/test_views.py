@@ -11,7 +11,7 @@ from fccpmm.analysis import compare
 from fccpmm.analysis.capacity import never_the_limit, room_for_new_units
 from fccpmm.analysis.recovery import recovery
 from fccpmm.analysis.stress import stress_test
-from fccpmm.charts import flows, machines, order_grid, totals
+from fccpmm.charts import confidence, flows, machines, order_grid, totals
 from fccpmm.cli.terminal import summary
 from fccpmm.core.earnings import average_unsold
 from fccpmm.core.fuzzy import Triangle
@@ -163,7 +163,7 @@ def test_the_heatmap_shows_all_products_of_a_cell_or_one():
     def symbols(product):
         return order_grid.decisions(result.problem, result.best.plan, ["A"], product).data[1].text
 
-    assert [symbols(each) for each in (None, "X", "Y", "Unordered")] == [("◐",), ("✓",), ("×",), ()]
+    assert [symbols(each) for each in (None, "X", "Y", "Unordered")] == [("1/2",), ("✓",), ("×",), ()]
 
 
 @pytest.mark.parametrize(
@@ -213,3 +213,12 @@ def test_a_search_that_ran_out_of_time_is_not_told_as_having_no_plan():
         ["Status", "no plan in time", "no plan exists"]
     ]
     assert "may still exist" in report_html(timed_out).split("</head>")[1]
+
+
+def test_the_confidence_curve_passes_through_the_profit_where_orders_are_served_in_part():
+    terms = {"retailer_defaults": {"min_fill": 0.5}, "settings": {"beta": 0.8}}
+    result = solved(tiny(("A", 1, (10, 100, 110)), machines=[machine(60)], **terms))
+    curve = next(
+        each for each in confidence.profit_confidence(result.problem, result.best).data if "On demand" in each.name
+    )
+    assert curve.x[curve.y.index(0.8)] == result.profit == 460

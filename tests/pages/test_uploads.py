@@ -73,7 +73,7 @@ def test_csv_downloads_alone_are_marked_for_excel_and_read_back(page, tmp_path):
 def test_a_guess_gets_a_preview_with_selectors_and_one_click_undoes_it(small):
     small.upload("Upload orders", ORDER_FILES / "order-lines.csv")
     small.sees("Nothing changes until you accept")
-    assert "14,422.50" in small.status
+    assert "14,423" in small.status
     small.choose("Product", "PUMP")
     small.choose("One period is a", "week")
     small.set("Spread (± %)", 10)
