@@ -32,6 +32,12 @@ class PlainModel:
         taken = {order.key: self._order(order) for order in problem.book.orders}
         for retailer, orders in problem.book.by_retailer.items():
             self.require(self.highs.qsum(taken[order.key] for order in orders) >= problem.quota(retailer))
+        for key, units in problem.owed.items():
+            cost = problem.all_terms[key.retailer].backlog_cost
+            parts = {t: self._whole(units, cost * (t - key.period)) for t in problem.owed_periods(key)}
+            self.require(self.highs.qsum(parts.values()) == units)
+            for period, part in parts.items():
+                self.shipments[key.product, period].append(part)
         for product in problem.products.values():
             for period in problem.periods:
                 self._run(product, period)
@@ -95,6 +101,7 @@ class PlainModel:
         self.require(rate.denominator * (back + 1) - (product.rounding == "down") >= rate.numerator * sold)
 
         demand = sum(order.demand.high for order in problem.book.orders if order.product == name)
+        demand += problem.owed.total()
         held = limits["stock_product"]
         most = demand + (self._leftovers(product) if held is None else held)
         self.most_new[name, t] = most if (fits := problem.units_that_fit(name, t)) is None else min(most, fits)

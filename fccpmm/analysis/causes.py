@@ -87,6 +87,8 @@ def causes_of(problem: Problem, repairs: list[Repair]) -> list[str]:
     found, duties = {repair.kind: repair for repair in repairs}, []
     if "pins" in found:
         duties.append(f"the pin on {listing(f'({problem.order_name(key)})' for key in found['pins'].released)}")
+    if "owed" in found:
+        duties.append(f"the units owed to {listing(dict.fromkeys(key.retailer for key in found['owed'].let_go))}")
     if "min_acceptance" in found:
         duties.append(f"the promises to retailers ({count(found['min_acceptance'].size, 'order')} too many)")
     limits = listing(_limits(problem, found))

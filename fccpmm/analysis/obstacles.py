@@ -108,7 +108,7 @@ def _promises(problem: Problem, plan: Plan, retailers: list[str]) -> Iterator[Ob
         yield Obstacle(
             f"The promise to accept {problem.quota(name)} of the {orders} orders of {name}",
             "one order fewer promised",
-            problem.factory.with_terms(name, min_acceptance=Fraction(problem.quota(name) - 1, orders)),
+            problem.factory.with_terms(name, min_acceptance=problem.share_promising(name, problem.quota(name) - 1)),
         )
 
 

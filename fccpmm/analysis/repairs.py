@@ -90,6 +90,7 @@ def _searches(problem: Problem) -> Iterator[tuple[str, Search]]:
     capacities = [{machine.capacity_in(period) for period in problem.periods} for machine in factory.machines]
     kinds: list[tuple[object, str, Search]] = [
         (problem.book.pins, "releasing pins", partial(_elastic, "pins")),
+        (problem.owed.total(), "letting owed units go", partial(_elastic, "owed")),
         (problem.settings.strict_alpha, "turning strict α off", _leave_strict),
         (any(map(problem.quota, problem.terms)), "lower promises", partial(_elastic, "min_acceptance")),
         (factory.machines, "more capacity", partial(_elastic, "capacity")),

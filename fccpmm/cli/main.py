@@ -17,6 +17,7 @@ from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.sweep import Point, grid
 from fccpmm.cli import options
 from fccpmm.cli.dashboard import serve
+from fccpmm.cli.factory import factory
 from fccpmm.cli.terminal import progress_words, status_line, stop_on_interrupt, summary, tell
 from fccpmm.core.checked import check_plan
 from fccpmm.core.errors import Faults, InputError, SolverError
@@ -26,7 +27,7 @@ from fccpmm.core.schema import exact
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents, count, listing, money, plain, quoted
 from fccpmm.exports.formats import SUFFIXES, export, result_json
-from fccpmm.files.atomic import require_writable, write_atomically
+from fccpmm.files.atomic import write_atomically
 from fccpmm.files.case import sources_at
 from fccpmm.files.csv_text import csv_text
 from fccpmm.files.orders import orders_csv, read_book
@@ -49,6 +50,9 @@ def commands(context: click.Context) -> None:
     """Plan production when orders are uncertain and products come back. With no command, open the dashboard."""
     if context.invoked_subcommand is None:
         context.invoke(app)
+
+
+commands.add_command(factory)
 
 
 @commands.command()
@@ -76,14 +80,9 @@ def _plan(problem: Problem, inquiry: Inquiry) -> Result:
 @options.effort
 def solve(as_json: bool, output: Path | None, **given: Any) -> None:
     """Plan production for the ORDERS files."""
-    planner, faults, started = shared_planner(), Faults(), time.monotonic() + START_UP
+    planner, started = shared_planner(), time.monotonic() + START_UP
     planner.pool.warm(1)
-    if output and output.suffix.lower() not in SUFFIXES:
-        faults.append(f"--output {output}: the name must end in one of {', '.join(SUFFIXES)}.")
-    if output:
-        with faults.gathering("--output "):
-            require_writable(output)
-    problem, effort = options.problem_and_effort(given, faults)
+    problem, effort = options.problem_and_effort(given, options.output_faults(output, SUFFIXES) if output else None)
     with stop_on_interrupt() as stop:
         result = _plan(problem, Inquiry(planner, effort, stop, started + float(effort.time_limit)))
     click.echo(result_json(result) if as_json else summary(result))

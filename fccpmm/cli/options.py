@@ -1,6 +1,7 @@
 """Options that several commands share, and what is made of them."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -9,6 +10,7 @@ from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.text import number, quoted
+from fccpmm.files.atomic import require_writable
 from fccpmm.files.case import read_case
 from fccpmm.files.orders import ROLES, ReadOptions
 
@@ -88,6 +90,24 @@ def read_options(given: Given) -> ReadOptions:
         only=only,
         **{key: given[key] for key in READING},
     )
+
+
+def output_faults(output: Path, suffixes: tuple[str, ...]) -> Faults:
+    faults = Faults()
+    if output.suffix.lower() not in suffixes:
+        faults.append(
+            f"--output {output}: the name must end in {'one of ' * (len(suffixes) > 1)}{', '.join(suffixes)}."
+        )
+    with faults.gathering("--output "):
+        require_writable(output)
+    return faults
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[str | None], faults: Faults) -> None:
+    if any(name and Path(name).resolve() == output.resolve() for name in inputs):
+        faults.append(
+            f"--output {output}: that is one of the files being read, which would be lost. Choose another name."
+        )
 
 
 def problem_from(given: Given, base_settings: Given | None = None) -> Problem:

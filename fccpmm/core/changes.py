@@ -46,7 +46,11 @@ def reversed_decisions(before: Plan, after: Plan) -> tuple[list[OrderKey], list[
 
 def flattened(data: object, path: KeyPath = ()) -> Iterator[tuple[KeyPath, object]]:
     """Each value of nested tables, with the keys that lead to it. A list of figures is one value."""
-    if isinstance(data, dict):
+    if path == ("placeholders",):  # A note on other figures, and none itself.
+        return
+    if path == ("owed",) and isinstance(data, list):
+        yield from [(("units owed",), sum(row["quantity"] for row in data))] if data else ()
+    elif isinstance(data, dict):
         for key, value in data.items():
             yield from flattened(value, (*path, key))
     elif isinstance(data, list) and data and isinstance(data[0], dict):

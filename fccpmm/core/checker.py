@@ -49,6 +49,8 @@ def completeness(problem: Problem, plan: Plan) -> Findings:
     """The plan has one entry for each order, and for each product and material in each period, and no others."""
     for key, entries, wanted in _miscounts(list(problem.book.by_key), (decision.key for decision in plan.decisions)):
         yield _order(problem, key), f"the plan has {entries} entries for this order, and the order book has {wanted}"
+    for key, entries, wanted in _miscounts(list(problem.owed), (each.key for each in plan.owed)):
+        yield _order(problem, key), f"the plan has {entries} entries for these owed units, and the factory has {wanted}"
     miscounts = [
         *_miscounts(product(problem.products, problem.periods), ((now.product, now.period) for now in plan.periods)),
         *_miscounts(product(problem.materials, problem.periods), (each[:2] for each in plan.purchases)),
@@ -61,7 +63,7 @@ def completeness(problem: Problem, plan: Plan) -> Findings:
 
 
 def whole_units(problem: Problem, plan: Plan) -> Findings:
-    for decision in plan.decisions:
+    for decision in (*plan.decisions, *plan.owed):
         for period, quantity in decision.deliveries:
             if quantity < 0 or quantity % 1:
                 fault = f"{number(quantity)} delivered in period {period} is not a whole number ≥ 0"
@@ -80,6 +82,16 @@ def delivery_time(problem: Problem, plan: Plan) -> Findings:
             if quantity and not order.period <= period <= last:
                 fault = f"delivered in period {period}, outside periods {order.period} to {last}"
                 yield _order(problem, order.key), fault
+
+
+def owed(problem: Problem, plan: Plan) -> Findings:
+    for each in plan.owed:
+        last = min(problem.horizon, max(1, each.period + problem.all_terms[each.retailer].max_delay))
+        in_time = sum(quantity for period, quantity in each.deliveries if 1 <= period <= last)
+        units = problem.owed[each.key]
+        if not in_time == each.supply == units:
+            fault = f"{units:,} are owed by period {last}, but {number(in_time)} are delivered by then"
+            yield _order(problem, each.key), f"{fault}, and {number(each.supply)} in all"
 
 
 def supply(problem: Problem, plan: Plan) -> Findings:
@@ -212,8 +224,10 @@ def reprocessing(problem: Problem, plan: Plan) -> Findings:
 
 def acceptance(problem: Problem, plan: Plan) -> Findings:
     for retailer, orders in problem.book.by_retailer.items():
-        accepted = plan.accepted_per_retailer[retailer]
-        if accepted < problem.terms[retailer].min_acceptance * len(orders):
+        accepted, terms = plan.accepted_per_retailer[retailer], problem.terms[retailer]
+        no_more_open = terms.orders_before and accepted >= sum(order.pin != "reject" for order in orders)
+        promised = terms.min_acceptance * (terms.orders_before + len(orders))
+        if terms.accepted_before + accepted < promised and not no_more_open:
             yield (
                 retailer,
                 f"{accepted} of {len(orders)} orders are accepted, but {problem.quota(retailer)} are promised",
@@ -231,6 +245,7 @@ RULES: tuple[Rule, ...] = (
     whole_units,
     delivery_time,
     supply,
+    owed,
     product_stock,
     material_stock,
     returned_stock,

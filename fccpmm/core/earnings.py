@@ -144,16 +144,19 @@ def product_costs(problem: Problem, plan: Plan) -> dict[str, Fraction]:
     for (name, cost), amount in used.items():
         costs[cost] += problem.products[name].costs[cost] * amount
     waiting: Counter[str] = Counter()
-    for decision in plan.decisions:
+    for decision in (*plan.decisions, *plan.owed):
         for period, quantity in decision.deliveries:
             waiting[decision.retailer] += quantity * max(0, period - decision.period)
-    costs["backlog"] = sum((terms.backlog_cost * waiting[retailer] for retailer, terms in problem.terms.items()), ZERO)
+    costs["backlog"] = sum(
+        (terms.backlog_cost * waiting[retailer] for retailer, terms in problem.all_terms.items()), ZERO
+    )
     return costs
 
 
 def costs_of(problem: Problem, plan: Plan) -> dict[str, Fraction]:
-    costs = product_costs(problem, plan)
-    for now in material_ledger(problem, plan):
+    """Of the periods that the plan has, which may be just the first few."""
+    costs, last = product_costs(problem, plan), max((now.period for now in plan.periods), default=0)
+    for now in (now for now in material_ledger(problem, plan) if now.period <= last):
         material = problem.materials[now.material]
         costs["holding_material"] += material.holding * now.stock
         if now.ordered > 0:

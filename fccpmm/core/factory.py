@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Annotated, Self
+from statistics import multimode
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator
 
@@ -14,6 +15,7 @@ from fccpmm.core.factory_parts import (
     Machine,
     Material,
     OpeningStock,
+    Owed,
     ProductEntry,
     RetailerTerms,
     Returns,
@@ -24,6 +26,7 @@ from fccpmm.core.orders import name_key, spelt_as_in
 from fccpmm.core.schema import Amount, KeyPath, Record, Units, within
 
 Periods = Annotated[int, PlainValidator(within(1, limits.PERIODS, whole=True))]
+Guessed = Literal["price", "processing", "reprocessing", "holding_product", "rate", "capacity"]
 
 
 class Factory(Record):
@@ -38,6 +41,9 @@ class Factory(Record):
     )
     min_batch: Units | None = optional(*parts.MIN_BATCH)
     safety_stock: Units | None = optional(*parts.SAFETY_STOCK)
+    closed_periods: Units | None = optional(
+        "Periods closed", "periods", "How many were closed before period 1. New files' rows for them are skipped."
+    )
     costs: Costs = Costs()
     returns: Returns = Returns()
     storage: Storage = Storage()
@@ -47,6 +53,9 @@ class Factory(Record):
     materials: dict[str, Material] = Field(default_factory=dict)
     retailer_defaults: RetailerTerms = RetailerTerms()
     retailers: dict[str, RetailerTerms] = Field(default_factory=dict)
+    owed: tuple[Owed, ...] = ()
+    # A starter's made-up figures, by product or machine. Each counts as made up for as long as it has this value.
+    placeholders: dict[Guessed, dict[str, Amount]] = Field(default_factory=dict)
 
     @classmethod
     def further_faults(cls, data: object) -> Iterator[tuple[KeyPath, str]]:
@@ -81,12 +90,17 @@ class Factory(Record):
             products={name: each for name, each in self.products.items() if name_key(name) == name_key(product)},
             retailer_defaults=own_price_only(self.retailer_defaults),
             retailers={name: own_price_only(terms) for name, terms in self.retailers.items()},
+            owed=[row for row in self.owed if name_key(row.product or product) == name_key(product)],
         )
 
     def with_horizon(self, periods: int) -> Self:
-        """Figures by period that are too short repeat their last."""
+        """Figures by period that are too short repeat their usual one, so that a shutdown does not go on for ever."""
+
+        def extended(figures: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
+            return figures + (max(multimode(figures)),) * (periods - len(figures))
+
         machines = [
-            machine.changed(**{key: each + each[-1:] * (periods - len(each)) for key, each in machine.lists().items()})
+            machine.changed(**{key: extended(each) for key, each in machine.lists().items()})
             for machine in self.machines
         ]
         return self.changed(periods=self.periods and max(self.periods, periods), machines=machines)

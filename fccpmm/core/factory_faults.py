@@ -67,7 +67,7 @@ def faults_between_tables(data: object) -> Found:
     listed = factory.get("machines")
     machines = [_table(machine) for machine in listed] if isinstance(listed, list | tuple) else []
     products, materials = _table(factory.get("products")), _table(factory.get("materials"))
-    known = {"machine": [str(each["name"]) for each in machines if "name" in each], "material": [*materials, COMMON]}
+    known = {"machine": [str(each["name"]) for each in machines if each.get("name")], "material": [*materials, COMMON]}
     yield from _names(("machines",), known["machine"], limits.MACHINES)
     yield from _names(("retailers",), _table(factory.get("retailers")), limits.RETAILERS)
     yield from _names(("products",), products, limits.PRODUCTS)

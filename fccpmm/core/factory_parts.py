@@ -257,8 +257,33 @@ class RetailerTerms(Record):
     min_fill: Confidence | None = optional(
         "Least part taken", "above 0, up to 1", "Below 1, it takes part of an order, down to this share."
     )
+    orders_before: Units | None = optional(
+        "Earlier orders", "orders", "Its orders in closed periods. The promised share counts them too."
+    )
+    accepted_before: Units | None = optional("Earlier accepted", "orders", "How many of those were accepted.")
 
     @model_validator(mode="after")
     def _alpha_in_order(self) -> Self:
         require_ordered(self.alpha_lower, self.alpha_upper)
         return self
+
+    @model_validator(mode="after")
+    def _record_adds_up(self) -> Self:
+        if (self.accepted_before or 0) > (self.orders_before or 0):
+            raise ValueError(
+                f"accepted_before is {self.accepted_before}, above orders_before ({self.orders_before or 0})"
+            )
+        return self
+
+
+class Owed(Record):
+    """Units of an order in a closed period that have yet to be delivered."""
+
+    retailer: str = described("Retailer", "name", "As in the orders.", min_length=1, coerce_numbers_to_str=True)
+    product: str | None = described(
+        "Product", "name", "Needed where there are several.", default=None, coerce_numbers_to_str=True
+    )
+    quantity: Units = described("Quantity", "units", "Still to deliver. They earn nothing more.")
+    due: Annotated[int, PlainValidator(within(-limits.FACTORY_FIGURE, 0, whole=True))] = described(
+        "Due", "period, 0 or less", "0 is the period just closed, and -1 the one before."
+    )

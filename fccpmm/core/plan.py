@@ -80,6 +80,9 @@ class Plan:
     decisions: tuple[Decision, ...]
     periods: tuple[Activity, ...]  # one for each product and period
     purchases: tuple[Purchase, ...]  # one for each material and period
+    owed: tuple[Decision, ...] = field(
+        default=(), kw_only=True
+    )  # deliveries on closed orders, each under its due period
     # A material's stock follows from the flows, but the file of a one-product plan states it too, and may be wrong.
     stated_stock: Mapping[tuple[str, int], Fraction] = field(default_factory=dict, compare=False)
 
@@ -108,7 +111,7 @@ class Plan:
     def delivered(self) -> Counter[tuple[str, int]]:
         """Units delivered, by product and period."""
         units: Counter[tuple[str, int]] = Counter()
-        for decision in self.decisions:
+        for decision in (*self.decisions, *self.owed):
             for period, quantity in decision.deliveries:
                 units[decision.product, period] += quantity
         return units
@@ -139,4 +142,5 @@ class Plan:
     def of_product(self, product: str) -> "Plan":
         """That product's part, with no purchases: those are shared."""
         decisions = tuple(decision for decision in self.decisions if decision.product == product)
-        return Plan(decisions, tuple(now for now in self.periods if now.product == product), ())
+        owed = tuple(each for each in self.owed if each.product == product)
+        return Plan(decisions, tuple(now for now in self.periods if now.product == product), (), owed=owed)

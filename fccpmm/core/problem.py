@@ -1,11 +1,12 @@
 """One planning question: an order book, a factory and an attitude to risk, known to fit together."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from math import ceil
+from math import ceil, floor
 from typing import Any, NamedTuple, Self
 
 from fccpmm.calendar.labels import complete_labels
@@ -17,6 +18,7 @@ from fccpmm.core.factory_parts import Material, Prices
 from fccpmm.core.fuzzy import ONE, ZERO, Window, supply_window
 from fccpmm.core.orders import Order, OrderBook, OrderKey, name_key, spelt_as_in
 from fccpmm.core.products import Product, materials_of, product_of
+from fccpmm.core.schema import suggestion
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import count, listing, number, quoted
 
@@ -31,6 +33,8 @@ class Terms(NamedTuple):
     max_delay: int = 0
     backlog_cost: Fraction = ZERO
     min_fill: Fraction = ONE
+    orders_before: int = 0
+    accepted_before: int = 0
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,9 @@ class Problem:
         if len(listed or named) == 1:
             spelling[""] = (listed or named)[0]
         object.__setattr__(self, "book", self.book.with_products_renamed(spelling))
-        Faults([*self._horizon_faults(), *self._product_faults(), *self._retailer_faults()]).raise_any()
+        Faults(
+            [*self._horizon_faults(), *self._product_faults(), *self._retailer_faults(), *self._owed_faults()]
+        ).raise_any()
 
     def _horizon_faults(self) -> Iterator[str]:
         if late := [order for order in self.book.orders if order.period > self.horizon]:
@@ -106,6 +112,14 @@ class Problem:
                 f'Give a price for each product that it is for, such as price = {{ "{list(self.products)[-1]}" = 10 }}.'
             )
 
+    def _owed_faults(self) -> Iterator[str]:
+        for key in self.owed:
+            if key.product not in self.products:
+                cause = (
+                    f"are of {quoted(key.product)}, but there is no such product" if key.product else "name no product"
+                )
+                yield f"The units owed to {key.retailer} {cause}. {suggestion(key.product, list(self.products))}"
+
     @cached_property
     def horizon(self) -> int:
         return self.factory.periods or self.book.last_period
@@ -120,7 +134,18 @@ class Problem:
 
     @cached_property
     def products(self) -> dict[str, Product]:
-        return {name: product_of(self.factory, name) for name in (*self.factory.products, *self.book.products)}
+        return {name: product_of(self.factory, name) for name in (*self.factory.products, *self.book.products) or ("",)}
+
+    @cached_property
+    def owed(self) -> Counter[OrderKey]:
+        """Units still to deliver on closed orders. A key's period is the one in which they were due."""
+        units: Counter[OrderKey] = Counter()
+        only = next(iter(self.products)) if len(self.products) == 1 else None
+        for row in self.factory.owed:
+            retailer = spelt_as_in([*self.book.by_retailer, *(key.retailer for key in units)], row.retailer)
+            product = spelt_as_in(self.products, row.product) if row.product and only != "" else only or ""
+            units[OrderKey(retailer, row.due, product)] += row.quantity
+        return units
 
     @cached_property
     def materials(self) -> dict[str, Material]:
@@ -133,11 +158,18 @@ class Problem:
 
     @cached_property
     def terms(self) -> dict[str, Terms]:
+        """Of the retailers that have orders."""
+        return {name: self.all_terms[name] for name in self.book.by_retailer}
+
+    @cached_property
+    def all_terms(self) -> dict[str, Terms]:
+        """Of those that are owed units too."""
         factory, settings = self.factory, self.settings
         own = {name_key(name): terms.given() for name, terms in factory.retailers.items()}
         base: dict[str, Any] = {"alpha_lower": settings.alpha_lower, "alpha_upper": settings.alpha_upper}
         base |= factory.retailer_defaults.given()
-        return {name: Terms(**(base | own.get(name_key(name), {}))) for name in self.book.by_retailer}
+        names = (*self.book.by_retailer, *(key.retailer for key in self.owed))
+        return {name: Terms(**(base | own.get(name_key(name), {}))) for name in names}
 
     @cached_property
     def _list_prices(self) -> dict[tuple[str, str], Fraction | None]:
@@ -174,8 +206,17 @@ class Problem:
         return hashlib.sha256(repr((self.book.orders, self.factory, self.settings, self.on_time)).encode()).hexdigest()
 
     def quota(self, retailer: str) -> int:
-        """How many of its orders the retailer is promised."""
-        return ceil(self.terms[retailer].min_acceptance * len(self.book.by_retailer[retailer]))
+        """How many of its orders the retailer is promised. Closed periods' arrears are made up as far as can be."""
+        terms, orders = self.terms[retailer], self.book.by_retailer[retailer]
+        promised = ceil(terms.min_acceptance * (terms.orders_before + len(orders))) - terms.accepted_before
+        return max(0, min(promised, sum(o.pin != "reject" for o in orders))) if terms.orders_before else promised
+
+    def share_promising(self, retailer: str, accepted: int) -> Fraction:
+        """A short decimal that promises exactly this many orders, so that it survives being typed into a file."""
+        terms = self.terms[retailer]
+        orders = terms.orders_before + len(self.book.by_retailer[retailer])
+        steps = max(100, 10 ** len(str(orders)))
+        return Fraction(floor(Fraction(terms.accepted_before + accepted, orders) * steps), steps)
 
     def takes_parts(self, retailer: str) -> bool:
         """Such a retailer pays for delivered units only, whatever the revenue basis."""
@@ -186,6 +227,9 @@ class Problem:
 
     def delivery_periods(self, order: Order) -> range:
         return range(order.period, min(self.horizon, order.period + self.max_delay(order)) + 1)
+
+    def owed_periods(self, key: OrderKey) -> range:
+        return self.periods[: max(1, key.period + self.all_terms[key.retailer].max_delay)]
 
     def storage_limit(self, product: str, store: str) -> int | None:
         """The most of one product that fits, if no other takes any room."""
@@ -209,6 +253,12 @@ class Problem:
 
     def order_name(self, key: OrderKey) -> str:
         return f"{key.retailer}, {self.period_name(key.period)}" + f", {key.product}" * self.has_products
+
+    def owed_name(self, key: OrderKey) -> str:
+        return f"{key.product} " * self.has_products + f"owed to {key.retailer}"
+
+    def owed_data(self, key: OrderKey) -> dict[str, object]:
+        return {"due" if part == "period" else part: value for part, value in self.order_data(key).items()}
 
     def order_data(self, key: OrderKey) -> dict[str, object]:
         """How JSON names the order."""

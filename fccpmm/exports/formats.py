@@ -2,7 +2,9 @@
 
 import json
 
+from fccpmm.core.problem import Problem
 from fccpmm.exports.table_rows import table_csv
+from fccpmm.files.factory_toml import factory_toml
 from fccpmm.results.result import Result
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".html")
@@ -10,6 +12,15 @@ SUFFIXES = (".json", ".csv", ".xlsx", ".html")
 
 def result_json(result: Result) -> str:
     return json.dumps(result.to_dict(), indent=1, ensure_ascii=False)
+
+
+def case_file(problem: Problem, suffix: str) -> bytes:
+    """The factory as TOML, or the whole case as a workbook."""
+    if suffix == ".toml":
+        return factory_toml(problem.factory).encode()
+    from fccpmm.exports.workbook import case_workbook  # noqa: PLC0415 - XlsxWriter is slow to load
+
+    return case_workbook(problem)
 
 
 def export(result: Result, suffix: str) -> bytes | None:

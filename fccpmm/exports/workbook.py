@@ -7,6 +7,7 @@ import xlsxwriter
 
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.orders import OrderBook
+from fccpmm.core.problem import Problem
 from fccpmm.core.schema import exact
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents
@@ -38,6 +39,7 @@ OUTPUT_SHEETS = {
     "machines": "Load",
     "costs": "Costs",
 }
+ONLY_IF_FILLED = ("owed", "placeholders")
 OUTPUT_COLOUR, INPUT_COLOUR = "#0072B2", "#007A5A"
 
 
@@ -53,7 +55,11 @@ def _inputs(book: OrderBook, factory: FactoryTables, settings: Settings) -> dict
     return {
         "Orders": clean_rows(book, name_products=True),
         "Factory": _key_values(FACTORY_FIELDS, factory.figures),
-        **{sheet: _records(COLUMNS[table], getattr(factory, table)) for table, sheet in SHEETS.items()},
+        **{
+            sheet: _records(COLUMNS[table], getattr(factory, table))
+            for table, sheet in SHEETS.items()
+            if getattr(factory, table) or table not in ONLY_IF_FILLED
+        },
         "Settings": _key_values(fields_of(Settings), settings.data()),
     }
 
@@ -113,6 +119,11 @@ def plan_workbook(result: Result) -> bytes:
         tables["costs"]["cost"] = tables["costs"]["cost"].map(COST_TITLES)
         outputs |= {sheet: table_rows(tables[table]) for table, sheet in OUTPUT_SHEETS.items() if table in tables}
     return _write(outputs, _inputs(problem.book, to_tables(problem.factory), problem.settings))
+
+
+def case_workbook(problem: Problem) -> bytes:
+    """The inputs alone."""
+    return _write({}, _inputs(problem.book, to_tables(problem.factory), problem.settings))
 
 
 def blank_workbook() -> bytes:

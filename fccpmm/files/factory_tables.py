@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_faults import COMMON
-from fccpmm.core.factory_parts import Machine, MachineTimes, Material, ProductEntry, RetailerTerms
+from fccpmm.core.factory_parts import Machine, MachineTimes, Material, Owed, ProductEntry, RetailerTerms
 from fccpmm.core.orders import name_key, spelt_as_in
 from fccpmm.core.schema import KeyPath, Record, suggestion
 from fccpmm.core.text import quoted
@@ -56,6 +56,9 @@ COLUMNS: dict[str, dict[str, FieldInfo]] = {
     },
     "prices": _named(retailer="Left empty, the price is for retailers with none of their own.", product="As ordered.")
     | {"price": FieldInfo("Price", "per unit", "Replaces the product's price.")},
+    "owed": fields_of(Owed),
+    "placeholders": _named(figure="Which figure was made up.", name="Its product or machine; empty for the defaults.")
+    | {"value": FieldInfo("Value", "as the figure", "It counts as made up while it has this value.")},
 }
 ALWAYS_LISTS, SOMETIMES_LISTS = ("returns.expected", "expected"), ("capacity", "overtime")
 
@@ -71,6 +74,8 @@ class FactoryTables(NamedTuple):
     materials: Sequence[Row] = ()
     bills: Sequence[Row] = ()
     prices: Sequence[Row] = ()
+    owed: Sequence[Row] = ()
+    placeholders: Sequence[Row] = ()
 
 
 def is_empty(cell: object) -> bool:
@@ -129,6 +134,12 @@ def to_tables(factory: Factory) -> FactoryTables:
                 terms["price"] or {None: None}
             ).items()  # An empty table still replaces the defaults.
         ],
+        owed=data["owed"],
+        placeholders=[
+            {"figure": figure, "name": name, "value": value}
+            for figure, values in data["placeholders"].items()
+            for name, value in values.items()
+        ],
     )
 
 
@@ -165,7 +176,7 @@ class _Assembly:
             where, names = self.place(table, number), [cell_text(cells.pop(key, "")) for key in keys]
             if named and "" in names:
                 self.faults.append(f"{where}a row names no {COLUMNS[table][keys[names.index('')]].title.lower()}.")
-            elif (identity := tuple(map(name_key, names))) in seen:
+            elif (identity := tuple(map(name_key, names))) in seen and table != "owed":
                 self.faults.append(f"{where}{' with '.join(quoted(name) for name in names if name)} has two rows.")
             else:
                 seen.add(identity)
@@ -214,6 +225,15 @@ class _Assembly:
             elif product or cells:
                 self.faults.append(f"{where}a row needs a product and a price, and nothing else.")
 
+    def add_notes(self) -> None:
+        self.data.update(owed=[], placeholders={})
+        for number, (where, [retailer, product], cells) in enumerate(self.rows("owed", named=False)):
+            self.data["owed"].append(filled({"retailer": retailer, "product": product}) | cells)
+            self.origins["owed", number] = where
+        for where, [figure, name], cells in self.rows("placeholders", named=False):
+            self.data["placeholders"].setdefault(figure.lower(), {})[name] = cells.get("value")
+            self.origins["placeholders", figure.lower(), name] = where
+
     def locate(self, path: KeyPath) -> str:
         if row := next((self.origins[path[:n]] for n in range(len(path), 0, -1) if path[:n] in self.origins), None):
             return row
@@ -229,6 +249,7 @@ def from_tables(tables: FactoryTables, place: Place = lambda *_: "") -> Factory:
     assembly.add_lists()
     assembly.add_links()
     assembly.add_prices()
+    assembly.add_notes()
     with assembly.faults.gathering():
         factory = Factory.of(assembly.data, assembly.locate)
     assembly.faults.raise_any()

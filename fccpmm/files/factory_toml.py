@@ -19,6 +19,9 @@ PASTED_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.){0,500}"|'[^'\n]{0,500}')|\xa0""
 TABLE = re.compile(r"\s*(\[\[?)([^\]]+)\]")
 KEY_PART = re.compile(r""""[^"]*"|'[^']*'|[^.\s]+""")
 KEY = re.compile(r"""\s*["']?([\w -]+?)["']?\s*=""")
+NOTES = {
+    "placeholders": "# Change the figures above, not these. One that still has its value here is reported as made up.\n"
+}
 
 
 def decode_factory(source: Source, encoding: str | None = None) -> tuple[str, list[str]]:
@@ -57,6 +60,8 @@ def factory_in(file: str, text: str) -> Factory:
 
 def _holds_names(path: KeyPath) -> bool:
     match path:
+        case ("placeholders", _):
+            return True
         case ("retailers" | "products" | "materials",) | ("products", _, "machines" | "materials" | "recovers"):
             return True
     return path == ("retailer_defaults", "price") or (len(path) == 3 and path[::2] == ("retailers", "price"))
@@ -103,12 +108,13 @@ def _pruned(entry: dict[str, Any]) -> dict[str, Any]:
 def factory_toml(factory: Factory) -> str:
     """The factory with a line of help beside each general figure."""
     data = factory.data()
-    machines, lists = data.pop("machines"), {key: data.pop(key) for key in ("products", "materials", "retailers")}
+    rows = [f"[[{key}]]\n{tomli_w.dumps(row)}" for key in ("machines", "owed") for row in data.pop(key)]
+    lists = {key: data.pop(key) for key in ("products", "materials", "retailers", "placeholders")}
     lists |= {key: {name: _pruned(entry) for name, entry in lists[key].items()} for key in ("products", "materials")}
     text = tomli_w.dumps(data)
     lines = text.split("\n")
     for path, number in _lines_of_keys(text).items():
         if field := FACTORY_FIELDS.get(dotted(path)):
             lines[number - 1] += f"  # {field.description} ({field.unit})"
-    parts = ["\n".join(lines), *(f"[[machines]]\n{tomli_w.dumps(machine)}" for machine in machines)]
-    return "\n".join([*parts, *(tomli_w.dumps({key: entries}) for key, entries in lists.items() if entries)])
+    tables = [NOTES.get(key, "") + tomli_w.dumps({key: entries}) for key, entries in lists.items() if entries]
+    return "\n".join([*lines, *rows, *tables])

@@ -39,6 +39,13 @@ class _Order(_Entry):
     deliveries: list[_Delivery] = Field(default_factory=list)
 
 
+class _Owed(_Entry):
+    retailer: str
+    product: str | None = None
+    due: Period
+    deliveries: list[_Delivery] = Field(default_factory=list)
+
+
 class _Flows(_Entry):
     period: Period
     processed: Quantity
@@ -69,22 +76,24 @@ class PlanFile(_Entry):
     orders: list[_Order]
     periods: Sequence[_OnlyProductPeriod | _ProductPeriod]
     materials: list[_Purchase] = Field(default_factory=list)
+    owed: list[_Owed] = Field(default_factory=list)
     settings: dict[str, Any] | None = None
 
     def plan_for(self, problem: Problem) -> Plan:
         """With names spelt as in the problem. A row that names no product is for the only one."""
-        retailer, product, material = _speller(problem.terms), _speller(problem.products), _speller(problem.materials)
+        retailer, product, material = (
+            _speller(problem.all_terms),
+            _speller(problem.products),
+            _speller(problem.materials),
+        )
         only = next(iter(problem.products)) if len(problem.products) == 1 else ""
-        decisions = [
-            Decision(
-                retailer(order.retailer),
-                order.period,
-                order.accepted,
-                tuple(Delivery(delivery.period, delivery.quantity) for delivery in order.deliveries),
-                product(order.product or only),
-            )
-            for order in self.orders
-        ]
+
+        def decision(row: _Order | _Owed, period: int, *, accepted: bool) -> Decision:
+            deliveries = tuple(Delivery(each.period, each.quantity) for each in row.deliveries)
+            return Decision(retailer(row.retailer), period, accepted, deliveries, product(row.product or only))
+
+        decisions = [decision(order, order.period, accepted=order.accepted) for order in self.orders]
+        owed = tuple(decision(row, row.due, accepted=True) for row in self.owed)
         periods = [
             Activity(row.period, *(getattr(row, flow) for flow in FLOWS))._replace(
                 product=product(getattr(row, "product", only))
@@ -96,7 +105,7 @@ class PlanFile(_Entry):
         stated = {(COMMON, row.period): Fraction(row.stock_material) for row in flat}
         listed = [Purchase(material(row.material), row.period, row.ordered) for row in self.materials]
         purchases = [each for each in listed if not (common and each.material == COMMON)] + common
-        return Plan(tuple(decisions), tuple(periods), tuple(purchases), stated)
+        return Plan(tuple(decisions), tuple(periods), tuple(purchases), stated, owed=owed)
 
 
 class _PlanOfProducts(PlanFile):
@@ -113,7 +122,12 @@ def _speller(names: Iterable[str]) -> Callable[[str], str]:
 
 
 def json_object(source: Source) -> dict[str, Any]:
-    text, _ = source.text()
+    try:
+        text, _ = source.text()
+    except InputError:  # Its advice is to choose an encoding, which only orders and factories can have.
+        raise InputError(
+            f"{source.name}: this is not JSON text in UTF-8. Save it as UTF-8, or export it again."
+        ) from None
     try:
         data = json.loads(text)
         json.dumps(data, ensure_ascii=False).encode()  # JSON can spell half a character, which nothing can store.

@@ -21,6 +21,8 @@ SHEETS = {
     "materials": "Materials",
     "bills": "Bills of materials",
     "prices": "Prices",
+    "owed": "Owed",
+    "placeholders": "Placeholders",
 }
 
 

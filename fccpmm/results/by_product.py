@@ -37,7 +37,12 @@ def contributions(problem: Problem, plan: Plan) -> dict[str, Contribution]:
     found = {}
     for name, product in problem.products.items():
         decisions = tuple(plan.by_key[order.key] for order in orders[name])
-        own = Plan(decisions, tuple(plan.activity[name, period] for period in problem.periods), ())
+        own = Plan(
+            decisions,
+            tuple(plan.activity[name, period] for period in problem.periods),
+            (),
+            owed=tuple(each for each in plan.owed if each.product == name),
+        )
         used, won = (
             own.total(flow) * sum((problem.materials[each].cost * units for each, units in amounts.items()), ZERO)
             for flow, amounts in (("processed", product.materials), ("dismantled", product.recovers))

@@ -6,7 +6,8 @@ from fccpmm.core.factory_faults import COMMON
 from fccpmm.core.factory_parts import Costs, ProductCosts
 from fccpmm.core.orders import name_key
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import listing
+from fccpmm.core.starter import placeholders_in
+from fccpmm.core.text import count, listing
 
 SAMPLE_FACTORY_NOTICE = (
     "No factory was given, so the prices, costs and machines are the sample's (the paper's example), "
@@ -14,10 +15,18 @@ SAMPLE_FACTORY_NOTICE = (
 )
 EXTRA_COSTS = ("dismantling", "shortfall")  # Most factories have no use for these.
 MOST_NAMES = 20
+FIGURE_WORDS = {
+    "price": "price",
+    "processing": "unit cost",
+    "reprocessing": "remaking cost",
+    "holding_product": "holding cost",
+    "rate": "return rate",
+    "capacity": "capacity",
+}
 
 
 def _retailers(problem: Problem) -> Iterator[str]:
-    with_terms, with_orders = set(map(name_key, problem.factory.retailers)), set(map(name_key, problem.terms))
+    with_terms, with_orders = set(map(name_key, problem.factory.retailers)), set(map(name_key, problem.all_terms))
     if names := [name for name in problem.terms if name_key(name) not in with_terms]:
         yield f"The default terms apply to {listing(names, MOST_NAMES)}: the factory has none for them."
     if names := [name for name in problem.factory.retailers if name_key(name) not in with_orders]:
@@ -42,8 +51,32 @@ def _products(problem: Problem) -> Iterator[str]:
         yield f"These costs were not given, and count as 0: {listing(names, MOST_NAMES)}."
 
 
+def placeholder_notice(problem: Problem) -> str | None:
+    def words(figure: str, names: list[str]) -> str:
+        everywhere = figure == "capacity" or len(names) == len(problem.products)
+        return FIGURE_WORDS[figure] + ("" if everywhere else f" of {listing(names, 3)}")
+
+    found = listing(words(figure, names) for figure, names in placeholders_in(problem).items())
+    return f"These are placeholders, not your own figures, so the profit is only a guide: {found}." if found else None
+
+
+def horizon_warning(problem: Problem) -> str | None:
+    """Near its end, a plan sees no use in buying what arrives later, nor in returns that come later."""
+    waits = {f"the lead time of {name}": each.lead_time for name, each in problem.materials.items()}
+    for name, product in problem.products.items():
+        if product.return_rate and product.lifespan > 1:
+            waits["the lifespan" + f" of {name}" * problem.has_products] = product.lifespan
+    if not (longer := [what for what, periods in waits.items() if periods >= problem.horizon]):
+        return None
+    return (
+        f"The horizon of {count(problem.horizon, 'period')} is too short to trust: it is no longer than "
+        f"{listing(longer, 4)}. Add orders for later periods."
+    )
+
+
 def notices_of(problem: Problem) -> list[str]:
-    notices = [*problem.book.notices, *[SAMPLE_FACTORY_NOTICE] * problem.sample_factory]
+    notices = [*filter(None, [placeholder_notice(problem), horizon_warning(problem)])]
+    notices += [*problem.book.notices, *[SAMPLE_FACTORY_NOTICE] * problem.sample_factory]
     notices += [*_retailers(problem), *_products(problem)]
     lists = [figures for machine in problem.factory.machines for figures in machine.lists().values()]
     if any(len(each) > problem.horizon for each in (*lists, *(p.expected for p in problem.products.values()))):

@@ -70,6 +70,12 @@ def plan_data(problem: Problem, plan: Plan, *, brief: bool = False) -> dict[str,
         "orders": [(_decision if brief else _with_order)(problem, decision) for decision in plan.decisions],
         "periods": period_rows(problem, plan),
     }
+    if plan.owed:
+        data["owed"] = [
+            problem.owed_data(each.key)
+            | {"quantity": each.supply, "deliveries": [d._asdict() for d in each.deliveries]}
+            for each in plan.owed
+        ]
     if lists_materials(problem):
         data["materials"] = material_rows(problem, plan)
     return data if brief else data | {"machines": machine_rows(problem, plan)}

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil
 from typing import Any, Literal
 
 from fccpmm.core.ledgers import machine_ledger, material_ledger, stock_levels
@@ -14,7 +14,9 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, listing, number, percent, plain
 
 # The limits that the model can let give way.
-Elastic = Literal["min_acceptance", "capacity", "storage", "pins", "shutdown", "material", "min_batch", "min_order"]
+Elastic = Literal[
+    "min_acceptance", "capacity", "storage", "pins", "shutdown", "material", "min_batch", "min_order", "owed"
+]
 Kind = Elastic | Literal["alpha", "strict_alpha"]
 
 
@@ -27,6 +29,7 @@ class Repair:
     values: dict[str, Fraction] = field(default_factory=dict)  # new promises or minimums by name, or new α bounds
     released: tuple[OrderKey, ...] = ()
     added: dict[str, dict[int, int]] = field(default_factory=dict)  # by machine or material, and period
+    let_go: dict[OrderKey, int] = field(default_factory=dict)  # owed units
     smallest: bool = True  # False if time ran out before a smaller one was ruled out
 
     def apply(self, problem: Problem) -> Problem:
@@ -41,6 +44,9 @@ class Repair:
             case "min_acceptance":
                 for retailer, share in self.values.items():
                     factory = factory.with_terms(retailer, min_acceptance=share)
+            case "owed":
+                left = {key: units - self.let_go.get(key, 0) for key, units in problem.owed.items()}
+                factory = factory.changed(owed=[problem.owed_data(key) | {"quantity": n} for key, n in left.items()])
             case "capacity":
                 factory = factory.with_capacity(growth)
             case "storage":
@@ -79,6 +85,8 @@ class Repair:
             case "pins":
                 pins = listing(f"({problem.order_name(key)})" for key in self.released)
                 words = f"Release {count(self.size, 'pin')}: {pins}"
+            case "owed":
+                words = "Let go of " + listing(f"{n:,} {problem.owed_name(key)}" for key, n in self.let_go.items())
             case "shutdown":
                 words = f"Shorten the shutdown: add {self.additions(problem, 'to the capacity of')}"
             case "material":
@@ -103,6 +111,7 @@ class Repair:
             "capacity": {"percent": self.size},
             "storage": {"percent": self.size},
             "pins": {"orders": [problem.order_data(key) for key in self.released]},
+            "owed": {"let_go": [problem.owed_data(key) | {"quantity": units} for key, units in self.let_go.items()]},
             "shutdown": {"added": added},
             "material": {"added": added},
             "strict_alpha": {"values": {"strict_alpha": False}},
@@ -116,12 +125,6 @@ def with_figures(problem: Problem, product: str, **figures: object) -> Problem:
     return problem.with_factory(
         factory.with_product(product, **figures) if problem.has_products else factory.changed(**figures)
     )
-
-
-def _share_promising(accepted: int, orders: int) -> Fraction:
-    """A short decimal that promises exactly `accepted` of `orders`, so that it survives being typed into a file."""
-    steps = max(100, 10 ** len(str(orders)))
-    return Fraction(floor(Fraction(accepted, orders) * steps), steps)
 
 
 def _percent_over(uses: Iterable[tuple[Fraction | int, Fraction | int]]) -> int:
@@ -174,6 +177,9 @@ def repair_allowing(problem: Problem, plan: Plan, kind: Elastic) -> Repair:
         case "min_order":
             minimums = {name: material.min_order for name, material in problem.materials.items()}
             return _lowering(kind, minimums, ((each.material, each.ordered) for each in plan.purchases))
+        case "owed":
+            let_go = {each.key: units for each in plan.owed if (units := problem.owed[each.key] - each.supply) > 0}
+            return Repair(kind, sum(let_go.values()), let_go=let_go)
         case "pins":
             pins = problem.book.pins.items()
             broken = tuple(key for key, pin in pins if plan.by_key[key].accepted != (pin == "accept"))
@@ -181,5 +187,5 @@ def repair_allowing(problem: Problem, plan: Plan, kind: Elastic) -> Repair:
         case "min_acceptance":
             accepted, orders = plan.accepted_per_retailer, problem.book.by_retailer
             short = {name: missing for name in orders if (missing := problem.quota(name) - accepted[name]) > 0}
-            shares = {name: _share_promising(accepted[name], len(orders[name])) for name in short}
+            shares = {name: problem.share_promising(name, accepted[name]) for name in short}
             return Repair(kind, sum(short.values()), shares)

@@ -114,6 +114,7 @@ class Result:
             "orders": [],
             "periods": [],
             **({"materials": []} if lists_materials(self.problem) else {}),
+            **({"owed": []} if self.problem.owed else {}),
             "machines": [],
         }
         if self.best:

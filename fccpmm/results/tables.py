@@ -46,8 +46,16 @@ def orders_table(problem: Problem, plan: Plan) -> pd.DataFrame:
 
 def deliveries_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     rows: list[tuple[object, ...]] = [
-        (each.retailer, each.product, each.period, problem.labels[each.period], period, problem.labels[period], units)
-        for each in plan.accepted
+        (
+            each.retailer,
+            each.product,
+            each.period,
+            problem.labels.get(each.period, "owed"),
+            period,
+            problem.labels[period],
+            units,
+        )
+        for each in (*plan.owed, *plan.accepted)
         for period, units in each.deliveries
     ]
     return _frame(problem, rows, "retailer product order_period order_label delivery_period delivery_label quantity")

@@ -63,6 +63,13 @@ BREACHES = [
         ["3", "0"],
     ),
     ("acceptance", {"retailer_defaults": {"min_acceptance": 0.1}}, NOTHING, "A", ["0 of 1", "1 are promised"]),
+    (
+        "owed",
+        {"owed": [{"retailer": "B", "quantity": 4, "due": 0}]},
+        replace(plan(), owed=(Decision("B", 0, True),)),
+        "B:0",
+        ["4 are owed by period 1"],
+    ),
     ("pins", {"pin": "accept"}, NOTHING, "A:1", ["rejected", "accept"]),
     ("pins", {"pin": "reject"}, plan(), "A:1", ["accepted", "reject"]),
     ("completeness", {}, replace(plan(), decisions=()), "A:1", ["0", "1"]),

@@ -134,7 +134,7 @@ def calendar_sheets():
 def test_an_edited_workbook():
     sheets = calendar_sheets()
     sheets["Factory"][2][1] = 19.5
-    sheets["Retailers"].append([7, 0.25, *[""] * 6])
+    sheets["Retailers"].append([7, 0.25, *[""] * (len(sheets["Retailers"][0]) - 2)])
     factory = workbook_inputs(rewritten(sheets)).factory
     assert (factory.price, factory.retailers["7"].min_acceptance) == (19.5, 0.25)
     sheets["Factory"][2][1], sheets["Machines"][2][1] = "dear", "1,200"
@@ -224,3 +224,8 @@ def test_a_spoilt_workbook_reads_or_gives_a_clear_error(data):
 def test_rubbish_is_refused_by_name(read, data):
     with pytest.raises(InputError, match="rubbish"):
         read(Source("rubbish", data))
+
+
+def test_a_plan_in_an_unknown_encoding_gets_advice_that_can_be_followed():
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        json_object(Source("plan.json", '{"retailer": "\u3001商店"}'.encode("cp932")))

@@ -12,6 +12,7 @@ def test_the_opening_case_a_slider_move_and_the_delivered_basis(page):
     assert len(page.charts()) == 10
 
     page.upload("Upload orders", FOLDER / "paper-as-printed" / "orders.csv")
+    page.click("Use the sample's factory")
     page.sees("the sample's")
     page.set("Optimism (λ)", 0.8)
     page.set("Profit confidence (β)", 0.2)

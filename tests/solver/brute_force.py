@@ -36,6 +36,22 @@ def ways_to_serve(problem, order):
             yield True, parts, problem.price(order) * sold - terms.backlog_cost * late
 
 
+def ways_to_settle(problem, key, units):
+    """The same for owed units, which count towards no promise."""
+    terms = problem.all_terms[key.retailer]
+    for parts in product(
+        *(range(units + 1 if t == 1 or t - key.period <= terms.max_delay else 1) for t in problem.periods)
+    ):
+        if sum(parts) == units:
+            yield False, parts, -terms.backlog_cost * sum(part * (t - key.period) for t, part in enumerate(parts, 1))
+
+
+def promise_kept(terms, orders, accepted):
+    if terms.orders_before and accepted == sum(order.pin != "reject" for order in orders):
+        return True
+    return terms.accepted_before + accepted >= terms.min_acceptance * (terms.orders_before + len(orders))
+
+
 def keep_least(costs, state, cost):
     costs[state] = min(cost, costs.get(state, cost))
 
@@ -146,11 +162,13 @@ def cheapest_production(problem):
 
 def optimum(problem):
     orders, cheapest, profits = problem.book.orders, cheapest_production(problem), []
-    for ways in product(*(list(ways_to_serve(problem, order)) for order in orders)):
+    choices = [list(ways_to_serve(problem, order)) for order in orders]
+    choices += [list(ways_to_settle(problem, *owed)) for owed in problem.owed.items()]
+    orders = [*orders, *problem.owed]
+    for ways in product(*choices):
         taken = [order.retailer for order, (accepted, _, _) in zip(orders, ways, strict=True) if accepted]
         if all(
-            taken.count(name) >= problem.terms[name].min_acceptance * len(its)
-            for name, its in problem.book.by_retailer.items()
+            promise_kept(problem.terms[name], its, taken.count(name)) for name, its in problem.book.by_retailer.items()
         ):
             delivered = {name: [0] * problem.horizon for name in problem.products}
             for order, (_, parts, _) in zip(orders, ways, strict=True):

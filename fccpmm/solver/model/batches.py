@@ -12,7 +12,7 @@ from itertools import pairwise
 from math import ceil, floor
 
 from fccpmm.core.fuzzy import ZERO, Window, optimistic_value, pessimistic_value
-from fccpmm.core.orders import Order
+from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import Decision, Delivery
 from fccpmm.core.problem import Problem
 
@@ -34,10 +34,16 @@ class Batch:
     periods: range
     backlog_cost: Fraction
     offers: list[Offer] = field(default_factory=list)
+    closed_order: OrderKey | None = None  # A batch of owed units is for this order alone, and has no offers.
+    owed: int = 0
+
+    @property
+    def due(self) -> int:
+        return self.closed_order.period if self.closed_order else self.periods[0]
 
     @cached_property
     def most(self) -> int:
-        return sum(offer.window.most for offer in self.offers)
+        return self.owed + sum(offer.window.most for offer in self.offers)
 
     def paid_steps(self) -> dict[Fraction, list[tuple[int, int]]]:
         """For each revenue per unit above the least supplies: the orders that pay it, and for how many units."""
@@ -50,6 +56,10 @@ class Batch:
 
     def share_out(self, accepted: set[int], shipped: dict[int, int]) -> Iterator[Decision]:
         """Split the batch's shipments among its accepted orders: the best-paid units first, small orders on time."""
+        if self.closed_order:
+            parts = tuple(Delivery(period, units) for period, units in shipped.items() if units)
+            yield Decision(self.closed_order.retailer, self.due, True, parts, self.product)
+            return
         served = sorted((offer for offer in self.offers if offer.index in accepted), key=lambda offer: offer.window)
         owed = {offer.index: offer.window.least for offer in served}
         spare = sum(shipped.values()) - sum(owed.values())
@@ -97,4 +107,7 @@ def batches_of(problem: Problem) -> list[Batch]:
             periods = problem.delivery_periods(order)
             key = order.product, periods, problem.terms[order.retailer].backlog_cost if len(periods) > 1 else ZERO
             batches.setdefault(key, Batch(*key)).offers.append(_offer(problem, index, order, window))
-    return list(batches.values())
+    return [*batches.values()] + [
+        Batch(key.product, problem.owed_periods(key), problem.all_terms[key.retailer].backlog_cost, [], key, units)
+        for key, units in problem.owed.items()
+    ]

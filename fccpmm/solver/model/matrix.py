@@ -125,6 +125,7 @@ class Matrix:
                 for name, t in values["processed"]
             ),
             tuple(Purchase(name, t, units) for (name, t), units in values.get("ordered", {}).items()),
+            owed=tuple(served[key] for key in problem.owed),
         )
 
     def whole_columns_of(self, plan: Plan) -> Vector:

@@ -26,6 +26,8 @@ def supply(m: Model, data: Data) -> Rows:
         extras.setdefault(number, []).append(m.paid_extra[number, step])
         yield m.paid_extra[number, step] <= pyo.quicksum(units * m.accepted[index] for index, units in payers)
     for number, batch in enumerate(data.batches):
+        if batch.closed_order:
+            continue
         shipped = pyo.quicksum(m.shipped[number, t] for t in batch.periods)
         least = pyo.quicksum(offer.window.least * m.accepted[offer.index] for offer in batch.offers)
         if all(offer.window.least == offer.window.most for offer in batch.offers):
@@ -36,6 +38,12 @@ def supply(m: Model, data: Data) -> Rows:
     for index, window in enumerate(data.problem.windows.values()):
         if window is None:
             yield m.accepted[index] <= 0
+
+
+def owed(m: Model, data: Data) -> Rows:
+    for number, batch in enumerate(data.batches):
+        if batch.closed_order:
+            yield pyo.quicksum(m.shipped[number, t] for t in batch.periods) + _give(m, data, "owed") == batch.owed
 
 
 def delivery_time(m: Model, data: Data) -> Rows:
@@ -210,6 +218,7 @@ def safety_stock(m: Model, data: Data) -> Rows:
 
 RULES: tuple[Callable[[Model, Data], Rows], ...] = (
     supply,
+    owed,
     delivery_time,
     product_stock,
     material_stock,
@@ -238,7 +247,7 @@ def _profit(m: Model, data: Data) -> Any:
     terms += [(revenue, m.paid_extra[step]) for step, (revenue, _) in data.paid_steps.items()]
     for number, batch in enumerate(data.batches):
         terms += [(offer.revenue, m.accepted[offer.index]) for offer in batch.offers]
-        terms += [(-batch.backlog_cost * late, m.shipped[number, t]) for late, t in enumerate(batch.periods)]
+        terms += [(-batch.backlog_cost * (t - batch.due), m.shipped[number, t]) for t in batch.periods]
     return pyo.quicksum(float(worth) * variable for worth, variable in terms)
 
 

@@ -7,8 +7,7 @@ import streamlit as st
 from fccpmm.core.changes import reversed_decisions
 from fccpmm.core.text import count, money
 from fccpmm.hosts import NO_LOGIN, is_loopback
-from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE
-from fccpmm.ui.frame import preview, sidebar, status, uploads
+from fccpmm.ui.frame import preview, sidebar, starter, status, uploads
 from fccpmm.ui.state.session import current_workspace, keep_draft
 from fccpmm.ui.state.workspace import Change, Workspace
 from fccpmm.ui.streamlit_internals import CHROME_STYLE, keep_replies_across_passes
@@ -65,8 +64,6 @@ def _notices(workspace: Workspace) -> None:
             st.markdown(literal(change.words + _effect(workspace, change)), width="stretch")
             st.button("Undo", on_click=workspace.undo, icon=":material/undo:")
             st.button("Dismiss", on_click=lambda: setattr(workspace, "announce_change", False), type="tertiary")
-    if workspace.problem.sample_factory:
-        st.info(f"{SAMPLE_FACTORY_NOTICE} Enter yours on the Factory page.")
 
 
 def page(name: str, body: Part, opening: Part | None = None) -> None:
@@ -75,30 +72,39 @@ def page(name: str, body: Part, opening: Part | None = None) -> None:
     st.html(CHROME_STYLE + STYLE)
     workspace = current_workspace()
     with workspace.lock:
-        _draw(workspace, body, opening)
+        _draw(workspace, name, body, opening)
 
 
-def _draw(workspace: Workspace, body: Part, opening: Part | None) -> None:
+def _step(workspace: Workspace, name: str) -> Part | None:
+    """What awaits the planner's word, and so takes the page's place."""
+    if upload := workspace.upload:
+        return lambda workspace: preview.draw(workspace, upload)
+    return starter.draw if starter.is_due(workspace, name) else None
+
+
+def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None) -> None:
     workspace.on_show = {}
     uploads.take_dropped_files(workspace)
     with st.sidebar:
         sidebar.draw(workspace)
     _navigation()
     workspace.ensure_planning()
+    step = _step(workspace, name)
     with st.container():  # One container, so that a notice coming or going does not rebuild the charts below.
         _notices(workspace)
-    upload = workspace.upload
-    if upload:
-        preview.draw(workspace, upload)
+        if not step:
+            starter.reminder(workspace, name)
+    if step:
+        step(workspace)
     elif opening:
         with st.container():
             opening(workspace)
     status_line = st.container()
-    if not upload:
+    if not step:
         body(workspace)
     with st.sidebar:
         keep_draft(workspace)
         if st.session_state.draft_fault:
             st.warning(literal(st.session_state.draft_fault))
     with status_line:
-        status.draw(workspace, with_profit=opening is None or bool(upload))
+        status.draw(workspace, with_profit=opening is None or bool(step))

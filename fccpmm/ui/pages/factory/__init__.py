@@ -20,6 +20,8 @@ EXTRAS = (
     *("machines.setup", "machines.overtime", "machines.overtime_cost"),
     *("retailers.min_fill", "retailer_defaults.min_fill"),
 )
+RECORD = ("retailers.orders_before", "retailers.accepted_before")  # shown once a period has been closed
+NEVER_TYPED = ("closed_periods", "retailer_defaults.orders_before", "retailer_defaults.accepted_before")
 DEFAULT_TERMS = "Terms for retailers with none of their own"
 STICKY = "div:has(> .st-key-verdict) { position: sticky; top: 0; z-index: 9; backdrop-filter: blur(30px); }"
 
@@ -40,24 +42,24 @@ def _general(editors: Editors, explanation: str = "") -> None:
     editors.figures("Storage and opening stocks", "storage", "opening_stock")
 
 
-def _short_form(editors: Editors, workspace: Workspace) -> None:
+def _short_form(editors: Editors, workspace: Workspace, retailers: tuple[str, ...]) -> None:
     def widen() -> None:
         workspace.edition += 1
         st.session_state[f"factory-{workspace.edition}-in-full"] = True
 
     _general(editors)
-    editors.table("machines")
-    editors.table("retailers")
+    for table in ("machines", *retailers):
+        editors.table(table)
     editors.figures(DEFAULT_TERMS, "retailer_defaults")
     st.button("Add products, materials, overtime, batches or part orders", on_click=widen, icon=":material/add:")
 
 
-def _by_subject(editors: Editors) -> None:
+def _by_subject(editors: Editors, retailers: tuple[str, ...]) -> None:
     subjects = {
         "Products": ("products",),
         "Machines": ("machines", "machine_times"),
         "Materials": ("materials", "bills"),
-        "Retailers": ("retailers", "prices"),
+        "Retailers": (*retailers, "prices"),
     }
     tabs = dict(zip(names := [*subjects, "Defaults"], st.tabs(names), strict=True))
     for name, tables in subjects.items():
@@ -91,11 +93,13 @@ def body(workspace: Workspace) -> None:
     st.html(f"<style>{STICKY}</style>")
     # Settled once, so that the page does not change its shape in the middle of an edit.
     in_full = st.session_state.setdefault(f"factory-{workspace.edition}-in-full", _has_extras(problem))
-    editors = Editors(problem, workspace.edition, () if in_full else EXTRAS)
+    rolled = bool(factory.closed_periods or factory.owed)
+    editors = Editors(problem, workspace.edition, NEVER_TYPED + EXTRAS * (not in_full) + RECORD * (not rolled))
+    retailers = ("retailers", "owed") if rolled else ("retailers",)
     if in_full:
-        _by_subject(editors)
+        _by_subject(editors, retailers)
     else:
-        _short_form(editors, workspace)
+        _short_form(editors, workspace, retailers)
     try:
         edited = from_tables(editors.entered(), place)
         if edited != factory:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from fccpmm.core.orders import name_key
 from fccpmm.core.problem import Problem
+from fccpmm.core.starter import placeholders_in
 from fccpmm.files.factory_tables import (
     ALWAYS_LISTS,
     COLUMNS,
@@ -41,6 +42,7 @@ TABLES = {
         "An empty cell takes the default below. Hover over a heading for its unit and meaning.",
     ),
     "prices": ("Retailers' prices", "Where a retailer pays another price for a product."),
+    "owed": ("Still owed", "Units of orders in closed periods that have yet to be delivered."),
 }
 
 
@@ -68,7 +70,7 @@ class Editors:
 
     def __init__(self, problem: Problem, edition: int, hidden: Collection[str]) -> None:
         self._edition, self._hidden, self._tables = edition, hidden, to_tables(problem.factory)
-        factory = problem.factory
+        factory, self._guessed = problem.factory, placeholders_in(problem)
         # Names that only the orders know get a row to fill in. Left empty, it adds nothing to the factory.
         self._offered = st.session_state.setdefault(
             f"factory-{edition}-offered",
@@ -97,7 +99,8 @@ class Editors:
             for column, key in zip(st.columns(PER_ROW), keys[first : first + PER_ROW], strict=False):
                 with column.container(gap="xxsmall"):
                     entered[key] = self._field(key)
-                    st.caption(FACTORY_FIELDS[key].description)
+                    made_up = key.rpartition(".")[2] in self._guessed and not self._tables.products
+                    st.caption(":orange-badge[Placeholder] " * made_up + FACTORY_FIELDS[key].description)
         self._tables = self._tables._replace(figures={**self._tables.figures, **entered})
 
     def table(self, name: str) -> None:

@@ -1,0 +1,100 @@
+"""The step after orders that came without a factory: a few figures, filled in so that one click gives a plan."""
+
+import streamlit as st
+
+from fccpmm.core.errors import Faults
+from fccpmm.core.schema import Amount, Record, Share
+from fccpmm.core.starter import Figures, known_prices, starter_factory, suggested_capacity, suggested_figures
+from fccpmm.files.case import problem_of
+from fccpmm.files.factory_tables import Row, filled
+from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE, placeholder_notice
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import editable_rows, lead, literal
+
+COLUMNS = {
+    "product": st.column_config.TextColumn("Product", disabled=True),
+    "price": st.column_config.NumberColumn("Price", help="What one unit sells for."),
+    "unit_cost": st.column_config.NumberColumn("Unit cost", help="Making one unit, with its material."),
+    "return_rate": st.column_config.NumberColumn("Return rate (0 to 1)", help="The share of units that comes back."),
+    "source": st.column_config.TextColumn("The price suggested is", disabled=True),
+}
+
+
+class _Row(Record):
+    price: Amount
+    unit_cost: Amount
+    return_rate: Share
+
+
+def _show_on(page: str | None) -> None:
+    st.session_state.starter_page = page
+
+
+def is_due(workspace: Workspace, page: str) -> bool:
+    """It is offered once for each upload, on the page then open. Going to another page skips it."""
+    state, lacking = st.session_state, workspace.case.title if workspace.problem.sample_factory else None
+    if state.get("starter_offered_for") != lacking:
+        state.starter_offered_for, state.starter_page = lacking, page
+    if not lacking or state.get("starter_page") != page:
+        _show_on(None)
+    return bool(state.starter_page)
+
+
+def _entered(products: list[str], rows: list[dict[str, object]]) -> dict[str, Figures]:
+    faults, entered = Faults(), {}
+    for name, row in zip(products, rows, strict=True):
+        with faults.gathering(f"{name}: " if name else ""):
+            figures = _Row.of(filled({key: row[key] for key in _Row.model_fields}))
+            entered[name] = Figures(figures.price, figures.unit_cost, figures.return_rate)
+    faults.raise_any()
+    return entered
+
+
+def draw(workspace: Workspace) -> None:
+    problem, book = workspace.problem, workspace.problem.book
+
+    def suggested() -> list[Row]:
+        known = known_prices(book)
+        return [
+            {"product": name or "Your product", "source": "your file's mean" if name in known else "a placeholder"}
+            | dict(zip(_Row.model_fields, map(float, figures), strict=True))
+            for name, figures in suggested_figures(book).items()
+        ]
+
+    def start() -> None:
+        with workspace.attempt():
+            factory = starter_factory(book, _entered(book.products, rows), st.session_state[key])
+            # Untouched, it says nothing about the planner's factory, so other orders get a starter of their own.
+            own = factory != starter_factory(book)
+            workspace.change("Set up a starter factory.", problem_of(book, factory, problem.settings), own_factory=own)
+            workspace.announce_change = False
+
+    lead("One more step: a few figures about your factory.")
+    st.caption(
+        "They are filled with placeholders sized to your orders. Change those that you know, or plan with them as they "
+        "are. The Factory page has everything else, and a factory file can be uploaded at the left."
+    )
+    key = f"starter-capacity-{workspace.edition}"
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.number_input("Capacity (units a period)", 0, value=suggested_capacity(book), key=key, width=220)
+        st.button("Plan with these figures", type="primary", on_click=start)
+        st.button("Use the sample's factory", type="tertiary", on_click=_show_on, args=(None,))
+    rows = editable_rows("starter", workspace.edition, suggested, COLUMNS, fixed=True)
+
+
+def reminder(workspace: Workspace, page: str) -> None:
+    """On every page, for as long as the plan rests on figures that are not the planner's."""
+    problem = workspace.problem
+
+    def vouch() -> None:
+        real = problem.with_factory(problem.factory.changed(placeholders={}))
+        workspace.change("The placeholders now count as your own figures.", real, own_factory=True)
+
+    if not (words := SAMPLE_FACTORY_NOTICE if problem.sample_factory else placeholder_notice(problem)):
+        return
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        st.info(literal(words + " Enter yours on the Factory page." * (page != "Factory")))
+        if problem.sample_factory:
+            st.button("Size one to my orders", on_click=_show_on, args=(page,))
+        elif page == "Factory":
+            st.button("They are right", on_click=vouch)
