@@ -31,10 +31,10 @@ def _show_on(page: str | None) -> None:
 
 
 def is_due(workspace: Workspace, page: str) -> bool:
-    """It is offered once for each upload, on the page then open. Going to another page skips it."""
-    state, lacking = st.session_state, workspace.case.title if workspace.problem.sample_factory else None
-    if state.get("starter_offered_for") != lacking:
-        state.starter_offered_for, state.starter_page = lacking, page
+    """It is offered when the factory becomes the sample's, on the page then open. Going to another page skips it."""
+    state, lacking = st.session_state, workspace.problem.sample_factory
+    if state.get("starter_offered") != lacking:
+        state.starter_offered, state.starter_page = lacking, page
     if not lacking or state.get("starter_page") != page:
         _show_on(None)
     return bool(state.starter_page)

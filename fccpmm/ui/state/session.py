@@ -28,7 +28,7 @@ def open_scenario(workspace: Workspace, scenario: Scenario) -> None:
     problem = scenario.result.problem
     workspace.change(f"Opened {scenario.name}.", problem, title=scenario.name, own_factory=not problem.sample_factory)
     workspace.adopt(scenario.result)
-    st.session_state.starter_offered_for = scenario.name  # It was saved as it is on purpose.
+    st.session_state.starter_offered = problem.sample_factory  # It was saved as it is on purpose.
 
 
 @st.cache_resource(scope="session", on_release=Workspace.tab_disconnected, show_spinner=False)
