@@ -3,23 +3,32 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fccpmm.analysis.inquiry import Inquiry
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.core.checked import CheckedPlan, check_plan
+from fccpmm.core.closing import close_periods
 from fccpmm.core.factory import Factory
+from fccpmm.core.next_orders import with_next_orders
 from fccpmm.core.orders import OrderBook
+from fccpmm.core.plan import Plan
+from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
+from fccpmm.core.text import cents
+from fccpmm.files.actuals import actuals_in, read_actuals
 from fccpmm.files.case import FilePath, factory_from, problem_of, sources_at
 from fccpmm.files.orders import ReadOptions, book_from_frame, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.source import Source
+from fccpmm.results.notices import notices_of
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 
 if TYPE_CHECKING:
     import pandas as pd
+
+GivenPlan = Result | Mapping[str, Any] | FilePath
 
 
 def read_orders(source: "FilePath | Sequence[FilePath] | pd.DataFrame", **options: Any) -> OrderBook:
@@ -55,10 +64,7 @@ def solve(
     return with_repairs(inquiry.solve(problem), inquiry)
 
 
-def check(
-    plan: Result | Mapping[str, Any] | FilePath, orders: OrderBook, factory: Factory | None = None, **settings: Any
-) -> CheckedPlan:
-    """Check a plan without a solver, at its own settings unless others are given."""
+def _planned(plan: GivenPlan, orders: OrderBook, factory: Factory | None, **settings: Any) -> tuple[Problem, Plan]:
     if isinstance(plan, Result):
         plan = plan.to_dict()
     file = (
@@ -67,4 +73,40 @@ def check(
         else parse_plan(json_object(Source.at(plan)), str(plan))
     )
     problem = problem_of(orders, factory, Settings.of(file.settings or {}).changed(**settings))
-    return check_plan(problem, file.plan_for(problem))
+    return problem, file.plan_for(problem)
+
+
+def check(plan: GivenPlan, orders: OrderBook, factory: Factory | None = None, **settings: Any) -> CheckedPlan:
+    """Check a plan without a solver, at its own settings unless others are given."""
+    return check_plan(*_planned(plan, orders, factory, **settings))
+
+
+class NextCase(NamedTuple):
+    """What `roll` leaves. Plan it with solve(case.orders, case.factory, **case.settings)."""
+
+    orders: OrderBook
+    factory: Factory
+    settings: dict[str, Any]
+    closed_profit: float
+    notices: list[str]
+
+
+def roll(
+    plan: GivenPlan,
+    orders: OrderBook,
+    factory: Factory | None = None,
+    *,
+    periods: int = 1,
+    actuals: "FilePath | pd.DataFrame | Sequence[Mapping[str, object]]" = (),
+    confirm: int = 0,
+    next_orders: OrderBook | None = None,
+) -> NextCase:
+    """Close the plan's first periods. `next_orders` replace those that are left, and keep their pins."""
+    if isinstance(actuals, str | PathLike):
+        differences = read_actuals(Source.at(actuals))
+    else:
+        rows: Sequence[Any] = actuals if isinstance(actuals, Sequence) else actuals.to_dict("records")
+        differences = actuals_in((f"Actuals, row {number}: ", row) for number, row in enumerate(rows, 1))
+    closing = close_periods(*_planned(plan, orders, factory), periods, differences, confirm)
+    left = with_next_orders(closing.problem, next_orders).with_notices() if next_orders else closing.problem
+    return NextCase(left.book, left.factory, dict(left.settings), cents(closing.profit), notices_of(left))

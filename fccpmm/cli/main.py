@@ -18,6 +18,7 @@ from fccpmm.analysis.sweep import Point, grid
 from fccpmm.cli import options
 from fccpmm.cli.dashboard import serve
 from fccpmm.cli.factory import factory
+from fccpmm.cli.roll import roll
 from fccpmm.cli.terminal import progress_words, status_line, stop_on_interrupt, summary, tell
 from fccpmm.core.checked import check_plan
 from fccpmm.core.errors import Faults, InputError, SolverError
@@ -31,8 +32,6 @@ from fccpmm.files.atomic import write_atomically
 from fccpmm.files.case import sources_at
 from fccpmm.files.csv_text import csv_text
 from fccpmm.files.orders import orders_csv, read_book
-from fccpmm.files.plan_json import json_object, parse_plan
-from fccpmm.files.source import Source
 from fccpmm.results.notices import notices_of
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
@@ -53,6 +52,7 @@ def commands(context: click.Context) -> None:
 
 
 commands.add_command(factory)
+commands.add_command(roll)
 
 
 @commands.command()
@@ -99,15 +99,9 @@ def solve(as_json: bool, output: Path | None, **given: Any) -> None:
 @options.case
 def check(plan: str, as_json: bool, **given: Any) -> None:
     """Check PLAN (JSON) against the ORDERS files, without a solver."""
-    faults, own_settings = Faults(), None
-    with faults.gathering():
-        file = parse_plan(json_object(Source.at(plan)), plan)
-        own_settings = file.settings
-    with faults.gathering():
-        problem = options.problem_from(given, own_settings)
-    faults.raise_any()
+    problem, planned = options.problem_and_plan(plan, given, Faults())
     tell(notices_of(problem))
-    checked = check_plan(problem, file.plan_for(problem))
+    checked = check_plan(problem, planned)
     if as_json:
         click.echo(json.dumps(checked.to_dict(), indent=1, ensure_ascii=False))
     else:

@@ -7,12 +7,15 @@ from typing import Any, TypeVar
 import click
 
 from fccpmm.core.errors import Faults, InputError
+from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.text import number, quoted
 from fccpmm.files.atomic import require_writable
 from fccpmm.files.case import read_case
 from fccpmm.files.orders import ROLES, ReadOptions
+from fccpmm.files.plan_json import json_object, parse_plan
+from fccpmm.files.source import Source
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Given = Mapping[str, Any]
@@ -113,6 +116,18 @@ def refuse_overwriting(output: Path, inputs: Iterable[str | None], faults: Fault
 def problem_from(given: Given, base_settings: Given | None = None) -> Problem:
     overrides = {**(base_settings or {}), **{key: given[key] for key in RISK_FIELDS if given.get(key) is not None}}
     return read_case(given["orders"], given["factory"], read_options(given), overrides)
+
+
+def problem_and_plan(path: str, given: Given, faults: Faults) -> tuple[Problem, Plan]:
+    """At the plan's own settings, unless others are given."""
+    own_settings = None
+    with faults.gathering():
+        file = parse_plan(json_object(Source.at(path)), path)
+        own_settings = file.settings
+    with faults.gathering():
+        problem = problem_from(given, own_settings)
+    faults.raise_any()
+    return problem, file.plan_for(problem)
 
 
 def problem_and_effort(given: Given, faults: Faults | None = None) -> tuple[Problem, Effort]:

@@ -189,13 +189,17 @@ class Problem:
         assert price is not None
         return price
 
+    def full_window(self, order: Order) -> Window | None:
+        """The supplies that serve the order in full."""
+        terms, settings = self.terms[order.retailer], self.settings
+        return supply_window(
+            order.demand, settings.optimism, terms.alpha_lower, terms.alpha_upper, strict=settings.strict_alpha
+        )
+
     @cached_property
     def windows(self) -> dict[OrderKey, Window | None]:
-        optimism, strict = self.settings.optimism, self.settings.strict_alpha
-
         def window(order: Order) -> Window | None:
-            terms = self.terms[order.retailer]
-            full = supply_window(order.demand, optimism, terms.alpha_lower, terms.alpha_upper, strict=strict)
+            terms, full = self.terms[order.retailer], self.full_window(order)
             return full and (full if terms.min_fill == 1 else Window(ceil(terms.min_fill * full.least), full.most))
 
         return {order.key: window(order) for order in self.book.orders}

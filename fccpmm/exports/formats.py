@@ -3,11 +3,12 @@
 import json
 
 from fccpmm.core.problem import Problem
+from fccpmm.exports.lists import lists_zip
 from fccpmm.exports.table_rows import table_csv
 from fccpmm.files.factory_toml import factory_toml
 from fccpmm.results.result import Result
 
-SUFFIXES = (".json", ".csv", ".xlsx", ".html")
+SUFFIXES = (".json", ".csv", ".xlsx", ".html", ".zip")
 
 
 def result_json(result: Result) -> str:
@@ -24,7 +25,7 @@ def case_file(problem: Problem, suffix: str) -> bytes:
 
 
 def export(result: Result, suffix: str) -> bytes | None:
-    """None for a CSV of a result without a plan, which would have no decisions to list."""
+    """None for the lists of a result without a plan, which would have no decisions to list."""
     # Plotly and XlsxWriter are slow to load, and most commands need neither.
     if suffix == ".xlsx":
         from fccpmm.exports.workbook import plan_workbook  # noqa: PLC0415
@@ -34,6 +35,8 @@ def export(result: Result, suffix: str) -> bytes | None:
         from fccpmm.exports.report import report_html  # noqa: PLC0415
 
         return report_html(result).encode()
+    if suffix == ".zip":
+        return lists_zip(result.tables()) if result.best else None
     if suffix == ".csv":
         return table_csv(result.tables()["orders"]) if result.best else None
     return f"{result_json(result)}\n".encode()

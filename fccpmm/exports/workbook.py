@@ -34,6 +34,9 @@ OUTPUT_SHEETS = {
     "products": "By product",
     "orders": "Decisions",
     "deliveries": "Deliveries",
+    "production": "Production list",
+    "buying": "Purchase list",
+    "confirmations": "Confirmations",
     "periods": "Periods",
     "materials": "Purchases",
     "machines": "Load",
@@ -108,7 +111,7 @@ def _write(outputs: Mapping[str, Rows], inputs: Mapping[str, Rows]) -> bytes:
                     elif cell is not None:
                         figures = None if name in inputs else units if isinstance(cell, int) else decimals
                         sheet.write(row, column, cell, look or figures)
-            if name in ("Decisions", "Deliveries"):
+            if name in ("Decisions", "Deliveries", "Confirmations"):
                 sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
     return buffer.getvalue()
 

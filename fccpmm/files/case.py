@@ -6,10 +6,12 @@ from os import PathLike
 
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory
+from fccpmm.core.next_orders import with_next_orders
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
 from fccpmm.files.factory_toml import decode_factory, factory_in
+from fccpmm.files.next_files import book_left_in, read_next_book
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.samples import paper_factory
 from fccpmm.files.sheets import is_workbook
@@ -53,21 +55,38 @@ def problem_of(book: OrderBook, factory: Factory | None, settings: Settings) -> 
     return Problem(book, factory or paper_factory(), settings, sample_factory=factory is None)
 
 
+def _rolled_workbook(sources: Sequence[Source]) -> Source | None:
+    return next((each for each in sources if (own := workbook_inputs(each).factory) and own.closed_periods), None)
+
+
 def read_case(
     orders: Sequence[FilePath], factory_path: FilePath | None, options: ReadOptions, overrides: Mapping[str, object]
 ) -> Problem:
-    """`overrides` are settings by their file keys; they win over a workbook's."""
-    faults, carried = Faults(), WorkbookInputs()
+    """`overrides` are settings by their file keys; they win over a workbook's.
+
+    Files beside a workbook with closed periods replace their retailers' orders in it. If it is the factory, they
+    replace them all.
+    """
+    faults, others, carried, sources = Faults(), Faults(), WorkbookInputs(), list[Source]()
     with faults.gathering():
         sources = sources_at(orders)
-        with faults.gathering():
-            book = read_book(sources, options).book
+    with others.gathering():
         carried = inputs_carried_by(sources)
-    factory, notices = carried.factory, list[str]()
-    with faults.gathering():
+    factory, notices, holders = carried.factory, list[str](), sources
+    with others.gathering():
         if factory_path:
-            factory, notices = factory_from(Source.at(factory_path), options.encoding)
-    with faults.gathering("Settings: "):
+            holders = [*sources, Source.at(factory_path)]
+            factory, notices = factory_from(holders[-1], options.encoding)
+    with others.gathering("Settings: "):
         settings = Settings.of((carried.settings or Settings()).data() | dict(overrides))
-    faults.raise_any()
+    if factory and factory.closed_periods and not (faults or others) and (rolled := _rolled_workbook(holders)):
+        left, new = problem_of(book_left_in(rolled), factory, settings), [each for each in sources if each != rolled]
+        if new:
+            update = read_next_book(left.book, new, options)
+            return with_next_orders(left, update, whole=rolled not in sources).with_notices()
+        if options == ReadOptions():
+            return left
+    with faults.gathering():
+        book = OrderBook(()) if faults else read_book(sources, options).book
+    Faults([*faults, *others]).raise_any()
     return problem_of(replace(book, notices=(*book.notices, *notices)), factory, settings)

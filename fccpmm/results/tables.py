@@ -7,7 +7,7 @@ from fccpmm.core.fuzzy import coverage
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import cents, plain
-from fccpmm.results import plan_data
+from fccpmm.results import plan_data, schedule
 from fccpmm.results.by_product import contributions
 
 
@@ -87,6 +87,11 @@ def products_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     )
 
 
+def confirmations_table(problem: Problem, plan: Plan) -> pd.DataFrame:
+    table = _frame(problem, schedule.confirmation_rows(problem, plan), schedule.CONFIRMATIONS)
+    return table.astype(dict.fromkeys(("order_period", "ordered", "delivery_period"), "Int64"))
+
+
 def tables_of(problem: Problem, checked: CheckedPlan) -> dict[str, pd.DataFrame]:
     plan, costs = checked.plan, [(name, cents(amount)) for name, amount in checked.earnings.costs.items()]
     tables = {
@@ -94,6 +99,9 @@ def tables_of(problem: Problem, checked: CheckedPlan) -> dict[str, pd.DataFrame]
         "deliveries": deliveries_table(problem, plan),
         "periods": periods_table(problem, plan),
         "retailers": retailers_table(problem, plan),
+        "production": _frame(problem, schedule.production_rows(problem, plan), schedule.PRODUCTION),
+        "buying": pd.DataFrame(schedule.buying_rows(problem, plan), columns=schedule.BUYING.split()),
+        "confirmations": confirmations_table(problem, plan),
         "costs": pd.DataFrame(costs, columns=["cost", "amount"]),
         "machines": _labelled(
             problem, plan_data.machine_rows(problem, plan), "machine period label load capacity overtime"

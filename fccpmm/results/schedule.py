@@ -1,0 +1,113 @@
+"""A plan as work to do: lists for the shop floor, for buying and for each retailer, and the planner's grids."""
+
+from collections import Counter
+from fractions import Fraction
+from typing import NamedTuple
+
+from fccpmm.core.ledgers import MachinePeriod, MaterialPeriod
+from fccpmm.core.plan import Decision, Plan
+from fccpmm.core.problem import Problem
+
+Rows = list[tuple[object, ...]]
+PRODUCTION = "product period label make remake dismantle scrap"
+BUYING = "material period label quantity arrival_period arrival_label"
+CONFIRMATIONS = "retailer product order_period order_label ordered answer quantity delivery_period delivery_label"
+
+
+def production_rows(problem: Problem, plan: Plan) -> Rows:
+    return [
+        (now.product, now.period, problem.labels[now.period], *work)
+        for now in sorted(plan.periods, key=lambda now: now.period)
+        if any(work := (now.processed, now.reprocessed, now.dismantled, now.disposed))
+    ]
+
+
+def buying_rows(problem: Problem, plan: Plan) -> Rows:
+    return [
+        (name, t, problem.labels[t], units, arrival := t + problem.materials[name].lead_time, problem.labels[arrival])
+        for name, t, units in sorted(plan.purchases, key=lambda each: each.period)
+        if units
+    ]
+
+
+def _answer(problem: Problem, decision: Decision) -> str:
+    if not decision.accepted:
+        return "declined"
+    full = problem.takes_parts(decision.retailer) and problem.full_window(problem.book.by_key[decision.key])
+    return "part" if full and decision.supply < full.least else "accepted"
+
+
+def confirmation_rows(problem: Problem, plan: Plan) -> Rows:
+    """A row for each delivery or declined order. None has a price or a cost, so that they can be sent out."""
+    labels, orders = problem.labels, problem.book.by_key
+    asked = [(each, None, "earlier", None, "still owed") for each in plan.owed if each.supply]
+    return [
+        (each.retailer, each.product, *order, units, period, labels.get(period or 0))
+        for each, *order in (
+            *asked,
+            *(
+                (d, d.period, labels[d.period], orders[d.key].demand.likely, _answer(problem, d))
+                for d in plan.decisions
+            ),
+        )
+        for period, units in each.deliveries or [(None, 0)]
+    ]
+
+
+class Line(NamedTuple):
+    """One row of a grid."""
+
+    title: str
+    figures: list[Fraction | int]
+    alerts: frozenset[int] = frozenset()  # the periods that need a look
+
+
+def _alert_if_any(title: str, figures: list[Fraction | int]) -> list[Line]:
+    return [Line(title, figures, frozenset(t for t, each in enumerate(figures, 1) if each))] * any(figures)
+
+
+def product_grid(problem: Problem, plan: Plan, name: str) -> list[Line]:
+    product, own, periods = problem.products[name], plan.of_product(name), problem.periods
+    demand, accepted, late = Counter[int](), Counter[int](), Counter[int]()
+    for each in own.decisions:
+        demand[each.period] += problem.book.by_key[each.key].demand.likely
+        accepted[each.period] += each.supply
+    for each in (*own.owed, *own.accepted):
+        late.update({period: units for period, units in each.deliveries if period > each.period})
+    closing = own.by_period("stock_product")
+    return [
+        Line("Opening stock", [product.opening_stock["product"], *closing[:-1]]),
+        Line("Demand (likely)", [demand[t] for t in periods]),
+        Line("Accepted", [accepted[t] for t in periods], frozenset(t for t in periods if accepted[t] < demand[t])),
+        Line("Made", [*own.by_period("processed")]),
+        Line("Remade", [*own.by_period("reprocessed")]),
+        Line("Delivered", [*own.by_period("delivered")]),
+        *_alert_if_any("of which late", [late[t] for t in periods]),
+        Line("Closing stock", [*closing]),
+        *_alert_if_any("Short of safety stock", [max(0, product.safety_stock - stock) for stock in closing]),
+    ]
+
+
+def material_grid(problem: Problem, ledger: list[MaterialPeriod], name: str) -> list[Line]:
+    own = [now for now in ledger if now.material == name]
+    flows = {
+        "Bought": "ordered",
+        "Arriving": "arrived",
+        "Recovered": "recovered",
+        "Used": "used",
+        "Closing stock": "stock",
+    }
+    return [
+        Line("Opening stock", [problem.materials[name].opening_stock, *(now.stock for now in own[:-1])]),
+        *(Line(title, [getattr(now, flow) for now in own]) for title, flow in flows.items()),
+    ]
+
+
+def machine_grid(ledger: list[MachinePeriod], name: str) -> list[Line]:
+    own = [now for now in ledger if now.machine == name]
+    return [
+        Line("Capacity", [now.capacity for now in own]),
+        Line("Load", [now.load for now in own]),
+        Line("Free", [max(Fraction(0), now.capacity - now.load) for now in own]),
+        *_alert_if_any("Overtime", [now.overtime for now in own]),
+    ]
