@@ -11,6 +11,7 @@ from itertools import product
 from math import ceil, floor
 from typing import NamedTuple, TypeVar
 
+from fccpmm.core.churn import churn_of
 from fccpmm.core.fuzzy import coverage
 from fccpmm.core.ledgers import machine_ledger, material_ledger, stock_levels
 from fccpmm.core.orders import Order, OrderKey
@@ -241,6 +242,11 @@ def pins(problem: Problem, plan: Plan) -> Findings:
             yield _order(problem, key), f"the order is {'accepted' if accepted else 'rejected'}, but pinned to {pin}"
 
 
+def changes(problem: Problem, plan: Plan) -> Findings:
+    if problem.earlier and (made := churn_of(problem.earlier, plan).size) > problem.earlier.most_changes:
+        yield "the plan", f"it makes {made:,} changes, but {problem.earlier.most_changes:,} are allowed"
+
+
 RULES: tuple[Rule, ...] = (
     whole_units,
     delivery_time,
@@ -258,6 +264,7 @@ RULES: tuple[Rule, ...] = (
     reprocessing,
     acceptance,
     pins,
+    changes,
 )
 
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self
 
 from fccpmm.calendar.labels import complete_labels
 from fccpmm.core import limits
+from fccpmm.core.churn import Earlier
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_faults import no_shortfall_cost, only_products_figures
@@ -44,6 +45,7 @@ class Problem:
     settings: Settings = field(default_factory=Settings)
     sample_factory: bool = field(default=False, compare=False)
     on_time: frozenset[OrderKey] = frozenset()  # orders that may not be late, whatever their retailer's terms
+    earlier: Earlier | None = None  # a plan from which only so many changes are allowed
 
     def __post_init__(self) -> None:
         listed, named = list(self.factory.products), [name for name in self.book.products if name]
@@ -207,7 +209,9 @@ class Problem:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for problems that have the same plans at the same profits."""
-        return hashlib.sha256(repr((self.book.orders, self.factory, self.settings, self.on_time)).encode()).hexdigest()
+        return hashlib.sha256(
+            repr((self.book.orders, self.factory, self.settings, self.on_time, self.earlier)).encode()
+        ).hexdigest()
 
     def quota(self, retailer: str) -> int:
         """How many of its orders the retailer is promised. Closed periods' arrears are made up as far as can be."""

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import ceil
 from typing import Any, Literal
 
+from fccpmm.core.churn import churn_of
 from fccpmm.core.ledgers import machine_ledger, material_ledger, stock_levels
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
@@ -15,7 +16,7 @@ from fccpmm.core.text import count, listing, number, percent, plain
 
 # The limits that the model can let give way.
 Elastic = Literal[
-    "min_acceptance", "capacity", "storage", "pins", "shutdown", "material", "min_batch", "min_order", "owed"
+    "min_acceptance", "capacity", "storage", "pins", "shutdown", "material", "min_batch", "min_order", "owed", "changes"
 ]
 Kind = Elastic | Literal["alpha", "strict_alpha"]
 
@@ -37,6 +38,8 @@ class Repair:
         match self.kind:
             case "pins":
                 return problem.with_book(problem.book.with_pins(dict.fromkeys(self.released)))
+            case "changes":
+                return replace(problem, earlier=problem.earlier and problem.earlier._replace(most_changes=self.size))
             case "alpha":
                 return problem.with_settings(**self.values)
             case "strict_alpha":
@@ -85,6 +88,8 @@ class Repair:
             case "pins":
                 pins = listing(f"({problem.order_name(key)})" for key in self.released)
                 words = f"Release {count(self.size, 'pin')}: {pins}"
+            case "changes":
+                words = f"Allow {count(self.size, 'change')} to the last plan"
             case "owed":
                 words = "Let go of " + listing(f"{n:,} {problem.owed_name(key)}" for key, n in self.let_go.items())
             case "shutdown":
@@ -177,6 +182,8 @@ def repair_allowing(problem: Problem, plan: Plan, kind: Elastic) -> Repair:
         case "min_order":
             minimums = {name: material.min_order for name, material in problem.materials.items()}
             return _lowering(kind, minimums, ((each.material, each.ordered) for each in plan.purchases))
+        case "changes":
+            return Repair(kind, churn_of(problem.earlier, plan).size if problem.earlier else 0)
         case "owed":
             let_go = {each.key: units for each in plan.owed if (units := problem.owed[each.key] - each.supply) > 0}
             return Repair(kind, sum(let_go.values()), let_go=let_go)

@@ -5,6 +5,8 @@ import pytest
 
 from fccpmm.core.checked import check_plan
 from fccpmm.core.checker import RULES, violations
+from fccpmm.core.churn import Earlier
+from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
 from fccpmm.files.samples import sample
 from fccpmm.results.result import Result
@@ -70,6 +72,13 @@ BREACHES = [
         "B:0",
         ["4 are owed by period 1"],
     ),
+    (
+        "changes",
+        {"earlier": Earlier({OrderKey("A", 1): False}, {("", 1): False}, {}, 1)},
+        plan(),
+        "the plan",
+        ["2 changes"],
+    ),
     ("pins", {"pin": "accept"}, NOTHING, "A:1", ["rejected", "accept"]),
     ("pins", {"pin": "reject"}, plan(), "A:1", ["accepted", "reject"]),
     ("completeness", {}, replace(plan(), decisions=()), "A:1", ["0", "1"]),
@@ -79,8 +88,9 @@ BREACHES = [
 
 @pytest.mark.parametrize(("rule", "changes", "broken", "where", "figures"), BREACHES)
 def test_a_plan_that_breaks_one_rule_is_caught_by_that_rule_alone(rule, changes, broken, where, figures):
-    factory = {key: value for key, value in changes.items() if key != "pin"}
-    found = violations(tiny((*ORDER, changes.get("pin")), periods=2, **factory), broken)
+    factory = {key: value for key, value in changes.items() if key not in ("pin", "earlier")}
+    problem = tiny((*ORDER, changes.get("pin")), periods=2, **factory)
+    found = violations(replace(problem, earlier=changes.get("earlier")), broken)
     assert {violation.rule for violation in found} == {rule}
     assert found[0].where == where
     assert all(figure in found[0].message for figure in figures)

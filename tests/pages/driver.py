@@ -35,7 +35,7 @@ def _words(node):
     """What an element shows, without the escapes that keep Markdown literal. A table's row is `a | b | c`."""
     if node.type == "html":
         body = re.sub(r"<(style|script)>.*?</\1>", "", node.value, flags=re.S)
-        return html.unescape(re.sub("<.*?>", "", re.sub("</t[dh]><t[dh]>", " | ", body).replace("</tr>", "\n")))
+        return html.unescape(re.sub("<.*?>", "", re.sub("</t[dh]><t[dh].*?>", " | ", body).replace("</tr>", "\n")))
     texts = [getattr(getattr(node, "proto", None), field, None) for field in ("label", "body", "text")]
     return unescaped(" ".join(text for text in texts if isinstance(text, str)))
 

@@ -179,6 +179,23 @@ def pins(m: Model, data: Data) -> Rows:
             yield broken <= _give(m, data, "pins")
 
 
+def changes(m: Model, data: Data) -> Rows:
+    """Orders flipped, and runs and purchases where the earlier plan had none."""
+    if not (earlier := data.problem.earlier):
+        return
+    made = [
+        1 - m.accepted[index] if earlier.accepted[key] else m.accepted[index]
+        for index, key in enumerate(data.problem.book.by_key)
+        if key in earlier.accepted
+    ]
+    for chosen, was in ((m.set_up, earlier.runs), (m.buys, earlier.purchases)):
+        for place in (place for place, busy in was.items() if not busy):
+            chosen[place].setlb(0)  # The rules before this one take a choice that costs nothing as made.
+            made.append(chosen[place])
+    if made:
+        yield pyo.quicksum(made) <= earlier.most_changes + _give(m, data, "changes")
+
+
 def setup(m: Model, data: Data) -> Rows:
     for run in m.runs:
         product = data.problem.products[run[0]]
@@ -233,6 +250,7 @@ RULES: tuple[Callable[[Model, Data], Rows], ...] = (
     min_batch,
     purchase,
     safety_stock,
+    changes,
 )
 
 

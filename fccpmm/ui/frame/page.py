@@ -7,7 +7,7 @@ import streamlit as st
 from fccpmm.core.changes import reversed_decisions
 from fccpmm.core.text import count, money
 from fccpmm.hosts import NO_LOGIN, is_loopback
-from fccpmm.ui.frame import preview, sidebar, starter, status, uploads
+from fccpmm.ui.frame import next_week, preview, sidebar, starter, status, uploads
 from fccpmm.ui.state.session import current_workspace, keep_draft
 from fccpmm.ui.state.workspace import Change, Workspace
 from fccpmm.ui.streamlit_internals import CHROME_STYLE, keep_replies_across_passes
@@ -16,6 +16,7 @@ from fccpmm.ui.widgets.basics import literal, show_faults
 Part = Callable[[Workspace], None]
 PAGES = {
     "Plan": ("app.py", "insights"),
+    "Schedule": ("pages/Schedule.py", "calendar_month"),
     "Orders": ("pages/Orders.py", "list_alt"),
     "Factory": ("pages/Factory.py", "factory"),
     "Risk": ("pages/Risk.py", "landscape"),
@@ -44,6 +45,8 @@ def _effect(workspace: Workspace, change: Change) -> str:
     before, after = change.result_before, workspace.result
     if change.after is not workspace.problem or not (before and before.best and after and after.best):
         return ""
+    if change.before.problem.factory.closed_periods != workspace.problem.factory.closed_periods:
+        return ""  # The two profits are for different periods.
     taken, dropped = reversed_decisions(before.best.plan, after.best.plan)
     words = f" Profit went from {money(before.best.profit)} to {money(after.best.profit)}"
     words += "" if workspace.settled else " so far"
@@ -79,6 +82,8 @@ def _step(workspace: Workspace, name: str) -> Part | None:
     """What awaits the planner's word, and so takes the page's place."""
     if upload := workspace.upload:
         return lambda workspace: preview.draw(workspace, upload)
+    if next_week.is_waiting(workspace):
+        return next_week.draw
     return starter.draw if starter.is_due(workspace, name) else None
 
 

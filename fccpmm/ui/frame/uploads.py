@@ -13,6 +13,7 @@ from fccpmm.core.orders import OrderBook
 from fccpmm.files.case import factory_from, problem_of
 from fccpmm.files.orders import Reading, ReadingError, ReadOptions
 from fccpmm.files.source import Source
+from fccpmm.ui.frame import next_week
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import WaitingFactory, Workspace
 from fccpmm.ui.widgets.basics import literal
@@ -34,6 +35,8 @@ def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
 
 def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
     book, factory = upload.book(reading), factory_for(workspace, upload)
+    if next_week.takes(workspace, upload, book):
+        return
     settings = upload.carried.settings or workspace.problem.settings
     problem = problem_of(book, factory and factory.with_horizon(book.last_period), settings)
     words = f"Read {upload.name}. {book_changes(reading.joined or workspace.problem.book, book).sentence()}"

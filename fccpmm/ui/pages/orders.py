@@ -40,6 +40,8 @@ def _range(order: Order | None) -> str:
 def _last_change(workspace: Workspace) -> None:
     change = workspace.changes[-1]
     before, problem, result = change.before.problem, workspace.problem, workspace.result
+    if before.factory.closed_periods != problem.factory.closed_periods:
+        return  # Closing renumbers every order. The Schedule page compares the plans.
     added, changed, removed = book_changes(before.book, problem.book)
     rows = [(problem.order_name(new.key), "changed", _range(old), _range(new)) for old, new in changed]
     rows += [(problem.order_name(new.key), "added", "", _range(new)) for new in added]

@@ -1,0 +1,79 @@
+"""New order files for a case that is under way. A confirmation is never dropped without the planner's word."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import streamlit as st
+
+from fccpmm.core.changes import book_changes
+from fccpmm.core.next_orders import Joined, with_next_orders, with_pins_kept
+from fccpmm.core.orders import OrderBook
+from fccpmm.core.problem import Problem
+from fccpmm.core.text import count
+from fccpmm.files.case import problem_of
+from fccpmm.files.next_files import read_next_book
+from fccpmm.files.orders.questions import without_flags
+from fccpmm.ui.state.upload import Upload
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import bullets, lead
+
+MOST_IN_VIEW = 8
+
+
+class _Waiting(NamedTuple):
+    name: str
+    joined: Joined
+    base: Problem
+
+
+def _joined(workspace: Workspace, upload: Upload, book: OrderBook) -> Joined | None:
+    problem = workspace.problem
+    if problem.factory.closed_periods:
+        update = read_next_book(problem.book, upload.sources, upload.options)
+        update = replace(update, notices=tuple(map(without_flags, update.notices)))
+        return with_next_orders(problem, update, whole=upload.joining is None)
+    if not problem.book.pins or not (upload.joining or workspace.case.own_factory or problem.sample_factory):
+        return None  # A sample's pins have nothing to do with the planner's orders.
+    book, warnings = with_pins_kept(problem, book)
+    factory = None if problem.sample_factory else problem.factory.with_horizon(book.last_period)
+    return Joined(problem_of(book, factory, problem.settings), [], warnings)
+
+
+def _apply(workspace: Workspace, waiting: _Waiting) -> None:
+    problem = replace(waiting.joined.with_notices(), settings=workspace.problem.settings)
+    changes = book_changes(workspace.problem.book, problem.book).sentence()
+    words = " ".join([f"Read {waiting.name}.", changes, *waiting.joined.notices])
+    workspace.change(words, problem, title=waiting.name, own_factory=not problem.sample_factory)
+
+
+def takes(workspace: Workspace, upload: Upload, book: OrderBook) -> bool:
+    """Deals with an accepted upload, if it goes on from a case with closed periods or pins."""
+    if upload.carried.factory or workspace.waiting_factory or not (joined := _joined(workspace, upload, book)):
+        return False
+    waiting, workspace.upload = _Waiting(upload.name, joined, workspace.problem), None
+    st.session_state.next_week = waiting if joined.warnings else None
+    if joined.warnings:
+        workspace.announce_change = False
+    else:
+        _apply(workspace, waiting)
+    return True
+
+
+def is_waiting(workspace: Workspace) -> bool:
+    waiting, problem = st.session_state.get("next_week"), workspace.problem
+    if waiting and not (waiting.base.book is problem.book and waiting.base.factory is problem.factory):
+        st.session_state.next_week = waiting = None
+    return bool(waiting)
+
+
+def draw(workspace: Workspace) -> None:
+    waiting: _Waiting = st.session_state.next_week
+    warnings = waiting.joined.warnings
+    lead(f"{waiting.name} differs on {count(len(warnings), 'confirmed order')}. Nothing changes until you accept.")
+    with st.container(height=320 if len(warnings) > MOST_IN_VIEW else "content", border=False):
+        st.warning(bullets(warnings))
+    if waiting.joined.notices:
+        st.info(bullets(waiting.joined.notices))
+    with st.container(horizontal=True):
+        st.button("Use the new orders", type="primary", on_click=_apply, args=(workspace, waiting))
+        st.button("Keep the present orders", on_click=lambda: st.session_state.update(next_week=None))

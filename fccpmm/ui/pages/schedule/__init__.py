@@ -1,0 +1,24 @@
+"""The Schedule page: what to do now, the grids behind it, and the step to the next period."""
+
+import streamlit as st
+
+from fccpmm.results.notices import horizon_warning
+from fccpmm.ui.pages.schedule import changes, closing, grids, this_period
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import literal
+from fccpmm.ui.widgets.long_work import tabbed
+
+VIEWS = {
+    "This period": this_period.view,
+    "Products": grids.products,
+    "Materials and machines": grids.supplies,
+    "What changed": changes.view,
+    "Close the period": closing.view,
+}
+
+
+def body(workspace: Workspace) -> None:
+    with st.container():
+        if warning := horizon_warning(workspace.problem):
+            st.warning(literal(warning))
+    tabbed(workspace, "schedule", VIEWS)

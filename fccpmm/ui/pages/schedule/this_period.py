@@ -1,0 +1,71 @@
+"""What to make, buy and ship in the first period, and the lists to hand out."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from fccpmm.core.plan import Plan
+from fccpmm.core.problem import Problem
+from fccpmm.core.text import count, listing
+from fccpmm.exports.lists import confirmation_for, confirmation_name, lists_zip
+from fccpmm.exports.table_rows import table_csv
+from fccpmm.results.result import Result
+from fccpmm.results.schedule import buying_rows, production_rows
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import data_table, download, lead, section
+from fccpmm.ui.widgets.long_work import current_plan
+
+WORK = {"make": "processed", "remake": "reprocessed", "dismantle": "dismantled", "scrap": "disposed"}
+
+
+def _sentence(problem: Problem, plan: Plan) -> str:
+    totals = {verb: plan.by_period(flow)[0] for verb, flow in (WORK | {"ship": "delivered"}).items()}
+    tasks = [f"{verb} {units:,}" for verb, units in totals.items() if units]
+    if purchases := sum(1 for each in plan.purchases if each.period == 1 and each.ordered):
+        tasks.append(f"place {count(purchases, 'purchase')}")
+    return f"In {problem.period_name(1)}, {listing(tasks) or 'there is nothing to make, buy or ship'}."
+
+
+def _list(problem: Problem, title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    section(title)
+    if not rows:
+        st.caption("Nothing in this period.")
+        return
+    frame = pd.DataFrame(rows, columns=pd.Index(header))
+    unused = [name for name in ("Dismantle", "Note") if name in frame and not frame[name].astype(bool).any()]
+    data_table(frame.drop(columns=unused + ["Product"] * (not problem.has_products), errors="ignore"))
+
+
+def _downloads(result: Result) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        download("Production list", "production.csv", lambda: table_csv(result.tables()["production"]))
+        download("Purchase list", "purchases.csv", lambda: table_csv(result.tables()["buying"]))
+        with st.popover("Confirmations", icon=":material/mail:"):
+            st.caption("A retailer's accepted, part and declined orders with their dates. No prices or costs.")
+            name = st.selectbox("Retailer", list(result.problem.all_terms), key="confirmation-retailer")
+            file = f"{confirmation_name(name)}.csv"
+            download("Its confirmation", file, lambda: confirmation_for(name, result.tables()["confirmations"]))
+        download("All lists (ZIP)", "lists.zip", lambda: lists_zip(result.tables()))
+
+
+def view(workspace: Workspace) -> None:
+    if not (found := current_plan(workspace)):
+        return
+    result, plan, problem = found[0], found[1].plan, workspace.problem
+    lead(_sentence(problem, plan))
+    _downloads(result)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        work = [(name, *units) for name, period, _, *units in production_rows(problem, plan) if period == 1]
+        _list(problem, "Make", ["Product", *map(str.capitalize, WORK)], work)
+        bought = [(name, units, arrival) for name, t, _, units, _, arrival in buying_rows(problem, plan) if t == 1]
+        _list(problem, "Buy", ["Material", "Units", "Arrives in"], bought)
+    with right:
+        shipments = [
+            (each.retailer, each.product, units, "owed" if each.period < 1 else "")
+            for each in (*plan.owed, *plan.accepted)
+            for period, units in each.deliveries
+            if period == 1
+        ]
+        _list(problem, "Ship", ["Retailer", "Product", "Units", "Note"], shipments)

@@ -1,0 +1,27 @@
+from tests.pages.test_schedule import FACTORY, HEADER, ORDERS
+
+
+def test_a_week_is_closed_the_next_file_uploaded_and_a_confirmation_downloaded(tab, tmp_path):
+    files = {
+        "orders.csv": ORDERS,
+        "factory.toml": FACTORY,
+        "next.csv": f"{HEADER}A,1,8,8,8,2027-W02\nB,2,9,9,9,2027-W03\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    tab.upload("Upload orders", tmp_path / "orders.csv")
+    tab.upload("Upload factory", tmp_path / "factory.toml")
+    tab.go("Schedule")
+    tab.proves("178")
+    tab.view("Close the period")
+    tab.paste("7", x=420)
+    tab.click("Close 2027-W01")
+    tab.sees("3 units still owed")
+    tab.sees("In 2027-W02")
+    tab.upload("Upload orders", tmp_path / "next.csv")
+    tab.proves("102")  # 17 × (10 − 4): the 3 owed units were still in stock
+    tab.click("Confirmations")
+    assert tab.download("Its confirmation", tab.page).decode("utf-8-sig").splitlines()[1:] == [
+        "A,,earlier,,still owed,3,1,2027-W02",
+        "A,1,2027-W02,8,accepted,8,1,2027-W02",
+    ]

@@ -1,0 +1,84 @@
+import pytest
+
+from fccpmm.files.store import Store
+
+HEADER = "retailer,period,low,likely,high,label\n"
+ORDERS = f"{HEADER}A,1,10,10,10,2027-W01\nA,2,8,8,8,2027-W02\nB,3,12,12,12,2027-W03\n"
+FACTORY = """price = 10
+costs = { processing = 4, holding_product = 9, holding_material = 1 }
+machines = [{ name = "Line", capacity = 10, processing = 1, overtime = 2, overtime_cost = 1 }]
+"""
+
+
+@pytest.fixture
+def upload(page, tmp_path):
+    def send(text, name="orders.csv"):
+        (tmp_path / name).write_text(text)
+        page.upload("Upload factory" if name.endswith("toml") else "Upload orders", tmp_path / name)
+        page.settle()
+
+    return send
+
+
+@pytest.fixture
+def week(page, upload):
+    upload(ORDERS)
+    upload(FACTORY, "factory.toml")
+    page.go("Schedule")
+    page.proves("178")
+    return page
+
+
+def test_it_says_what_to_do_now_and_shows_the_grids(week):
+    week.sees("In 2027-W01, make 10, ship 10 and place 1 purchase.")
+    assert week.download("Production list").decode("utf-8-sig").splitlines()[1] == "1,2027-W01,10,0,0,0"
+    week.view("Products")
+    week.sees("Delivered | 10 | 8 | 12")
+    week.view("Materials and machines")
+    week.sees("Overtime | 0 | 0 | 2")
+
+
+def test_a_period_is_closed_with_a_correction_saved_first_and_undone(week):
+    week.view("Close the period")
+    week.edit("deliveries", 0, quantity=11)
+    week.click("Close 2027")
+    week.sees("Deliveries, row 1 (A): 11 delivered is 1 more")
+    assert week.workspace.problem.horizon == 3
+    week.edit("deliveries", 0, quantity=7)
+    week.edit("stocks", 0, quantity=2)
+    week.click("Close 2027")
+    week.sees("3 units still owed")
+    week.proves("114")  # 20 × 6, less overtime, and one unit to make again
+    assert Store().open(Store().entries()[0].id).result.profit == 178
+    week.click("Undo")
+    week.proves("178")
+
+
+def test_a_confirmation_at_stake_is_told_before_the_file_is_used(week, upload):
+    week.view("Close the period")
+    week.set("Periods to confirm", 2)
+    week.click("Close 2027")
+    upload(f"{HEADER}A,1,10,10,10,2027-W01\nA,2,9,9,9,2027-W02\n")
+    for words in ("(A, 2027-W02) has changed from 8 to 9", "(B, 2027-W03) for 12 is gone", "Skipped 1 order"):
+        week.sees(words)
+    assert len(week.workspace.problem.book.orders) == 2
+    week.click("Use the new orders")
+    week.proves("54")
+    assert week.workspace.problem.book.pins == {("A", 1, ""): "accept"}
+
+
+def test_pins_survive_a_new_file_before_any_period_is_closed(week, upload):
+    upload("retailer,period,low,likely,high,pin\nA,1,5,5,5,reject\n")
+    upload("retailer,period,low,likely,high\na,1,6,6,6\nB,1,1,1,1\n")
+    week.proves("6")
+
+
+def test_a_steadier_plan_is_priced_and_can_be_used(week, upload):
+    upload(ORDERS + "C,2,10,10,10,2027-W02\n")
+    week.view("What changed")
+    week.sees("Against the last plan: 1 order flipped.")
+    week.run("Change as little as possible")
+    week.sees("a plan earns 178: 12 less than the best.")
+    week.click("Use this plan")
+    week.sees("Against the last plan: no order flipped")
+    assert (week.workspace.result.profit, week.workspace.result.status) == (178, "feasible")
