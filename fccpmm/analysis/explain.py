@@ -1,24 +1,43 @@
 """Why an order was accepted or rejected, found by solving again with the decision reversed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 from fccpmm.analysis.inquiry import Difference, Inquiry, better_plan
-from fccpmm.analysis.obstacles import Obstacle, suspects
+from fccpmm.analysis.obstacles import suspects
 from fccpmm.analysis.repairs import with_repairs
+from fccpmm.analysis.survey import Findings, survey
 from fccpmm.core.changes import reversed_decisions
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import COST_TITLES, Sales
 from fccpmm.core.orders import OrderBook, OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import listing, money
+from fccpmm.core.text import count, listing
 from fccpmm.results.result import Result
+from fccpmm.results.story import money_of
 
 REVERSAL_SHARE = 0.35  # of the question's time; the rest goes into confirming what stands in the way
+
+FIRST_LOOK, FURTHER_LOOKS = 2, 9  # on a page: seconds for the reversal, and then for the rest together
+
+
+class Trial(NamedTuple):
+    """One re-solve: the decision kept, flipped or on time, perhaps with an obstacle eased."""
+
+    side: str
+    obstacle: str = ""
+    easing: str = ""
+
+
+REVERSED, ON_TIME = Trial("flipped"), Trial("on time")
+
+
+def _named(problem: Problem, keys: Iterable[OrderKey]) -> str:
+    return listing((f"({problem.order_name(key)})" for key in keys), 6)
 
 
 @dataclass(frozen=True)
@@ -27,10 +46,33 @@ class Explanation:
     base: Result
     reversal: Result
     reasons: tuple[str, ...]
+    eased: Mapping[str, Difference]  # the reversal's effect with each obstacle eased
     better: Result | None = None
 
     def adding(self, *reasons: str) -> "Explanation":
         return replace(self, reasons=(*self.reasons, *reasons))
+
+    @property
+    def answer(self) -> str:
+        """The cost and what is displaced, in a sentence or two."""
+        assert self.base.best
+        problem, plan, difference = self.base.problem, self.base.best.plan, Difference(self.base, self.reversal)
+        action, change = "Rejecting it" if plan.by_key[self.order].accepted else "Accepting it", difference.change
+        if self.reversal.best is None or change is None:
+            impossible = self.reversal.proven_infeasible
+            return f"{action} is impossible." if impossible else f"{action} has no plan yet, though one may exist."
+        size = "about " * (not difference.proven) + money_of(problem)(abs(change))
+        effect = f"{'cost' if change < 0 else 'gain'} {size}" if change else "leave the profit as it is"
+        taken, dropped = (
+            [k for k in keys if k != self.order] for keys in reversed_decisions(plan, self.reversal.best.plan)
+        )
+        moves = [
+            f"{verb} {count(len(keys), 'order') if len(keys) > 2 else _named(problem, keys)}"
+            for verb, keys in (("displace", dropped), ("let in", taken))
+            if keys
+        ]
+        doubt = " A cheaper way is not ruled out." * (change < 0 and not self.reversal.proven)
+        return f"{action} would {listing([effect, *(moves or ['move no other order'])])}.{doubt}"
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -47,7 +89,7 @@ class Explanation:
 
 
 def _effect(action: str, difference: Difference) -> str:
-    after, change = difference.after, difference.change
+    after, change, money = difference.after, difference.change, money_of(difference.before.problem).exact
     if after.status == "infeasible":
         return f"{action} is impossible."
     if change is None or after.profit is None:
@@ -65,9 +107,10 @@ def _effect(action: str, difference: Difference) -> str:
 
 def _knock_on(problem: Problem, key: OrderKey, before: CheckedPlan, after: CheckedPlan) -> Iterator[str]:
     taken, dropped = (
-        listing((f"({problem.order_name(other)})" for other in keys if other != key), 6)
+        _named(problem, (other for other in keys if other != key))
         for keys in reversed_decisions(before.plan, after.plan)
     )
+    money = money_of(problem).exact
     moves = [f"give up {dropped}"] * bool(dropped) + [f"take {taken}"] * bool(taken)
     yield f"The plan would {', and '.join(moves)}." if moves else "No other order would be displaced."
     changes = {name: after.earnings.costs[name] - cost for name, cost in before.earnings.costs.items()}
@@ -86,85 +129,108 @@ def _paying_price(problem: Problem, key: OrderKey, loss: Fraction, with_order: P
     price, units = problem.price(order), Sales(at_unit_price, [with_order.by_key[key]]).planned()
     whole_order = problem.settings.revenue == "demand" and not problem.takes_parts(key.retailer)
     if loss > 0 and units:
+        money = money_of(problem).exact
         about = "" if proven and whole_order else "about "
         paying = Fraction(ceil((price + loss / units) * 100), 100)
         yield f"It would pay at a price of {about}{money(paying)} a unit for this order, instead of {money(price)}."
 
 
-def _confirm(obstacle: Obstacle, original: Difference, eased: Difference) -> str | None:
+def _confirm(trial: Trial, original: Difference, eased: Difference) -> str | None:
     """A limit stands in the way if easing it makes the reversal cheaper, beyond what the gaps could explain."""
     if eased.change is None or original.change is None or eased.span[0] <= original.span[1] + 0.005:
         return None
+    money = money_of(original.before.problem).exact
     outcome = f"cost only {money(-eased.change)}" if eased.change < 0 else f"gain {money(eased.change)}"
     caveat = "" if eased.proven else f" ({eased.caveat()})"
     outcome = outcome if eased.change else "cost nothing"
-    return f"{obstacle.name} stands in the way: with {obstacle.easing}, the reversal would {outcome}{caveat}."
+    return f"{trial.obstacle} stands in the way: with {trial.easing}, the reversal would {outcome}{caveat}."
 
 
-def _unconfirmed(obstacles: list[Obstacle], results: dict[tuple[str, int], Result], *, proven: bool) -> Iterator[str]:
+def _unconfirmed(eased: Mapping[Trial, Difference], *, proven: bool) -> Iterator[str]:
     verdicts: dict[str, list[str]] = {}
-    for number, obstacle in enumerate(obstacles):
-        sides = [results.get((side, number)) for side in ("kept", "flipped")]
-        if not all(side and side.best for side in sides):
+    for trial, difference in eased.items():
+        if difference.change is None:
             verdict = "could not be tried in the time"
-        elif proven and all(side and side.proven for side in sides):
+        elif proven and difference.proven:
             verdict = "made the reversal no cheaper"
         else:
             verdict = "made too small a difference to call in the time"
-        verdicts.setdefault(verdict, []).append(obstacle.name[0].lower() + obstacle.name[1:])
+        verdicts.setdefault(verdict, []).append(trial.obstacle[0].lower() + trial.obstacle[1:])
     return (f"Easing each of these alone {verdict}: {listing(names)}." for verdict, names in verdicts.items())
 
 
-def explain(base: Result, key: OrderKey, inquiry: Inquiry) -> Iterator[Explanation]:
-    """The explanation as it grows. `base` must hold a plan."""
+def explanation(base: Result, key: OrderKey, results: Mapping[Trial, Result]) -> Explanation:
+    """What these re-solves show, of which the reversal must be one. `base` must hold a plan."""
     assert base.best
-    problem, best, inquiry = base.problem, base.best, inquiry.as_one_question()
-    order, decision = problem.book.by_key[key], best.plan.by_key[key]
-    kept = problem.with_book(problem.book.with_pins({key: "accept" if decision.accepted else "reject"}))
-    flipped = problem.with_book(problem.book.with_pins({key: "reject" if decision.accepted else "accept"}))
-    reversal = with_repairs(inquiry.solve(flipped, REVERSAL_SHARE), inquiry)
-    difference = Difference(base, reversal)
-
-    action = f"{'Rejecting' if decision.accepted else 'Accepting'} the order ({problem.order_name(key)})"
-    found = Explanation(key, base, reversal, (_effect(action, difference),), better_plan(base, [reversal]))
-    if order.pin:
-        found = found.adding(f"It is pinned to {order.pin}, so this was not the model's choice.")
-    found = found.adding(*reversal.causes)
-    found = found.adding(
-        *(
-            f"This would allow it. {r.sentence(flipped)}"
-            for r in reversal.repairs
-            if r.kind != "pins" or key not in r.released
+    problem, best, reversal = base.problem, base.best, results[REVERSED]
+    order, decision, difference = problem.book.by_key[key], best.plan.by_key[key], Difference(base, reversal)
+    reasons = [
+        _effect(
+            f"{'Rejecting' if decision.accepted else 'Accepting'} the order ({problem.order_name(key)})", difference
         )
-    )
-    obstacles: list[Obstacle] = []
+    ]
+    if order.pin:
+        reasons.append(f"It is pinned to {order.pin}, so this was not the model's choice.")
+    repairs = [each for each in reversal.repairs if each.kind != "pins" or key not in each.released]
+    reasons += [*reversal.causes, *(f"This would allow it. {each.sentence(reversal.problem)}" for each in repairs)]
     if reversal.best:
-        found = found.adding(*_knock_on(problem, key, best, reversal.best))
+        reasons += _knock_on(problem, key, best, reversal.best)
         if not difference.proven:
-            found = found.adding("These plans are not proven best, so some of the moves may be chance.")
-        loss = best.earnings.profit - reversal.best.earnings.profit
+            reasons.append("These plans are not proven best, so some of the moves may be chance.")
         if not decision.accepted and not difference.too_close:
-            found = found.adding(*_paying_price(problem, key, loss, reversal.best.plan, proven=difference.proven))
-        if loss > 0 and not difference.too_close:
-            obstacles = suspects(problem, order, best.plan, reversal.best.plan)
-    yield found
+            loss = best.earnings.profit - reversal.best.earnings.profit
+            reasons += _paying_price(problem, key, loss, reversal.best.plan, proven=difference.proven)
+    if ON_TIME in results and decision.late_units:
+        reasons.append(
+            _effect(f"Delivering its {decision.late_units:,} late units on time", Difference(base, results[ON_TIME]))
+        )
+    eased = {
+        trial: Difference(kept, results[trial._replace(side="flipped")])
+        for trial, kept in sorted(results.items())
+        if trial.side == "kept" and trial._replace(side="flipped") in results
+    }
+    confirmed = [reason for trial, each in eased.items() if (reason := _confirm(trial, difference, each))]
+    reasons += confirmed or _unconfirmed(eased, proven=difference.proven)
+    return Explanation(key, base, reversal, tuple(reasons), {trial.obstacle: each for trial, each in eased.items()})
 
-    problems = {("on time", 0): replace(kept, on_time=frozenset([key]))} if decision.late_units else {}
-    for number, obstacle in enumerate(obstacles):
-        problems["kept", number] = kept.with_factory(obstacle.factory)
-        problems["flipped", number] = flipped.with_factory(obstacle.factory)
-    results: dict[tuple[str, int], Result] = {}
-    confirmed = 0
-    for (side, number), answer in inquiry.each(problems):
-        result = results[side, number] = answer if isinstance(answer, Result) else Result(problems[side, number])
-        if side == "on time":
-            action = f"Delivering its {decision.late_units:,} late units on time"
-            found = found.adding(_effect(action, Difference(base, result)))
-        elif ("kept", number) in results and ("flipped", number) in results:
-            eased = Difference(results["kept", number], results["flipped", number])
-            if reason := _confirm(obstacles[number], difference, eased):
-                found, confirmed = found.adding(reason), confirmed + 1
+
+def _pinned(base: Result, key: OrderKey, *, flipped: bool) -> Problem:
+    assert base.best
+    accept = base.best.plan.by_key[key].accepted != flipped
+    return base.problem.with_book(base.problem.book.with_pins({key: "accept" if accept else "reject"}))
+
+
+def _further_trials(base: Result, key: OrderKey, reversal: Result, *, worth_asking: bool) -> dict[Trial, Problem]:
+    assert base.best
+    problem, best, kept = base.problem, base.best, _pinned(base, key, flipped=False)
+    trials = {ON_TIME: replace(kept, on_time=frozenset([key]))} if best.plan.by_key[key].late_units else {}
+    if worth_asking and reversal.best and reversal.best.earnings.profit < best.earnings.profit:
+        for name, easing, factory in suspects(problem, problem.book.by_key[key], best.plan, reversal.best.plan):
+            trials[Trial("kept", name, easing)] = kept.with_factory(factory)
+            trials[Trial("flipped", name, easing)] = reversal.problem.with_factory(factory)
+    return trials
+
+
+def explain(base: Result, key: OrderKey, inquiry: Inquiry) -> Iterator[Explanation]:
+    """The reversal's explanation and then the full one, with each problem searched once, to the inquiry's gap."""
+    inquiry = inquiry.as_one_question()
+    reversal = with_repairs(inquiry.solve(_pinned(base, key, flipped=True), REVERSAL_SHARE), inquiry)
+    yield explanation(base, key, results := {REVERSED: reversal})
+    trials = _further_trials(base, key, reversal, worth_asking=not Difference(base, reversal).too_close)
+    results |= {trial: Result(problem) for trial, problem in trials.items()}
+    results |= {trial: answer for trial, answer in inquiry.each(trials) if isinstance(answer, Result)}
+    yield replace(explanation(base, key, results), better=better_plan(base, results.values()))
+
+
+def survey_order(base: Result, key: OrderKey, inquiry: Inquiry) -> Iterator[Findings[Trial]]:
+    """The same re-solves, broad first: the reversal alone until it has had a look, then all of them together."""
+    inquiry, trials = inquiry.as_one_question(), {REVERSED: _pinned(base, key, flipped=True)}
+    for found in survey(trials, inquiry, [base], first_round=FIRST_LOOK, first_looks_only=True):
         yield found
-    if obstacles and not confirmed:
-        found = found.adding(*_unconfirmed(obstacles, results, proven=difference.proven))
-    yield replace(found, better=better_plan(base, [reversal, *results.values()]))
+    if reversal := found.results.get(REVERSED):
+        trials |= _further_trials(base, key, reversal, worth_asking=True)
+        for found in survey(trials, inquiry, [base], first_round=FURTHER_LOOKS):
+            yield found
+        yield replace(
+            found, answers={**found.answers, REVERSED: with_repairs(found.results.get(REVERSED, reversal), inquiry)}
+        )

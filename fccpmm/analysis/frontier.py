@@ -4,14 +4,15 @@ On the demand basis β moves only the objective, and on each side of λ a plan's
 is the upper envelope of lines, and it is exact once a solve at each of its corners finds nothing better.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from fccpmm.analysis.inquiry import Answer, Inquiry
-from fccpmm.analysis.sweep import grid
+from fccpmm.analysis.survey import Findings, Points, survey
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import Sales
 from fccpmm.core.fuzzy import ONE
@@ -20,7 +21,8 @@ from fccpmm.results.result import Result
 
 LOWEST_BETA = Fraction(1, 100)  # where the slider starts
 GRID = [LOWEST_BETA, *(Fraction(step, 10) for step in range(1, 11))]
-MOST_SOLVES = 40  # Unproven solves of a large case keep finding slightly different lines.
+FIRST_ROUND = 1.4  # seconds for the ends; the corners between them follow
+MOST_SOLVES = 80  # Unproven solves of a large case keep finding slightly different lines.
 
 
 class Corner(NamedTuple):
@@ -33,7 +35,7 @@ class Corner(NamedTuple):
 class Frontier:
     problem: Problem
     corners: list[Corner]
-    solved: dict[Fraction, Answer]
+    solved: Mapping[Fraction, Answer]
     on_grid: bool
 
     @property
@@ -48,9 +50,13 @@ class Frontier:
         return profit_line(self.problem, earlier, [corner.beta])[0] >= corner.profit
 
     @property
+    def proven(self) -> bool:
+        answers = [self.solved.get(beta) for beta in (GRID if self.on_grid else (each.beta for each in self.corners))]
+        return all(isinstance(answer, Result) and answer.proven for answer in answers)
+
+    @property
     def exact(self) -> bool:
-        answers = [self.solved.get(corner.beta) for corner in self.corners]
-        return not self.on_grid and all(isinstance(answer, Result) and answer.proven for answer in answers)
+        return self.proven and not self.on_grid
 
 
 def profit_line(problem: Problem, checked: CheckedPlan, betas: list[Fraction]) -> list[Fraction]:
@@ -81,20 +87,32 @@ def needs_grid(problem: Problem) -> bool:
     return problem.settings.revenue == "delivered" or any(map(problem.takes_parts, problem.terms))
 
 
-def frontier(problem: Problem, inquiry: Inquiry) -> Iterator[Frontier]:
-    """The frontier as it stands after each solve."""
-    on_grid = needs_grid(problem)
-    ends = sorted({LOWEST_BETA, max(LOWEST_BETA, problem.settings.optimism), ONE})
-    solved: dict[Fraction, Answer] = {}
-    wanted = GRID if on_grid else ends
-    while wanted and len(solved) < MOST_SOLVES and not inquiry.stop.is_set():
-        corners: list[Corner] = []
-        for (beta,), answer in inquiry.each(grid(problem, {"beta": wanted})):
-            solved[beta] = answer
-            plans = {beta: each.best for beta, each in sorted(solved.items()) if isinstance(each, Result) and each.best}
-            if on_grid:
-                corners = [Corner(beta, plan.earnings.profit, plan) for beta, plan in plans.items()]
-            elif plans:
-                corners = _envelope(problem, list(plans.values()), ends)
-            yield Frontier(problem, corners, dict(solved), on_grid)
-        wanted = [corner.beta for corner in corners if corner.beta not in solved]
+def _ends(problem: Problem) -> list[Fraction]:
+    return sorted({LOWEST_BETA, max(LOWEST_BETA, problem.settings.optimism), ONE})
+
+
+def frontier(problem: Problem, solved: Mapping[Fraction, Answer]) -> Frontier:
+    """As far as these answers, by β, show it."""
+    plans = {beta: each.best for beta, each in sorted(solved.items()) if isinstance(each, Result) and each.best}
+    if (on_grid := needs_grid(problem)) or not plans:
+        corners = [Corner(beta, plan.earnings.profit, plan) for beta, plan in plans.items()]
+    else:
+        lines = {plan.earnings.profit_range: plan for plan in plans.values()}
+        corners = _envelope(problem, list(lines.values()), _ends(problem))
+    return Frontier(problem, corners, solved, on_grid)
+
+
+def corners_to_solve(problem: Problem) -> Points[Fraction]:
+    at = cache(lambda beta: problem.with_settings(beta=beta))
+
+    def points(solved: Mapping[Fraction, Answer]) -> dict[Fraction, Problem]:
+        if needs_grid(problem):
+            return {beta: at(beta) for beta in GRID}
+        betas = [corner.beta for corner in frontier(problem, solved).corners]
+        return {beta: at(beta) for beta in (*_ends(problem), *betas) if beta in solved or len(solved) < MOST_SOLVES}
+
+    return points
+
+
+def survey_frontier(problem: Problem, inquiry: Inquiry) -> Iterator[Findings[Fraction]]:
+    return survey(corners_to_solve(problem), inquiry, first_round=FIRST_ROUND)

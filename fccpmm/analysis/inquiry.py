@@ -2,18 +2,19 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from math import ceil, inf
 from typing import Self, TypeVar
 
-from fccpmm.core.checked import check_plan
+from fccpmm.core.checked import CheckedPlan, check_plan
+from fccpmm.core.earnings import Sales, earnings_of
 from fccpmm.core.errors import SolverError
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
-from fccpmm.core.text import money
 from fccpmm.results.result import Result
+from fccpmm.results.story import money_of
 from fccpmm.solver.planner import Planner
 
 Key = TypeVar("Key")
@@ -46,6 +47,7 @@ class Inquiry:
     stop: threading.Event = field(default_factory=threading.Event)
     deadline: float = inf
     alone: bool = True
+    tolerance: float = 0.0  # the doubt that a survey may leave, as a share of the spread of its profits
 
     def as_one_question(self, spent: float = 0.0) -> Self:
         """From now on the time limit covers all solves together, instead of each."""
@@ -101,33 +103,37 @@ class Difference:
     before: Result
     after: Result
     eased: bool = False  # every plan of the first problem suits the second, so the best profit cannot fall
+    no_change_because: str = ""  # where reasoning settles it, without a solve
 
     @property
     def change(self) -> float | None:
         if self.before.profit is None or self.after.profit is None:
             return None
-        return round(self.after.profit - self.before.profit, 2)
+        change = round(self.after.profit - self.before.profit, 2)
+        return max(change, 0) if self.eased else change
 
     @property
     def span(self) -> tuple[float, float]:
         """The true change lies between these."""
         before, after = self.before, self.after
+        if self.no_change_because:
+            return 0, 0
         least = -inf if after.profit is None or before.bound is None else after.profit - before.bound
         most = inf if after.bound is None or before.profit is None else after.bound - before.profit
         return max(least, 0) if self.eased else least, most
 
     @property
     def proven(self) -> bool:
-        return self.before.proven and self.after.proven
+        return bool(self.no_change_because) or (self.before.proven and self.after.proven)
 
     @property
     def too_close(self) -> bool:
         return not self.proven and self.span[0] <= 0 <= self.span[1]
 
     def caveat(self) -> str:
-        least, most = self.span
-        if self.proven:
-            return "proven"
+        (least, most), money = self.span, money_of(self.before.problem)
+        if self.proven or self.after.proven_infeasible:
+            return self.no_change_because or "proven"
         if self.change is None:
             return "no answer in time"
         between = f"between {money(least, signed=True)} and {money(most, signed=True)}" if most - least < inf else ""
@@ -136,10 +142,25 @@ class Difference:
         return f"not proven: the change is {between}" if between else "not proven: the gaps are unknown"
 
 
-def better_plan(base: Result, others: list[Result]) -> Result | None:
-    """The base result improved, if a re-solve happened on a plan that is valid for it and earns more."""
-    if base.proven or base.best is None:
-        return None
-    checked = [check_plan(base.problem, other.best.plan) for other in others if other.best]
-    best = max((each for each in checked if not each.violations), key=lambda each: each.profit, default=base.best)
-    return replace(base, best=best) if best.profit > base.best.profit else None
+def _promising(problem: Problem, source: Problem, offered: CheckedPlan, best: CheckedPlan | None) -> bool:
+    """A quick look, which spares the checker most of the plans that could not be used."""
+    for decision in offered.plan.accepted:
+        window = problem.windows.get(decision.key)
+        if not (window and window.least <= decision.supply <= window.most):
+            return False
+    if best is None:
+        return True
+    if source.factory is problem.factory:
+        return Sales(problem, offered.plan.accepted).planned() - offered.earnings.total_cost > best.earnings.profit
+    return earnings_of(problem, offered.plan).profit > best.earnings.profit
+
+
+def better_plan(base: Result, others: Iterable[Result]) -> Result | None:
+    """The base result improved, if another search of the same orders has a plan that suits it and earns more."""
+    best, problem = base.best, base.problem
+    for other in () if base.proven else others:
+        if other.best and _promising(problem, other.problem, other.best, best):
+            checked = check_plan(problem, other.best.plan)
+            if not checked.violations and (best is None or checked.earnings.profit > best.earnings.profit):
+                best = checked
+    return None if best is base.best else replace(base, best=best)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 
-from fccpmm.analysis.inquiry import Answer
+from fccpmm.analysis.inquiry import Answer, Key
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.problem import Problem
@@ -25,15 +25,21 @@ def _coarseness(size: int) -> list[int]:
     return rounds
 
 
-def grid(problem: Problem, axes: Mapping[str, Sequence[Fraction]]) -> dict[Point, Problem]:
-    """The problem at every combination of these settings, coarse first. Upside-down α ranges are left out."""
-    ranked = [list(zip(_coarseness(len(values)), values, strict=True)) for values in axes.values()]
+def with_settings_that_fit(problem: Problem, changes: Mapping[Key, Mapping[str, object]]) -> dict[Key, Problem]:
+    """The problem with each of these changes. Those that turn an α range upside down are left out."""
     problems = {}
-    for combination in sorted(product(*ranked), key=lambda places: max(rank for rank, _ in places)):
-        point = tuple(value for _, value in combination)
+    for key, settings in changes.items():
         with suppress(InputError):
-            problems[point] = problem.with_settings(**dict(zip(axes, point, strict=True)))
+            problems[key] = problem.with_settings(**settings)
     return problems
+
+
+def grid(problem: Problem, axes: Mapping[str, Sequence[Fraction]]) -> dict[Point, Problem]:
+    """The problem at every combination of these settings, coarse first."""
+    ranked = [list(zip(_coarseness(len(values)), values, strict=True)) for values in axes.values()]
+    combinations = sorted(product(*ranked), key=lambda places: max(rank for rank, _ in places))
+    points = [tuple(value for _, value in combination) for combination in combinations]
+    return with_settings_that_fit(problem, {point: dict(zip(axes, point, strict=True)) for point in points})
 
 
 def risk_map(problem: Problem, side: int) -> dict[Point, Problem]:
@@ -44,12 +50,11 @@ def risk_map(problem: Problem, side: int) -> dict[Point, Problem]:
 def service_levels(problem: Problem) -> dict[Point, Problem]:
     """α_lower from 0.1 to 1, with α_upper raised along with it where it has to be."""
     levels = [Fraction(step, 10) for step in range(1, 11)]
-    problems: dict[Point, Problem] = {}
-    for _, level in sorted(zip(_coarseness(len(levels)), levels, strict=True)):
-        with suppress(InputError):
-            upper = max(level, problem.settings.alpha_upper)
-            problems[(level,)] = problem.with_settings(alpha_lower=level, alpha_upper=upper)
-    return problems
+    changes: dict[Point, dict[str, Fraction]] = {
+        (level,): {"alpha_lower": level, "alpha_upper": max(level, problem.settings.alpha_upper)}
+        for _, level in sorted(zip(_coarseness(len(levels)), levels, strict=True))
+    }
+    return with_settings_that_fit(problem, changes)
 
 
 def acceptance_shares(cells: Iterable[Answer]) -> dict[OrderKey, float]:

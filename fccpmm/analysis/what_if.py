@@ -1,11 +1,12 @@
 """What the promises, the pins and the factory's figures are worth, each found by solving again."""
 
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from fccpmm.analysis.inquiry import Difference, Inquiry, Key
+from fccpmm.analysis.capacity import never_the_limit
+from fccpmm.analysis.inquiry import Difference, Key
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.factory import Factory
 from fccpmm.core.ledgers import stock_levels
@@ -17,7 +18,6 @@ from fccpmm.results.result import Result
 MORE, LESS = Fraction(11, 10), Fraction(9, 10)
 MAIN_COSTS = 3
 Lever = tuple[str, str]  # what is changed, and how
-INVESTMENT = "10% more"
 # Costs whose rates stand with each material or machine.
 ALSO_AT = {
     "materials": ("materials", "cost"),
@@ -27,15 +27,8 @@ ALSO_AT = {
 }
 
 
-def differences(
-    base: Result, problems: Mapping[Key, Problem], inquiry: Inquiry, eased: Container[Key] = ()
-) -> Iterator[dict[Key, Difference]]:
-    """The differences found so far, after each solve. A failed solve counts as one with no answer."""
-    for found in inquiry.as_one_question().filling(problems):
-        yield {
-            key: Difference(base, each if isinstance(each, Result) else Result(problems[key]), key in eased)
-            for key, each in found.items()
-        }
+def differences(base: Result, results: Mapping[Key, Result], *, eased: bool = False) -> dict[Key, Difference]:
+    return {key: Difference(base, each, eased) for key, each in results.items()}
 
 
 def without_promises(base: Result) -> dict[str | None, Problem]:
@@ -89,20 +82,38 @@ def _with_return_rates(factory: Factory, factor: Fraction) -> Factory:
     )
 
 
-def levers(base: Result) -> dict[Lever, Problem]:
-    """10% more of each machine and kind of store, and ±10% on the prices, the largest costs and the return rates."""
+def worthless(base: Result) -> dict[str, Difference]:
+    """The investments that need no solve."""
+    return {
+        f"Machine {name}": Difference(
+            base, base, no_change_because=f"exactly 0: machine {other} is always full no later"
+        )
+        for name, other in never_the_limit(base.problem).items()
+    }
+
+
+def investments(base: Result) -> dict[str, Problem]:
+    """10% more of each machine and kind of store, apart from the worthless ones."""
     assert base.best
-    problem, factory, spent = base.problem, base.problem.factory, base.best.earnings.costs
+    problem, factory, settled = base.problem, base.problem.factory, worthless(base)
     more = {f"Machine {machine.name}": factory.with_capacity(MORE, machine.name) for machine in factory.machines}
     limited = {level.store for level in stock_levels(problem, base.best.plan)}
     more |= {title: factory.with_storage(MORE, store) for store, title in STORE_TITLES.items() if store in limited}
-    changed = {(name, INVESTMENT): problem.with_factory(each) for name, each in more.items()}
+    return {name: problem.with_factory(each) for name, each in more.items() if name not in settled}
+
+
+def levers(base: Result) -> dict[Lever, Problem]:
+    """±10% on the prices, the largest costs and the return rates."""
+    assert base.best
+    problem, factory, spent = base.problem, base.problem.factory, base.best.earnings.costs
     largest = sorted((name for name in spent if spent[name] and name != "backlog"), key=lambda name: -spent[name])
+    changed = {}
     for way, factor in (("+10%", MORE), ("−10%", LESS)):
         changed["Price", way] = _with_prices(problem, factor)
         for name in largest[:MAIN_COSTS]:
             changed[f"Cost of {COST_TITLES[name].lower()}", way] = problem.with_factory(
                 _with_cost(factory, name, factor)
             )
-        changed["Return rate", way] = problem.with_factory(_with_return_rates(factory, factor))
+        if any(product.return_rate for product in problem.products.values()):
+            changed["Return rate", way] = problem.with_factory(_with_return_rates(factory, factor))
     return changed

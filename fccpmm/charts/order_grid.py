@@ -171,7 +171,8 @@ def decisions(
     plan: Plan,
     retailers: Sequence[str],
     product: str | None = None,
-    flipped: Collection[OrderKey] = (),
+    marked: Collection[OrderKey] = (),
+    mark: str = "Flipped by the last move",
 ) -> Figure:
     """The accepted-order heatmap, with each retailer's acceptance against its promise beside it."""
 
@@ -189,12 +190,12 @@ def decisions(
         chart = _grid(problem, retailers, product, SHARED_OUTCOMES, cell, _shared_outcome)
     else:
         chart = _grid(problem, retailers, product, OUTCOMES, cell)
-    cells = _cells(problem, retailers, product) if flipped else {}
-    if marks := [place for place, orders in cells.items() if any(order.key in flipped for order in orders)]:
+    cells = _cells(problem, retailers, product) if marked else {}
+    if marks := [place for place, orders in cells.items() if any(order.key in marked for order in orders)]:
         size = 16 if problem.horizon > 26 or len(retailers) > 8 else 28
         frame = {"symbol": "square-open", "size": size, "color": style.YELLOW, "line": {"width": 3}}
         x, y = zip(*marks, strict=True)
-        chart.add_scatter(x=x, y=y, mode="markers", marker=frame, name="Flipped by the last move", hoverinfo="skip")
+        chart.add_scatter(x=x, y=y, mode="markers", marker=frame, name=mark, hoverinfo="skip")
     counts = [
         (plan.accepted_per_retailer[name], problem.quota(name), len(problem.book.by_retailer[name]))
         for name in retailers

@@ -1,59 +1,71 @@
-"""Changes in profit, ranked."""
+"""Changes in profit as bars, with their doubt as whiskers."""
 
 from collections.abc import Mapping
+from math import inf
 
 from fccpmm.analysis.inquiry import Difference
 from fccpmm.charts import style
-from fccpmm.charts.style import Figure, axis
-from fccpmm.core.text import whole
+from fccpmm.charts.style import Figure
+from fccpmm.core.text import Money
 
 MOST_BARS = 25
+LONGEST_WHISKER = 1.0  # beyond the bars, as a share of their range
 
 
-def _label(difference: Difference) -> str:
-    if difference.change is None:
-        return "no plan exists" if difference.after.proven_infeasible else "no answer in time"
-    if difference.too_close:
-        return "too close to call"
-    return ("" if difference.proven else "about ") + (
-        whole(difference.change, signed=True) if difference.change else "no change"
-    )
+def _label(difference: Difference, money: Money) -> str:
+    change, most = difference.change, difference.span[1]
+    if change is None:
+        return "no plan exists" if difference.after.proven_infeasible else "no answer yet"
+    if difference.proven:
+        return money(change, signed=True) if change else "no change"
+    if change:
+        return f"about {money(change, signed=True)}"
+    return f"none found; at most {money(most, signed=True)}" if difference.eased and most < inf else "none found so far"
 
 
-def ranked_changes(series: Mapping[str, Mapping[str, Difference]], title: str) -> Figure:
-    """A row for each name, largest effect first, with a bar from each series. Hovering gives what the gaps allow."""
+def ranked_changes(
+    series: Mapping[str, Mapping[str, Difference]], title: str, money: Money, *, in_order: bool = False
+) -> Figure:
+    """A row for each name, largest effect first unless `in_order`, with a bar from each series."""
     size: dict[str, float] = {}
     for differences in series.values():
         for name, difference in differences.items():
             size[name] = max(size.get(name, 0), abs(difference.change or 0))
-    names = sorted(size, key=lambda name: -size[name])[:MOST_BARS]
-    changes = [each.change or 0 for differences in series.values() for each in differences.values()]
-    room = 0.25 * (max([0, *changes]) - min([0, *changes])) or 1
-    x = axis(
-        title,
-        range=[min([0, *changes]) - room * (min(changes, default=0) < 0), max([0, *changes]) + room],
-        **style.MONEY,
-    )
-    y = axis(
-        "", tickvals=list(range(len(names))), ticktext=[style.short(name, 36) for name in names], autorange="reversed"
-    )
-    chart = style.figure(90 + len(names) * (14 + 16 * len(series)), x, y, showlegend=len(series) > 1)
+    names = sorted(size, key=lambda name: 0 if in_order else -size[name])[:MOST_BARS]
+    changes = [0, *(each.change or 0 for differences in series.values() for each in differences.values())]
+    reach = LONGEST_WHISKER * (max(changes) - min(changes)) or inf
+
+    def ends(difference: Difference) -> tuple[float, float]:
+        change, (least, most) = difference.change or 0, difference.span
+        if difference.proven or difference.change is None:
+            return change, change
+        least, most = max(least, min(changes) - reach), min(most, max(changes) + reach)
+        return (min(least, change) if least > -inf else change), (max(most, change) if most < inf else change)
+
+    edges = [0, *(end for differences in series.values() for each in differences.values() for end in ends(each))]
+    room = 0.04 * (max(edges) - min(edges)) or 1
+    x = style.money_axis(title, money, range=[min(edges) - room, max(edges) + room], domain=[0, 0.76])
+    height, width = 90 + len(names) * (14 + 16 * len(series)), 0.76 / len(series)
+    chart = style.figure(height, x, style.rows_axis(names, 60), showlegend=len(series) > 1, barmode="overlay")
     for index, (label, differences) in enumerate(series.items()):
-        shown = {row: differences[name] for row, name in enumerate(names) if name in differences}
+        shift = (index - (len(series) - 1) / 2) * width
+        shown = {row + shift: differences[name] for row, name in enumerate(names) if name in differences}
+        whiskers = {
+            "array": [None if each.proven else ends(each)[1] - (each.change or 0) for each in shown.values()],
+            "arrayminus": [None if each.proven else (each.change or 0) - ends(each)[0] for each in shown.values()],
+        }
         chart.add_bar(
             y=list(shown),
-            x=[0 if each.too_close else each.change or 0 for each in shown.values()],
+            x=[each.change or 0 for each in shown.values()],
+            width=width,
             orientation="h",
             name=label,
-            marker={
-                "color": style.SERIES[index],
-                "pattern": {"shape": "/" * index, "solidity": 0.12, "fillmode": "overlay"},
-            },
-            text=[_label(each) for each in shown.values()],
-            textposition="outside",
-            cliponaxis=False,
-            constraintext="none",
-            hovertext=[each.caveat() for each in shown.values()],
+            marker=style.hatched(style.SERIES[index], "/" * index),
+            error_x=whiskers | {"color": style.GREY, "thickness": 1.5, "width": 4},
+            hovertext=[style.safe(each.caveat()) for each in shown.values()],
             hoverinfo="text",
         )
+        for y, each in shown.items():
+            place = {"x": 0.77, "xref": "paper", "y": y, "xanchor": "left", "showarrow": False}
+            chart.add_annotation(**place, text=style.safe(_label(each, money)), hovertext=style.safe(each.caveat()))
     return chart

@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from fccpmm.analysis import compare
-from fccpmm.charts import confidence, flows, machines, order_grid, style, totals
+from fccpmm.analysis import compare, trades
+from fccpmm.charts import confidence, flows, machines, order_grid, risk, style, totals
 from fccpmm.charts.style import Figure
 from fccpmm.core import text
 from fccpmm.core.checked import CheckedPlan
@@ -86,7 +86,9 @@ def _period_table(problem: Problem, plan: Plan) -> tuple[list[str], list[list[st
     return ["Period", *columns], rows
 
 
-def report_html(result: Result, title: str = "", compared: Mapping[str, Result] | None = None) -> str:
+def report_html(
+    result: Result, title: str = "", compared: Mapping[str, Result] | None = None, found: trades.Trades | None = None
+) -> str:
     numbers = count(1)
 
     def draw(chart: Figure, share: float = 1.0, height: int | None = None) -> Markup:
@@ -108,6 +110,7 @@ def report_html(result: Result, title: str = "", compared: Mapping[str, Result] 
         "problem": result.problem,
         "best": result.best,
         "declined": _declined(result.problem, result.best) if result.best else [],
+        "found": found,
         "compared": compared or {},
         "plotly_js": Markup(get_plotlyjs()),
         "draw": draw,
@@ -118,6 +121,6 @@ def report_html(result: Result, title: str = "", compared: Mapping[str, Result] 
         "most_orders_listed": MOST_ORDERS_LISTED,
         "retailers_per_page": RETAILERS_PER_PAGE,
     }
-    modules = (compare, confidence, flows, machines, order_grid, story, text, totals)
+    modules = (compare, confidence, flows, machines, order_grid, risk, story, text, totals, trades)
     context |= {module.__name__.rpartition(".")[2]: module for module in modules}
     return environment.get_template("report.html.j2").render(context)

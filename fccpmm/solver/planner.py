@@ -19,8 +19,9 @@ from fccpmm.solver.workers.pool import LOST, POLL, Pool
 
 WORKERS = min(max(2, os.cpu_count() or 1), 8)
 Use = Literal["command", "sliders", "long work"]
-# Drawing the page comes before the sliders' solves, and those come before long work.
-NICENESS: dict[Use, int] = {"command": 0, "sliders": 3, "long work": 13}
+# Drawing the page comes before the sliders' solves, and those come before long work. But a view must not starve
+# while the sliders' plan is being proven.
+NICENESS: dict[Use, int] = {"command": 0, "sliders": 3, "long work": 6}
 TURN = 3.0  # seconds for which one tab may keep another's sliders waiting
 LAST_WORD = 0.1  # seconds past the limit in which the worker may still report its final bound
 
@@ -43,33 +44,42 @@ class Planner:
         deadline: float = inf,
         *,
         alone: bool = True,
+        enough: float = inf,
     ) -> Result:
         """The best result within the time limit, or by the time `stop` is set.
 
         The limit counts the time on a worker. `deadline`, on the monotonic clock, holds however long the waits are.
+        After `enough` seconds the search ends as soon as it has a plan.
 
         `on_update` is first called when a worker takes the problem up, then at each better plan or bound.
         """
-        if known := self.memory.answer(problem, effort):
+        promised = effort.changed(time_limit=enough) if enough < effort.time_limit else effort
+        if known := self.memory.answer(problem, promised):
             return known
         stop = stop or threading.Event()
         result, spent, finished = Result(problem), 0.0, False
+        if (known := self.memory.known(problem)) and known.best:
+            result = Result(problem, known.best, known.ceiling, progress=(Improvement(0.0, known.best.profit),))
 
         def may_pause(seconds_on_this_worker: float) -> bool:
             return result.best is not None and spent + seconds_on_this_worker > self._turn
 
+        def satisfied(seconds_on_this_worker: float) -> bool:
+            return result.best is not None and spent + seconds_on_this_worker > enough
+
         try:
             while True:
-                spent, hints = result.seconds, (result.best.plan,) if result.best else self.memory.hints(problem)
+                spent = result.seconds
+                hints = (result.best.plan,) if result.best and result.paused else self.memory.hints(problem)
                 request = Request(problem, float(effort.time_limit) - spent, float(effort.gap), hints, alone=alone)
-                for seconds, event in self._events(request, stop, deadline, may_pause):
+                for seconds, event in self._events(request, stop, deadline, may_pause, satisfied):
                     on_update(result := _advanced(result, spent + seconds, event))
                 if stop.is_set() or not result.paused:
                     break
             result, finished = replace(result, paused=False), not stop.is_set() and time.monotonic() < deadline
         finally:
             if result.best or finished:
-                self.memory.keep(result, effort if finished and result.best else None)
+                self.memory.keep(result, promised if finished and result.best else None)
         return result
 
     def least_repair(self, problem: Problem, kind: Elastic, seconds: float, stop: threading.Event) -> Repair | None:
@@ -97,6 +107,7 @@ class Planner:
         stop: threading.Event,
         deadline: float,
         may_pause: Callable[[float], bool] = lambda _: False,
+        satisfied: Callable[[float], bool] = lambda _: False,
     ) -> Iterator[tuple[float, Event | _Paused | None]]:
         """What happens in one stay on a worker, with the seconds since it began."""
         with self.pool.lease(stop, resuming=may_pause(0)) as worker:
@@ -106,6 +117,8 @@ class Planner:
             worker.send(request := replace(request, seconds=min(request.seconds, deadline - started)))
             yield 0.0, None
             while worker.busy and not stop.is_set() and time.monotonic() - started < request.seconds + LAST_WORD:
+                if satisfied(time.monotonic() - started):
+                    break
                 if may_pause(time.monotonic() - started) and self.pool.calls_back(worker):
                     ending = _Paused()
                     break
@@ -134,14 +147,15 @@ def _advanced(result: Result, seconds: float, event: Event | _Paused | None) -> 
     return result
 
 
-_memory = Memory()
+_commands_memory, _dashboards_memory = Memory(), Memory()
 _planners: dict[Use, Planner] = {}
 _lock = threading.Lock()
 
 
 def shared_planner(use: Use = "command") -> Planner:
-    """The process's planner for this use. Each use has its own workers, and all share one memory."""
+    """The process's planner for this use. Each use has its own workers, and the dashboard's two share one memory."""
     with _lock:
         if use not in _planners:
-            _planners[use] = Planner(Pool(WORKERS, NICENESS[use]), _memory, TURN if use == "sliders" else inf)
+            memory = _commands_memory if use == "command" else _dashboards_memory
+            _planners[use] = Planner(Pool(WORKERS, NICENESS[use]), memory, TURN if use == "sliders" else inf)
         return _planners[use]

@@ -6,7 +6,7 @@ import pytest
 from fccpmm.analysis.explain import explain
 from fccpmm.analysis.inquiry import Difference, better_plan
 from fccpmm.analysis.repairs import with_repairs
-from fccpmm.analysis.what_if import INVESTMENT, levers, without_promises
+from fccpmm.analysis.what_if import investments, levers, without_promises, worthless
 from fccpmm.core.orders import OrderKey
 from fccpmm.files.factory_toml import factory_toml, parse_factory
 from fccpmm.files.samples import sample
@@ -104,11 +104,19 @@ def test_the_papers_case_without_promises(inquiry):
     [
         ("Machine M3", 5885),
         ("Returns storage", 4889),
-        *(pytest.param(f"Machine M{n}", 4707, marks=slow) for n in (1, 2, 4)),
     ],
 )
 def test_investments_in_the_papers_case(lever, profit, inquiry):
-    assert inquiry.solve(levers(inquiry.solve(PAPER))[lever, INVESTMENT]).profit == profit
+    assert inquiry.solve(investments(inquiry.solve(PAPER))[lever]).profit == profit
+
+
+@slow
+@pytest.mark.parametrize("name", ["M1", "M2", "M4"])
+def test_a_machine_that_reasoning_calls_worthless_is_so_in_a_solve(name, inquiry):
+    base = inquiry.solve(PAPER)
+    settled = worthless(base)[f"Machine {name}"]
+    assert (settled.change, settled.proven, f"Machine {name}" in investments(base)) == (0, True, False)
+    assert inquiry.solve(PAPER.with_factory(PAPER.factory.with_capacity(F(11, 10), name))).profit == 4707
 
 
 def test_a_price_change_reaches_retailers_own_prices(inquiry):

@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from fccpmm.analysis import sweep
-from fccpmm.analysis.frontier import frontier
+from fccpmm.analysis.frontier import frontier, survey_frontier
 from fccpmm.analysis.inquiry import answers
 from fccpmm.analysis.stress import rivals, stress_test
 from fccpmm.core.errors import SolverError
@@ -13,6 +13,11 @@ from fccpmm.files.samples import sample
 from tests.cases import machine, published_plan, search_here, tiny
 
 SMALL = sample("small-3x6")
+
+
+def traced(problem, inquiry):
+    *_, found = survey_frontier(problem, inquiry)
+    return frontier(problem, found.answers)
 
 
 def test_every_cell_of_a_map_equals_a_single_solve(inquiry):
@@ -33,7 +38,7 @@ def test_one_failed_cell_does_not_lose_the_rest(inquiry):
 def test_the_frontier_breaks_exactly_where_two_orders_are_worth_the_same(inquiry):
     # Room for one order: the wide one is worth 200 − 200β up to β = 0.5, and the firm one 120.
     problem = tiny(("Wide", 1, (0, 10, 20)), ("Firm", 1, (12, 12, 12)), machines=[machine(12)])
-    *_, found = frontier(problem, inquiry)
+    found = traced(problem, inquiry)
     assert [(corner.beta, corner.profit) for corner in found.changes] == [(F(2, 5), 120)]
     assert found.exact
     assert len(found.solved) == 4
@@ -52,7 +57,7 @@ def test_the_frontier_breaks_exactly_where_two_orders_are_worth_the_same(inquiry
     ],
 )
 def test_every_point_of_the_frontier_equals_a_single_solve(problem, inquiry):
-    *_, found = frontier(problem, inquiry)
+    found = traced(problem, inquiry)
     points = [(corner.beta, corner.profit) for corner in found.corners]
     if not found.on_grid:
         points += [((a + b) / 2, (p + q) / 2) for (a, p), (b, q) in pairwise(points)]
@@ -62,7 +67,7 @@ def test_every_point_of_the_frontier_equals_a_single_solve(problem, inquiry):
 
 
 def test_an_infeasible_case_has_no_frontier(inquiry):
-    *_, found = frontier(sample("overpromised"), inquiry)
+    found = traced(sample("overpromised"), inquiry)
     assert not found.corners
 
 

@@ -113,10 +113,9 @@ class Tab:
         (within or self.main).get_by_role("button", name=label).first.click()
         self.idle()
 
-    def run(self, label):
-        """Start long work, and wait for its end."""
-        self.click(label)
-        expect(self.main.get_by_role("button", name="Run again").first).to_be_visible()
+    def finish(self):
+        """Wait for the end of the open view's first piece of work."""
+        expect(self.main.locator("[class*=st-key-work-]").first).to_contain_text(re.compile("is proven|Finished|ended"))
         self.idle()
 
     def choose(self, label, option):

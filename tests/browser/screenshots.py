@@ -18,9 +18,11 @@ def main():
         tab.proves("4,756")
         shoot(tab, "plan")
         tab.go("Decisions")
-        tab.run("Why?")
-        tab.main.evaluate("main => main.scrollTo(0, 130)")
+        tab.finish()
         shoot(tab, "decisions")
+        tab.go("Risk")
+        tab.finish()
+        shoot(tab, "risk")
 
 
 if __name__ == "__main__":

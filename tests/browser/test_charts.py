@@ -6,14 +6,14 @@ from playwright.sync_api import expect
 def test_a_click_on_the_map_sets_the_sliders(small):
     small.go("Risk")
     small.view("λ × β map")
-    small.main.get_by_text("3 × 3", exact=True).click()
-    small.run("Fill the 3 × 3 map")
+    small.choose("Size", "3 × 3")
+    small.finish()
     expect(small.page.locator(".st-key-map")).to_contain_text("14,42")
     small.click_point("map", 1)
     sliders = small.sidebar.get_by_test_id("stSliderThumbValue")
     expect(sliders.nth(0)).to_have_text("0.10")
     expect(sliders.nth(1)).to_have_text("0.90")
-    small.sees("Attitude alone moves")
+    small.sees("These attitudes earn")
 
 
 def test_a_click_on_an_order_asks_about_it(tab):
@@ -23,3 +23,11 @@ def test_a_click_on_an_order_asks_about_it(tab):
     expect(tab.main).not_to_contain_text("The order (R1, period 1)")
     tab.click_point("why", 0)
     tab.sees("The order (R1, period 1)")
+
+
+def test_a_click_on_a_plan_in_the_risk_picture_applies_it(small):
+    small.go("Risk")
+    small.finish()
+    small.click_point("trades", 0)
+    expect(small.status).not_to_contain_text("Profit 14,423")
+    expect(small.status).to_contain_text("Proven best")

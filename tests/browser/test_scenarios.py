@@ -79,7 +79,7 @@ def test_text_stays_text_on_every_page_and_in_the_report(tab, tmp_path):
         tab.choose("Retailer", name)
         tab.sees(f"The order ({name}, ")
     tab.view("What to invest in")
-    tab.run("Try each change")
+    tab.finish()
     assert_all_text(tab.page, tab.page.locator(".st-key-investments"))
     tab.go("Scenarios")
     for name in AWKWARD_NAMES:

@@ -147,12 +147,12 @@ class Page:
         self.control(label, "button", "form_submit_button", within=within).click()
         self.redraw()
 
-    def run(self, label):
-        """Start long work, and wait for its end."""
+    def finish(self):
+        """Wait for the open view's work, and ask for whatever proofs it left out."""
         self.settle()
-        self.click(label)
-        self.settle()
-        assert "Run again" in self.text
+        while any(button.label == "Prove the rest" for button in self.app.button):
+            self.click("Prove the rest")
+            self.settle()
 
     def choose(self, label, option):
         """Pick an option by the words on show, or a sample by its folder."""

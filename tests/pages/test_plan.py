@@ -1,6 +1,7 @@
 import json
 
 from fccpmm.files.samples import FOLDER
+from tests.cases import machine, tiny
 
 
 def test_the_opening_case_a_slider_move_and_the_delivered_basis(page):
@@ -33,3 +34,19 @@ def test_a_repair_is_applied_in_one_click(visit):
     page.sees("Add 76% to the capacity")
     page.click("Apply", page.part("repair-capacity"))
     page.sees("of 52 orders and")
+
+
+def test_a_slider_move_shows_what_it_changed(visit):
+    page = visit(sample="lot-sizing")
+    page.workspace.change("", tiny(("Wide", 1, (0, 10, 20)), ("Firm", 1, (9, 9, 9)), machines=[machine(10)]))
+    page.go("Plan")
+    page.proves("100")
+    assert not page.control("Profit", "metric").delta
+    page.set("Profit confidence (β)", 0.9)
+    page.proves("90")
+    assert [page.control(label, "metric").delta for label in ("Profit", "Units served")] == ["-10", "-6 pts"]
+    page.sees("The last move took 1 order and dropped 1.")
+    assert "Flipped by the last move" in page.charts()["decisions"]
+    page.choose("Sample", "lot-sizing")
+    page.proves("−1,380")
+    assert not page.control("Profit", "metric").delta

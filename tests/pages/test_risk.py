@@ -1,45 +1,76 @@
 import pytest
 
+from tests.waiting import wait_until
+
+MAP = "λ × β map and firm orders"
+
 
 @pytest.mark.parametrize(
-    ("sample", "profit"),
-    [("calendar-4x8", "22,083.05"), pytest.param("paper-as-solved", "4,756", marks=pytest.mark.slow)],
+    ("sample", "profit", "shown"),
+    [("small-3x6", "14,422.50", "14,423"), pytest.param("paper-as-solved", "4,756", "4,756", marks=pytest.mark.slow)],
 )
-def test_every_risk_view(sample, profit, visit):
+def test_every_risk_view_answers_unasked(sample, profit, shown, visit):
     page = visit("Risk", sample)
     page.proves(profit)
-    page.run("Trace the curve")
-    page.sees("The curve is exact")
-    page.view("Price of service")
-    page.run("Price the service")
     page.sees("Raising coverage from 0.1 to 1")
-    page.view("Stability")
+    assert "Average profit" in page.charts()["service"]
+    assert "bad case" in page.charts()["trades"]
+    page.view("Profit and confidence")
+    page.finish()
+    page.sees("The curve is exact")
+    assert "What that plan averages" in page.charts()["frontier"]
     page.sees("Still valid does not mean still best")
     page.view("Stress test")
-    page.sees(f"of 20,000 draws reach the promised {profit}")
-    page.view("Against the simple plan")
-    page.run("Make the simpler plans")
+    page.sees(f"of 20,000 draws reach the planned {shown}")
     page.sees("the plan on the delivered basis")
-    page.view("λ × β map")
+    page.view(MAP)
     page.choose("Size", "3 × 3")
-    page.run("Fill the 3 × 3 map")
-    assert profit[:5] in page.charts()["map"]
-    page.sees("Attitude alone moves")
-    page.view("Firm orders")
+    page.finish()
+    assert f"planned {shown[:5]}" in page.charts()["map"]
     page.sees("Across 9 plans of the map")
+
+
+def test_the_best_trade_is_applied_in_one_click_and_goes_into_the_report(visit):
+    page = visit("Plan", "small-3x6")
+    page.proves("14,422.50")
+    assert b"What other attitudes would earn" not in page.download("Report")
+    before = page.workspace.result.best.earnings
+    page.go("Risk")
+    page.finish()
+    page.click("Set them so")
+    page.settle()
+    after = page.workspace.result.best.earnings
+    assert after.average_profit > before.average_profit
+    assert round(after.demand_met, 2) >= round(before.demand_met, 2)
+    page.go("Plan")
+    assert b"What other attitudes would earn" in page.download("Report")
 
 
 def test_every_risk_view_on_an_infeasible_case(visit):
     page = visit("Risk", "overpromised")
     page.sees("No plan exists")
-    page.run("Trace the curve")
+    page.until(lambda: "infeasible" in page.charts().get("service", ""))
+    page.view("Profit and confidence")
     page.sees("No setting tried here has a plan")
-    for view, button, chart in (("Price of service", "Price the service", "service"), ("λ × β map", "Fill the", "map")):
-        page.view(view)
-        page.run(button)
-        assert "infeasible" in page.charts()[chart]
-    page.view("Firm orders")
+    page.sees("there is none at these settings")
+    page.view(MAP)
     page.sees("No setting tried here has a plan")
-    for view in ("Stability", "Stress test", "Against the simple plan"):
-        page.view(view)
-        page.sees("This view needs a plan")
+    assert "infeasible" in page.charts()["map"]
+    page.view("Stress test")
+    page.sees("there is none at these settings")
+
+
+def test_leaving_a_view_or_moving_a_slider_stops_its_work_and_coming_back_goes_on(visit):
+    page = visit("Risk", "regional-20x26")  # never proven within a test
+    page.view(MAP)
+    page.until(lambda: "map-5" in page.workspace.studies)
+    for interrupt in (lambda: page.go("Scenarios"), lambda: page.workspace.set_settings(beta=0.6)):
+        task = page.workspace.studies["map-5"].task
+        assert not task.stop.is_set()
+        interrupt()
+        wait_until(lambda task=task: task.progress.done)
+        page.go("Risk")
+        page.view(MAP)
+        page.until(lambda task=task: page.workspace.studies["map-5"].task is not task)
+    page.click("Stop", page.part("work-map-5"))
+    page.sees("Keep searching")

@@ -2,8 +2,7 @@
 
 import threading
 from dataclasses import replace
-from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from cachetools import LRUCache
 
@@ -28,8 +27,8 @@ def _shape(problem: Problem) -> int:
     return hash((tuple(problem.book.by_key), problem.horizon))
 
 
-def _merit(result: Result) -> tuple[bool, float]:
-    return result.proven, -inf if result.profit is None else result.profit
+def _harder(one: Effort | None, other: Effort | None) -> Effort | None:
+    return max(filter(None, (one, other)), key=lambda effort: (-effort.gap, effort.time_limit), default=None)
 
 
 def _distance(one: Problem, other: Problem) -> float:
@@ -38,44 +37,80 @@ def _distance(one: Problem, other: Problem) -> float:
     return float(4 * windows + abs(a.beta - b.beta) + (one.factory != other.factory) + (one.book != other.book))
 
 
+class Archive(Protocol):
+    """Where results outlive the process."""
+
+    def keep(self, result: Result, spent: Effort | None) -> None: ...
+
+    def recall(self, problem: Problem) -> tuple[Result, Effort | None] | None: ...
+
+
 class Memory:
-    def __init__(self, capacity: int = CAPACITY) -> None:
+    def __init__(self, capacity: int = CAPACITY, archive: Archive | None = None) -> None:
+        self.archive = archive
         self._entries: LRUCache[str, _Entry] = LRUCache(
             capacity, getsizeof=lambda entry: min(capacity, len(entry.result.problem.book.orders) + ENTRY_OVERHEAD)
         )
         self._lock = threading.Lock()
 
-    def keep(self, result: Result, spent: Effort | None) -> None:
-        """Remember the result, unless a better one is known."""
-        key = result.problem.fingerprint
+    def _entry(self, problem: Problem) -> _Entry | None:
+        key = problem.fingerprint
         with self._lock:
-            known = self._entries.get(key)
-            if known is None or _merit(result) >= _merit(known.result):
-                self._entries[key] = _Entry(result, spent, _shape(result.problem))
+            entry = self._entries.get(key)
+        if entry is None and self.archive and (stored := self.archive.recall(problem)):
+            with self._lock:
+                entry = self._entries.setdefault(key, _Entry(*stored, _shape(problem)))
+        return entry
+
+    def keep(self, result: Result, spent: Effort | None) -> None:
+        """Add the result to what is known. A known plan gives way only to a strictly better one."""
+        key, known = result.problem.fingerprint, self._entry(result.problem)
+        with self._lock:
+            if known := self._entries.get(key, known):
+                result, spent = known.result.joined(result), _harder(known.spent, spent)
+                if (result.best, result.ceiling, spent) == (
+                    known.result.best,
+                    known.result.ceiling,
+                    known.spent,
+                ) and result.best:
+                    return
+            self._entries[key] = _Entry(result, spent, _shape(result.problem))
+            if self.archive:
+                self.archive.keep(result, spent)
 
     def reopen(self, problem: Problem) -> None:
         """Have the problem searched again, from the plan that is known."""
-        with self._lock:
-            if entry := self._entries.get(problem.fingerprint):
-                self._entries[problem.fingerprint] = entry._replace(spent=None)
+        if entry := self._entry(problem):
+            with self._lock:
+                self._entries[problem.fingerprint] = self._entries.get(problem.fingerprint, entry)._replace(spent=None)
+
+    def known(self, problem: Problem) -> Result | None:
+        """The best that is known, however little was tried."""
+        entry = self._entry(problem)
+        return replace(entry.result, problem=problem) if entry else None
 
     def answer(self, problem: Problem, effort: Effort) -> Result | None:
         """An earlier result, if searching again with this effort would add nothing."""
-        with self._lock:
-            entry = self._entries.get(problem.fingerprint)
+        entry = self._entry(problem)
         if entry is None:
             return None
         spent = entry.spent
         tried_as_hard = spent is not None and spent.time_limit >= effort.time_limit and spent.gap <= effort.gap
         return replace(entry.result, problem=problem) if entry.result.proven or tried_as_hard else None
 
-    def hints(self, problem: Problem) -> tuple[Plan, ...]:
-        """Plans for the same orders, from the nearest settings first."""
+    def alike(self, problem: Problem) -> list[Result]:
+        """The results for orders with the same retailers, products and periods."""
         shape = _shape(problem)
         with self._lock:
             # items() would count as a use of every entry, and so spoil the order of eviction.
             entries = [super(LRUCache, self._entries).__getitem__(key) for key in self._entries]
-        similar = [entry.result for entry in entries if entry.shape == shape]
-        similar.sort(key=lambda result: _distance(problem, result.problem))
+        return [entry.result for entry in entries if entry.shape == shape]
+
+    def hints(self, problem: Problem) -> tuple[Plan, ...]:
+        """Plans for the same orders: the problem's own, then from the nearest settings."""
+        similar = self.alike(problem)
+        similar.sort(
+            key=lambda each: (each.problem.fingerprint != problem.fingerprint, _distance(problem, each.problem))
+        )
         how_many = min(MOST_HINTS, 1 + ORDERS_IN_HINTS // (1 + len(problem.book.orders)))
         return tuple(result.best.plan for result in similar[:how_many] if result.best)

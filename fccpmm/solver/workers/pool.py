@@ -27,9 +27,9 @@ LOST = "The solver process ended unexpectedly. Nothing was lost: try again."
 
 
 def creation_flags(niceness: int) -> int:
-    """Windows has two priority classes below normal, which stand for the two halves of the range of niceness."""
+    """Windows has two priority classes below normal, one for the sliders' niceness and one for long work's."""
     if sys.platform == "win32":
-        lowered = subprocess.IDLE_PRIORITY_CLASS if niceness >= 10 else subprocess.BELOW_NORMAL_PRIORITY_CLASS
+        lowered = subprocess.IDLE_PRIORITY_CLASS if niceness >= 5 else subprocess.BELOW_NORMAL_PRIORITY_CLASS
         return subprocess.CREATE_NEW_PROCESS_GROUP | (lowered if niceness else 0)
     return 0
 

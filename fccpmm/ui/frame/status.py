@@ -6,6 +6,7 @@ from math import inf
 
 import streamlit as st
 
+from fccpmm.analysis.survey import Findings
 from fccpmm.results import story
 from fccpmm.results.result import Result
 from fccpmm.ui.state.tasks import Progress, Task
@@ -16,6 +17,7 @@ from fccpmm.ui.widgets.basics import literal
 EAGER_POLL, POLL = 0.2, 0.5  # seconds: until there is a plan to show, and after
 REDRAW = 1.5  # the least time between redraws for partial results; drawing takes CPU from the search
 REDRAW_PER_ORDER = 0.0005
+SHARPENING_DELAY = 2  # times as long, once a view has its whole first answer
 SMALL_GAIN, SMALL_GAIN_DELAY = 0.005, 6  # A plan that is better by less than this share waits this many times as long.
 
 
@@ -48,6 +50,12 @@ def _rests_needed(before: Result, now: Result) -> float:
     return 1 if now.profit - before.profit > SMALL_GAIN * abs(before.profit) else SMALL_GAIN_DELAY
 
 
+def _rests_for_a_study(before: object, now: object) -> float:
+    if isinstance(now, Findings) and now.whole:
+        return SHARPENING_DELAY if isinstance(before, Findings) and before.whole else 0
+    return 1
+
+
 def _worth_redrawing(workspace: Workspace, since: float) -> bool:
     rests = (time.monotonic() - since) / (REDRAW + REDRAW_PER_ORDER * len(workspace.problem.book.orders))
     for task, drawn in workspace.on_show.items():
@@ -55,7 +63,7 @@ def _worth_redrawing(workspace: Workspace, since: float) -> bool:
         if now.done != drawn.done:
             return True
         if task is not workspace.planning:
-            if rests > 1 and now is not drawn:
+            if now is not drawn and rests >= _rests_for_a_study(drawn.value, now.value):
                 return True
         elif now.value and rests >= _rests_needed(drawn.value or Result(workspace.problem), now.value):
             return True
@@ -84,6 +92,7 @@ def draw(workspace: Workspace, *, with_profit: bool) -> None:
     """Call last, when the page has noted all the work that it shows."""
     task = workspace.planning or st.rerun()
     progress = workspace.watch(task)
+    workspace.rest_studies(apart_from=workspace.on_show)
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         with st.container(width="content"):
             _live_words(workspace, task, with_profit=with_profit)

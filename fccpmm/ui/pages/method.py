@@ -101,11 +101,10 @@ def _figures(best: CheckedPlan, standing: str) -> list[str]:
 
 
 def _beside_the_paper(workspace: Workspace) -> None:
-    if "paper" not in workspace.studies:
-        workspace.start_study(
-            "paper", lambda _: None, lambda inquiry: inquiry.filling({n: sample(n) for n in PAPER_CASES})
-        )
-    progress, published = workspace.watch(workspace.studies["paper"].task), _published()
+    progress = workspace.study(
+        "paper", lambda _: None, lambda inquiry: inquiry.filling({n: sample(n) for n in PAPER_CASES})
+    )
+    published = _published()
     labels = [
         "Profit at λ = β = 0.5",
         "Average profit",

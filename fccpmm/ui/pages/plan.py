@@ -19,6 +19,7 @@ from fccpmm.results import story
 from fccpmm.results.bottleneck import bottleneck
 from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE
 from fccpmm.results.result import Result
+from fccpmm.ui.pages.risk.sliders import plans_found
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import dead_ends
 from fccpmm.ui.widgets.basics import bullets, chart, data_table, download, literal, retailers_on_show, section
@@ -77,7 +78,8 @@ def _before_the_move(workspace: Workspace, result: Result) -> CheckedPlan | None
 def _exports(workspace: Workspace, result: Result) -> None:
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         st.caption(story.AVERAGE_ASSUMPTION, width="stretch")
-        report = partial(report_html, result, f"Production plan: {workspace.case.title}")
+        found = plans_found(workspace) if result is workspace.result else None
+        report = partial(report_html, result, f"Production plan: {workspace.case.title}", found=found)
         download("Report for management", "plan.html", report)
         download("Workbook", "plan.xlsx", partial(plan_workbook, result))
 

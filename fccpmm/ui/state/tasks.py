@@ -21,9 +21,11 @@ class Progress(Generic[Value]):
 class Task(Generic[Value]):
     """`work` gets a stop signal and a function to report each partial value. `progress` is always consistent."""
 
-    def __init__(self, work: Callable[[threading.Event, Callable[[Value], None]], None]) -> None:
+    def __init__(
+        self, work: Callable[[threading.Event, Callable[[Value], None]], None], first: Value | None = None
+    ) -> None:
         self.stop = threading.Event()
-        self.progress: Progress[Value] = Progress()
+        self.progress: Progress[Value] = Progress(first)
         self._changed = threading.Condition()
         threading.Thread(target=self._run, args=(work,), daemon=True).start()
 

@@ -1,13 +1,15 @@
 """One browser tab's case, and the work under way for it."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple
 
-from fccpmm.analysis.inquiry import Inquiry
+from fccpmm.analysis.inquiry import Inquiry, better_plan
 from fccpmm.analysis.repairs import with_repairs
+from fccpmm.analysis.survey import TOLERANCE
 from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.problem import Problem
@@ -16,10 +18,12 @@ from fccpmm.files.samples import OPENING, sample
 from fccpmm.files.source import Source
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
+from fccpmm.ui.state.stored_results import StoredResults
 from fccpmm.ui.state.tasks import Progress, Task
 from fccpmm.ui.state.upload import Upload
 
 FIRST_PLAN_WAIT = 0.4  # seconds; a plan that comes this soon is drawn in the same pass as the slider move
+FIRST_FINDINGS_WAIT = 0.25
 UNDO_DEPTH = 10
 ABSENCE = 5.0  # seconds for which work goes on without its tab, so that it outlasts a hiccup in the connection
 
@@ -42,6 +46,8 @@ class Study(NamedTuple):
     task: Task[Any]
     subject: Callable[[Problem], object]  # what of the problem it depends on
     begun_on: object
+    thorough: bool  # on to the proofs
+    resting: bool = False  # stopped to make way, and goes on when it is next shown
 
 
 class WaitingFactory(NamedTuple):
@@ -53,8 +59,28 @@ def _same_but_for_settings(one: Problem, other: Problem) -> bool:
     return (one.book, one.factory) == (other.book, other.factory)
 
 
+def _holding(problem: Problem, shown: Result | None) -> Callable[[Result], Result]:
+    """Passes on the problem's results, but with the plan on show unless it breaks a rule or is strictly beaten."""
+
+    def layout(each: Problem) -> object:
+        return each.book.by_key.keys(), each.products.keys(), each.materials.keys(), each.horizon
+
+    @cache
+    def carried_over() -> Result:
+        fitting = [shown] if shown and layout(shown.problem) == layout(problem) else []
+        return better_plan(Result(problem), fitting) or Result(problem)
+
+    return lambda result: carried_over().joined(result)
+
+
+@cache
+def _keep_results_on_disk() -> None:
+    shared_planner("sliders").memory.archive = StoredResults()
+
+
 class Workspace:
     def __init__(self) -> None:
+        _keep_results_on_disk()
         # Streamlit starts a new pass before the old one has ended, which could pair a plan with the wrong case.
         self.lock = threading.RLock()
         self.case = Case(sample(OPENING), OPENING, own_factory=False)
@@ -112,10 +138,16 @@ class Workspace:
             for name, study in list(self.studies.items()):
                 if study.subject(case.problem) != study.begun_on:
                     self.studies.pop(name).task.stop.set()
+            self.rest_studies()
 
     def set_settings(self, **changes: object) -> None:
         with self.attempt():
             self.set_case(replace(self.case, problem=self.problem.with_settings(**changes)))
+
+    def move_to(self, result: Result) -> None:
+        """Set the sliders as they were for this result of the same case, and search on from its plan."""
+        self.set_case(replace(self.case, problem=replace(self.problem, settings=result.problem.settings)))
+        self.last_plan = result
 
     def change(self, words: str, problem: Problem, **details: Any) -> None:
         """Replace the problem in a way that one click undoes."""
@@ -156,11 +188,17 @@ class Workspace:
 
     def ensure_planning(self) -> None:
         if self.planning is None:
-            problem, effort = self.problem, self.effort
+            problem, effort, held = self.problem, self.effort, _holding(self.problem, self.last_plan)
 
             def plan(stop: threading.Event, report: Callable[[Result], None]) -> None:
                 planner = shared_planner("sliders")
-                report(result := planner.solve(problem, effort, stop, report))
+
+                def update(so_far: Result) -> None:
+                    report(held(so_far))
+                    if so_far.best:  # The first plan is out, so the Risk and Decisions pages may get ready.
+                        shared_planner("long work").pool.warm(2)
+
+                update(result := held(planner.solve(problem, effort, stop, update)))
                 report(with_repairs(result, Inquiry(planner, effort, stop)))
                 planner.pool.warm(2)  # A spare takes the next slider move while the first winds down.
 
@@ -169,18 +207,51 @@ class Workspace:
         if (result := self.result) and result.best:
             self.last_plan = result
 
-    def start_study(
-        self, name: str, subject: Callable[[Problem], object], steps: Callable[[Inquiry], Iterator[Any]]
-    ) -> None:
-        effort = self.effort
+    def study(
+        self,
+        name: str,
+        subject: Callable[[Problem], object],
+        steps: Callable[[Inquiry], Iterator[Any]],
+        *,
+        ready: bool = True,
+    ) -> Progress[Any]:
+        """The progress of work that a view shows. Asking starts it, once the sliders have had their first answer."""
+        study, result = self.studies.get(name), self.result
+        answered = self.settled or (result and (result.best or result.proven))
+        if (study is None or study.resting) and ready and answered:
+            self.start_study(name, subject, steps, thorough=bool(study and study.thorough))
+            study = self.studies[name]
+        if study is None or study.resting:
+            return Progress(study.task.progress.value if study else None)
+        return self.watch(study.task)
 
-        def study(stop: threading.Event, report: Callable[[Any], None]) -> None:
-            for step in steps(Inquiry(shared_planner("long work"), effort, stop)):
+    def start_study(
+        self,
+        name: str,
+        subject: Callable[[Problem], object],
+        steps: Callable[[Inquiry], Iterator[Any]],
+        *,
+        thorough: bool,
+    ) -> None:
+        effort, earlier = self.effort, self.studies.get(name)
+
+        def work(stop: threading.Event, report: Callable[[Any], None]) -> None:
+            for step in steps(
+                Inquiry(shared_planner("long work"), effort, stop, tolerance=0 if thorough else TOLERANCE)
+            ):
                 report(step)
 
-        if earlier := self.studies.get(name):
+        if earlier:
             earlier.task.stop.set()
-        self.studies[name] = Study(Task(study), subject, subject(self.problem))
+        task = Task(work, earlier.task.progress.value if earlier else None)
+        self.studies[name] = Study(task, subject, subject(self.problem), thorough)
+        task.wait(FIRST_FINDINGS_WAIT)
+
+    def rest_studies(self, apart_from: Container[Task[Any]] = ()) -> None:
+        for name, study in self.studies.items():
+            if study.task not in apart_from and not study.task.progress.done and not study.task.stop.is_set():
+                study.task.stop.set()
+                self.studies[name] = study._replace(resting=True)
 
     def tab_connected(self) -> None:
         if self._absence:
@@ -193,10 +264,8 @@ class Workspace:
         self._absence.start()
 
     def stop_work(self) -> None:
-        """Should the tab come back, its search goes on from the best plan so far, and studies are offered anew."""
+        """Should the tab come back, its search goes on from the best plan so far, and so do its studies."""
         with self.lock:
-            for name, study in list(self.studies.items()):
-                if not study.task.progress.done:
-                    self.studies.pop(name).task.stop.set()
+            self.rest_studies()
             if self.planning and not self.planning.progress.done:
                 self.replan()

@@ -1,21 +1,20 @@
-"""Long work on a page: started on request with an estimate, filling in as it goes, with progress and Stop."""
+"""Long work on a page: it starts when its view opens, fills in as it goes, and says truly how far it has got."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from math import ceil
-from typing import Generic, TypeVar
+from typing import Any
 
 import streamlit as st
 
-from fccpmm.analysis.inquiry import Inquiry
+from fccpmm.analysis.inquiry import Inquiry, Key
+from fccpmm.analysis.survey import Findings
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.problem import Problem
+from fccpmm.core.text import count
 from fccpmm.results.result import Result
-from fccpmm.solver.planner import WORKERS
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import literal
 
-Value = TypeVar("Value")
+NOTHING_YET: Findings[Any] = Findings({}, total=1, searched=0, proven=0, doubtful=1)
 
 
 def whole_problem(problem: Problem) -> object:
@@ -27,67 +26,61 @@ def apart_from(*settings: str) -> Callable[[Problem], object]:
     return lambda problem: (problem.book, problem.factory, problem.settings.model_dump(exclude=set(settings)))
 
 
-def _duration(seconds: float) -> str:
-    return f"{5 * ceil(seconds / 5)} seconds" if seconds < 90 else f"{round(seconds / 60)} minutes"
+def _standing(found: Findings[Key], *, done: bool, stopped: bool) -> str:
+    proven = f"{found.proven:,} of {count(found.total, 'answer')} proven"
+    if found is NOTHING_YET:
+        return "Stopped before the first answer." if done else "Starting…"
+    if not done:
+        first_look = f"First look: {found.searched:,} of {found.total:,}."
+        return f"Sharpening where the doubt is largest: {proven}." if found.whole else first_look
+    if found.proven == found.total:
+        return "Every answer here is proven."
+    if found.doubtful or len(found.results) < len(found.answers):
+        return f"{'Stopped' if stopped else 'The search ended'} with {proven}. The others may yet improve."
+    return f"Finished, with {proven}. The doubt in the others is too small to show."
 
 
-@dataclass(frozen=True)
-class Offer(Generic[Value]):
-    name: str
-    label: str
-    solves: int
-    steps: Callable[[Inquiry], Iterator[Value]]
-    subject: Callable[[Problem], object] = whole_problem
-    one_question: bool = False  # the time limit covers all of its solves together
-    finished: Callable[[Value], int] | None = None  # how many solves a partial value stands for
-    needs_settled_plan: bool = False
-
-    def _estimate(self, workspace: Workspace) -> str:
-        result, limit = workspace.result, float(workspace.effort.time_limit)
-        each = min(limit, max(1.0, result.seconds)) if result and result.proven else limit
-        seconds = each * ceil(self.solves / WORKERS)
-        seconds = min(seconds, limit) if self.one_question else seconds
-        return f"About {self.solves} solves: {'roughly' if result and result.proven else 'up to'} {_duration(seconds)}."
-
-    def draw(self, workspace: Workspace) -> Value | None:
-        """The controls, and the value so far."""
-        study = workspace.studies.get(self.name)
-        progress = workspace.watch(study.task) if study else None
-        value: Value | None = progress.value if progress else None
-        with st.container(horizontal=True, vertical_alignment="center"):
-            if study and progress and not progress.done:
-                st.button("Stop", key=f"stop-{self.name}", on_click=study.task.stop.set)
-                done = self.finished(value) if value is not None and self.finished else 0
-                words = (
-                    f"{done} of about {self.solves} solved"
-                    if done
-                    else "Working…"
-                    if value
-                    else "Waiting for the first result…"
-                )
-                st.progress(min(0.98, done / self.solves), words)
-                return value
-            waiting = self.needs_settled_plan and not workspace.settled
+def findings(
+    workspace: Workspace,
+    name: str,
+    steps: Callable[[Inquiry], Iterator[Findings[Key]]],
+    subject: Callable[[Problem], object] = whole_problem,
+    *,
+    ready: bool = True,
+) -> Findings[Key]:
+    """What the work has found so far, with a line on how it stands. It waits while it is not `ready`."""
+    progress, study = workspace.study(name, subject, steps, ready=ready), workspace.studies.get(name)
+    found: Findings[Key] = progress.value or NOTHING_YET
+    with st.container(horizontal=True, vertical_alignment="center", key=f"work-{name}"):
+        words = _standing(found, done=progress.done, stopped=bool(study and study.task.stop.is_set()))
+        icon = "progress_activity" if not progress.done else "info" if found.doubtful else "check"
+        st.caption(f":material/{icon}: {words}", width="content")
+        if study and not progress.done:
+            st.button("Stop", key=f"stop-{name}", type="tertiary", on_click=study.task.stop.set)
+        elif progress.done and (progress.error or found.proven < found.total):
             st.button(
-                "Run again" if study else self.label,
-                key=f"start-{self.name}",
-                type="secondary" if study else "primary",
-                disabled=waiting,
-                on_click=lambda: workspace.start_study(self.name, self.subject, self.steps),
+                "Keep searching" if found.doubtful or progress.error else "Prove the rest",
+                key=f"start-{name}",
+                type="tertiary",
+                help="Search for up to the time limit again.",
+                on_click=lambda: workspace.start_study(name, subject, steps, thorough=not found.doubtful),
             )
-            if waiting:
-                st.caption("This compares against the finished plan. Wait for the search, or stop it.")
-            else:
-                st.caption(
-                    "Stopped early."
-                    if study and study.task.stop.is_set()
-                    else "Finished."
-                    if study
-                    else self._estimate(workspace)
-                )
-        if progress and progress.error:
-            st.error(literal(progress.error))
-        return value
+    if failures := [str(each) for each in found.answers.values() if not isinstance(each, Result)]:
+        st.error(literal(f"{count(len(failures), 'solve')} failed; the rest are kept. {failures[0]}"))
+    if progress.error:
+        st.error(literal(progress.error))
+    return found
+
+
+def without_a_plan(found: Findings[Key], question: str) -> str:
+    """The sentence for a view that has no plan to show."""
+    if found.proven == found.total:
+        return "No setting tried here has a plan. The Plan page says what would give one."
+    return (
+        f"{question} No plan has been found so far, which does not mean that there is none."
+        if found.searched
+        else question
+    )
 
 
 def current_plan(workspace: Workspace) -> tuple[Result, CheckedPlan] | None:
@@ -95,8 +88,10 @@ def current_plan(workspace: Workspace) -> tuple[Result, CheckedPlan] | None:
     result = workspace.result
     if result and result.best:
         return result, result.best
-    if workspace.settled or (result and result.proven):
+    if result and result.proven:
         st.info("This view needs a plan, and there is none at these settings. The Plan page says what would give one.")
+    elif workspace.settled:
+        st.info("This view needs a plan. One may exist, but the search ended first: try again, or allow more time.")
     else:
         st.info("This view appears with the first plan for these settings.")
     return None

@@ -1,42 +1,53 @@
 """What is worth investing in."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
+from fccpmm.analysis import what_if
 from fccpmm.analysis.inquiry import Difference
-from fccpmm.analysis.what_if import INVESTMENT, levers
 from fccpmm.charts.ranking import ranked_changes
-from fccpmm.core.text import money, whole
-from fccpmm.ui.pages.decisions.resolving import clear_gains, study_differences
+from fccpmm.core.text import listing
+from fccpmm.results.story import money_of
+from fccpmm.ui.pages.decisions.resolving import WHISKERS, gain_words, largest_gain, re_solved
 from fccpmm.ui.state.workspace import Workspace
-from fccpmm.ui.widgets.basics import chart, lead, section
+from fccpmm.ui.widgets.basics import chart, lead, literal, section
 from fccpmm.ui.widgets.long_work import current_plan
+
+
+def verdict(found: Mapping[str, Difference], *, all_answered: bool) -> str:
+    if best := largest_gain(found):
+        least, others = found[best].span[0], (each for name, each in found.items() if name != best)
+        sure = all_answered and least > 0 and all(each.span[1] <= least for each in others)
+        return (
+            f"The best investment {'is' if sure else 'so far is'} {best}: 10% more of it gains "
+            f"{gain_words(found[best])}."
+        )
+    if all_answered and all(each.proven for each in found.values()):
+        return (
+            "No machine or store would earn anything from 10% more." if found else "No machine or store sets a limit."
+        )
+    return "Where would 10% more earn the most? No gain has been found so far, but one is not ruled out."
 
 
 def investments(workspace: Workspace) -> None:
     if not (planned := current_plan(workspace)):
         return
-    sentence, series = st.container(), dict[str, dict[str, Difference]]()
-    problems = levers(planned[0])
-    eased = [(name, way) for name, way in problems if way == INVESTMENT]
-    found = study_differences(workspace, "levers", "Try each change", planned[0], problems, eased)
-    for (name, way), difference in sorted(found.items()):
-        series.setdefault(way, {})[name] = difference
-    additions = series.pop(INVESTMENT, {})
+    base, sentence, money = planned[0], st.container(), money_of(workspace.problem)
+    found, settled = re_solved(workspace, "investments", base, what_if.investments), what_if.worthless(base)
+    additions = what_if.differences(base, found.results, eased=True) | settled
     with sentence:
-        if gains := clear_gains(additions):
-            best = max(gains, key=gains.__getitem__)
-            gain = money(gains[best]) if additions[best].proven else f"about {whole(gains[best])}"
-            lead(f"The best investment is {best}: 10% more of it gains {gain}.")
-        else:
-            lead(
-                "No machine or store tried so far shows a clear gain from 10% more."
-                if additions
-                else "Where would 10% more earn the most?"
-            )
+        lead(verdict(additions, all_answered=len(found.results) == found.total))
     if additions:
         chart(
-            ranked_changes({INVESTMENT: additions}, "Gain from 10% more, before the cost of getting it"), "investments"
+            ranked_changes({"": additions}, "Gain from 10% more, before the cost of getting it", money), "investments"
         )
+        idle = f" {listing(settled)}: more is worth exactly 0, as another machine is always full no later."
+        st.caption(literal(WHISKERS + idle * bool(settled)))
+    section("What moves the profit", "Each bar is a new plan, with one figure changed by 10%.")
+    series: dict[str, dict[str, Difference]] = {}
+    moved = re_solved(workspace, "levers", base, what_if.levers, ready=found.whole)
+    for (name, way), difference in sorted(what_if.differences(base, moved.results).items()):
+        series.setdefault(way, {})[name] = difference
     if series:
-        section("What moves the profit", "Each bar is a new best plan, with one figure changed by 10%.")
-        chart(ranked_changes(series, "Change in profit"), "sensitivity")
+        chart(ranked_changes(series, "Change in profit", money), "sensitivity")

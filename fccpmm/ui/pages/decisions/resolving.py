@@ -1,46 +1,48 @@
 """What the Decisions page's views share: solving again with something changed."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Mapping
 
 import streamlit as st
 
 from fccpmm.analysis.inquiry import Difference, Key, better_plan
-from fccpmm.analysis.what_if import differences
+from fccpmm.analysis.survey import Findings, survey
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import money
 from fccpmm.results.result import Result
+from fccpmm.results.story import money_of
 from fccpmm.ui.state.workspace import Workspace
-from fccpmm.ui.widgets.long_work import Offer
+from fccpmm.ui.widgets.basics import literal
+from fccpmm.ui.widgets.long_work import findings
+
+WHISKERS = "A whisker spans what the searches have not ruled out."
 
 
-def offer_better_plan(workspace: Workspace, base: Result, others: list[Result]) -> None:
-    if (better := better_plan(base, others)) and better.best:
+def offer_better_plan(workspace: Workspace, name: str, base: Result, found: Findings[Key]) -> None:
+    """Once this study and the plan's own search have both ended."""
+    ended = workspace.settled and name in workspace.studies and workspace.studies[name].task.progress.done
+    if ended and (better := better_plan(base, found.results.values())) and better.best:
+        gain = money_of(base.problem)(better.best.profit - (base.profit or 0))
         with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-            st.success(f"A re-solve came across a better plan for your settings: it earns {money(better.best.profit)}.")
-            st.button("Use the better plan", key=f"better-{id(others[0])}", on_click=workspace.adopt, args=(better,))
+            st.success(literal(f"A re-solve came across a better plan for your settings: it plans on {gain} more."))
+            st.button("Use the better plan", key=f"better-{name}", on_click=workspace.adopt, args=(better,))
 
 
-def study_differences(
-    workspace: Workspace, name: str, label: str, base: Result, problems: Mapping[Key, Problem], eased: Container[Key]
-) -> dict[Key, Difference]:
-    offer = Offer(
-        name,
-        label,
-        len(problems),
-        lambda inquiry: differences(base, problems, inquiry, eased),
-        one_question=True,
-        finished=len,
-        needs_settled_plan=True,
-    )
-    found = offer.draw(workspace) or {}
-    if found and workspace.watch(workspace.studies[name].task).done:
-        offer_better_plan(workspace, base, [difference.after for difference in found.values()])
-        if any(each.too_close for each in found.values()):
-            st.caption(
-                "Some differences lie within the gaps. A longer time limit, under Advanced settings, narrows them."
-            )
+def re_solved(
+    workspace: Workspace,
+    name: str,
+    base: Result,
+    changes: Callable[[Result], Mapping[Key, Problem]],
+    *,
+    ready: bool = True,
+) -> Findings[Key]:
+    found = findings(workspace, name, lambda inquiry: survey(changes(base), inquiry, [base]), ready=ready)
+    offer_better_plan(workspace, name, base, found)
     return found
 
 
-def clear_gains(found: Mapping[str, Difference]) -> dict[str, float]:
-    return {name: each.change for name, each in found.items() if each.change and each.change > 0 and not each.too_close}
+def gain_words(difference: Difference) -> str:
+    return "about " * (not difference.proven) + money_of(difference.before.problem)(difference.change or 0)
+
+
+def largest_gain(found: Mapping[str, Difference]) -> str | None:
+    gains = {name: each.change for name, each in found.items() if each.change}
+    return max(gains, key=gains.__getitem__, default=None)

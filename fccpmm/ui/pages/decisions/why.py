@@ -1,25 +1,27 @@
 """Why an order was taken or not, and overruling that."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from fccpmm.analysis.explain import explain
-from fccpmm.analysis.inquiry import Difference, Inquiry
+from fccpmm.analysis.explain import REVERSED, explanation, survey_order
+from fccpmm.analysis.inquiry import Difference
 from fccpmm.analysis.what_if import differences
 from fccpmm.charts import order_grid
+from fccpmm.charts.ranking import ranked_changes
 from fccpmm.core.orders import Order, OrderKey, Pin
-from fccpmm.core.text import count, listing, money
-from fccpmm.ui.pages.decisions.resolving import offer_better_plan
+from fccpmm.core.text import count, listing
+from fccpmm.results.result import Result
+from fccpmm.results.story import money_of
+from fccpmm.ui.pages.decisions.resolving import WHISKERS, gain_words, offer_better_plan, re_solved
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import dead_ends
 from fccpmm.ui.widgets.basics import bullets, chart, lead, literal, retailers_on_show, section
 from fccpmm.ui.widgets.controls import bound
-from fccpmm.ui.widgets.long_work import Offer, current_plan
+from fccpmm.ui.widgets.long_work import current_plan, findings
 
-USUAL_SOLVES = 7
 MOST_ROWS_ABOVE = 6
 
 
@@ -80,67 +82,61 @@ def _pins(workspace: Workspace) -> None:
     if not (base and base.best):
         return
 
-    def steps(inquiry: Inquiry) -> Iterator[dict[str, Difference]]:
-        return differences(base, {"free": problem.with_book(problem.book.without_pins())}, inquiry, eased=["free"])
+    found = re_solved(workspace, "pins", base, lambda _: {"free": problem.with_book(problem.book.without_pins())})
+    if (free := differences(base, found.results, eased=True).get("free")) and free.change is not None:
+        st.markdown(literal(f"Together the pins cost {gain_words(free)} ({free.caveat()})."))
 
-    offer = Offer("pins", "Find what the pins cost", 1, steps, one_question=True, needs_settled_plan=True)
-    if workspace.settled and base.proven and offer.name not in workspace.studies:
-        workspace.start_study(offer.name, offer.subject, steps)  # One more solve like the last is not long work.
-    if (found := offer.draw(workspace)) and (free := found["free"]).change is not None:
-        st.markdown(
-            literal(
-                f"Together the pins cost {money(free.change)}: without them the profit is "
-                f"{money(free.after.profit or 0)} ({free.caveat()})."
-            )
-        )
-        offer_better_plan(workspace, base, [free.after])
+
+def _answer(workspace: Workspace, base: Result, key: OrderKey, *, accepted: bool) -> str:
+    """Draws what stands in the way, and returns the sentence that leads."""
+    name = f"why-{list(base.problem.book.by_key).index(key)}-{accepted}"
+    found = findings(workspace, name, lambda inquiry: survey_order(base, key, inquiry))
+    if REVERSED not in found.results:
+        return ""
+    told = explanation(base, key, found.results)
+    if told.eased:
+        bars = {"As things stand": Difference(base, told.reversal)}
+        bars |= {f"Easing {obstacle[0].lower()}{obstacle[1:]}": each for obstacle, each in told.eased.items()}
+        title = f"Change in profit from {'rejecting' if accepted else 'accepting'} it"
+        chart(ranked_changes({"": bars}, title, money_of(base.problem), in_order=True), "obstacles")
+        st.caption(f"The more that easing a limit shortens the loss, the more it stands in the way. {WHISKERS}")
+    with st.expander("The details", expanded=told.reversal.proven_infeasible):
+        st.markdown(bullets(told.reasons))
+    offer_better_plan(workspace, name, base, found)
+    return told.answer
 
 
 def why(workspace: Workspace) -> None:
     problem, result, sentence = workspace.problem, workspace.result, st.container()
-    # Below a tall heatmap, the buttons and the answer would be off the screen.
-    upper, lower = st.container(), st.container()
-    picture, question = (upper, lower) if len(problem.terms) <= MOST_ROWS_ABOVE else (lower, upper)
-    with question.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         order = _choose(workspace)
         _pin_buttons(workspace, order)
-    with picture:
-        if result and result.best:
+    # Below a tall heatmap, what stands in the way would be off the screen.
+    upper, lower = st.container(), st.container()
+    picture, question = (upper, lower) if len(problem.terms) <= MOST_ROWS_ABOVE else (lower, upper)
+    if result and result.best:
+        decision, (low, likely, high) = result.best.plan.by_key[order.key], order.demand
+        with question:
+            answer = _answer(workspace, result, order.key, accepted=decision.accepted)
+        with sentence:
+            verdict = f"gets {decision.supply:,} ({decision.outcome})" if decision.accepted else "is rejected"
+            lead(f"The order ({problem.order_name(order.key)}) for {low:,} / {likely:,} / {high:,} {verdict}. {answer}")
+        with picture:
             retailers = retailers_on_show(problem, "why")
+            product = order.product if len(problem.book.products) > 1 else None
 
             def clicked(period: float, row: float) -> None:
                 st.session_state.order = OrderKey(retailers[int(row)], int(period), order.product)
 
-            product = order.product if len(problem.book.products) > 1 else None
-            chart(order_grid.decisions(problem, result.best.plan, retailers, product), "why", clicked)
-        elif result and result.proven:
-            dead_ends.repairs(workspace, result)
-    with question:
-        if result and result.best:
-            decision, (low, likely, high) = result.best.plan.by_key[order.key], order.demand
-            verdict = (
-                f"accepted, and gets {decision.supply:,} ({decision.outcome})" if decision.accepted else "rejected"
+            figure = order_grid.decisions(
+                problem, result.best.plan, retailers, product, [order.key], "Asked about; click another"
             )
-            with sentence:
-                lead(
-                    f"The order ({problem.order_name(order.key)}) for {low:,} / {likely:,} / {high:,} is "
-                    f"{verdict}. Click another to ask about it."
-                )
-            found = Offer(
-                f"why-{order.key}",
-                "Why? Reverse it and see",
-                USUAL_SOLVES,
-                lambda inquiry: explain(result, order.key, inquiry),
-                one_question=True,
-                needs_settled_plan=True,
-            ).draw(workspace)
-            if found:
-                st.markdown(bullets(found.reasons))
-                offer_better_plan(workspace, result, [found.better] if found.better else [])
-        elif result and result.proven:
-            with sentence:
-                lead("There is no plan to explain. Apply a repair, or change a pin.")
-        else:
-            with sentence:
-                current_plan(workspace)
+            chart(figure, "why", clicked)
+    elif result and result.proven:
+        with sentence:
+            lead("There is no plan to explain. Apply a repair, or change a pin.")
+        dead_ends.repairs(workspace, result)
+    else:
+        with sentence:
+            current_plan(workspace)
     _pins(workspace)

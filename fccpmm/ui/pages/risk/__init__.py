@@ -1,17 +1,29 @@
-"""The Risk page."""
+"""The Risk page. In each tab, the first view has the solver to itself until it has a whole answer."""
 
-from fccpmm.ui.pages.risk import across_attitudes, fixed_plan
+import streamlit as st
+
+from fccpmm.ui.pages.risk import across_attitudes, fixed_plan, sliders
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.long_work import tabbed
 
+
+def _sliders(workspace: Workspace) -> None:
+    whole = sliders.where_to_set_them(workspace)
+    st.divider()
+    across_attitudes.price_of_service(workspace, ready=whole)
+
+
+def _confidence(workspace: Workspace) -> None:
+    across_attitudes.profit_and_confidence(workspace)
+    st.divider()
+    fixed_plan.stability(workspace)
+
+
 VIEWS = {
-    "Profit and confidence": across_attitudes.profit_and_confidence,
-    "λ × β map": across_attitudes.attitude_map,
-    "Price of service": across_attitudes.price_of_service,
-    "Firm orders": across_attitudes.firm_orders,
-    "Stability": fixed_plan.stability,
+    "Where should I set the sliders?": _sliders,
+    "Profit and confidence": _confidence,
+    "λ × β map and firm orders": across_attitudes.attitude_map,
     "Stress test": fixed_plan.stress,
-    "Against the simple plan": fixed_plan.against_simple_plans,
 }
 
 

@@ -8,14 +8,17 @@ import pandas as pd
 import streamlit as st
 
 from fccpmm.analysis.stress import Stress, rivals, stress_test
+from fccpmm.analysis.survey import survey
 from fccpmm.charts import risk
 from fccpmm.core.checked import CheckedPlan
-from fccpmm.core.text import count, money, number, whole
+from fccpmm.core.earnings import Earnings, earnings_of
+from fccpmm.core.text import Money, listing, number
 from fccpmm.results.result import Result
-from fccpmm.results.story import gap_words
+from fccpmm.results.story import KeyFigure, gap_words, money_of
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import chart, data_table, lead, literal, text_table
-from fccpmm.ui.widgets.long_work import Offer, current_plan
+from fccpmm.ui.widgets.figures import figure_row
+from fccpmm.ui.widgets.long_work import current_plan, findings
 
 THIS_PLAN = "This plan"
 ASSUMPTIONS = (
@@ -51,35 +54,23 @@ def stability(workspace: Workspace) -> None:
     else:
         lines.append("**No order limits λ**: every supply stays inside the coverage range all the way to 1.")
     lines.append(
-        f"**Within these limits** the profit of {money(planned[1].profit)} still holds as a lower bound."
+        f"**Within these limits** a profit of {literal(money_of(problem)(planned[1].profit))} can still be planned on."
         if settings.hurwicz == 1
         else "**With a Hurwicz weight below 1** only the rules still hold within these limits, not the profit figure."
     )
     if found.leans_optimistic is None:
-        lines.append("**The curve has no lean** (the paper's Theorem 1): no accepted order is uncertain.")
+        lines.append("**The curve has no lean**: no accepted order is uncertain.")
     else:
         lean, slope = ("leans", "faster") if found.leans_optimistic else ("does not lean", "no faster")
         lines.append(
-            f"**The curve {lean} optimistic** (the paper's Theorem 1): at λ = {number(settings.optimism)}, "
+            f"**The curve {lean} optimistic**: at λ = {number(settings.optimism)}, "
             f"confidence falls {slope} above the likely profit than below it."
         )
     st.markdown("\n".join(f"- {line}" for line in lines))
 
 
-def _draws(workspace: Workspace, plans: Mapping[str, CheckedPlan]) -> dict[str, Stress]:
-    words = "At 0 each order is drawn on its own. At 1 they are all high or all low together."
-    together = st.slider(
-        "How far retailers move together",
-        0.0,
-        1.0,
-        0.0,
-        0.1,
-        key="together",
-        help=words,
-        width=360,
-        persist_state="session",
-    )
-    subject = (together, dict(plans))
+def _draws(workspace: Workspace, plans: Mapping[str, CheckedPlan], together: float) -> dict[str, Stress]:
+    subject = (together, workspace.problem.book, dict(plans))
     if st.session_state.get("stressed", (None,))[0] != subject:  # A large book takes a second, and pages redraw often.
         st.session_state.stressed = subject, stress_test(workspace.problem, plans, together)
     outcomes: dict[str, Stress] = st.session_state.stressed[1]
@@ -90,82 +81,93 @@ def _share(share: float) -> str:
     return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
 
 
-def _range(outcome: Stress) -> str:
-    return f"{whole(outcome.percentile(5))} to {whole(outcome.percentile(95))}"
+def _figures(earnings: Earnings, outcome: Stress, money: Money) -> dict[str, str]:
+    return {
+        "Average profit": money(earnings.average_profit),
+        "Nine draws in ten": f"{money(outcome.percentile(5))} to {money(outcome.percentile(95))}",
+        "Reach the planned profit": _share(outcome.reaching_promise),
+        "Chance of a loss": _share(outcome.chance_of_loss),
+    }
+
+
+def _verdict(real: Mapping[str, Earnings], money: Money) -> str:
+    def against(name: str) -> str:
+        ahead = round(real[THIS_PLAN].average_profit - real[name].average_profit)
+        rival = "the plan from likely values alone" if name.startswith("Likely") else "the plan on the delivered basis"
+        return (
+            f"{money(abs(ahead))} {'more' if ahead > 0 else 'less'} than {rival}" if ahead else f"the same as {rival}"
+        )
+
+    if others := [against(name) for name in real if name != THIS_PLAN]:
+        return f"This plan averages {', and '.join(others)}."
+    return "Does planning with ranges beat planning on the likely values alone, or on delivered units?"
+
+
+def _beside_simpler_plans(
+    results: Mapping[str, Result], real: Mapping[str, Earnings], outcomes: Mapping[str, Stress], money: Money
+) -> None:
+    rows = [
+        {"Plan": name + f" (gap {gap_words(each)})" * (not each.proven), "Planned": money(each.best.profit)}
+        | _figures(real[name], outcomes[name], money)
+        for name, each in results.items()
+        if each.best
+    ]
+    text_table(list(rows[0]), [list(row.values()) for row in rows])
+    for proven, words in ((True, "No plan exists"), (False, "No plan has been found yet, though one may exist,")):
+        if names := [name.lower() for name, each in results.items() if not each.best and each.proven == proven]:
+            st.warning(f"{words} for: {listing(names)}.")
 
 
 def stress(workspace: Workspace) -> None:
     if not (planned := current_plan(workspace)):
         return
-    sentence, best = st.container(), planned[1]
-    outcome = _draws(workspace, {THIS_PLAN: best})[THIS_PLAN]
-    draws, reached = len(outcome.profits), round(outcome.reaching_promise * len(outcome.profits))
-    with sentence:
-        lead(
-            f"Against random demand this plan averages {whole(outcome.mean)}, and "
-            f"{f'{reached:,}' if reached else 'none'} of {draws:,} draws reach the promised {money(best.profit)}."
+    (result, best), problem, money = planned, workspace.problem, money_of(workspace.problem)
+    own, beside = st.container(), st.container()
+    with beside:
+        st.divider()
+        rivalry = st.container()
+        found = findings(workspace, "rivals", lambda inquiry: survey(rivals(problem), inquiry))
+    results = {THIS_PLAN: result} | dict(sorted(found.results.items(), reverse=True))
+    plans = {name: each.best for name, each in results.items() if each.best}
+    # A plan made on likely values alone knows nothing of the ranges, so its average is taken on the real orders.
+    real = {name: earnings_of(problem, each.plan) for name, each in plans.items()}
+    with own:
+        sentence, figures = st.container(), st.container()
+        words = "At 0 each order is drawn on its own. At 1 they are all high or all low together."
+        together = st.slider(
+            "How far retailers move together",
+            0.0,
+            1.0,
+            0.0,
+            0.1,
+            key="together",
+            help=words,
+            width=360,
+            persist_state="session",
         )
-    with st.container(horizontal=True):
-        st.metric("Average profit", whole(outcome.mean), border=True)
-        st.metric("Nine draws in ten", _range(outcome), border=True)
-        st.metric("Draws that reach the promise", _share(outcome.reaching_promise), border=True)
-        st.metric("Chance of a loss", _share(outcome.chance_of_loss), border=True)
-    chart(risk.profit_spread({THIS_PLAN: outcome}), "spread")
-    if outcome.mean < best.profit - 0.5:
-        st.info(
-            "Why below the promise? The supplies are fixed. A retailer who wants less pays for "
-            "less, but one who "
-            f"wants more than its supply gets no more, so shortfalls are not offset. At the very best this plan earns "
-            f"{money(best.earnings.delivered_range.high)}."
-        )
+        outcomes = _draws(workspace, plans, together)
+        outcome = outcomes[THIS_PLAN]
+        draws, reached = len(outcome.profits), round(outcome.reaching_promise * len(outcome.profits))
+        with sentence:
+            lead(
+                f"Against random demand this plan averages {money(best.earnings.average_profit)}, and "
+                f"{f'{reached:,}' if reached else 'none'} of {draws:,} draws reach the planned {money(best.profit)}."
+            )
+        with figures:
+            figure_row(KeyFigure(label, value, "") for label, value in _figures(best.earnings, outcome, money).items())
+        chart(risk.profit_spread(outcomes, money), "spread")
+        if best.earnings.average_profit < best.profit - 0.5:
+            st.info(
+                "Why below the plan? The supplies are fixed. A retailer who wants less pays for less, but one who "
+                "wants more than its supply gets no more, so shortfalls are not offset. At the very best this plan "
+                f"earns {literal(money(best.earnings.delivered_range.high))}."
+            )
+    with rivalry:
+        lead(_verdict(real, money))
+    with beside:
+        _beside_simpler_plans(results, real, outcomes, money)
+    st.divider()
     fills = [(name, outcome.fill_of_accepted.get(name), share) for name, share in outcome.fill_of_all.items()]
     columns = ["Retailer", "Fill rate of its accepted orders (%)", "Fill rate of all its orders (%)"]
     data_table(pd.DataFrame(fills, columns=columns).set_index("Retailer").astype(float).mul(100).round(1).reset_index())
-    st.caption(literal(ASSUMPTIONS))
-
-
-def _verdict(outcomes: Mapping[str, Stress]) -> str:
-    def against(name: str) -> str:
-        ahead = round(outcomes[THIS_PLAN].mean - outcomes[name].mean)
-        rival = "the plan from likely values alone" if name.startswith("Likely") else "the plan on the delivered basis"
-        return (
-            f"{whole(abs(ahead))} {'more' if ahead > 0 else 'less'} than {rival}" if ahead else f"the same as {rival}"
-        )
-
-    others = [against(name) for name in outcomes if name != THIS_PLAN]
-    return f"In the same draws this plan averages {', and '.join(others) or whole(outcomes[THIS_PLAN].mean)}."
-
-
-def against_simple_plans(workspace: Workspace) -> None:
-    if not (planned := current_plan(workspace)):
-        return
-    sentence, problems = st.container(), rivals(workspace.problem)
-    answers = Offer(
-        "rivals", "Make the simpler plans", len(problems), lambda inquiry: inquiry.filling(problems), finished=len
-    ).draw(workspace)
-    if not answers:
-        with sentence:
-            lead("Does planning with ranges beat planning on the likely values alone, or on delivered units?")
-        return
-    results = {THIS_PLAN: planned[0]} | {
-        name: each for name in problems if isinstance(each := answers.get(name), Result)
-    }
-    outcomes = _draws(workspace, {name: result.best for name, result in results.items() if result.best})
-    with sentence:
-        lead(_verdict(outcomes))
-    rows = [
-        (
-            name + ("" if results[name].proven else f" (gap {gap_words(results[name])})"),
-            money(outcome.promised),
-            whole(outcome.mean),
-            _range(outcome),
-            _share(outcome.reaching_promise),
-            _share(outcome.chance_of_loss),
-        )
-        for name, outcome in outcomes.items()
-    ]
-    text_table(["Plan", "Promised", "Average", "Nine draws in ten", "Reach the promise", "Chance of a loss"], rows)
-    if missing := [name for name in answers if name not in outcomes]:
-        st.warning(f"No plan was found for {count(len(missing), 'rival')}: {', '.join(missing).lower()}.")
-    chart(risk.profit_spread(outcomes), "rivals")
     st.caption(literal(ASSUMPTIONS))

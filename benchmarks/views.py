@@ -1,0 +1,117 @@
+"""How soon the Risk and Decisions pages have a whole first answer, beside the time that release 1's way takes."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from benchmarks.measure import cold
+from fccpmm.analysis import what_if
+from fccpmm.analysis.explain import explain, survey_order
+from fccpmm.analysis.frontier import corners_to_solve, survey_frontier
+from fccpmm.analysis.inquiry import Answer, Inquiry
+from fccpmm.analysis.survey import TOLERANCE, Findings, survey
+from fccpmm.analysis.sweep import risk_map
+from fccpmm.analysis.trades import attitudes
+from fccpmm.core.orders import OrderKey
+from fccpmm.files.samples import OPENING, sample
+from fccpmm.results.result import Result
+
+PAGE_LIMIT = 60  # the dashboard's time limit
+GIVEN_UP = 40  # seconds after which release 1's way is stopped, to keep the run short
+BASE_SECONDS = 10
+
+
+class View(NamedTuple):
+    name: str
+    target: float
+    now: Callable[[Result, Inquiry], Iterator[Findings[Any]]]
+    before: Callable[[Result, Inquiry], object] | None = None
+    least: int = 1  # problems that its whole answer covers
+
+
+def _asked_about(base: Result) -> OrderKey:
+    """As on the page: the largest rejected order."""
+    assert base.best
+    rejected = [order for order in base.problem.book.orders if not base.best.plan.by_key[order.key].accepted]
+    return max(rejected or base.problem.book.orders, key=lambda order: order.demand.likely).key
+
+
+def _frontier_by_proofs(base: Result, inquiry: Inquiry) -> None:
+    points, solved = corners_to_solve(base.problem), dict[Fraction, Answer]()
+    while not inquiry.stop.is_set() and (new := {b: each for b, each in points(solved).items() if b not in solved}):
+        solved |= dict(inquiry.each(new))
+
+
+def _every_lever(base: Result, inquiry: Inquiry) -> object:
+    factory = base.problem.factory
+    machines = {
+        f"Machine {each.name}": base.problem.with_factory(factory.with_capacity(what_if.MORE, each.name))
+        for each in factory.machines
+    }
+    problems = [*(machines | what_if.investments(base)).values(), *what_if.levers(base).values()]
+    return dict(inquiry.as_one_question().each(dict(enumerate(problems))))
+
+
+def _why(base: Result, inquiry: Inquiry) -> Iterator[Findings[Any]]:
+    return survey_order(base, _asked_about(base), inquiry)
+
+
+VIEWS = (
+    View("Profit over β", 3, lambda base, ask: survey_frontier(base.problem, ask), _frontier_by_proofs),
+    View(
+        "λ × β map",
+        5,
+        lambda base, ask: survey(risk_map(base.problem, 5), ask),
+        lambda base, ask: dict(ask.each(risk_map(base.problem, 5))),
+    ),
+    View("Why this order: the cost", 3, _why, lambda base, ask: next(explain(base, _asked_about(base), ask))),
+    View("Why this order: the rest", 15, _why, lambda base, ask: list(explain(base, _asked_about(base), ask)), 2),
+    View("What to invest in", 10, lambda base, ask: survey(what_if.investments(base), ask, [base]), _every_lever),
+    View("Where to set the sliders", 5, lambda base, ask: survey(attitudes(base.problem), ask)),
+)
+
+
+def _as_on_the_page(base: Result) -> Inquiry:
+    """Warm workers, with nothing remembered but the plan on show."""
+    inquiry = cold(PAGE_LIMIT)
+    inquiry.planner.memory.keep(base, inquiry.effort)
+    time.sleep(0.5)  # for the last view's searches to wind down
+    return replace(inquiry, tolerance=TOLERANCE)
+
+
+def _first_answer(view: View, base: Result) -> tuple[float, Findings[Any]]:
+    inquiry, started = _as_on_the_page(base), time.perf_counter()
+    for found in view.now(base, inquiry):
+        if found.whole and found.total >= view.least:
+            break
+    inquiry.stop.set()
+    return time.perf_counter() - started, found
+
+
+def _release_1(view: View, base: Result, found: Findings[Any]) -> tuple[str, str]:
+    """Its time, and how far the first answer's plans fall short of any that it found for the same problems."""
+    if view.before is None:
+        return "", ""
+    inquiry, started = _as_on_the_page(base), time.perf_counter()
+    (timer := threading.Timer(GIVEN_UP, inquiry.stop.set)).start()
+    view.before(base, inquiry)
+    timer.cancel()
+    took = f"over {GIVEN_UP}" if inquiry.stop.is_set() else f"{time.perf_counter() - started:.1f}"
+    pairs = ((each.profit, inquiry.planner.memory.known(each.problem)) for each in found.results.values())
+    short = [known.profit - ours for ours, known in pairs if ours is not None and known and known.profit is not None]
+    return took, f"{max([0, *short]):,.0f}" if short else ""
+
+
+def views() -> Iterator[Sequence[object]]:
+    """Risk and Decisions: seconds to a whole first answer, without drawing"""
+    yield "Case", "View", "Target", "First answer", "With a plan", "Proven", "Release 1's way", "Largest shortfall"
+    for name, allowance in ((OPENING, 1), ("appliances", 3)):
+        base = cold(PAGE_LIMIT if name == OPENING else BASE_SECONDS).solve(sample(name))
+        for view in VIEWS if base.best else ():
+            seconds, found = _first_answer(view, base)
+            planned = f"{sum(each.best is not None for each in found.results.values())} of {len(found.answers)}"
+            before = _release_1(view, base, found) if name == OPENING else ("", "")  # Release 1 had no products.
+            yield name, view.name, allowance * view.target, f"{seconds:.1f}", planned, found.proven, *before

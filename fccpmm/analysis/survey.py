@@ -1,0 +1,176 @@
+"""Many problems answered broad first: a quick checked plan for each, then longer looks where the doubt is largest.
+
+Its looks are cut by the clock, so which of two equal plans it finds can vary. The commands do not use it.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from functools import partial
+from math import ceil, inf, sqrt
+from typing import Generic
+
+from fccpmm.analysis.inquiry import Answer, Inquiry, Key, better_plan
+from fccpmm.core.errors import SolverError
+from fccpmm.core.problem import Problem
+from fccpmm.results.result import Result
+
+TOLERANCE = 0.005  # for a page: a doubt below this share of a picture's range is a pixel or two
+FIRST_ROUND = 3.5  # seconds for the first looks together, on a small book
+SMALL_BOOK = 50  # orders; beyond this, looks lengthen with the square root of their number
+SHORTEST_LOOK = 0.25
+GROWTH = 4  # Each look starts the proof afresh; growing this fast, the earlier ones add only a third.
+OVERTIME = 6  # times its length, for which a look goes on while it has no plan
+MOST_ORDERS_OFFERED = 20_000  # over all problems; past this, plans pass between them only as the searches' hints
+
+Points = Callable[[Mapping[Key, Answer]], Mapping[Key, Problem]]
+
+
+@dataclass(frozen=True)
+class Findings(Generic[Key]):
+    answers: Mapping[Key, Answer]  # also for problems that were asked about earlier, and no longer are
+    total: int
+    searched: int  # those that have had a first look, or need none
+    proven: int
+    doubtful: int  # those whose doubt could still show in a picture of them all
+
+    @property
+    def whole(self) -> bool:
+        return self.searched == self.total
+
+    @property
+    def results(self) -> dict[Key, Result]:
+        return {key: each for key, each in self.answers.items() if isinstance(each, Result)}
+
+
+class _Survey(Generic[Key]):
+    def __init__(self, points: Points[Key], inquiry: Inquiry, around: Sequence[Result], first_round: float) -> None:
+        self._points, self._inquiry, self._around = points, inquiry, around
+        self._first_round = first_round
+        self._memory = inquiry.planner.memory
+        self._problems: dict[Key, Problem] = {}
+        self._wanted: list[Key] = []
+        self._answers: dict[Key, Answer] = {}
+        self._looks: Counter[Key] = Counter()
+        self._searched: set[Key] = set()
+
+    def _result(self, key: Key) -> Result:
+        answer = self._answers.get(key)
+        return answer if isinstance(answer, Result) else Result(self._problems[key])
+
+    def _offer(self, key: Key, others: Sequence[Result]) -> None:
+        few = len(self._wanted) * len(self._problems[key].book.orders) <= MOST_ORDERS_OFFERED
+        failed = isinstance(self._answers.get(key), SolverError)
+        if few and not failed and (better := better_plan(self._result(key), others)):
+            self._answers[key] = better
+            self._memory.keep(better, None)
+
+    def take_up_new_points(self) -> None:
+        while not self._inquiry.stop.is_set():
+            points = self._points(self._answers)
+            self._wanted, new = list(points), [key for key in points if key not in self._problems]
+            if not new:
+                return
+            for key in new:
+                self._problems[key] = points[key]
+                if known := self._memory.known(points[key]):
+                    self._answers[key] = known
+                    if self._memory.answer(
+                        known.problem, self._inquiry.effort.changed(time_limit=self._length(key, 0))
+                    ):
+                        self._searched.add(key)
+            found = [*self._around, *map(self._result, self._answers)]
+            for key in new:
+                self._offer(key, found)
+
+    def _length(self, key: Key, looks_before: int) -> float:
+        turns = ceil(len(self._wanted) / self._inquiry.planner.pool.size)
+        size = sqrt(max(1, len(self._problems[key].book.orders) / SMALL_BOOK))
+        return round(max(SHORTEST_LOOK, self._first_round / turns) * size * float(GROWTH) ** looks_before, 2)
+
+    def _doubts(self) -> dict[Key, float]:
+        """How much more each problem's best plan might earn, where that matters."""
+        results = {
+            key: self._result(key) for key in self._wanted if not isinstance(self._answers.get(key), SolverError)
+        }
+        profits = [each.profit for each in (*self._around, *results.values()) if each.profit is not None]
+        negligible = self._inquiry.tolerance * (max(profits, default=0) - min(profits, default=0))
+        doubts = {
+            key: inf if each.profit is None or each.bound is None else each.bound - each.profit
+            for key, each in results.items()
+            if not each.proven
+        }
+        return {key: doubt for key, doubt in doubts.items() if doubt > negligible}
+
+    def next_in_line(self) -> list[Key]:
+        if self._inquiry.stop.is_set() or self._inquiry.seconds_left <= 0:
+            return []
+        doubts, limit = self._doubts(), self._inquiry.effort.time_limit
+        return sorted(
+            (key for key in doubts if not self._looks[key] or self._length(key, self._looks[key] - 1) < limit),
+            key=lambda key: (self._looks[key], key in self._searched, self._result(key).best is not None, -doubts[key]),
+        )
+
+    def look(self, key: Key) -> Callable[[], Result]:
+        inquiry, length = self._inquiry, self._length(key, self._looks[key])
+        effort = inquiry.effort.changed(time_limit=min(float(inquiry.effort.time_limit), OVERTIME * length))
+        solve = partial(inquiry.planner.solve, self._problems[key], effort, inquiry.stop, deadline=inquiry.deadline)
+        return partial(solve, alone=len(self._wanted) == 1, enough=length)
+
+    def note(self, key: Key, look: Future[Result]) -> None:
+        before = self._result(key)
+        self._looks[key] += 1
+        if error := look.exception():
+            self._answers[key] = before if before.best else SolverError(str(error))
+        else:
+            self._answers[key] = before.joined(look.result())
+        if (result := self._result(key)).best is not before.best:
+            for other in self._wanted:
+                self._offer(other, [result])
+        if not self._inquiry.stop.is_set() and (result.best or self._looks[key] > 1):
+            self._searched.add(key)
+
+    def findings(self) -> Findings[Key]:
+        doubts = self._doubts()
+        searched = sum(key in self._searched or key not in doubts for key in self._wanted)
+        proven = sum(self._result(key).proven for key in self._wanted)
+        return Findings(dict(self._answers), len(self._wanted), searched, proven, len(doubts))
+
+
+def survey(
+    points: Mapping[Key, Problem] | Points[Key],
+    inquiry: Inquiry,
+    around: Sequence[Result] = (),
+    *,
+    first_round: float = FIRST_ROUND,
+    first_looks_only: bool = False,
+) -> Iterator[Findings[Key]]:
+    """The findings as they grow, until no doubt matters or the time limit, which covers all the looks, is up.
+
+    The problems must have the same orders; `points` may choose them from the answers so far. The plans of the results
+    `around` are offered to them all.
+    """
+    inquiry = inquiry.as_one_question()
+    work = _Survey(points if callable(points) else lambda _: points, inquiry, around, first_round)
+    for result in around:  # Its bound may come from a file, so only its plan is passed on.
+        inquiry.planner.memory.keep(Result(result.problem, result.best), None)
+    width = inquiry.planner.pool.size
+    running: dict[Future[Result], Key] = {}
+    executor = ThreadPoolExecutor(width)
+    try:
+        while True:
+            work.take_up_new_points()
+            found = work.findings()
+            waiting = [] if first_looks_only and found.whole else work.next_in_line()
+            waiting = [key for key in waiting if key not in running.values()]
+            inquiry.planner.pool.warm(len(running) + len(waiting))
+            for key in waiting[: width - len(running)]:
+                running[executor.submit(work.look(key))] = key
+            yield found
+            if not running:
+                return
+            for look in wait(running, return_when=FIRST_COMPLETED).done:
+                work.note(running.pop(look), look)
+    finally:
+        executor.shutdown(wait=False)

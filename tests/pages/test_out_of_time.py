@@ -1,0 +1,72 @@
+"""Running out of time is never told as there being no plan, no gain or no cost."""
+
+from dataclasses import replace
+
+import pytest
+
+from fccpmm.analysis.inquiry import Difference
+from fccpmm.charts.ranking import ranked_changes
+from fccpmm.core.text import Money
+from fccpmm.results.result import Result
+from fccpmm.solver.planner import Planner
+from fccpmm.solver.workers.memory import Memory
+from fccpmm.ui.pages.decisions import investments, promises
+from fccpmm.ui.pages.risk import VIEWS
+from tests.cases import machine, search_here, tiny
+
+VERDICTS = ("No plan exists", "there is none at", "No setting tried here has a plan", "impossible", "infeasible")
+CASE = tiny(("A", 1, (7, 7, 7)), ("B", 1, (6, 6, 6)), machines=[machine(10)], retailers={"A": {"min_acceptance": 1}})
+
+
+@pytest.fixture
+def timed_out(visit, monkeypatch):
+    """From here on, every search ends empty-handed."""
+    page = visit(sample="lot-sizing")
+    page.settle()
+    monkeypatch.setattr(Planner, "solve", lambda _, problem, *__, **___: Result(problem))
+    monkeypatch.setattr(Memory, "known", lambda *_: None)
+    monkeypatch.setattr(Memory, "alike", lambda *_: [])
+    page.workspace.change("", CASE)
+    return page
+
+
+def says(page, words):
+    page.settle()
+    assert words in page.text
+    assert not [each for each in VERDICTS if each in page.text + "".join(page.charts().values())]
+
+
+def test_no_page_says_that_there_is_no_plan(timed_out):
+    timed_out.go("Plan")
+    says(timed_out, "One may still exist")
+    assert "One may still exist" in timed_out.status
+    timed_out.go("Risk")
+    for view in VIEWS:
+        timed_out.view(view)
+        says(timed_out, "One may exist" if view == "Stress test" else "does not mean that there is none")
+    timed_out.go("Decisions")
+    for view in ("Why this order?", "What the promises cost", "What to invest in"):
+        timed_out.view(view)
+        says(timed_out, "One may exist")
+
+
+def test_re_solves_that_find_nothing_settle_nothing(timed_out):
+    timed_out.workspace.adopt(search_here(CASE)[0])
+    timed_out.go("Decisions")
+    says(timed_out, "Accepting it has no plan yet, though one may exist")
+    for view in ("What the promises cost", "What to invest in"):
+        timed_out.view(view)
+        says(timed_out, "so far, but one is not ruled out")
+
+
+def test_only_a_proof_says_that_something_is_worth_nothing():
+    base = search_here(CASE)[0]
+    proven, unproven = Difference(base, base, eased=True), Difference(base, replace(base, ceiling=95), eased=True)
+    assert investments.verdict({"M": proven}, all_answered=True).startswith("No machine or store would earn anything")
+    assert "not ruled out" in investments.verdict({"M": unproven}, all_answered=True)
+    assert "not ruled out" in investments.verdict({"M": proven}, all_answered=False)
+    assert promises.verdict(proven, {}) == "The promises cost nothing."
+    assert "not ruled out" in promises.verdict(unproven, {})
+    chart = ranked_changes({"": {"a": proven, "b": unproven, "c": Difference(base, Result(CASE))}}, "", Money())
+    assert [each.text for each in chart.layout.annotations] == ["no change", "none found; at most +25", "no answer yet"]
+    assert chart.data[0].error_x.array[:2] == (None, 25)

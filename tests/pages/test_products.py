@@ -1,0 +1,55 @@
+"""The Plan, Risk and Decisions pages with several products, whose names must stay text."""
+
+import pytest
+
+from fccpmm.core.orders import OrderKey
+from fccpmm.ui.widgets.basics import literal
+from tests.analysis.test_views import dismantling_case
+from tests.cases import AWKWARD_NAMES
+
+FIRST, SECOND, PART = AWKWARD_NAMES[1:4]
+
+
+@pytest.fixture
+def products(visit):
+    page = visit(sample="lot-sizing")
+    page.workspace.change("", dismantling_case(FIRST, SECOND, PART, currency="$"))
+    page.workspace.announce_change = False
+    page.go("Plan")
+    page.proves("93")  # 110 of sales, less 7 parts at 2 and 3 of overtime
+    return page
+
+
+def test_the_plan_page_shows_the_whole_range_and_narrows_to_a_product(products):
+    assert (products.metric("Profit"), products.metric("Units served")) == ("$93", "92%")
+    whole = products.charts()
+    assert list(whole)[:2] == ["products", "machines"]
+    assert not any("<i>" in chart for chart in whole.values())
+    assert "Table 4" not in str(products.app.get("button_group")[0].proto)
+    products.choose("Product", SECOND)
+    narrowed = {key for key, chart in products.charts().items() if chart != whole[key]}
+    assert narrowed >= {"decisions", "production", "recycling", "loop"}
+    assert narrowed.isdisjoint({"products", "machines", "confidence", "waterfall"})
+    assert any(literal(f"worth $6: {PART} (3)") in caption.value for caption in products.app.caption)
+
+
+def test_an_order_of_a_product_is_chosen_and_explained(products):
+    products.go("Decisions")
+    products.sees(f"The order (B, period 2, {FIRST})")
+    products.choose("Product", SECOND)
+    assert products.app.session_state.order == OrderKey("A", 2, SECOND)
+    products.finish()
+    products.sees("gets 10 (on time). Rejecting it would cost $83")
+
+
+def test_the_other_views_work_with_products(products):
+    for name, view, words in (
+        ("Risk", "Where should I set the sliders?", "No plan found so far averages more than yours, $93"),
+        ("Risk", "Profit and confidence", "What those plans average is $93"),
+        ("Risk", "λ × β map and firm orders", "2 orders accepted in all"),
+        ("Risk", "Stress test", "this plan averages $93"),
+        ("Decisions", "What to invest in", "The best investment is Machine M"),
+    ):
+        products.go(name)
+        products.view(view)
+        products.sees(words)
