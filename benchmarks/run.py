@@ -10,6 +10,7 @@ from statistics import geometric_mean
 from benchmarks.cases import first_retailers, known_optima, magnified
 from benchmarks.measure import PROOF_SECONDS, cold, commercial_seconds, plain_within, run_command
 from benchmarks.plain import PlainModel
+from benchmarks.views import views
 from fccpmm.analysis.sweep import risk_map
 from fccpmm.core.text import whole
 from fccpmm.files.samples import sample
@@ -88,7 +89,7 @@ def browser() -> Rows:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (paper, large, growth, risk, browser)}
+    parts = {part.__name__: part for part in (paper, large, growth, risk, views, browser)}
     warm_up = {beta: sample("lot-sizing").with_settings(beta=beta) for beta in (0.1, 0.2, 0.3, 0.4)}
     dict(cold().each(warm_up))
     for name in sys.argv[1:] or parts:

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -20,7 +21,8 @@ from fccpmm.files.samples import OPENING, sample
 from fccpmm.results.result import Result
 
 PAGE_LIMIT = 60  # the dashboard's time limit
-GIVEN_UP = 40  # seconds after which release 1's way is stopped, to keep the run short
+GIVEN_UP = 35  # seconds after which release 1's way is stopped, to keep the run short
+MISSED = 1.5  # times its target, after which a first answer is stopped
 BASE_SECONDS = 10
 
 
@@ -82,24 +84,33 @@ def _as_on_the_page(base: Result) -> Inquiry:
     return replace(inquiry, tolerance=TOLERANCE)
 
 
-def _first_answer(view: View, base: Result) -> tuple[float, Findings[Any]]:
-    inquiry, started = _as_on_the_page(base), time.perf_counter()
-    for found in view.now(base, inquiry):
-        if found.whole and found.total >= view.least:
-            break
+@contextmanager
+def _stopped_after(seconds: float, inquiry: Inquiry) -> Iterator[Callable[[], str]]:
+    """Gives a function that tells the time taken."""
+    started, timer = time.perf_counter(), threading.Timer(seconds, inquiry.stop.set)
+    timer.start()
+    yield lambda: f"over {seconds:g}" if inquiry.stop.is_set() else f"{time.perf_counter() - started:.1f}"
+    timer.cancel()
     inquiry.stop.set()
-    return time.perf_counter() - started, found
+
+
+def _first_answer(view: View, base: Result, target: float) -> tuple[str, Findings[Any]]:
+    inquiry = _as_on_the_page(base)
+    with _stopped_after(MISSED * target, inquiry) as taken:
+        for found in view.now(base, inquiry):
+            if found.whole and found.total >= view.least:
+                break
+        return taken(), found
 
 
 def _release_1(view: View, base: Result, found: Findings[Any]) -> tuple[str, str]:
     """Its time, and how far the first answer's plans fall short of any that it found for the same problems."""
     if view.before is None:
         return "", ""
-    inquiry, started = _as_on_the_page(base), time.perf_counter()
-    (timer := threading.Timer(GIVEN_UP, inquiry.stop.set)).start()
-    view.before(base, inquiry)
-    timer.cancel()
-    took = f"over {GIVEN_UP}" if inquiry.stop.is_set() else f"{time.perf_counter() - started:.1f}"
+    inquiry = _as_on_the_page(base)
+    with _stopped_after(GIVEN_UP, inquiry) as taken:
+        view.before(base, inquiry)
+        took = taken()
     pairs = ((each.profit, inquiry.planner.memory.known(each.problem)) for each in found.results.values())
     short = [known.profit - ours for ours, known in pairs if ours is not None and known and known.profit is not None]
     return took, f"{max([0, *short]):,.0f}" if short else ""
@@ -111,7 +122,7 @@ def views() -> Iterator[Sequence[object]]:
     for name, allowance in ((OPENING, 1), ("appliances", 3)):
         base = cold(PAGE_LIMIT if name == OPENING else BASE_SECONDS).solve(sample(name))
         for view in VIEWS if base.best else ():
-            seconds, found = _first_answer(view, base)
+            seconds, found = _first_answer(view, base, allowance * view.target)
             planned = f"{sum(each.best is not None for each in found.results.values())} of {len(found.answers)}"
             before = _release_1(view, base, found) if name == OPENING else ("", "")  # Release 1 had no products.
-            yield name, view.name, allowance * view.target, f"{seconds:.1f}", planned, found.proven, *before
+            yield name, view.name, allowance * view.target, seconds, planned, found.proven, *before

@@ -21,7 +21,7 @@ FIRST_ROUND = 3.5  # seconds for the first looks together, on a small book
 SMALL_BOOK = 50  # orders; beyond this, looks lengthen with the square root of their number
 SHORTEST_LOOK = 0.25
 GROWTH = 4  # Each look starts the proof afresh; growing this fast, the earlier ones add only a third.
-OVERTIME = 6  # times its length, for which a look goes on while it has no plan
+OVERTIME = 8  # times its length, for which a look goes on while it has no plan, or the machine is busy
 MOST_ORDERS_OFFERED = 20_000  # over all problems; past this, plans pass between them only as the searches' hints
 
 Points = Callable[[Mapping[Key, Answer]], Mapping[Key, Problem]]

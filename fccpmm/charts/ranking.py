@@ -9,7 +9,7 @@ from fccpmm.charts.style import Figure
 from fccpmm.core.text import Money
 
 MOST_BARS = 25
-LONGEST_WHISKER = 1.0  # beyond the bars, as a share of their range
+LONGEST_WHISKER = 1.0  # beyond the bars, as a share of their range; a longer one runs off the chart
 
 
 def _label(difference: Difference, money: Money) -> str:
@@ -44,9 +44,11 @@ def ranked_changes(
 
     edges = [0, *(end for differences in series.values() for each in differences.values() for end in ends(each))]
     room = 0.04 * (max(edges) - min(edges)) or 1
-    x = style.money_axis(title, money, range=[min(edges) - room, max(edges) + room], domain=[0, 0.76])
-    height, width = 90 + len(names) * (14 + 16 * len(series)), 0.76 / len(series)
-    chart = style.figure(height, x, style.rows_axis(names, 60), showlegend=len(series) > 1, barmode="overlay")
+    x = style.money_axis(
+        title, money, range=[min(*edges, min(changes) - room), max(*edges, max(changes) + room)], domain=[0, 0.76]
+    )
+    height, width = 90 + len(names) * (18 + 16 * len(series)), 0.76 / len(series)
+    chart = style.figure(height, x, style.rows_axis(names, lines=2), showlegend=len(series) > 1, barmode="overlay")
     for index, (label, differences) in enumerate(series.items()):
         shift = (index - (len(series) - 1) / 2) * width
         shown = {row + shift: differences[name] for row, name in enumerate(names) if name in differences}
@@ -61,7 +63,7 @@ def ranked_changes(
             orientation="h",
             name=label,
             marker=style.hatched(style.SERIES[index], "/" * index),
-            error_x=whiskers | {"color": style.GREY, "thickness": 1.5, "width": 4},
+            error_x=whiskers | {"color": style.GREY, "thickness": 2, "width": 0},
             hovertext=[style.safe(each.caveat()) for each in shown.values()],
             hoverinfo="text",
         )

@@ -1,6 +1,7 @@
 """One look for every chart: the Okabe-Ito palette, which is colour-blind safe and reads on light and dark."""
 
 import html
+import textwrap
 from collections.abc import Sequence
 from math import ceil
 from typing import Any
@@ -55,10 +56,16 @@ def money_axis(title: str, money: Money, **options: Any) -> dict[str, Any]:
     return axis(safe(money.title(title)), **MONEY, **options)
 
 
-def rows_axis(names: Sequence[str], most: int = 28, **options: Any) -> dict[str, Any]:
+def rows_axis(names: Sequence[str], lines: int = 1) -> dict[str, Any]:
     """Names from top to bottom at 0, 1, 2…, so that one such as 007 stays text."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name, most) for name in names]}
-    return axis("", **ticks, range=[len(names) - 0.5, -0.5], showgrid=False, zeroline=False, **options)
+    words = [
+        short(name, 28)
+        if lines == 1
+        else "<br>".join(map(safe, textwrap.wrap(name, 44, max_lines=lines, placeholder="…")))
+        for name in names
+    ]
+    ticks = {"tickvals": list(range(len(names))), "ticktext": words}
+    return axis("", **ticks, range=[len(names) - 0.5, -0.5], showgrid=False, zeroline=False)
 
 
 def hatched(colour: str, shape: str = "/") -> dict[str, Any]:

@@ -68,10 +68,8 @@ def _prices(problem: Problem) -> str:
 
     prices = sorted({problem.price(order) for order in problem.book.orders})
     rates = sorted(product.return_rate for product in problem.products.values())
-    return (
-        f"A unit sells for {span(list(map(story.money_of(problem).exact, prices)))}, "
-        f"and {span(list(map(text.percent, rates)))} of delivered units come back"
-    )
+    sold = f"A unit sells for {span(list(map(story.money_of(problem).exact, prices)))}, and " if prices else ""
+    return f"{sold}{span(list(map(text.percent, rates)))} of delivered units come back"
 
 
 def _period_table(problem: Problem, plan: Plan) -> tuple[list[str], list[list[str]]]:

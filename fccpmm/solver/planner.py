@@ -49,7 +49,7 @@ class Planner:
         """The best result within the time limit, or by the time `stop` is set.
 
         The limit counts the time on a worker. `deadline`, on the monotonic clock, holds however long the waits are.
-        After `enough` seconds the search ends as soon as it has a plan.
+        After `enough` seconds of CPU time, which a busy machine does not shorten, the search ends once it has a plan.
 
         `on_update` is first called when a worker takes the problem up, then at each better plan or bound.
         """
@@ -64,8 +64,8 @@ class Planner:
         def may_pause(seconds_on_this_worker: float) -> bool:
             return result.best is not None and spent + seconds_on_this_worker > self._turn
 
-        def satisfied(seconds_on_this_worker: float) -> bool:
-            return result.best is not None and spent + seconds_on_this_worker > enough
+        def satisfied(cpu_seconds: float) -> bool:
+            return result.best is not None and cpu_seconds > enough
 
         try:
             while True:
@@ -113,11 +113,11 @@ class Planner:
         with self.pool.lease(stop, resuming=may_pause(0)) as worker:
             if worker is None:
                 return
-            started, ending = time.monotonic(), None
+            started, used_before, ending = time.monotonic(), worker.cpu_seconds, None
             worker.send(request := replace(request, seconds=min(request.seconds, deadline - started)))
             yield 0.0, None
             while worker.busy and not stop.is_set() and time.monotonic() - started < request.seconds + LAST_WORD:
-                if satisfied(time.monotonic() - started):
+                if satisfied(worker.cpu_seconds - used_before):
                     break
                 if may_pause(time.monotonic() - started) and self.pool.calls_back(worker):
                     ending = _Paused()

@@ -1,8 +1,10 @@
 """The Plan, Risk and Decisions pages with several products, whose names must stay text."""
 
+from dataclasses import replace
+
 import pytest
 
-from fccpmm.core.orders import OrderKey
+from fccpmm.core.orders import OrderBook, OrderKey
 from fccpmm.ui.widgets.basics import literal
 from tests.analysis.test_views import dismantling_case
 from tests.cases import AWKWARD_NAMES
@@ -45,11 +47,22 @@ def test_an_order_of_a_product_is_chosen_and_explained(products):
 def test_the_other_views_work_with_products(products):
     for name, view, words in (
         ("Risk", "Where should I set the sliders?", "No plan found so far averages more than yours, $93"),
-        ("Risk", "Profit and confidence", "What those plans average is $93"),
-        ("Risk", "λ × β map and firm orders", "2 orders accepted in all"),
+        ("Risk", "Profit and confidence", "Those plans average $93"),
+        ("Risk", "λ × β map and firm orders", "2 orders can be confirmed"),
         ("Risk", "Stress test", "this plan averages $93"),
         ("Decisions", "What to invest in", "The best investment is Machine M"),
     ):
         products.go(name)
         products.view(view)
         products.sees(words)
+
+
+def test_every_page_copes_once_no_orders_are_left(products):
+    problem = products.workspace.problem
+    products.workspace.change("", replace(problem, book=OrderBook(()), factory=problem.factory.changed(periods=2)))
+    products.go("Plan")
+    products.settle()
+    assert b"Accept 0 of 0 orders" in products.download("Report")
+    for name in ("Risk", "Decisions", "Method"):
+        products.go(name)
+        assert "There are no open orders" in products.text

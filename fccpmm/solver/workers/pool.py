@@ -17,6 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, cast
 
+import psutil
+
 from fccpmm.core.errors import SolverError
 from fccpmm.solver.messages import Done, Event, Ready, Request, Stop
 
@@ -68,6 +70,13 @@ class Worker:
     @property
     def alive(self) -> bool:
         return self.process.poll() is None
+
+    @property
+    def cpu_seconds(self) -> float:
+        """Since it started; 0 once it has ended."""
+        with suppress(psutil.Error):
+            return float(sum(psutil.Process(self.process.pid).cpu_times()[:2]))
+        return 0.0
 
     def send(self, message: Request | Stop) -> None:
         self.busy = True

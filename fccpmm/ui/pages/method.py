@@ -16,6 +16,7 @@ from fccpmm.results.result import Result
 from fccpmm.results.story import gap_words
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import chart, lead, literal, section, text_table
+from fccpmm.ui.widgets.long_work import has_orders
 
 SLIDERS = """
 - **Optimism (λ)** is how much you trust what is merely possible. At 0 only what is certain counts; at 1 whatever is
@@ -130,7 +131,8 @@ def body(workspace: Workspace) -> None:
     words, picture = st.columns([2, 3], gap="large")
     words.markdown(SLIDERS)
     with picture:
-        _one_order(workspace.problem)
+        if has_orders(workspace):
+            _one_order(workspace.problem)
     section("The model")
     st.markdown(MODEL)
     text_table(["Rule", "In every period"], RULES)

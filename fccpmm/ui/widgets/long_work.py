@@ -97,6 +97,13 @@ def current_plan(workspace: Workspace) -> tuple[Result, CheckedPlan] | None:
     return None
 
 
+def has_orders(workspace: Workspace) -> bool:
+    """Closing periods can leave only stocks and owed units."""
+    if not workspace.problem.book.orders:
+        st.info("There are no open orders to weigh up. Upload the next ones in the sidebar.")
+    return bool(workspace.problem.book.orders)
+
+
 def tabbed(workspace: Workspace, key: str, views: Mapping[str, Callable[[Workspace], None]]) -> None:
     """Tabs of which only the open one is drawn."""
     for tab, view in zip(st.tabs(list(views), key=f"{key}-view", on_change="rerun"), views.values(), strict=True):

@@ -2,7 +2,7 @@
 
 from fccpmm.ui.pages.decisions import investments, promises, why
 from fccpmm.ui.state.workspace import Workspace
-from fccpmm.ui.widgets.long_work import tabbed
+from fccpmm.ui.widgets.long_work import has_orders, tabbed
 
 VIEWS = {
     "Why this order?": why.why,
@@ -12,4 +12,5 @@ VIEWS = {
 
 
 def body(workspace: Workspace) -> None:
-    tabbed(workspace, "decisions", VIEWS)
+    if has_orders(workspace):
+        tabbed(workspace, "decisions", VIEWS)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from fccpmm.ui.pages.risk import across_attitudes, fixed_plan, sliders
 from fccpmm.ui.state.workspace import Workspace
-from fccpmm.ui.widgets.long_work import tabbed
+from fccpmm.ui.widgets.long_work import has_orders, tabbed
 
 
 def _sliders(workspace: Workspace) -> None:
@@ -28,4 +28,5 @@ VIEWS = {
 
 
 def body(workspace: Workspace) -> None:
-    tabbed(workspace, "risk", VIEWS)
+    if has_orders(workspace):
+        tabbed(workspace, "risk", VIEWS)

@@ -32,7 +32,7 @@ def _frontier_words(found: Frontier) -> str:
     first, last, money = found.corners[0], found.corners[-1], money_of(found.problem)
     return (
         f"The planned profit goes from {money(first.profit)} at β = {number(first.beta)} to {money(last.profit)} "
-        f"at β = {number(last.beta)}. What those plans average is {_averages((c.plan for c in found.corners), money)}."
+        f"at β = {number(last.beta)}. Those plans average {_averages((c.plan for c in found.corners), money)}."
     )
 
 
@@ -108,8 +108,9 @@ def _firm_orders(workspace: Workspace, found: Findings[sweep.Point]) -> None:
     problem, shares = workspace.problem, sweep.acceptance_shares(found.answers.values())
     always, never = (sum(share == end for share in shares.values()) for end in (1, 0))
     lead(
-        f"Across {count(len(_plans(found)), 'plan')} of the map, {count(always, 'order')} accepted in all can be "
-        f"confirmed today; {never:,} are in none, and {len(shares) - always - never:,} depend on attitude."
+        f"Across {count(len(_plans(found)), 'plan')} of the map{' so far' * bool(found.doubtful)}, "
+        f"{count(always, 'order')} can be confirmed whatever the attitude, {never:,} declined, and "
+        f"{len(shares) - always - never:,} depend on it."
     )
     with st.container(horizontal=True):
         product, retailers = product_on_show(problem, "firm"), retailers_on_show(problem, "firm")
