@@ -81,13 +81,13 @@ def attitudes(problem: Problem) -> dict[tuple[object, ...], Problem]:
 
 def trades(problem: Problem, results: Iterable[Result], current: Result | None) -> Trades:
     """Among the results that a search made for this case, at whatever settings."""
-    own = (problem.book, problem.factory, problem.on_time)
+    own = (problem.book, problem.factory, problem.on_time, problem.earlier)
     found = [
         Trade(each, each.best)
         for each in results
         if each.best
         and each.ceiling is not None
-        and (each.problem.book, each.problem.factory, each.problem.on_time) == own
+        and (each.problem.book, each.problem.factory, each.problem.on_time, each.problem.earlier) == own
         if each.problem.settings != problem.settings
         and each.problem.settings.beta * 100 % 1 == 0  # A slider can be set to it.
     ]

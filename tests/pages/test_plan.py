@@ -47,6 +47,7 @@ def test_a_slider_move_shows_what_it_changed(visit):
     assert [page.control(label, "metric").delta for label in ("Profit", "Units served")] == ["-10", "-6 pts"]
     page.sees("The last move took 1 order and dropped 1.")
     assert "Flipped by the last move" in page.charts()["decisions"]
-    page.choose("Sample", "lot-sizing")
+    page.workspace.undo()
+    page.redraw()
     page.proves("−1,380")
     assert not page.control("Profit", "metric").delta

@@ -133,8 +133,10 @@ def _orders_and_flows(problem: Problem, best: CheckedPlan, earlier: CheckedPlan 
         "Hover over an order for its details; the Decisions page says why.",
     )
     with st.container(horizontal=True):
-        product, retailers = product_on_show(problem, "plan"), retailers_on_show(problem, "plan")
-    chart(order_grid.decisions(problem, plan, retailers, product, {*taken, *dropped}), "decisions")
+        product = product_on_show(problem, "plan")
+        retailers = retailers_on_show(problem, "plan") if problem.book.orders else []
+    if retailers:
+        chart(order_grid.decisions(problem, plan, retailers, product, {*taken, *dropped}), "decisions")
     only, own = f"{product} only. " * (product is not None), flows.part_of(plan, product)
     section("What do we make?", only if several and problem.factory.machines else only + bottleneck(problem, plan))
     chart(flows.production(problem, plan, product), "production")

@@ -1,7 +1,7 @@
 """Long work on a page: it starts when its view opens, fills in as it goes, and says truly how far it has got."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -14,6 +14,7 @@ from fccpmm.results.result import Result
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import literal
 
+Value = TypeVar("Value")
 NOTHING_YET: Findings[Any] = Findings({}, total=1, searched=0, proven=0, doubtful=1)
 
 
@@ -70,6 +71,31 @@ def findings(
     if progress.error:
         st.error(literal(progress.error))
     return found
+
+
+def on_request(
+    workspace: Workspace, name: str, label: str, steps: Callable[[Inquiry], Iterator[Value]]
+) -> Value | None:
+    """Work that builds on the finished plan, and starts with a button."""
+    study = workspace.studies.get(name)
+    progress = workspace.study(name, whole_problem, steps) if study else None
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if progress and not progress.done:
+            st.button("Stop", key=f"stop-{name}", on_click=workspace.studies[name].task.stop.set)
+            st.caption(":material/progress_activity: Working…")
+        else:
+            st.button(
+                "Run again" if study else label,
+                key=f"start-{name}",
+                type="secondary" if study else "primary",
+                disabled=not workspace.settled,
+                on_click=lambda: workspace.start_study(name, whole_problem, steps, thorough=True),
+            )
+            if not workspace.settled:
+                st.caption("This compares against the finished plan. Wait for the search, or stop it.")
+    if progress and progress.error:
+        st.error(literal(progress.error))
+    return progress.value if progress else None
 
 
 def without_a_plan(found: Findings[Key], question: str) -> str:

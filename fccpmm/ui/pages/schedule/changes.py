@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -14,7 +15,7 @@ from fccpmm.core.text import count, listing
 from fccpmm.results.story import money_of
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import data_table, lead, literal, section
-from fccpmm.ui.widgets.long_work import Offer, current_plan
+from fccpmm.ui.widgets.long_work import current_plan, on_request
 
 
 def _earlier(workspace: Workspace) -> Earlier | None:
@@ -92,13 +93,6 @@ def view(workspace: Workspace) -> None:
     if churn.size or "steady" in workspace.studies:
         with right:
             section("A steadier plan", "The fewest orders flipped and runs or purchases moved, then the most profit.")
-            offer = Offer(
-                "steady",
-                "Change as little as possible",
-                2,
-                lambda inquiry: steadiest(result, earlier, inquiry),
-                one_question=True,
-                needs_settled_plan=True,
-            )
-            if steady := offer.draw(workspace):
+            steps = partial(steadiest, result, earlier)
+            if steady := on_request(workspace, "steady", "Change as little as possible", steps):
                 _alternative(workspace, steady, best.plan)
