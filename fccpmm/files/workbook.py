@@ -8,7 +8,7 @@ from fccpmm.core.schema import KeyPath, dotted
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import quoted
 from fccpmm.files.factory_tables import COLUMNS, FactoryTables, Row, filled, from_tables, is_empty
-from fccpmm.files.sheets import is_workbook, read_sheets
+from fccpmm.files.sheets import may_have_sheets, read_sheets
 from fccpmm.files.source import Source
 
 Sheet = list[list[object]]
@@ -33,7 +33,7 @@ class WorkbookInputs(NamedTuple):
 
 def workbook_inputs(source: Source) -> WorkbookInputs:
     """Empty for a file that is not one of our workbooks."""
-    if not is_workbook(source):
+    if not may_have_sheets(source, "Factory", "Settings"):
         return WorkbookInputs()
     sheets = {name.strip().lower(): rows for name, rows in read_sheets(source).items()}
     faults, factory, settings = Faults(), None, None

@@ -104,7 +104,7 @@ def test_lines_are_summed_netted_and_widened():
     reading = read(LINES + "A;1;130\na ;1;(10)\nA;1;20-\nB;1;5\nB;1;-9", spread=12.5)
     assert brief(reading.book) == "A1=88/100/113"
     assert reading.found.single_quantity
-    assert "credits outweigh the orders (-4 units, in row 5)" in " ".join(reading.book.notices)
+    assert "outweighed by credits (-4 units, in row 5)" in " ".join(reading.book.notices)
 
 
 def test_a_quantity_is_preferred_to_a_word_that_only_resembles_likely():

@@ -98,7 +98,9 @@ def settle_empty_cells(body: Body, options: ReadOptions) -> None:
         else:
             words = f"the {role} is empty in {count(len(rows), 'row')}, with {count(body.units(rows), 'unit')}."
             place = f"{body.table.name}, {row_list(rows)}, column {body.header(role)}"
-            body.log.ask(place, f"{words} What should become of that?", *_choices(body, role), column=body.header(role))
+            body.log.ask(
+                place, f"{words} What should become of those units?", *_choices(body, role), column=body.header(role)
+            )
             body.drop(rows)
 
 

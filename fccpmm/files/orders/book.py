@@ -63,9 +63,10 @@ def gather_orders(
             words = f"more orders than the limit of {limits.ORDERS:,}. {advice} only some rows (--only)."
             raise question(file_names(files), words)
     for name, each in outweighed.items():
-        what = f"{count(len(each), 'order')} where credits outweigh the orders"
+        what = f"{count(len(each), 'order')} outweighed by credits"
         log.leave_out(name, sorted({row for row, _ in each}), what, sum(units for _, units in each))
-    log.notices += [f"{name}: {text.format(row_list(sorted(set(rows))))}" for (name, text), rows in remarks.items()]
+    for (name, text), rows in remarks.items():
+        log.decide(name, text.format(row_list(sorted(set(rows)))))
     return _in_order(orders, files, names)
 
 

@@ -27,7 +27,7 @@ _ERROR_CELLS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#ERRO
 def read_lines(table: Table, layout: Layout, options: ReadOptions, log: Log) -> Lines:
     log.notices += [f"{table.name}: {notice}" for notice in layout.notices]
     if "retailer" not in layout.columns and layout.across != "retailer":
-        log.notices.append(f"{table.name}: there is no retailer column, so the retailer is {quoted(table.owner)}.")
+        log.decide(table.name, f"there is no retailer column, so the retailer is {quoted(table.owner)}.")
     if "quantity" in layout.columns:
         log.learn(single_quantity=True)
     reader = _Reader(table, layout, options, log)

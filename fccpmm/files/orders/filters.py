@@ -11,8 +11,10 @@ from fccpmm.files.orders.found import Values
 from fccpmm.files.orders.log import question, row_list
 from fccpmm.files.orders.names import product_key
 from fccpmm.files.orders.options import ReadOptions
-from fccpmm.files.orders.questions import EVERY_VALUE, Answer, Choice, choice, column_choice
+from fccpmm.files.orders.questions import EVERY_VALUE, Choice, choice, column_choice, combined
 from fccpmm.files.orders.tables import text_of
+
+LARGEST = 20
 
 
 def keep_only(body: Body, options: ReadOptions) -> None:
@@ -30,6 +32,10 @@ def keep_only(body: Body, options: ReadOptions) -> None:
         elif EVERY_VALUE in wanted:
             body.all_kept.add(column)
             offer_values(body, column, body.values(body.texts(column)), ())
+        elif not wanted:
+            words = f"which values of {quoted(layout.headers[column])} are to be planned?"
+            every = choice("all of them", "only", (EVERY_VALUE,), layout.headers[column])
+            raise question(body.table.name, words, *value_choices(body, column), every, column=layout.headers[column])
         else:
             texts, header = body.texts(column), layout.headers[column]
             values = body.values(texts)
@@ -108,25 +114,20 @@ def keep_product(body: Body, options: ReadOptions) -> None:
 
 def check_counts(body: Body, options: ReadOptions) -> None:
     """Refuses too many products or retailers before any time is spent on their lines."""
-    if "product" in body.keys and not options.pools_products:
-        products = len(set(map(product_key, body.values(body.keys["product"]))))
-        if products > limits.PRODUCTS:
-            choices, header = value_choices(body, body.layout.columns["product"]), body.header("product")
-            most = min(20, limits.PRODUCTS)
-            largest = tuple(each.answers[0].value[0] for each in choices[:most])
+    for role, most in (("product", limits.PRODUCTS), ("retailer", limits.RETAILERS)):
+        names = body.values(body.keys[role]) if role in body.keys and options.columns.get(role) != "" else []
+        if (number := len(set(map(name_key, names)) - {""})) > most:
+            header, values = body.header(role), value_choices(body, body.layout.columns[role])
+            largest = [each for each in values if each.answers[0].value != ("",)][: min(LARGEST, most)]
             raise question(
                 body.table.name,
-                f"more products than the limit of {limits.PRODUCTS:,}: there are {products:,}. Which are wanted?",
-                *choices,
-                Choice(f"the {most} with most units", (Answer("only", largest, header),)),
-                column_choice("product", "", "all of them, added together as one"),
+                f"more {role}s than the limit of {most:,}: {quoted(header)} has {number:,}. Which are to be planned?",
+                *values,
+                *(retailer_choices(body) if role == "retailer" else ()),
+                Choice(f"the {len(largest)} with most units", combined(largest)),
+                column_choice(role, "", f"all of them, added together as one {role}"),
                 column=header,
             )
-    retailers = len(set(map(name_key, body.values(body.keys["retailer"]))) - {""}) if "retailer" in body.keys else 1
-    if retailers > limits.RETAILERS:
-        words = f"more retailers than the limit of {limits.RETAILERS:,}: there are {retailers:,}."
-        pooled = column_choice("retailer", "", "count them all as one retailer")
-        raise question(body.table.name, words, *retailer_choices(body), pooled, column=body.header("retailer"))
 
 
 def settle_hidden_rows(body: Body, options: ReadOptions) -> None:
@@ -143,5 +144,5 @@ def settle_hidden_rows(body: Body, options: ReadOptions) -> None:
         body.log.decide(body.table.name, f"{stake}. Hidden rows count like any other (--hidden).")
     else:
         choices = choice("leave out what is hidden", "hidden", "skip"), choice("plan it too", "hidden", "keep")
-        body.log.ask(f"{body.table.name}, {row_list(rows)}", f"{stake}. Does that count?", *choices)
+        body.log.ask(f"{body.table.name}, {row_list(rows)}", f"{stake}. Do those units count?", *choices)
         body.drop(rows)

@@ -151,7 +151,7 @@ def _names_role(heading: Heading, names: list[str], options: ReadOptions) -> str
     if sum(bool(_PRODUCT_CODE.fullmatch(name)) for name in names) * 2 > len(names):
         raise question(
             heading.table.name,
-            f"are {listing(map(quoted, names), 4)} products or retailers?",
+            f"the grid is for {listing(map(quoted, names), 4)}. Are these products or retailers?",
             *plain_choices("grid", "products", "retailers"),
         )
     return "retailer"

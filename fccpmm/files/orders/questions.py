@@ -1,6 +1,7 @@
 """What the reader asks when a file gives no grounds to choose, and the options that answer it."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from fccpmm.core.text import quoted
@@ -61,6 +62,13 @@ def column_choice(role: str, header: str, words: str = "") -> Choice:
 
 def plain_choices(option: str, *values: str) -> list[Choice]:
     return [choice(value, option, value) for value in values]
+
+
+def combined(choices: Sequence[Choice]) -> tuple[Answer, ...]:
+    """The answers of one choice, or the one answer that keeps the values of several."""
+    first = choices[0].answers
+    values = tuple(value for each in choices for value in each.answers[0].value)
+    return (first[0]._replace(value=values),) if choices[0].combine else first
 
 
 def capital(words: str) -> str:

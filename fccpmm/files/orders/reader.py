@@ -3,26 +3,23 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
-from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from fccpmm.core.errors import InputError
 from fccpmm.core.orders import Order, OrderBook, name_key
 from fccpmm.core.text import listing, quoted
 from fccpmm.files.orders.book import gather_orders
 from fccpmm.files.orders.cells import read_lines
-from fccpmm.files.orders.delimited import split_rows
 from fccpmm.files.orders.layout import find_layout, header_names
 from fccpmm.files.orders.lines import Lines
-from fccpmm.files.orders.log import MOST_FAULTS, Log, question
+from fccpmm.files.orders.log import MOST_FAULTS, Log
 from fccpmm.files.orders.names import product_key, settle_names
+from fccpmm.files.orders.opening import OrderFiles
 from fccpmm.files.orders.options import Reading, ReadOptions
 from fccpmm.files.orders.prices import prices_seen
-from fccpmm.files.orders.questions import Choice, capital, choice
+from fccpmm.files.orders.questions import capital, choice
 from fccpmm.files.orders.sums import check_sums, without_repeated_files
-from fccpmm.files.orders.tables import Layout, Table, plain_rows
+from fccpmm.files.orders.tables import Table, plain_rows
 from fccpmm.files.orders.timeline import Timeline, build_timeline
-from fccpmm.files.sheets import is_workbook, read_workbook
 from fccpmm.files.source import Source
 
 if TYPE_CHECKING:
@@ -32,14 +29,11 @@ NO_OPTIONS = ReadOptions()
 
 
 def read_book(
-    sources: Sequence[Source], options: ReadOptions = NO_OPTIONS, joining: OrderBook | None = None
+    sources: Sequence[Source] | OrderFiles, options: ReadOptions = NO_OPTIONS, joining: OrderBook | None = None
 ) -> Reading:
     """The orders in these files, on a calendar shared with `joining`. Raises ReadingError with all faults."""
-    log, tables = Log(), []
-    for source in sources:
-        with log.gathering():
-            tables.append(_sheet(source, options, log) if is_workbook(source) else _text(source, options, log))
-    return _read(tables, options, joining, log)
+    log, files = Log(), sources if isinstance(sources, OrderFiles) else OrderFiles(sources)
+    return _read(files.tables(options, log), options, joining, log)
 
 
 def book_from_rows(name: str, rows: Sequence[Sequence[object]], options: ReadOptions = NO_OPTIONS) -> OrderBook:
@@ -61,66 +55,6 @@ def _typed_book(name: str, rows: Iterable[Iterable[object]], options: ReadOption
     with log.gathering():
         tables.append(Table(name, name, plain_rows(name, rows), typed=True))
     return _read(tables, options, None, log).book
-
-
-def _owner(source: Source) -> str:
-    return PurePath(source.name).stem.strip() or "Retailer"
-
-
-def _text(source: Source, options: ReadOptions, log: Log) -> Table:
-    try:
-        text, notices = source.text(options.encoding)
-    except InputError as error:
-        raise question("", str(error)) from None
-    log.notices += notices
-    rows, delimiter = split_rows(source.name, text)
-    return Table(source.name, _owner(source), rows, delimiter=delimiter)
-
-
-def _sheet(source: Source, options: ReadOptions, log: Log) -> Table:
-    sheets = read_workbook(source)
-    log.learn(sheets=tuple(sheets))
-    tables = {}
-    for name in list(sheets):
-        rows, merged, hidden = sheets.pop(name)
-        place = f"{source.name}, sheet {name}" if len(log.found.sheets) > 1 else source.name
-        tables[name] = Table(place, _owner(source), plain_rows(place, rows), merged, hidden)
-    name = _choose_sheet(source, tables, options, log)
-    log.learn(sheet=name)
-    return tables[name]
-
-
-def _choose_sheet(source: Source, tables: dict[str, Table], options: ReadOptions, log: Log) -> str:
-    by_key = {name_key(name): name for name in tables}
-    if options.sheet:
-        if name_key(options.sheet) in by_key:
-            return by_key[name_key(options.sheet)]
-        raise question(source.name, f"there is no sheet {quoted(options.sheet)}.", *_sheet_choices(tables))
-    if "orders" in by_key and (layout := _layout_if_any(tables[by_key["orders"]], options)) and layout.clean:
-        return by_key["orders"]
-    filled = [name for name, table in tables.items() if table.top]
-    if not filled:
-        raise InputError(f"{source.name}: it is empty, so there are no orders.")
-    if len(filled) == 1:
-        return filled[0]
-    likely = [name for name in filled if _layout_if_any(tables[name], options)]
-    if len(likely) > 1:
-        raise question(source.name, "several sheets look like orders. Which is to be read?", *_sheet_choices(likely))
-    name = likely[0] if likely else max(filled, key=lambda each: len(tables[each].rows))
-    others = listing(quoted(each) for each in filled if each != name)
-    log.notices.append(f"{source.name}: read the sheet {quoted(name)}, and not {others}.")
-    return name
-
-
-def _sheet_choices(names: Iterable[str]) -> list[Choice]:
-    return [choice(quoted(name), "sheet", name) for name in names]
-
-
-def _layout_if_any(table: Table, options: ReadOptions) -> Layout | None:
-    try:
-        return find_layout(table, options, Log(), by_headers_alone=True)
-    except InputError:
-        return None
 
 
 def _options_for(tables: list[Table], options: ReadOptions) -> list[ReadOptions]:

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,8 +17,9 @@ from fccpmm.files.source import Source
 
 ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 MOST_CELLS = 12_000_000
-MOST_MEMORY = 1_000_000_000
-MOST_SECONDS = 60
+MOST_MEMORY = 2_500_000_000
+MOST_SECONDS = 180
+MOST_INDEX_BYTES = 10_000_000
 
 
 class Sheet(NamedTuple):
@@ -28,6 +30,15 @@ class Sheet(NamedTuple):
 
 def is_workbook(source: Source) -> bool:
     return source.data.startswith((ZIP_MARK, XLS_MARK))
+
+
+def may_have_sheets(source: Source, *names: str) -> bool:
+    """False only where that is quickly certain, to spare unpacking a large export."""
+    with suppress(Exception):  # reading the workbook will report any damage
+        with zipfile.ZipFile(io.BytesIO(source.data)).open("xl/workbook.xml") as file:
+            index = file.read(MOST_INDEX_BYTES).lower()
+        return b"sheets>" not in index or any(name.lower().encode() in index for name in names)
+    return is_workbook(source)
 
 
 def read_sheets(source: Source) -> dict[str, list[list[object]]]:

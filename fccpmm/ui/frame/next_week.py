@@ -24,12 +24,13 @@ class _Waiting(NamedTuple):
     name: str
     joined: Joined
     base: Problem
+    news: str
 
 
 def _joined(workspace: Workspace, upload: Upload, book: OrderBook) -> Joined | None:
     problem = workspace.problem
     if problem.factory.closed_periods:
-        update = read_next_book(problem.book, upload.sources, upload.options)
+        update = read_next_book(problem.book, upload.files.sources, upload.options)
         update = replace(update, notices=tuple(map(without_flags, update.notices)))
         return with_next_orders(problem, update, whole=upload.joining is None)
     if not problem.book.pins or not (upload.joining or workspace.case.own_factory or problem.sample_factory):
@@ -42,15 +43,15 @@ def _joined(workspace: Workspace, upload: Upload, book: OrderBook) -> Joined | N
 def _apply(workspace: Workspace, waiting: _Waiting) -> None:
     problem = replace(waiting.joined.with_notices(), settings=workspace.problem.settings)
     changes = book_changes(workspace.problem.book, problem.book).sentence()
-    words = " ".join([f"Read {waiting.name}.", changes, *waiting.joined.notices])
+    words = " ".join([waiting.news, changes, *waiting.joined.notices])
     workspace.change(words, problem, title=waiting.name, own_factory=not problem.sample_factory)
 
 
-def takes(workspace: Workspace, upload: Upload, book: OrderBook) -> bool:
+def takes(workspace: Workspace, upload: Upload, book: OrderBook, news: str) -> bool:
     """Deals with an accepted upload, if it goes on from a case with closed periods or pins."""
     if upload.carried.factory or workspace.waiting_factory or not (joined := _joined(workspace, upload, book)):
         return False
-    waiting, workspace.upload = _Waiting(upload.name, joined, workspace.problem), None
+    waiting, workspace.upload = _Waiting(upload.name, joined, workspace.problem, news), None
     st.session_state.next_week = waiting if joined.warnings else None
     if joined.warnings:
         workspace.announce_change = False

@@ -65,6 +65,7 @@ def _notices(workspace: Workspace) -> None:
         change = workspace.changes[-1]
         with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
             st.markdown(literal(change.words + _effect(workspace, change)), width="stretch")
+            uploads.offer_to_read_again(workspace)
             st.button("Undo", on_click=workspace.undo, icon=":material/undo:")
             st.button("Dismiss", on_click=lambda: setattr(workspace, "announce_change", False), type="tertiary")
 

@@ -7,11 +7,13 @@ import streamlit as st
 
 from fccpmm.core import limits
 from fccpmm.core.changes import book_changes
-from fccpmm.core.errors import Faults
+from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.orders import OrderBook
+from fccpmm.core.text import count
 from fccpmm.files.case import factory_from, problem_of
-from fccpmm.files.orders import Reading, ReadingError, ReadOptions
+from fccpmm.files.orders import Reading, ReadingError
+from fccpmm.files.orders.questions import without_flags
 from fccpmm.files.source import Source
 from fccpmm.ui.frame import next_week
 from fccpmm.ui.state.upload import Upload
@@ -35,17 +37,38 @@ def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
 
 def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
     book, factory = upload.book(reading), factory_for(workspace, upload)
-    if next_week.takes(workspace, upload, book):
+    words = _remembered_news(upload, reading)
+    workspace.last_upload = upload.put_away() if reading.guessed else None
+    if next_week.takes(workspace, upload, book, words):
         return
     settings = upload.carried.settings or workspace.problem.settings
     problem = problem_of(book, factory and factory.with_horizon(book.last_period), settings)
-    words = f"Read {upload.name}. {book_changes(reading.joined or workspace.problem.book, book).sentence()}"
+    words += f" {book_changes(reading.joined or workspace.problem.book, book).sentence()}"
     if reading.shift and factory:
         words += f" Period 1 is now {reading.shift} earlier: check any capacities and returns given by period."
     if (waiting := workspace.waiting_factory) and factory is waiting.factory:
         words = " ".join([words, *waiting.notices])
     workspace.change(words, problem, title=upload.name, own_factory=factory is not None)
     workspace.upload = workspace.waiting_factory = None
+
+
+def _remembered_news(upload: Upload, reading: Reading) -> str:
+    """Keeps the answers for next time, and says what was read: a file that goes straight through has no preview."""
+    words = f"Read {upload.name}{' as you chose last time' * upload.recalled}."
+    if left_out := [each.units for each in reading.found.left_out if each.units and each.units > 0]:
+        words += f" Left out {count(sum(left_out), 'unit')}."
+    try:
+        upload.remember()
+    except InputError as error:
+        words += f" Your answers will not be remembered. {error}"
+    return words
+
+
+def offer_to_read_again(workspace: Workspace) -> None:
+    """Beside the news of an upload."""
+    upload = workspace.last_upload
+    if upload and not workspace.upload and workspace.changes[-1].words.startswith(f"Read {upload.name}"):
+        st.button("Change how it was read", on_click=lambda: setattr(workspace, "upload", upload.put_away()))
 
 
 def file_drop(
@@ -75,12 +98,13 @@ def take_dropped_files(workspace: Workspace) -> None:
 
 def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bool = False) -> None:
     def receive(sources: list[Source]) -> None:
-        upload = Upload(tuple(sources), ReadOptions(), workspace.problem.book if joining else None)
-        reading, workspace.upload = upload.reading, None
-        if isinstance(reading, ReadingError):
+        workspace.upload = None
+        with st.spinner("Reading the orders…"):
+            upload = Upload.opened(sources, workspace.problem.book if joining else None)
+        if isinstance(reading := upload.reading, ReadingError):
             if not reading.needs_choice:
-                raise reading
-        elif not reading.guessed and not too_short_for(upload.book(reading), factory_for(workspace, upload)):
+                raise InputError(*map(without_flags, reading.faults))
+        elif upload.is_settled and not too_short_for(upload.book(reading), factory_for(workspace, upload)):
             accept(workspace, upload, reading)
             return
         factory_for(workspace, upload)  # Raises now for a workbook's faulty factory, which no preview could mend.

@@ -1,37 +1,84 @@
 """Uploaded order files that await the planner's word."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 from fccpmm.core.changes import with_retailers_replaced
+from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import listing
 from fccpmm.files.case import inputs_carried_by
-from fccpmm.files.orders import Reading, ReadingError, ReadOptions, read_book
+from fccpmm.files.orders import OrderFiles, Reading, ReadingError, ReadOptions, read_book
+from fccpmm.files.orders.memory import Memory, kind_of_file
+from fccpmm.files.orders.questions import without_flags
 from fccpmm.files.source import Source
 from fccpmm.files.workbook import WorkbookInputs
 
 
 @dataclass(frozen=True)
 class Upload:
-    sources: tuple[Source, ...]
+    files: OrderFiles
     options: ReadOptions
     joining: OrderBook | None  # the book in which it replaces only its own retailers
+    recalled: bool = False  # the options are those given last time for files of this kind
+
+    @classmethod
+    def opened(cls, sources: Sequence[Source], joining: OrderBook | None) -> Self:
+        """With the answers given last time, as far as they still hold."""
+        fresh, remembered = cls(OrderFiles(sources), ReadOptions(), joining), None
+        with suppress(InputError):  # Without its memory the preview asks again.
+            remembered = Memory().recall(fresh.kind)
+        if not remembered:
+            return fresh
+        upload = replace(fresh, options=remembered.options, recalled=True)
+        if outdated := remembered.outdated(upload.reading.found):
+            only = {header: values for header, values in upload.options.only.items() if header not in outdated}
+            return upload.with_options(replace(upload.options, only=only))
+        return upload
+
+    def with_options(self, options: ReadOptions) -> Self:
+        return self if options == self.options else replace(self, options=options, recalled=False)
+
+    def put_away(self) -> Self:
+        """Without the unpacked tables, which are many times the files' size."""
+        return replace(self, files=OrderFiles(self.files.sources))
+
+    def remember(self) -> None:
+        if isinstance(self.reading, Reading) and self.reading.guessed and self.kind:
+            Memory().keep(self.kind, self.options, self.reading.found)
+
+    def forgotten(self) -> Self:
+        Memory().forget(self.kind)
+        return replace(self, options=ReadOptions(), recalled=False)
 
     @property
     def name(self) -> str:
-        return listing((source.name for source in self.sources), 3)
+        return listing((source.name for source in self.files.sources), 3)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether there is nothing for the planner to check."""
+        return isinstance(self.reading, Reading) and (self.recalled or not self.reading.guessed)
+
+    @cached_property
+    def kind(self) -> str:
+        return kind_of_file(self.files)
 
     @cached_property
     def reading(self) -> Reading | ReadingError:
         try:
-            return read_book(self.sources, self.options, self.joining)
+            reading = read_book(self.files, self.options, self.joining)
         except ReadingError as error:
-            return error
+            return error.with_traceback(None)  # whose frames would keep every line alive
+        notices = tuple(map(without_flags, reading.book.notices))
+        return replace(reading, book=replace(reading.book, notices=notices))
 
     @cached_property
     def carried(self) -> WorkbookInputs:
-        return inputs_carried_by(self.sources)
+        return inputs_carried_by(self.files.sources)
 
     def book(self, reading: Reading) -> OrderBook:
         return with_retailers_replaced(reading.joined, reading.book) if reading.joined else reading.book

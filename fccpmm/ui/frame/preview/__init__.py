@@ -1,0 +1,55 @@
+"""What was understood of an upload: its first rows, any open question, and what came of it."""
+
+import streamlit as st
+
+from fccpmm.files.orders import Reading, ReadingError
+from fccpmm.ui.frame.preview import first_rows, outcome, questions, selectors
+from fccpmm.ui.frame.preview.selectors import SCOPES
+from fccpmm.ui.frame.uploads import accept, factory_for, too_short_for
+from fccpmm.ui.state.upload import Upload
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import bullets, lead
+
+__all__ = ["SCOPES", "draw"]
+
+
+def draw(workspace: Workspace, upload: Upload) -> None:
+    lead(f"Check how {upload.name} was read. Nothing changes until you accept.")
+    with st.container():
+        with st.spinner("Reading the orders…"):
+            reading = upload.reading
+        first_rows.draw(reading)
+    with st.container():
+        if isinstance(reading, ReadingError):
+            questions.draw(workspace, upload, reading)
+        else:
+            outcome.draw(workspace, upload, reading)
+    with st.container():  # so that a warning coming or going does not fold the selectors away
+        _buttons(workspace, upload, reading)
+    stuck = isinstance(reading, ReadingError) and not any(each.choices for each in reading.questions)
+    with st.expander("Change how it is read", expanded=stuck):
+        selectors.draw(workspace, upload)
+    if isinstance(reading, Reading) and reading.book.notices:
+        with st.expander("All notes, with row numbers"):
+            st.markdown(bullets(reading.book.notices))
+    if workspace.upload is not upload:
+        st.rerun()
+
+
+def _buttons(workspace: Workspace, upload: Upload, reading: Reading | ReadingError) -> None:
+    label = "Use these orders"
+    if isinstance(reading, Reading) and too_short_for(book := upload.book(reading), factory_for(workspace, upload)):
+        st.warning(f"The orders run to period {book.last_period}, past the factory's horizon.")
+        label = f"Extend the horizon to {book.last_period} periods and use these orders"
+
+    def use() -> None:
+        with workspace.attempt():
+            if isinstance(reading, Reading):
+                accept(workspace, upload, reading)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if isinstance(reading, Reading):
+            st.button(label, type="primary", on_click=use)
+        st.button("Cancel", on_click=lambda: setattr(workspace, "upload", None))
+        if isinstance(reading, Reading) and reading.guessed and upload.kind:
+            st.caption("The next file with these headers will be read the same way, without asking.")

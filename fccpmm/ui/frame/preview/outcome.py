@@ -1,0 +1,76 @@
+"""What came of a reading, in figures that can be checked against the source."""
+
+import pandas as pd
+import streamlit as st
+
+from fccpmm.calendar.labels import complete_labels
+from fccpmm.core.changes import book_changes
+from fccpmm.core.orders import OrderBook
+from fccpmm.core.text import count, whole
+from fccpmm.files.orders import Reading
+from fccpmm.files.orders.questions import capital, without_flags
+from fccpmm.ui.frame.preview import selectors
+from fccpmm.ui.state.upload import Upload
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import bullets, data_table
+
+ROW_HEIGHT, MOST_ROWS = 33, 4
+FIRM = (
+    "Each order has one quantity, so it is firm and **the three sliders will do nothing**. "
+    "If orders may turn out smaller or larger, give a spread."
+)
+WIDENED = "Each order has one quantity. The spread gives it a low and a high, for the sliders to work on."
+
+
+def draw(workspace: Workspace, upload: Upload, reading: Reading) -> None:
+    book, found = reading.book, reading.found
+    products = f" for {count(len(book.products), 'product')}" * (len(book.products) > 1)
+    st.markdown(
+        f"**{count(len(book.orders), 'order')} from {count(len(book.by_retailer), 'retailer')}{products}, "
+        f"{sum(order.demand.likely for order in book.orders):,} likely units, "
+        f"over {count(book.last_period, found.bucket or 'period')}.**"
+    )
+    account, totals = st.columns([2, 3])
+    account.markdown(bullets(_account(upload, reading)))
+    with totals:
+        frame = units_by_period(book)
+        data_table(frame, height=ROW_HEIGHT * (min(len(frame), MOST_ROWS) + 1) + 12)
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        if found.dated:
+            selectors.bucket(workspace)
+        if found.single_quantity:
+            selectors.spread(workspace)
+            st.markdown(WIDENED if upload.options.spread else FIRM, width="stretch")
+
+
+def _account(upload: Upload, reading: Reading) -> list[str]:
+    found = reading.found
+    left_out = [
+        f"Left out {each.what}"
+        + ("." if each.units is None else f": {whole(each.units)} unit{'s' * (each.units != 1)}.")
+        for each in found.left_out
+    ]
+    is_grid = not found.columns.keys() & {"quantity", "likely"}
+    lines = [
+        f"Read {count(found.lines_read, 'cell' if is_grid else 'line')}{'' if left_out else ', and left out none'}.",
+        *left_out,
+    ]
+    lines += [capital(without_flags(words)) for words in dict.fromkeys(found.decisions)]
+    if reading.joined:
+        lines.append(book_changes(reading.joined, upload.book(reading)).sentence())
+    return lines
+
+
+def units_by_period(book: OrderBook) -> pd.DataFrame:
+    """A row for each product, under one for all of them."""
+    labels = complete_labels(book.labels, book.last_period)
+    if len({"Product", "Total", *labels.values()}) < len(labels) + 2:
+        labels = {period: f"{period}: {label}" for period, label in labels.items()}
+    units = {product: [0] * len(labels) for product in book.products}
+    for order in book.orders:
+        units[order.product][order.period - 1] += order.demand.likely
+    rows = [[product or "All orders", sum(each), *each] for product, each in units.items()]
+    if len(rows) > 1:
+        by_period = [sum(each) for each in zip(*units.values(), strict=True)]
+        rows.insert(0, ["All products", sum(by_period), *by_period])
+    return pd.DataFrame(rows, columns=pd.Index(["Product", "Total", *labels.values()]))
