@@ -16,6 +16,7 @@ class Request:
     hints: tuple[Plan, ...] = ()
     elastic: Elastic | None = None
     alone: bool = True  # False for one of many solves side by side, where a second thread has no core of its own
+    repeatable: bool = False  # whether a proof must end on the same plan every time, where several tie
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Bound:
 class Done:
     infeasible: bool = False
     failure: str | None = None
+    settled_on: CheckedPlan | None = None  # in a repeatable search, the plan to prefer among those that tie
 
 
 Event = Built | Found | Bound | Done

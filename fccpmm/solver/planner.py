@@ -31,9 +31,12 @@ class _Paused:
 
 
 class Planner:
-    def __init__(self, pool: Pool, memory: Memory, turn: float = inf) -> None:
-        """A search that has a plan, and has run for `turn` seconds, pauses for any that has yet to start."""
-        self.pool, self.memory, self._turn = pool, memory, turn
+    def __init__(self, pool: Pool, memory: Memory, turn: float = inf, *, repeatable: bool = True) -> None:
+        """A search that has a plan, and has run for `turn` seconds, pauses for any that has yet to start.
+
+        If `repeatable`, a proof ends on the same plan every time, which may replace one that ties with it.
+        """
+        self.pool, self.memory, self._turn, self._repeatable = pool, memory, turn, repeatable
 
     def solve(
         self,
@@ -72,6 +75,7 @@ class Planner:
                 spent = result.seconds
                 hints = (result.best.plan,) if result.best and result.paused else self.memory.hints(problem)
                 request = Request(problem, float(effort.time_limit) - spent, float(effort.gap), hints, alone=alone)
+                request = replace(request, repeatable=self._repeatable and not effort.gap)
                 for seconds, event in self._events(request, stop, deadline, may_pause, satisfied):
                     on_update(result := _advanced(result, spent + seconds, event))
                 if stop.is_set() or not result.paused:
@@ -143,6 +147,8 @@ def _advanced(result: Result, seconds: float, event: Event | _Paused | None) -> 
         case Bound() if result.ceiling is None or event.value < result.ceiling:
             result = replace(result, ceiling=event.value)
         case Done():
+            if event.settled_on and event.settled_on.profit == result.profit:
+                result = replace(result, best=event.settled_on)
             result = replace(result, proven_infeasible=event.infeasible and result.best is None)
     return result
 
@@ -157,5 +163,6 @@ def shared_planner(use: Use = "command") -> Planner:
     with _lock:
         if use not in _planners:
             memory = _commands_memory if use == "command" else _dashboards_memory
-            _planners[use] = Planner(Pool(WORKERS, NICENESS[use]), memory, TURN if use == "sliders" else inf)
+            turn = TURN if use == "sliders" else inf
+            _planners[use] = Planner(Pool(WORKERS, NICENESS[use]), memory, turn, repeatable=use == "command")
         return _planners[use]

@@ -23,7 +23,8 @@ class Ceilings:
     processed: dict[Place, int] = field(default_factory=dict)
     reprocessed: dict[Place, int] = field(default_factory=dict)
     ordered: dict[Place, int] = field(default_factory=dict)
-    stock: dict[tuple[str, str], int] = field(default_factory=dict)  # by product and store
+    stock: dict[tuple[str, str], int] = field(default_factory=dict)  # by product or material, and store
+    returns: dict[str, int] = field(default_factory=dict)  # all that a product may have or get back
 
 
 def stays_whole(problem: Problem, material: str) -> bool:
@@ -48,6 +49,7 @@ class _Deriver:
             name: each.opening_stock["returned"] + sum(each.expected) + floor(each.return_rate * self.due_from[name, 1])
             for name, each in problem.products.items()
         }
+        self.found.returns.update(self.returns)
         self.unbought = {name: each.opening_stock + sum(each.expected) for name, each in problem.materials.items()}
         for name, product in problem.products.items():
             for material, units in product.recovers.items():
@@ -123,6 +125,9 @@ class _Deriver:
                 used = sum(units * self.found.processed[product.name, arrival] for product, units in users)
                 most = min(most, floor(material.storage + used))
             self.found.ordered[name, t] = most
+        self.found.stock[name, "material"] = ceil(self.unbought[name]) + sum(
+            self.found.ordered[name, t] for t in problem.periods
+        )
 
 
 def ceilings_of(problem: Problem, batches: list[Batch], elastic: Elastic | None = None) -> Ceilings:

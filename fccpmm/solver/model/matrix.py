@@ -1,8 +1,9 @@
 """The Pyomo model compiled to arrays, and the way between a column vector and a plan."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pyomo.core as pyo
@@ -10,8 +11,8 @@ from numpy.typing import NDArray
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from fccpmm.core.plan import FLOWS, Activity, Decision, Plan, Purchase
-from fccpmm.solver.model.cuts import add_cuts
-from fccpmm.solver.model.rules import build_model
+from fccpmm.solver.model.hull import capacity_hull
+from fccpmm.solver.model.rules import add_rows, build_model
 from fccpmm.solver.model.variables import Data
 
 Vector = NDArray[np.float64]
@@ -20,7 +21,32 @@ Mask = NDArray[np.bool_]
 # HiGHS counts 0.000001 as zero. Beyond this many units behind one yes/no choice, that lets real units slip through.
 LARGEST_SAFE_QUANTITY = 200_000
 SCALED_QUANTITY = 1_000
+WHOLE = 1e-6  # A figure this close to a whole number is one.
+FEW_SETUPS = 40
 FEW_ORDERS = 120  # Beyond this, single orders matter less than setups, so those are settled first.
+
+
+def is_fractional(x: Vector) -> Mask:
+    return np.asarray(np.abs(x - np.rint(x)) > WHOLE)
+
+
+class Row(NamedTuple):
+    """values·x[columns] ≤ upper. A column may stand in it more than once."""
+
+    columns: NDArray[np.int64]
+    values: Vector
+    upper: float = 0.0
+
+    @staticmethod
+    def sum(rows: "Sequence[Row]") -> "Row":
+        columns, values, uppers = zip(*rows, strict=True)
+        return Row(np.concatenate(columns), np.concatenate(values), sum(uppers))
+
+    def less(self, columns: NDArray[np.int64], values: Vector | float = 1.0) -> "Row":
+        return Row.sum([self, Row(columns, -np.ones(len(columns)) * values)])
+
+    def times(self, factor: float) -> "Row":
+        return Row(self.columns, factor * self.values, factor * self.upper)
 
 
 @dataclass(frozen=True)
@@ -30,6 +56,17 @@ class SparseRows:
     starts: NDArray[np.int64]
     columns: NDArray[np.int64]
     values: Vector
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> Self:
+        distinct = [np.unique(row.columns, return_inverse=True) for row in rows]
+        values = [np.bincount(places, row.values) for (_, places), row in zip(distinct, rows, strict=True)]
+        starts = np.cumsum([0, *map(len, values)])
+        return cls(starts, np.concatenate([columns for columns, _ in distinct]), np.concatenate(values))
+
+    def above(self, other: Self) -> "SparseRows":
+        starts = np.concatenate([self.starts, self.starts[-1] + other.starts[1:]])
+        return SparseRows(starts, np.append(self.columns, other.columns), np.append(self.values, other.values))
 
     @cached_property
     def row(self) -> NDArray[np.int64]:
@@ -56,9 +93,67 @@ class Matrix:
     whole: Mask
     variable: NDArray[np.str_]  # of each column
     index: list[Any]
+    _masks: dict[tuple[str, ...], Mask] = field(default_factory=dict)
 
     def columns(self, *variables: str) -> Mask:
-        return np.isin(self.variable, variables)
+        if variables not in self._masks:
+            self._masks[variables] = np.isin(self.variable, variables)
+        return self._masks[variables]
+
+    def by_period(self, variable: str, name: str) -> NDArray[np.int64]:
+        """The columns of a product's or a material's variable."""
+        return self.place[variable, (name, 1)] + np.arange(self.data.problem.horizon)
+
+    def bound_from(self, prices: Vector) -> float:
+        """Any prices on the rows give a true bound, by weak duality."""
+        limit = np.where(prices > 0, self.row_upper, self.row_lower)
+        prices, limit = (np.where(np.isinf(limit), 0, each) for each in (prices, limit))
+        left = self.gain - np.bincount(self.rows.columns, self.rows.values * prices[self.rows.row], len(self.gain))
+        return float(prices @ limit + left @ np.where(left > 0, self._most, self.lower))
+
+    @cached_property
+    def _most(self) -> Vector:
+        """The upper bounds, with those that the rows imply where the model states none."""
+        data, most = self.data, self.upper.copy()
+        for column in np.flatnonzero(np.isinf(most) & ~self.columns("give", "room")):
+            name = self.index[column][0]
+            match self.variable[column]:
+                case "shipped" | "paid_extra":
+                    most[column] = data.batches[name].most
+                case "collected" | "disposed" | "dismantled":
+                    most[column] = data.ceilings.returns[name]
+                case "shortfall":
+                    most[column] = data.problem.products[name].safety_stock
+                case "stock_material":
+                    most[column] = data.ceilings.stock[name, "material"]
+        return most
+
+    def with_cuts(self, cuts: Sequence[Row]) -> "Matrix":
+        if not cuts:
+            return self
+        return replace(
+            self,
+            rows=self.rows.above(SparseRows.of(cuts)),
+            row_lower=np.concatenate([self.row_lower, np.full(len(cuts), -np.inf)]),
+            row_upper=np.concatenate([self.row_upper, [cut.upper for cut in cuts]]),
+            rule=np.concatenate([self.rule, ["cut"] * len(cuts)]),
+        )
+
+    @cached_property
+    def place(self) -> dict[tuple[str, Any], int]:
+        return {key: column for column, key in enumerate(zip(self.variable.tolist(), self.index, strict=True))}
+
+    @cached_property
+    def machine_rows(self) -> Mask:
+        return np.isin(self.rule, ("capacity", "capacity_hull"))
+
+    @cached_property
+    def setup_of(self) -> NDArray[np.int64]:
+        """For the columns of units made, that of their setup; for any other, itself."""
+        columns = np.arange(len(self.gain))
+        for made in ("processed", "reprocessed"):
+            columns[self.columns(made)] = np.flatnonzero(self.columns("set_up"))
+        return columns
 
     @cached_property
     def orders(self) -> Mask:
@@ -66,7 +161,12 @@ class Matrix:
 
     @cached_property
     def few_orders(self) -> bool:
-        return bool(self.orders.sum() <= FEW_ORDERS)
+        return bool((self.orders & (self.lower < self.upper)).sum() <= FEW_ORDERS)
+
+    @cached_property
+    def quickly_proven(self) -> bool:
+        """Whether it pays to go straight for the best orders and setups together."""
+        return self.few_orders and bool((self.setups & (self.lower < self.upper)).sum() <= FEW_SETUPS)
 
     @cached_property
     def setups(self) -> Mask:
@@ -83,16 +183,35 @@ class Matrix:
         return ~self.columns("overtime", "stock_material", "shortfall", "paid_extra")
 
     @cached_property
+    def _places(self) -> list[tuple[str | None, int]]:
+        """Each column's product, if it has one, and its period, or 0."""
+        orders, batches = self.data.problem.book.orders, self.data.batches
+
+        def place(variable: str, index: Any) -> tuple[str | None, int]:
+            match variable:
+                case "accepted":
+                    return orders[index].product, orders[index].period
+                case "shipped":
+                    return batches[index[0]].product, index[1]
+                case "paid_extra":
+                    return batches[index[0]].product, batches[index[0]].periods[0]
+                case "buys" | "ordered":  # A purchase counts when it arrives.
+                    return None, index[1] + self.data.problem.materials[index[0]].lead_time
+                case "stock_material" | "overtime":
+                    return None, index[1]
+            return index if isinstance(index, tuple) else (None, 0)
+
+        return list(map(place, self.variable.tolist(), self.index))
+
+    @cached_property
     def period(self) -> NDArray[np.int64]:
-        """The period of each column that belongs to one, else 0."""
-        orders = self.data.problem.book.orders
-        dated = ~self.columns("accepted", "paid_extra", "give", "room")
-        return np.array(
-            [
-                orders[index].period if is_order else index[1] if is_dated else 0
-                for index, is_order, is_dated in zip(self.index, self.orders, dated, strict=True)
-            ]
-        )
+        return np.array([period for _, period in self._places])
+
+    @cached_property
+    def product(self) -> NDArray[np.int64]:
+        """The number of each column's product, or -1."""
+        numbers: dict[str | None, int] = {name: number for number, name in enumerate(self.data.problem.products)}
+        return np.array([numbers.get(name, -1) for name, _ in self._places])
 
     @cached_property
     def unit(self) -> float:
@@ -151,7 +270,7 @@ def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
 def compile_matrix(data: Data) -> Matrix:
     model = build_model(data)
     if not data.elastic:
-        add_cuts(model, data)
+        add_rows(model, "capacity_hull", capacity_hull(model, data))
     columns = list(model.component_data_objects(pyo.Var))
     place = {id(column): number for number, column in enumerate(columns)}
     constraints = list(model.component_data_objects(pyo.Constraint))

@@ -168,7 +168,10 @@ def acceptance(m: Model, data: Data) -> Rows:
     for index, order in enumerate(data.problem.book.orders):
         accepted.setdefault(order.retailer, []).append(m.accepted[index])
     for retailer, its_orders in accepted.items():
-        if quota := data.problem.quota(retailer):
+        if (quota := data.problem.quota(retailer)) == len(its_orders) and data.elastic != "min_acceptance":
+            for order in its_orders:
+                order.setlb(1)
+        elif quota:
             yield pyo.quicksum(its_orders) + _give(m, data, "min_acceptance") >= quota
 
 

@@ -1,177 +1,135 @@
-"""Turns outlines (solutions with fractional units, or fractional orders too) into checked plans, and improves them.
+"""The lane that finds plans and improves them. It solves restrictions of the model, so it yields no bound.
 
-Everything here solves restrictions of the model, so nothing here yields a bound.
+A plan is improved at three depths, of which the shallower are far quicker: its setups, with all else fractional; its
+orders, with fractional units; and everything at once. The lane stays at one depth for as long as that pays.
 """
 
 import queue
-from dataclasses import replace
-from itertools import count
+from collections.abc import Callable
+from itertools import cycle
 
 import numpy as np
 
-from fccpmm.core.plan import Plan
-from fccpmm.solver.model.matrix import Mask, Matrix, Vector
-from fccpmm.solver.search import retiming
-from fccpmm.solver.search.highs import Form, Listener, run
+from fccpmm.results.result import PROOF_TOLERANCE
+from fccpmm.solver.model.matrix import Matrix, Vector
+from fccpmm.solver.search import rounding
+from fccpmm.solver.search.highs import Form, run
 from fccpmm.solver.search.ledger import Ledger
+from fccpmm.solver.search.neighbourhoods import Neighbourhoods
 
-WHOLE = 1e-6
-MARGINS = (0.5, 2, 8, 0)  # units of capacity held back while orders are chosen, so that rounding has room
-NEAR, FAR = 3, 40  # how far a quantity may move from its outline
-LONG_HORIZON = 20  # Beyond this many periods, freeing the deliveries too costs seconds and gains little.
-OPEN_ORDERS = 40  # orders left to choose from, besides the fractional ones
-NEGLIGIBLE = 1e-4  # of the profit
-LONGEST_SILENCE = 8  # seconds of re-timing setups without a new plan
-WINDOW = 4  # periods re-planned at a time
-PATIENCE = 1.5  # seconds before idle time goes into improving; a quick proof needs no help
+SHORTEST_TURN = 0.4  # seconds
+WORTH_A_TURN = 0.01  # of the gap: what a turn must gain for another at the same depth
+FAIR_PART = 0.1
+PATIENCE = 1.5  # seconds before idle time goes into improving a small case; a quick proof needs no help
+NAP = 0.005  # seconds
 
 
 class Finder:
     def __init__(self, matrix: Matrix, ledger: Ledger) -> None:
         self.matrix, self.ledger = matrix, ledger
-        self.worth_improving = True
-        self._outlines: queue.SimpleQueue[Vector] = queue.SimpleQueue()
-        self._random = np.random.default_rng(0)
-        self._doubt = np.zeros_like(matrix.gain)  # |reduced cost|: how clear-cut each order is
+        self._small = matrix.quickly_proven or bool(ledger.request.elastic)  # Then only the last depth is used.
+        self._suggestions: queue.SimpleQueue[Vector] = queue.SimpleQueue()
+        self._setups, self._orders, self._units = Neighbourhoods(10), Neighbourhoods(10), Neighbourhoods(4)
+        self._outline: Vector | None = None  # the best with whole setups
+        self._draft: rounding.Draft | None = None  # the latest with whole orders too
+        self._realised = -np.inf  # the worth of the best outline that was made a plan of
+        self._realising_took = 0.0
 
     def suggest(self, outline: Vector) -> None:
-        self._outlines.put(outline)
+        self._suggestions.put(outline)
 
-    def work(self, first: Vector) -> None:
-        """Serve the most promising outline, or else improve the best plan, until the search is over."""
-        matrix, ledger = self.matrix, self.ledger
-        self.realise(first, quick=True)
-        if not matrix.few_orders and not ledger.request.elastic:
-            self._retime(first)
-        patience = PATIENCE if ledger.request.alone or not matrix.few_orders else ledger.request.seconds / 10
+    def work(self, relaxed: Vector) -> None:
+        """Until the search is over."""
+        ledger = self.ledger
+        self._start(relaxed)
+        depths = cycle([self._improve_setups, self._improve_orders, self._improve_units][2 * self._small :])
+        improve = next(depths)
         while not ledger.over():
-            outline = max(self._suggestions(), key=self._worth, default=None)
-            if outline is not None and not ledger.close_enough(self._worth(outline)):
-                if self.realise(outline):
-                    self.perfect()
-            elif ledger.x is not None and ledger.seconds_used > patience and self.worth_improving:
-                self.improve(ledger.x)
-            else:
-                ledger.stop.wait(0.005)
+            wanted = ledger.watched or not self._small
+            if wanted or ledger.plan is None:
+                self._take_suggestions()
+            if ledger.x is None or not wanted or (self._small and ledger.seconds_used < PATIENCE):
+                ledger.stop.wait(NAP)
+            elif (ledger.bound - ledger.score) * WORTH_A_TURN >= improve():
+                improve = next(depths)
+                ledger.stop.wait(NAP)
 
-    def _suggestions(self) -> list[Vector]:
-        return [self._outlines.get() for _ in range(self._outlines.qsize())]
+    def _worth(self, x: Vector | None) -> float:
+        return -np.inf if x is None else float(self.matrix.gain @ x)
 
-    def _worth(self, x: Vector) -> float:
-        return float(self.matrix.gain @ x)
-
-    def _retime(self, first: Vector) -> None:
-        """Go over the setups from first period to last, for as long as each round pays."""
+    def _start(self, relaxed: Vector) -> None:
+        """From the setups of an earlier search's plan, and from economic lots, or failing both by diving."""
         matrix, ledger = self.matrix, self.ledger
-        outline = retiming.with_whole_setups(matrix, ledger, first if ledger.x is None else ledger.x)
-        if outline is None:
+        if ledger.request.hints:
+            ledger.adopt(matrix)
+            earlier = matrix.whole_columns_of(ledger.plan or ledger.request.hints[0])
+            self._consider(run(Form.of(matrix).fixing(matrix.setups, earlier), ledger.limits()).x)
+        self._consider(rounding.in_lots(matrix, ledger, relaxed))
+        if ledger.plan is None:
+            self._consider(rounding.by_diving(matrix, ledger))
+
+    def _take_suggestions(self) -> None:
+        waiting = [self._suggestions.get() for _ in range(self._suggestions.qsize())]
+        if (best := max(waiting, key=self._worth, default=None)) is not None:
+            # The other lane's whole orders can beat an outline that is worth more with fractional ones.
+            whole_orders = not rounding.in_doubt(self.matrix, best).any()
+            self._consider(best, anyway=whole_orders and self._worth(best) > self.ledger.score)
+
+    def _consider(self, outline: Vector | None, *, anyway: bool = False) -> None:
+        """Make a plan of the outline, if it promises enough more than the last to pay for rounding afresh."""
+        ledger, worth, started = self.ledger, self._worth(outline), self.ledger.seconds_used
+        self._outline = max(self._outline, outline, key=self._worth)
+        if outline is None or worth <= ledger.score + PROOF_TOLERANCE:
             return
-        realised_at = ledger.seconds_used
-        for round_number in count():
-            before = self._worth(outline) if round_number else ledger.score
-            for periods in retiming.stretches(matrix.data.problem.horizon, round_number):
-                outline = max([outline, *self._suggestions()], key=self._worth)
-                # A round over a long horizon may not end in time, so its gains so far are taken on the way.
-                if ledger.seconds_used - realised_at > min(LONGEST_SILENCE, ledger.seconds_left):
-                    self.realise(outline)
-                    realised_at = ledger.seconds_used
-                if ledger.bound - self._worth(outline) > NEGLIGIBLE * abs(ledger.bound):
-                    outline = retiming.retimed(matrix, ledger, outline, periods)
-            if ledger.over() or self._worth(outline) - before <= NEGLIGIBLE * abs(self._worth(outline)):
-                return
-            self.realise(outline)
-            realised_at = ledger.seconds_used
+        if anyway or self._draft is None or worth - self._realised > FAIR_PART * max(0, self._realised - ledger.score):
+            self._draft = rounding.realise(self.matrix, ledger, outline) or self._draft
+            self._realised, self._realising_took = max(worth, self._realised), ledger.seconds_used - started
 
-    def adopt(self, plan: Plan) -> Vector | None:
-        """The columns of a valid plan from an earlier search."""
-        return run(Form.flows_given(self.matrix, self.matrix.whole_columns_of(plan)), self.ledger.limits()).x
+    def _turn(
+        self, parts: Neighbourhoods, form: Form, x: Vector, length: float, finish: Callable[[Vector], object]
+    ) -> float:
+        """Improve `x` for `length` times as long as rounding takes, then `finish` it. Returns the gain."""
+        ledger, start = self.ledger, x
+        end = ledger.seconds_used + length * max(SHORTEST_TURN, self._realising_took)
+        if parts is not self._units:
+            end = min(end, ledger.request.seconds - 1.5 * self._realising_took)
+        while ledger.seconds_used < end and not ledger.over():
+            x = parts.improved(form, ledger, x)
+        if x is not start:
+            finish(x)
+        return self._worth(x) - self._worth(start)
 
-    def outline_like(self, plan: Plan) -> Vector | None:
-        """The best outline with the same orders as a plan made for other settings."""
-        matrix = self.matrix
-        form = Form.of(matrix, matrix.choices).fixing(matrix.orders, matrix.whole_columns_of(plan))
-        return run(form, self.ledger.limits(0.1, gap=0.01, nodes=1)).x
+    def _lost_in_rounding(self) -> float:
+        """The part of the gap that lies between the plan and the best outline."""
+        ledger = self.ledger
+        return (
+            1.0
+            if self._outline is None
+            else (self._worth(self._outline) - ledger.score) / max(1e-9, ledger.bound - ledger.score)
+        )
 
-    def realise(self, outline: Vector, *, quick: bool = False) -> bool:
-        orders = outline[self.matrix.orders]
-        if np.abs(orders - np.rint(orders)).max(initial=0) < WHOLE and self.complete(outline):
-            return True
-        for margin in MARGINS:
-            settled = self._settle_orders(outline, margin, quick=quick)
-            if settled is not None and self.complete(settled):
-                return True
-        return False
+    def _improve_setups(self) -> float:
+        start = max(self._outline, self.ledger.x, key=self._worth)
+        if start is None or (self._outline is not None and self._lost_in_rounding() > 2 / 3):
+            return 0
+        return self._turn(self._setups, Form.of(self.matrix, self.matrix.setups), start, 4, self._consider)
 
-    def _settle_orders(self, outline: Vector, margin: float, *, quick: bool) -> Vector | None:
-        """Keep the outline's setups, and decide the orders that are close calls."""
-        matrix = self.matrix
-        form = Form.of(matrix).fixing(matrix.setups, np.ceil(outline - WHOLE)).holding_back(margin)
-        relaxed = run(form, self.ledger.limits())
-        if relaxed.x is None or relaxed.reduced_costs is None:
-            return None
-        self._doubt = np.abs(relaxed.reduced_costs)
-        fractional = matrix.orders & (np.abs(relaxed.x - np.rint(relaxed.x)) > WHOLE)
-        for more in (OPEN_ORDERS // 4 if quick else OPEN_ORDERS + 2 * int(fractional.sum()), 10 * OPEN_ORDERS):
-            still_open = fractional | self._least(matrix.orders & ~fractional, self._doubt, more)
-            choice = replace(form, whole=matrix.choices).fixing(matrix.orders & ~still_open, relaxed.x)
-            x = run(choice, self.ledger.limits(0.3, gap=0.2 if quick else 2e-4, nodes=200)).x
-            if x is not None:
-                return x
-        return None
+    def _improve_orders(self) -> float:
+        if (draft := self._draft) is None or self._lost_in_rounding() < FAIR_PART:
+            return 0
 
-    @staticmethod
-    def _least(columns: Mask, rank: Vector, how_many: int) -> Mask:
-        chosen, candidates = np.zeros_like(columns), np.flatnonzero(columns)
-        chosen[candidates[np.argsort(rank[candidates], kind="stable")[:how_many]]] = True
-        return chosen
+        def finish(x: Vector) -> None:
+            self._draft = draft._replace(x=x)
+            rounding.complete(self.matrix, self.ledger, x)
 
-    def complete(self, outline: Vector) -> bool:
-        """Keep the outline's orders and setups, and find whole quantities close to its own."""
-        matrix = self.matrix
-        kept = matrix.orders | matrix.setups
-        outline = np.where(matrix.setups, np.ceil(outline - WHOLE), outline)
-        form = replace(Form.of(matrix, matrix.whole), centre=np.rint(outline)).fixing(kept, outline)
-        quantities, delivered = matrix.whole & ~matrix.choices, matrix.columns("delivered")
+        return self._turn(self._orders, draft.form, draft.x, 2, finish)
 
-        # Rounding running totals keeps every batch's shipments possible, and settles the returns.
-        rounded = outline.copy()
-        by_product = np.floor(np.cumsum(outline[delivered].reshape(-1, matrix.data.problem.horizon), axis=1) + WHOLE)
-        rounded[delivered] = np.diff(by_product, prepend=0).ravel()
-        near = form.between(quantities, np.floor(outline) - FAR, np.ceil(outline) + FAR)
-        limits = self.ledger.limits(0.3, gap=1e-4, nodes=50)
-        x = run(near.fixing(delivered, rounded), limits).x
-        valid = x is not None and self.ledger.offer(matrix, x)
-        if valid and delivered.sum() > LONG_HORIZON:
-            return True
-        x = run(form.between(quantities, np.floor(outline) - NEAR, np.ceil(outline) + NEAR), limits, x).x
-        return (x is not None and self.ledger.offer(matrix, x)) or valid
-
-    def perfect(self) -> None:
-        """The best plan for the orders now accepted, unless a new outline comes first."""
+    def _improve_units(self) -> float:
         matrix, ledger, best = self.matrix, self.ledger, self.ledger.x
-        if best is not None and matrix.few_orders and matrix.unit == 1:
-            limits = ledger.limits(0.3, nodes=5_000)
-            limits = replace(limits, should_stop=lambda: ledger.over() or not self._outlines.empty())
-            same_orders = Form.of(matrix, matrix.whole).fixing(matrix.orders, best)
-            run(same_orders, limits, best, Listener(lambda x: ledger.offer_if_better(matrix, x)))
-
-    def improve(self, best: Vector) -> None:
-        """Re-plan a few neighbouring periods of the best plan, with the rest kept."""
-        matrix = self.matrix
-        horizon = matrix.data.problem.horizon
-        first = self._random.integers(2 - WINDOW, horizon, endpoint=True)
-        inside = (matrix.period >= first) & (matrix.period < first + WINDOW)
-        nearby = (matrix.period >= first - 1) & (matrix.period <= first + WINDOW + 1)
-        luck = self._random.random(len(best))
-        still_open = self._least(matrix.orders & inside, (self._doubt + 1) * luck, OPEN_ORDERS)
-        free = still_open | (matrix.setups & inside) | matrix.columns("give")
-        limits = self.ledger.limits(0.3, gap=1e-6, nodes=200)
-        if matrix.unit > 1:
-            x = run(Form.of(matrix, matrix.choices).fixing(matrix.choices & ~free, best), limits, best).x
-            if x is not None and matrix.gain @ x > self.ledger.score:
-                self.complete(x)
-            return
-        free |= nearby & ~matrix.choices | matrix.columns("room")
-        x = run(Form.of(matrix, matrix.whole).fixing(matrix.whole & ~free, best), limits, best).x
-        if x is not None:
-            self.ledger.offer_if_better(matrix, x)
+        too_late_to_round = ledger.seconds_left < 2 * self._realising_took
+        if best is None or not (self._small or too_late_to_round or self._lost_in_rounding() >= FAIR_PART):
+            return 0
+        form = Form.of(matrix, matrix.whole).around(best)
+        if matrix.unit > 1:  # HiGHS cannot be trusted with a yes/no choice over so many single units.
+            form = form.fixing(matrix.orders | matrix.setups, best)
+        return self._turn(self._units, form, best, 0.1 if self._small else 1, lambda x: ledger.offer(matrix, x))

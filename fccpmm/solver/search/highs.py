@@ -1,14 +1,15 @@
-"""One run of HiGHS on the compiled model, or on a relaxed or restricted form of it. The only user of highspy."""
+"""Runs of HiGHS on the compiled model, or on a relaxed or restricted form of it. The only user of highspy."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Self, cast
 
 import highspy
 import numpy as np
 
 from fccpmm.results.result import PROOF_TOLERANCE
-from fccpmm.solver.model.matrix import Mask, Matrix, Vector
+from fccpmm.solver.model.matrix import Mask, Matrix, Row, SparseRows, Vector
 
 # The search brings its own starting points, so HiGHS's costlier ways of finding one only delay the proof.
 OPTIONS = {
@@ -25,8 +26,12 @@ OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 2,
 }
-# A large case is never proven, so there the orders that those ways choose are worth their time.
-LARGE_CASE_OPTIONS = {"mip_heuristic_run_rens": True, "mip_heuristic_run_rins": True, "mip_heuristic_effort": 0.3}
+# Where a proof is far off, HiGHS's own searches near its relaxation are worth their time.
+EXPLORING = {"mip_heuristic_run_rens": True, "mip_heuristic_run_rins": True}
+# For a small part of the model, where a good answer soon counts for more than a bound.
+HASTY = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1, "mip_heuristic_effort": 0.0}
+INSIDE = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-3}
+DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # It needs no costly start after each change.
 LARGEST_GAIN = 2**24  # With more money than this on one column, HiGHS's simplex gives up.
 Status = highspy.HighsModelStatus
 LIMITS_REACHED = (Status.kTimeLimit, Status.kIterationLimit, Status.kSolutionLimit, Status.kInterrupt)
@@ -51,7 +56,10 @@ class Form:
     @classmethod
     def flows_given(cls, matrix: Matrix, x: Vector) -> Self:
         """The flow problem that is left once the whole columns are as in `x`."""
-        return replace(cls.of(matrix), centre=np.rint(x)).fixing(matrix.whole, x)
+        return cls.of(matrix).around(x).fixing(matrix.whole, x)
+
+    def around(self, x: Vector) -> Self:
+        return replace(self, centre=np.rint(x))
 
     def between(self, columns: Mask, lower: Vector, upper: Vector) -> Self:
         return replace(
@@ -64,12 +72,12 @@ class Form:
         return self.between(columns, np.rint(x), np.rint(x))
 
     def holding_back(self, units: float) -> Self:
-        """Leave room on the machines for this many units, wherever they are sure to run."""
+        """Leave room on the machines for this many units of each product, wherever it is sure to run."""
         matrix = self.matrix
-        per_unit = matrix.rows.times(matrix.columns("processed", "reprocessed") & (self.upper > 0), absolute=True)
-        room = -matrix.rows.times(np.where(matrix.columns("set_up"), self.lower, 0))
-        margin = np.where(np.isin(matrix.rule, ("capacity", "capacity_hull")), np.minimum(units * per_unit, room), 0)
-        return replace(self, row_upper=self.row_upper - margin)
+        made = matrix.columns("processed", "reprocessed") & (self.upper > 0) & (self.lower[matrix.setup_of] > 0)
+        room = self.row_upper - matrix.rows.times(np.where(matrix.columns("set_up"), self.lower, 0))
+        margin = np.minimum(units * matrix.rows.times(made, absolute=True), np.maximum(room, 0))
+        return replace(self, row_upper=self.row_upper - np.where(matrix.machine_rows, margin, 0))
 
 
 @dataclass(frozen=True)
@@ -84,10 +92,15 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Limits:
-    seconds: float
+    until: float  # on the monotonic clock
     should_stop: Callable[[], bool]
     gap: float = 0.0
     nodes: int | None = None
+    options: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def seconds(self) -> float:
+        return 0.0 if self.should_stop() else max(0.0, self.until - time.monotonic())
 
 
 @dataclass(frozen=True)
@@ -98,55 +111,68 @@ class Listener:
 
 
 class _Run:
-    """HiGHS solves for z, where x = origin + scale · z, so that it never meets very large numbers."""
+    """HiGHS solves for z, where x = origin + scale · z, so that it never meets very large numbers.
+
+    It is given only the columns that are free and the rows that bind them, so a small part of a large model is cheap.
+    """
 
     def __init__(self, form: Form) -> None:
         matrix, rows = form.matrix, form.matrix.rows
-        self.is_mip = bool(form.whole.any())
-        self.origin = np.zeros_like(matrix.gain) if form.centre is None else form.centre
+        self.free = form.lower < form.upper
+        self.is_mip = bool(form.whole[self.free].any())
+        self.origin = np.where(self.free, 0 if form.centre is None else form.centre, form.lower)
+        self.offset = float(matrix.gain @ self.origin)
         self.unit = matrix.unit if form.centre is None else 1.0
         self.scale = np.where(matrix.choices, 1.0, self.unit)
-        gain = matrix.gain * self.scale / self.unit
-        largest = np.abs(gain[form.lower < form.upper]).max(initial=1)
-        self.money = self.unit * 2.0 ** max(0, np.ceil(np.log2(largest / LARGEST_GAIN)))
-        used, values, row_scale = rows.times(self.origin), rows.values, np.ones_like(form.row_upper)
-        if matrix.unit > 1:
-            # A column fixed at the centre is 0 to HiGHS, so its huge coefficients can go.
-            column_scale = self.scale * ((form.lower < form.upper) | (form.lower != self.origin))
-            row_scale = np.where(rows.times(~matrix.choices, absolute=True) > 0, 1 / self.unit, 1.0)
-            values = values * column_scale[rows.columns] * row_scale[rows.row]
+        gain = (matrix.gain * self.scale)[self.free]
+        self.money = self.unit * 2.0 ** max(0, np.ceil(np.log2(np.abs(gain).max(initial=1) / self.unit / LARGEST_GAIN)))
+        self.place = np.cumsum(self.free) - 1
+        self.choices = matrix.choices
         self.highs = cast("Any", highspy).Highs()  # Its type stubs reject the arrays and enums that it takes.
         self.configure(OPTIONS)
+        self.row_scale = self.scales_of(rows)
+        lower, upper, starts, columns, values, self.rows_kept = self.inward_rows(rows, matrix.row_lower, form.row_upper)
         status = self.highs.passModel(
-            len(matrix.gain),
-            len(used),
-            len(values),
-            highspy.MatrixFormat.kRowwise,
-            highspy.ObjSense.kMaximize,
-            float(matrix.gain @ self.origin) / self.money,
-            matrix.gain * self.scale / self.money,
-            self.inward(form.lower),
-            self.inward(form.upper),
-            (matrix.row_lower - used) * row_scale,
-            (form.row_upper - used) * row_scale,
-            rows.starts.astype(np.int32),
-            rows.columns.astype(np.int32),
-            values,
-            form.whole.astype(np.int32),
+            *(len(gain), len(lower), len(values), highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMaximize),
+            *(self.offset / self.money, gain / self.money, self.inward(form.lower), self.inward(form.upper)),
+            *(lower, upper, starts, columns, values, form.whole[self.free].astype(np.int32)),
         )
         if status == highspy.HighsStatus.kError:
             raise ValueError("HiGHS refused the model: its figures span too many orders of magnitude")
 
-    def configure(self, options: dict[str, Any]) -> None:
+    def scales_of(self, rows: SparseRows) -> Vector:
+        return np.where(rows.times(~self.choices, absolute=True) > 0, 1 / self.unit, 1.0)
+
+    def inward_rows(self, rows: SparseRows, lower: Vector, upper: Vector) -> tuple[Any, ...]:
+        used, live = rows.times(self.origin), self.free[rows.columns]
+        sizes = np.bincount(rows.row[live], minlength=len(used))
+        slack = 1e-6 + 1e-12 * rows.times(np.abs(self.origin), absolute=True)
+        kept = (sizes > 0) | (used < lower - slack) | (used > upper + slack)  # An empty row that is broken stays.
+        row_scale, columns = self.scales_of(rows), rows.columns[live]
+        return (
+            ((lower - used) * row_scale)[kept],
+            ((upper - used) * row_scale)[kept],
+            np.concatenate([[0], np.cumsum(sizes[kept])]).astype(np.int32),
+            self.place[columns].astype(np.int32),
+            rows.values[live] * self.scale[columns] * row_scale[rows.row[live]],
+            kept,
+        )
+
+    def configure(self, options: Mapping[str, object]) -> None:
         for name, value in options.items():
             if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise ValueError(f"HiGHS does not accept the option {name} = {value}")
 
     def inward(self, x: Vector) -> Vector:
-        return (x - self.origin) / self.scale
+        return np.asarray(((x - self.origin) / self.scale)[self.free])
+
+    def spread(self, z: Any) -> Vector:
+        values = np.zeros_like(self.origin)
+        values[self.free] = z
+        return values
 
     def outward(self, z: Any) -> Vector:
-        return np.asarray(self.origin + self.scale * np.asarray(z))
+        return np.asarray(self.origin + self.scale * self.spread(z))
 
     def bound(self, value: float) -> float:
         # Scaling magnifies HiGHS's tolerances along with everything else.
@@ -155,35 +181,32 @@ class _Run:
         return value if self.unit == 1 else (value + 1e-6) * self.unit
 
     def outcome(self) -> Outcome:
-        status, info, solution = self.highs.getModelStatus(), self.highs.getInfo(), self.highs.getSolution()
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
         # Profit is bounded, so "unbounded or infeasible" can only be the latter.
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             return Outcome(infeasible=True)
-        solved = status == Status.kOptimal
+        if status == Status.kModelEmpty:
+            return Outcome(self.origin, self.offset, np.zeros_like(self.origin), solved=True)
+        solved, solution = status == Status.kOptimal, self.highs.getSolution()
         if not solved and status not in LIMITS_REACHED:
             return Outcome(error=self.highs.modelStatusToString(status))
         has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         x = self.outward(solution.col_value) if solved or has_solution else None
         if self.is_mip:
-            return Outcome(x, self.bound(info.mip_dual_bound) if solved else np.inf, solved=solved)
+            ended_cleanly = solved or (status == Status.kSolutionLimit and info.mip_node_count > 0)
+            return Outcome(x, self.bound(info.mip_dual_bound) if ended_cleanly else np.inf, solved=solved)
         if not solved:
             return Outcome()
-        return Outcome(x, self.bound(info.objective_function_value), np.array(solution.col_dual), solved=True)
+        return Outcome(x, self.bound(info.objective_function_value), self.spread(solution.col_dual), solved=True)
 
 
 def run(form: Form, limits: Limits, start: Vector | None = None, listener: Listener | None = None) -> Outcome:
-    if limits.seconds <= 0 or limits.should_stop():
+    if not limits.seconds:
         return Outcome()
     this = _Run(form)
-    this.configure(
-        {
-            "time_limit": limits.seconds,
-            "mip_rel_gap": limits.gap,
-            "mip_max_nodes": limits.nodes or highspy.kHighsIInf,
-        }
-    )
-    if listener and not form.matrix.few_orders and form.whole[form.matrix.orders].any():
-        this.configure(LARGE_CASE_OPTIONS)
+    nodes = limits.nodes or highspy.kHighsIInf
+    this.configure({"time_limit": limits.seconds, "mip_rel_gap": limits.gap, "mip_max_nodes": nodes})
+    this.configure(limits.options)
     if start is not None and this.is_mip:
         solution = highspy.HighsSolution()
         solution.col_value = this.inward(start)
@@ -210,3 +233,59 @@ def run(form: Form, limits: Limits, start: Vector | None = None, listener: Liste
         )
     this.highs.run()
     return this.outcome()
+
+
+class WarmLP:
+    """A relaxation that is solved again and again, each time from where the last solve ended."""
+
+    def __init__(self, form: Form) -> None:
+        self._run, self.form = _Run(form), form
+        self._run.configure(DEVEX)
+        self._first_added = int(self._run.rows_kept.sum())
+        self._added: list[Row] = []
+
+    def solve(self, limits: Limits) -> Outcome:
+        if not limits.seconds:
+            return Outcome()
+        highs = self._run.highs
+        self._run.configure({"time_limit": highs.getRunTime() + limits.seconds})
+        highs.run()
+        return self._run.outcome()
+
+    def change_to(self, form: Form) -> None:
+        """To a form of the same matrix, with other bounds on the columns that were free at first."""
+        this, before, self.form = self._run, self.form, form
+        moved = ((form.lower != before.lower) | (form.upper != before.upper))[this.free]
+        places = np.flatnonzero(moved).astype(np.int32)
+        this.highs.changeColsBounds(len(places), places, this.inward(form.lower)[moved], this.inward(form.upper)[moved])
+
+    def add(self, cuts: list[Row]) -> None:
+        upper = np.array([cut.upper for cut in cuts])
+        *rows, kept = self._run.inward_rows(SparseRows.of(cuts), np.full(len(cuts), -np.inf), upper)
+        lower, upper, starts, columns, values = rows
+        self._run.highs.addRows(len(lower), lower, upper, len(values), starts[:-1], columns, values)
+        self._added += [cut for cut, stays in zip(cuts, kept, strict=True) if stays]
+
+    def without_idle_cuts(self) -> list[Row]:
+        """Remove the added rows that the last solution does not press against, and return the rest."""
+        highs = self._run.highs
+        status = highs.getBasis().row_status[self._first_added :]
+        idle = np.array([each == highspy.HighsBasisStatus.kBasic for each in status], dtype=bool)
+        highs.deleteRows(int(idle.sum()), (self._first_added + np.flatnonzero(idle)).astype(np.int32))
+        self._added = [cut for cut, gone in zip(self._added, idle, strict=True) if not gone]
+        return self._added.copy()
+
+
+def from_inside(matrix: Matrix, limits: Limits) -> Outcome:
+    """The relaxation, solved roughly by interior points. Its bound is exact, since it is worked out from the prices."""
+    if not limits.seconds:
+        return Outcome()
+    this = _Run(Form.of(matrix))
+    this.configure({"time_limit": limits.seconds, **INSIDE})
+    this.highs.run()
+    solution = this.highs.getSolution()
+    if not (solution.value_valid and solution.dual_valid):
+        return Outcome()
+    prices = np.zeros_like(matrix.row_upper)
+    prices[this.rows_kept] = np.array(solution.row_dual) * this.money * this.row_scale[this.rows_kept]
+    return Outcome(this.outward(solution.col_value), matrix.bound_from(prices))

@@ -2,19 +2,24 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from copy import copy
 
 import numpy as np
 
-from fccpmm.core.checked import check_plan
+from fccpmm.core.checked import CheckedPlan, check_plan
 from fccpmm.core.plan import Plan
 from fccpmm.results.repair import repair_allowing
 from fccpmm.results.result import PROOF_TOLERANCE
 from fccpmm.solver.messages import Bound, Event, Found, Request
 from fccpmm.solver.model.matrix import Matrix, Vector
-from fccpmm.solver.search.highs import Form, Limits, run
+from fccpmm.solver.search.highs import Form, Limits, Outcome, run
 
 BOUND_INTERVAL = 0.2  # seconds between reports of a bound that is still falling
+
+
+class InfeasibleError(Exception):
+    """A relaxation has no solution, so the problem has none."""
 
 
 class Ledger:
@@ -23,10 +28,27 @@ class Ledger:
         self._started = time.monotonic()
         self.score = -np.inf  # the best plan's profit or, in an elastic search, minus the size of its repair
         self.bound = np.inf
-        self.plan: Plan | None = None
+        self.best: CheckedPlan | None = None
         self.x: Vector | None = None  # the best plan's columns
+        self.error: str | None = None  # why HiGHS gave up, if it did
         self._bound_sent, self._bound_sent_at = np.inf, 0.0
         self._lock = threading.Lock()
+        self._shared: Ledger | None = None
+
+    def apart(self) -> "Ledger":
+        """A ledger that passes all that it learns on to this one, and learns nothing from it."""
+        own = copy(self)
+        own._shared = self
+        return own
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.best.plan if self.best else None
+
+    @property
+    def watched(self) -> bool:
+        """Nobody watches one solve of many, so its in-between plans matter only once it may not finish."""
+        return self.request.alone or self.seconds_used > self.request.seconds / 10
 
     @property
     def seconds_used(self) -> float:
@@ -48,9 +70,15 @@ class Ledger:
     def over(self) -> bool:
         return self.stop.is_set() or self.seconds_left <= 0 or self.close_enough(self.bound)
 
-    def limits(self, share: float = 1.0, gap: float = 0.0, nodes: int | None = None) -> Limits:
+    def limits(
+        self,
+        share: float = 1.0,
+        gap: float = 0.0,
+        nodes: int | None = None,
+        options: Mapping[str, object] | None = None,
+    ) -> Limits:
         """Limits for a run that may take this share of the time left."""
-        return Limits(share * self.seconds_left, self.over, gap, nodes)
+        return Limits(time.monotonic() + share * self.seconds_left, self.over, gap, nodes, options or {})
 
     def offer_plan(self, plan: Plan, x: Vector | None = None) -> bool:
         """Keep the plan if it passes the checker and beats the best so far. Returns whether it passed."""
@@ -61,11 +89,27 @@ class Ledger:
         checked = check_plan(problem, plan)
         if checked.violations:
             return False
-        score = float(checked.earnings.profit if size is None else -size)
+        self._keep(float(checked.earnings.profit if size is None else -size), checked, x)
+        return True
+
+    def _keep(self, score: float, checked: CheckedPlan, x: Vector | None) -> None:
         with self._lock:
-            if score > self.score:
-                self.score, self.plan, self.x = score, plan, x
-                self._send(Found(checked))
+            if better := score > self.score:
+                self.score, self.best, self.x = score, checked, x
+                if self._shared is None:
+                    self._send(Found(checked))
+        if better and self._shared:
+            self._shared._keep(score, checked, x)
+
+    def adopt(self, matrix: Matrix) -> bool:
+        """Find the columns of a plan from an earlier search. Returns whether there is such a plan."""
+        best = self.best
+        if best is None or not self.request.hints:
+            return False
+        if self.x is None:
+            x = run(Form.flows_given(matrix, matrix.whole_columns_of(best.plan)), self.limits()).x
+            with self._lock:
+                self.x = x if self.best is best else self.x
         return True
 
     def offer(self, matrix: Matrix, x: Vector) -> bool:
@@ -82,10 +126,21 @@ class Ledger:
         if matrix.gain @ x > self.score + 1e-6:
             self.offer(matrix, x)
 
+    def note(self, relaxation: Outcome) -> Outcome:
+        """Take in what solving a relaxation of the whole problem has shown."""
+        if relaxation.infeasible and (self._shared or self).plan is None:
+            raise InfeasibleError
+        self.error = relaxation.error or self.error
+        self.lower_bound_to(relaxation.bound)
+        self.report_bound()
+        return relaxation
+
     def lower_bound_to(self, bound: float) -> None:
         """Only for bounds on the whole problem: from the full model or a relaxation, never a restriction."""
         if np.isfinite(bound) and bound < self.bound:
             self.bound = bound
+            if self._shared:
+                self._shared.bound = bound
         if time.monotonic() - self._bound_sent_at > BOUND_INTERVAL:
             self.report_bound()
 

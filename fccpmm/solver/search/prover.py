@@ -13,89 +13,79 @@ import numpy as np
 from fccpmm.solver.messages import Built, Done, Event, Request
 from fccpmm.solver.model.matrix import Mask, Matrix, Vector, compile_matrix
 from fccpmm.solver.model.variables import Data
+from fccpmm.solver.search import rounding
+from fccpmm.solver.search.cutting import with_cuts
 from fccpmm.solver.search.finder import Finder
-from fccpmm.solver.search.highs import Form, Listener, Outcome, run
-from fccpmm.solver.search.ledger import Ledger
+from fccpmm.solver.search.highs import EXPLORING, Form, Listener, Outcome, WarmLP, run
+from fccpmm.solver.search.ledger import InfeasibleError, Ledger
+from fccpmm.solver.search.millions import one_choice_at_a_time
 
-SHORT_LOOK = 300  # nodes
+SHORT_LOOK, LONG_LOOK = 300, 5_000  # nodes
 TOO_WIDE = "Look for a figure in the factory that is many orders of magnitude from the others."
-
-
-class InfeasibleError(Exception):
-    """A relaxation has no solution, so the problem has none."""
 
 
 class Prover:
     def __init__(self, matrix: Matrix, ledger: Ledger) -> None:
-        self.matrix, self.ledger, self.finder = matrix, ledger, Finder(matrix, ledger)
-        self.error: str | None = None
-
-    def _tighten(
-        self, whole: Mask | None, on_solution: Callable[[Vector], object], share: float = 1.0, nodes: int | None = None
-    ) -> Outcome:
-        ledger = self.ledger
-        listener = Listener(on_solution, ledger.lower_bound_to, lambda: ledger.x)
-        outcome = run(Form.of(self.matrix, whole), ledger.limits(share, nodes=nodes), ledger.x, listener)
-        if outcome.infeasible and ledger.plan is None:
-            raise InfeasibleError
-        self.error = outcome.error or self.error
-        ledger.lower_bound_to(outcome.bound)
-        ledger.report_bound()
-        return outcome
+        self.matrix, self.finder = matrix, Finder(matrix, ledger)
+        # When the other lane's plans arrive depends on the machine's load, so a repeatable search does without them.
+        self.ledger = ledger.apart() if ledger.request.repeatable else ledger
 
     def search(self) -> None:
-        ledger, finder = self.ledger, self.finder
-        first = self._tighten(None, finder.suggest).x
-        if first is None:
+        ledger, lp = self.ledger, WarmLP(Form.of(self.matrix))
+        relaxed = ledger.note(lp.solve(ledger.limits()))
+        if relaxed.x is None:
             return
-        warm = ledger.plan is not None
-        if ledger.plan:
-            ledger.x = finder.adopt(ledger.plan)
-        elif ledger.request.hints and (outline := finder.outline_like(ledger.request.hints[0])) is not None:
-            finder.suggest(outline)
         with ThreadPoolExecutor(1) as lane:
-            finding = lane.submit(finder.work, first)
+            finding = lane.submit(self.finder.work, relaxed.x)
+            finding.add_done_callback(lambda done: ledger.stop.set() if done.exception() else None)
             try:
-                self._climb(warm=warm)
+                self.matrix = self.matrix if ledger.request.elastic else with_cuts(lp, ledger, relaxed)
+                self._climb()
             except BaseException:
                 ledger.stop.set()
                 raise
             finding.result()
 
-    def _climb(self, *, warm: bool) -> None:
-        matrix, ledger, finder = self.matrix, self.ledger, self.finder
-        if not matrix.few_orders and not ledger.request.elastic:
-            self._tighten(matrix.setups, finder.suggest)
+    def _climb(self) -> None:
+        matrix, ledger = self.matrix, self.ledger
+        warm = ledger.adopt(matrix)
+        if not matrix.quickly_proven and not ledger.request.elastic:
+            self._best_outline(matrix.setups, share=1.0)
         if matrix.unit > 1:
-            # Whole units in the millions are beyond a reliable proof, and this bound is as close as it will get.
-            if self._find_best_orders(share=1.0):
-                ledger.stop.set()
+            one_choice_at_a_time(matrix, ledger, self.finder.suggest)
             return
         if not (warm and matrix.few_orders and self._start_holds()):
-            finder.worth_improving = not self._find_best_orders(share=0.6)
-        final = self._tighten(matrix.whole, lambda x: ledger.offer_if_better(matrix, x))
+            self._best_outline(matrix.choices, share=0.6)
+        final = self._tighten(matrix.whole, self._offer)
         if final.solved and final.x is not None and ledger.offer(matrix, final.x):
             ledger.stop.set()
+
+    def _offer(self, x: Vector) -> None:
+        self.ledger.offer_if_better(self.matrix, x)
+
+    def _tighten(
+        self, whole: Mask, on_solution: Callable[[Vector], object], share: float = 1.0, nodes: int | None = None
+    ) -> Outcome:
+        matrix, ledger = self.matrix, self.ledger
+        listener = Listener(on_solution, ledger.lower_bound_to, lambda: ledger.x)
+        limits = ledger.limits(share, nodes=nodes, options={} if matrix.quickly_proven else EXPLORING)
+        return ledger.note(run(Form.of(matrix, whole), limits, ledger.x, listener))
 
     def _start_holds(self) -> bool:
         """Whether a short look finds no better orders than those of the plan from an earlier search."""
         start, orders = self.ledger.x, self.matrix.orders
-        seen = self._tighten(self.matrix.choices, self._pass_on, share=0.3, nodes=SHORT_LOOK).x
+        seen = self._tighten(self.matrix.choices, self.finder.suggest, share=0.3, nodes=SHORT_LOOK).x
         return start is not None and seen is not None and np.array_equal(np.rint(seen[orders]), np.rint(start[orders]))
 
-    def _find_best_orders(self, share: float) -> bool:
+    def _best_outline(self, whole: Mask, share: float) -> None:
         """The proof is several times quicker from the best plan than from a nearly best one, so this comes first."""
-        outline = self._tighten(self.matrix.choices, self._pass_on, share)
-        found = outline.solved and outline.x is not None and self.finder.realise(outline.x)
-        if found and not self.ledger.request.alone:  # Otherwise the finder is at it already.
-            self.finder.perfect()
-        return found
-
-    def _pass_on(self, outline: Vector) -> None:
-        """Nobody watches one solve of many, so its in-between plans matter only once it may not finish."""
-        ledger = self.ledger
-        if ledger.request.alone or not self.matrix.few_orders or ledger.seconds_used > ledger.request.seconds / 10:
-            self.finder.suggest(outline)
+        matrix, ledger = self.matrix, self.ledger
+        outline = self._tighten(whole, self.finder.suggest, share)
+        if outline.solved and outline.x is not None:
+            rounding.realise(matrix, ledger, outline.x)
+            if ledger.x is not None and matrix.few_orders:
+                same_orders = Form.of(matrix, matrix.whole).fixing(matrix.orders, ledger.x)
+                run(same_orders, ledger.limits(0.3, nodes=LONG_LOOK), ledger.x, Listener(self._offer))
 
 
 def search(request: Request, send: Callable[[Event], None], stop: threading.Event) -> Done:
@@ -107,8 +97,8 @@ def search(request: Request, send: Callable[[Event], None], stop: threading.Even
         send(Built(ledger.seconds_used))
         (prover := Prover(matrix, ledger)).search()
     except InfeasibleError:
-        return Done(infeasible=True)
-    ledger.report_bound()
-    if prover.error and ledger.plan is None:
-        return Done(failure=f"HiGHS gave up ({prover.error.lower()}), and more time will not help. {TOO_WIDE}")
-    return Done()
+        return Done(infeasible=ledger.plan is None)
+    prover.ledger.report_bound()
+    if prover.ledger.error and ledger.plan is None:
+        return Done(failure=f"HiGHS gave up ({prover.ledger.error.lower()}), and more time will not help. {TOO_WIDE}")
+    return Done(settled_on=prover.ledger.best if request.repeatable else None)

@@ -1,0 +1,60 @@
+"""Rows that keep every whole pair of new and remade units that fits the machines, and cut off fractional ones."""
+
+from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
+from math import gcd
+
+from fccpmm.solver.model.rules import Rows
+from fccpmm.solver.model.variables import Data, Model
+
+LARGEST_HULL = 2_000  # Beyond this many units a period, a fraction of a unit no longer matters.
+
+MachineRow = tuple[Fraction, Fraction, Fraction]
+
+
+@lru_cache(maxsize=256)
+def hull_facets(machines: tuple[MachineRow, ...], most_new: int, most_remade: int) -> list[tuple[int, int, int]]:
+    """Each (a, b, c) with a·new + b·remade ≤ c on the upper edge of the whole points that fit the machines."""
+    corners: list[tuple[int, int]] = []
+    for remade in range(most_remade + 1):
+        new = min([most_new, *((limit - per_remade * remade) // use for use, per_remade, limit in machines if use)])
+        while len(corners) > 1:
+            (y0, x0), (y1, x1) = corners[-2:]
+            if (x1 - x0) * (remade - y0) > (new - x0) * (y1 - y0):
+                break
+            corners.pop()
+        corners.append((remade, new))
+    facets = []
+    for (y0, x0), (y1, x1) in pairwise(corners):
+        common = gcd(y1 - y0, x0 - x1)
+        a, b = (y1 - y0) // common, (x0 - x1) // common
+        facets.append((a, b, a * x0 + b * y0))
+    return facets
+
+
+def _in_whole_steps(per_new: Fraction, per_remade: Fraction, time: Fraction) -> tuple[int, int, int]:
+    """The machine's own row, without the time that is too short for any mix of units."""
+    ratio = per_new / per_remade
+    return ratio.numerator, ratio.denominator, time * ratio.numerator // per_new
+
+
+def machine_rows(data: Data, product: str, t: int) -> tuple[MachineRow, ...]:
+    """Each machine's uses, and the time that it has for the product once set up."""
+    uses = data.problem.products[product].uses
+    return tuple(
+        (*uses[k.name][:2], max(Fraction(0), k.time_in(t) - uses[k.name].setup)) for k in data.problem.factory.machines
+    )
+
+
+def capacity_hull(m: Model, data: Data) -> Rows:
+    for run in m.runs if len(data.problem.products) == 1 else ():
+        most_new, most_remade = data.ceilings.processed[run], data.ceilings.reprocessed[run]
+        machines = machine_rows(data, *run)
+        if most_remade <= LARGEST_HULL:
+            facets = hull_facets(machines, most_new, most_remade)
+        else:
+            facets = [_in_whole_steps(*row) for row in machines if row[0] and row[1]]
+        for a, b, c in facets:
+            if max(a, b) <= LARGEST_HULL:
+                yield a * m.processed[run] + b * m.reprocessed[run] <= c * m.set_up[run]

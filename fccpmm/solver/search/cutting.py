@@ -1,0 +1,37 @@
+"""Tightening the relaxation with rounds of lot-sizing cuts, for as long as they pay."""
+
+from fccpmm.solver.model.lot_sizing import LotSizing
+from fccpmm.solver.model.matrix import Matrix, Row, Vector
+from fccpmm.solver.model.stretches import REACH
+from fccpmm.solver.search.highs import Outcome, WarmLP, from_inside
+from fccpmm.solver.search.ledger import Ledger
+
+WORTH_A_ROUND = 2e-4  # of the bound
+SHORT = 4  # periods
+MOST_ROWS_FOR_SIMPLEX = 15_000  # Beyond this, a round's thousands of cuts take the simplex longer than a fresh start.
+
+
+def _slack(cut: Row, x: Vector) -> float:
+    return float(cut.upper - cut.values @ x[cut.columns])
+
+
+def with_cuts(lp: WarmLP, ledger: Ledger, relaxed: Outcome) -> Matrix:
+    """Short cuts come first: they are sparse, and keep the solves quick."""
+    matrix, cuts, kept, reach = lp.form.matrix, LotSizing(lp.form.matrix), list[Row](), 2
+    large, waiting = len(matrix.rule) > MOST_ROWS_FOR_SIMPLEX, list(cuts.at_the_bottleneck(SHORT))
+    while (x := relaxed.x) is not None:
+        before = relaxed.bound
+        broken = cuts.broken_by(x, reach) + [cut for cut in waiting if _slack(cut, x) < -1e-3]
+        if broken and large:
+            # Rounds are dear here, so the first takes the shortest cuts too.
+            kept = [cut for cut in kept if _slack(cut, x) < 2] + broken + (cuts.broken_by(x, 1) if not kept else [])
+            relaxed = ledger.note(from_inside(matrix.with_cuts(kept), ledger.limits()))
+        elif broken:
+            lp.add(broken)
+            relaxed = ledger.note(lp.solve(ledger.limits()))
+            kept = lp.without_idle_cuts() if relaxed.solved else kept
+        if reach > REACH and before - relaxed.bound <= WORTH_A_ROUND * abs(before):
+            break
+        reach = reach * 3 // 2
+    # Branching soon leaves this solution behind, so a small case also gets cuts that it does not break yet.
+    return matrix.with_cuts(kept + (waiting + cuts.short_ones(SHORT) if matrix.few_orders else []))

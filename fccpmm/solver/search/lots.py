@@ -1,0 +1,135 @@
+"""A first choice of setups and purchases: a relaxed solution's trickle of units, gathered into economic lots.
+
+Each product, then each material, gets its Wagner–Whitin lots in turn, within the room that the others leave.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fccpmm.solver.model.matrix import Matrix, Vector
+
+LONGEST_LOT = 26  # periods
+NOTHING = 1e-6
+LAST_RESORT = 1e9  # the cost of a unit in a purchase that does not fit its store
+
+
+def _lots(flow: Vector, holding: float, cost: Callable[[int, Vector], Vector]) -> Vector:
+    """The flow made early in lots, at the least cost. `cost` prices the lots that could start in a period."""
+    horizon = len(flow)
+    best, start = np.concatenate([[0], np.full(horizon, np.inf)]), np.zeros(horizon + 1, dtype=int)
+    for t in range(horizon):
+        covered = flow[t : t + LONGEST_LOT]
+        sizes = np.cumsum(covered)
+        spent = np.where(sizes > NOTHING, cost(t, sizes) + holding * np.cumsum(covered * np.arange(len(covered))), 0)
+        ends = slice(t + 1, t + 1 + len(covered))
+        start[ends] = np.where(best[t] + spent < best[ends], t, start[ends])
+        best[ends] = np.minimum(best[ends], best[t] + spent)
+    lots, end = np.zeros(horizon), horizon
+    while end:
+        lots[start[end]], end = flow[start[end] : end].sum(), start[end]
+    return lots
+
+
+class _Shop:
+    """The machines and the shared store, as filled by the lots so far."""
+
+    def __init__(self, matrix: Matrix, x: Vector) -> None:
+        self.matrix, self.x, problem = matrix, x, matrix.data.problem
+        machines, shape = problem.factory.machines, (len(problem.factory.machines), problem.horizon)
+        self.capacity = np.array([[float(k.capacity_in(t)) for t in problem.periods] for k in machines]).reshape(shape)
+        self.time = np.array([[float(k.time_in(t)) for t in problem.periods] for k in machines]).reshape(shape)
+        self.overtime_cost = np.array([[float(k.overtime_cost or 0)] for k in machines]).reshape(-1, 1)
+        self.uses = {
+            name: np.array([each.uses[k.name] for k in machines], dtype=float).reshape(-1, 3)
+            for name, each in problem.products.items()
+        }
+        self.load = {
+            name: self.uses[name] @ self.series(name, "processed", "reprocessed", "set_up") for name in problem.products
+        }
+        self.ahead = {name: np.zeros(problem.horizon) for name in problem.products}  # of the relaxed solution, in units
+        # A unit that does not fit costs the sale that it displaces, and a hundred of them at least a setup.
+        self.dear = max(
+            1.0, float(matrix.gain[matrix.orders] @ x[matrix.orders]) / max(1, x[matrix.columns("delivered")].sum())
+        )
+        self.dear += max(float(each.costs["setup"]) for each in problem.products.values()) / 100
+
+    def series(self, name: str, *variables: str) -> Vector:
+        return np.array([self.x[self.matrix.by_period(variable, name)] for variable in variables])
+
+    def room_ahead(self, name: str) -> Vector:
+        """How many units can be made early: the stores must hold them, and their material must be there."""
+        matrix, problem = self.matrix, self.matrix.data.problem
+        others = [other for other in problem.products if other != name]
+        limits = [(matrix.upper - self.x)[matrix.by_period("stock_product", name)]]
+        if (shared := problem.factory.storage.product) is not None:
+            held = self.x[matrix.columns("stock_product")].reshape(-1, problem.horizon).sum(axis=0)
+            limits.append(shared - held - sum(self.ahead[other] for other in others))
+        for material, use in problem.products[name].materials.items():
+            taken = sum(
+                float(problem.products[other].materials.get(material, 0)) * self.ahead[other] for other in others
+            )
+            left = (self.series(material, "stock_material")[0] - taken) / float(use)
+            limits.append(np.where(np.arange(problem.horizon) < problem.materials[material].lead_time, left, np.inf))
+        return np.asarray(np.min(limits, axis=0))
+
+    def lots_of(self, name: str) -> Vector:
+        problem, matrix, (new, remade) = (
+            self.matrix.data.problem,
+            self.matrix,
+            self.series(name, "processed", "reprocessed"),
+        )
+        product, flow = problem.products[name], new + remade
+        per_unit = self.uses[name][:, :2] @ [new.sum(), remade.sum()] / max(flow.sum(), NOTHING)
+        setup_time, others = self.uses[name][:, 2], np.sum(list(self.load.values()), axis=0) - self.load[name]
+        most = np.add(*(matrix.upper[matrix.by_period(made, name)] for made in ("processed", "reprocessed")))
+        room = self.room_ahead(name)
+
+        def cost(t: int, sizes: Vector) -> Vector:
+            made = np.maximum(sizes, product.min_batch)
+            load = others[:, t, None] + setup_time[:, None] + per_unit[:, None] * made
+            overtime, excess = (
+                np.maximum(0, load - np.maximum(limit[:, t], others[:, t])[:, None])
+                for limit in (self.capacity, self.time)
+            )
+            misfit = (excess / np.where(per_unit > 0, per_unit, 1)[:, None]).max(axis=0, initial=0)
+            misfit += np.maximum(0, made - most[t]) + np.maximum(0, made - flow[t] - max(0, room[t])) + made - sizes
+            return np.asarray(
+                float(product.costs["setup"]) + (self.overtime_cost * overtime).sum(axis=0) + self.dear * misfit
+            )
+
+        lots = _lots(flow, float(product.costs["holding_product"]), cost)
+        self.load[name] = per_unit[:, None] * lots + setup_time[:, None] * (lots > NOTHING)
+        self.ahead[name] = np.cumsum(lots - flow) + np.maximum(0, product.min_batch - lots) * (lots > NOTHING)
+        return np.asarray(lots * (most >= max(1, product.min_batch)))
+
+
+def with_product_lots(matrix: Matrix, x: Vector) -> Vector:
+    """`x` with whole setups."""
+    shop, chosen = _Shop(matrix, x), x.copy()
+    for name in [*matrix.data.problem.products] * 2:  # The second round sees where the others have gone.
+        chosen[matrix.by_period("set_up", name)] = shop.lots_of(name) > NOTHING
+    return chosen
+
+
+def _purchases_of(matrix: Matrix, x: Vector, name: str) -> Vector:
+    material = matrix.data.problem.materials[name]
+    ordered, stock = (matrix.by_period(variable, name) for variable in ("ordered", "stock_material"))
+    room = np.concatenate([(matrix.upper - x)[stock][material.lead_time :], np.zeros(len(stock))])
+    flow, most = x[ordered], matrix.upper[ordered]
+
+    def cost(t: int, sizes: Vector) -> Vector:
+        bought = np.maximum(sizes, material.min_order)
+        fits = (bought - flow[t] <= room[t] + NOTHING) & (bought <= most[t] + NOTHING)
+        waste = float(material.cost + material.holding) * (bought - sizes)
+        return np.asarray(float(material.ordering) + waste + np.where(fits, 0, LAST_RESORT * bought))
+
+    return _lots(flow, float(material.holding), cost)
+
+
+def with_material_lots(matrix: Matrix, x: Vector) -> Vector:
+    """`x` with whole purchases."""
+    chosen = x.copy()
+    for name in matrix.data.problem.materials:
+        chosen[matrix.by_period("buys", name)] = _purchases_of(matrix, x, name) > NOTHING
+    return chosen

@@ -1,0 +1,135 @@
+"""Each stage of the search by itself, and the stages for large cases on cases small enough to know."""
+
+import threading
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+
+from benchmarks.cases import magnified
+from benchmarks.plain import PlainModel
+from fccpmm.core.settings import Effort
+from fccpmm.files.samples import sample
+from fccpmm.solver.messages import Request
+from fccpmm.solver.model import matrix as matrices
+from fccpmm.solver.model.lot_sizing import LotSizing
+from fccpmm.solver.model.stretches import REACH
+from fccpmm.solver.model.variables import Data
+from fccpmm.solver.planner import Planner
+from fccpmm.solver.search import cutting, finder, rounding
+from fccpmm.solver.search.highs import Form, from_inside, run
+from fccpmm.solver.search.ledger import Ledger
+from fccpmm.solver.search.neighbourhoods import Neighbourhoods
+from fccpmm.solver.search.prover import search
+from fccpmm.solver.workers.memory import Memory
+from tests.cases import random_case, random_range, search_here, stored_case, tiny
+from tests.solver.test_search import assert_agrees, seeds
+
+# Holding 10 units for a period costs 10 and a setup 25, so every second period is best: 3 × 25 + 3 × 10.
+STEADY = tiny(*(("A", period, (10, 10, 10)) for period in range(1, 7)), costs={"setup": 25, "holding_product": 1})
+
+
+def compiled(problem):
+    return matrices.compile_matrix(Data(problem)), Ledger(Request(problem, 600), lambda _: None, threading.Event())
+
+
+def roundable(problem):
+    """The plain model cannot round a ten-digit rate."""
+    returns = problem.factory.returns
+    return problem.with_factory(problem.factory.changed(returns=returns.changed(rate=round(returns.rate or 0, 3))))
+
+
+def test_a_trickle_is_gathered_into_economic_lots():
+    matrix, ledger = compiled(STEADY)
+    outline = rounding.in_lots(matrix, ledger, run(Form.of(matrix), ledger.limits()).x)
+    assert outline[matrix.columns("set_up")] == pytest.approx([1, 0, 1, 0, 1, 0])
+
+
+def test_neighbourhoods_merge_setups_until_the_outline_is_best():
+    matrix, ledger = compiled(STEADY)
+    ledger.lower_bound_to(600)
+    outline, parts = run(Form.of(matrix).fixing(matrix.setups, matrix.upper), ledger.limits()).x, Neighbourhoods(2)
+    for _ in range(60):
+        outline = parts.improved(Form.of(matrix, matrix.setups), ledger, outline)
+    assert matrix.gain @ outline == pytest.approx(600 - 105)
+
+
+def test_a_dive_ends_with_whole_setups():
+    matrix, ledger = compiled(sample("appliances"))
+    assert not matrices.is_fractional(rounding.by_diving(matrix, ledger)[matrix.setups]).any()
+
+
+@pytest.mark.parametrize("seed", seeds(12, 150))
+def test_no_cut_removes_a_solution_with_whole_choices(seed):
+    """Cuts are sought at random points, and tried on the best solutions for random aims."""
+    random, cuts, solutions = np.random.default_rng(seed), [], []
+    problem = (random_range(seed, periods=7, size=30) if seed % 3 else random_case(seed, 3, 7, 30)).with_settings(
+        strict_alpha=False
+    )
+    factory = problem.factory.with_capacity(F(3)).with_storage(F(4))
+    matrix, ledger = compiled(problem.with_book(problem.book.without_pins()).with_factory(factory))
+    lot_sizing = LotSizing(matrix)
+    for _ in range(6):
+        aimed = matrices.replace(matrix, gain=matrix.gain * random.uniform(0, 3, len(matrix.gain)) - 9 * matrix.setups)
+        relaxed, whole = (run(Form.of(aimed, kind), ledger.limits(gap=0.1)).x for kind in (None, matrix.whole))
+        if whole is not None:
+            solutions.append(whole)
+            for reach in (1, 3, REACH):
+                cuts += lot_sizing.broken_by(np.where(matrix.setups, relaxed * random.random(), relaxed), reach)
+    cuts += [*lot_sizing.short_ones(3), *lot_sizing.at_the_bottleneck(3)]
+    assert all(cut.values @ x[cut.columns] <= cut.upper + 1e-4 for cut in cuts for x in solutions)
+
+
+@pytest.mark.parametrize(
+    "problem", [sample("appliances"), magnified(sample("small-3x6"), 100_000)], ids=["products", "scaled"]
+)
+def test_the_bound_from_inside_is_true_and_close(problem):
+    matrix, ledger = compiled(problem)
+    exact = run(Form.of(matrix), ledger.limits()).bound
+    assert exact * (1 - 1e-9) <= from_inside(matrix, ledger.limits()).bound <= 1.02 * exact
+
+
+@pytest.mark.parametrize("seed", seeds(20, 200))
+def test_the_search_for_large_cases_equals_the_plain_model(seed, monkeypatch):
+    monkeypatch.setattr(matrices, "FEW_ORDERS", 0)
+    monkeypatch.setattr(rounding, "MOST_TO_BRANCH_ON", 60 * (seed % 2))
+    monkeypatch.setattr(cutting, "MOST_ROWS_FOR_SIMPLEX", 10**6 * (seed % 3))
+    problem = (
+        random_range(seed, periods=5, size=6) if seed % 5 > 2 else random_case(seed, retailers=3, periods=10, size=6)
+    )
+    assert_agrees(roundable(problem), PlainModel(roundable(problem)).solve(600).profit, repeatable=seed % 4 == 0)
+
+
+def test_several_products_reach_the_gap_asked_for_with_a_true_bound():
+    result, bounds = search_here(sample("appliances"), gap=0.08)
+    assert result.gap <= 0.08
+    assert min(bounds) >= 297_314  # a checked plan earns this
+
+
+def test_one_unit_too_many_in_a_million_is_seen():
+    assert_agrees(stored_case("scaled-gives-up"), 0)
+    assert_agrees(stored_case("scaled-infeasible-no-plan"), None)
+
+
+@pytest.mark.parametrize("name", ["tie", "shared-line"])
+def test_a_proof_ends_on_the_same_plan_whichever_lane_is_quicker(name, monkeypatch):
+    problem, plans, work = stored_case(name), set(), finder.Finder.work
+    for delay in (0, 0.05, 600):
+
+        def delayed(self, relaxed, delay=delay):
+            while self.ledger.seconds_used < delay and not self.ledger.over():
+                self.ledger.stop.wait(0.005)
+            work(self, relaxed)
+
+        monkeypatch.setattr(finder.Finder, "work", delayed)
+        done = search(Request(problem, 600, repeatable=True), lambda _: None, threading.Event())
+        plans.add(done.settled_on.plan)
+    assert len(plans) == 1
+
+
+def test_the_planner_gives_the_plan_that_the_proof_ended_on(inquiry):
+    problem = stored_case("tie")
+    settled = search(Request(problem, 600, repeatable=True), lambda _: None, threading.Event()).settled_on
+    assert {Planner(inquiry.planner.pool, Memory()).solve(problem, Effort()).best.plan for _ in range(8)} == {
+        settled.plan
+    }
