@@ -128,3 +128,13 @@ def test_a_purchase_is_dated_by_its_lead_time_and_a_part_is_called_so(tmp_path):
     tables = fccpmm.solve(fccpmm.read_orders("orders.csv"), fccpmm.read_factory("factory.toml")).tables()
     assert tables["buying"][["period", "quantity", "arrival_period"]].to_numpy().tolist() == [[1, 60, 3]]
     assert tables["confirmations"][["answer", "quantity"]].to_numpy().tolist() == [["part", 30]]
+
+
+def test_a_case_with_no_orders_left_still_delivers_what_it_owes(roll, tmp_path):
+    (tmp_path / "orders.csv").write_text(f"{HEADER}A,1,10,10,10,2027-W01\n")
+    (tmp_path / "factory.toml").write_text(f"periods = 3\n{FACTORY}")
+    command("solve", "orders.csv", "--factory", "factory.toml", "--output", "plan.json")
+    roll("delivered,,A,1,9")
+    for output in ("plan.json", "plan.xlsx", "plan.html", "plan.zip"):
+        assert command("solve", "next.xlsx", "--output", output).returncode == 0
+    assert json.loads((tmp_path / "plan.json").read_text())["owed"][0]["deliveries"] == [{"period": 1, "quantity": 1}]

@@ -18,7 +18,7 @@ from fccpmm.core.orders import OrderBook
 from fccpmm.core.plan import Decision, Delivery, Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES, Product
-from fccpmm.core.text import cents, count, money
+from fccpmm.core.text import Money, cents, count
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Closing:
     rest: Plan  # of the old plan, in the new numbering. It keeps the rules if all went to plan.
 
     def sentence(self) -> str:
-        owed = self.problem.owed.total()
+        owed, money = self.problem.owed.total(), Money(self.problem.factory.currency)
         return (
             f"Closed {count(self.periods, 'period')}, with a planned profit of {money(self.profit)}. "
             f"The case now has {count(self.problem.horizon, 'period')}, from {self.problem.period_name(1)}"

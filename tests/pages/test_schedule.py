@@ -1,6 +1,8 @@
 import pytest
 
 from fccpmm.files.store import Store
+from fccpmm.ui.frame.page import PAGES
+from tests.files.test_format_2 import FORMAT_2
 
 HEADER = "retailer,period,low,likely,high,label\n"
 ORDERS = f"{HEADER}A,1,10,10,10,2027-W01\nA,2,8,8,8,2027-W02\nB,3,12,12,12,2027-W03\n"
@@ -83,3 +85,25 @@ def test_a_steadier_plan_is_priced_and_can_be_used(week, upload):
     week.click("Use this plan")
     week.sees("Against the last plan: no order flipped")
     assert (week.workspace.result.profit, week.workspace.result.status) == (178, "feasible")
+
+
+def test_dated_lines_join_the_weeks_that_are_left(week, upload):
+    week.view("Close the period")
+    week.click("Close 2027")
+    upload("Customer,Delivery date,Quantity\nA,2027-01-05,10\nA,2027-01-12,2\nA,2027-01-14,3\nB,2027-01-29,4\n")
+    week.click("Use these orders")
+    week.sees("Skipped 10 units dated in closed periods")
+    week.proves("54")
+    assert list(week.workspace.problem.labels.values()) == ["2027-W02", "2027-W03", "2027-W04"]
+
+
+@pytest.mark.slow
+def test_every_page_shows_a_case_with_products_and_owed_units(page):
+    page.upload("Upload orders", FORMAT_2 / "plan.xlsx")
+    page.settle()
+    problem = page.workspace.problem
+    for name in PAGES:
+        page.go(name)
+        assert (page.workspace.problem is problem, "return rate of P1" in page.text) == (True, True)
+    page.go("Plan")
+    assert b"return rate of P1" in page.download("Report for management")

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import streamlit as st
 
 from fccpmm.core.changes import reversed_decisions
-from fccpmm.core.text import count, money
+from fccpmm.core.text import count
 from fccpmm.hosts import NO_LOGIN, is_loopback
+from fccpmm.results.story import money_of
 from fccpmm.ui.frame import next_week, preview, sidebar, starter, status, uploads
 from fccpmm.ui.state.session import current_workspace, keep_draft
 from fccpmm.ui.state.workspace import Change, Workspace
@@ -48,6 +49,7 @@ def _effect(workspace: Workspace, change: Change) -> str:
     if change.before.problem.factory.closed_periods != workspace.problem.factory.closed_periods:
         return ""  # The two profits are for different periods.
     taken, dropped = reversed_decisions(before.best.plan, after.best.plan)
+    money = money_of(before.problem, after.problem).exact
     words = f" Profit went from {money(before.best.profit)} to {money(after.best.profit)}"
     words += "" if workspace.settled else " so far"
     if taken or dropped:

@@ -9,7 +9,7 @@ from fccpmm.files.case import problem_of
 from fccpmm.files.factory_tables import Row, filled
 from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE, placeholder_notice
 from fccpmm.ui.state.workspace import Workspace
-from fccpmm.ui.widgets.basics import editable_rows, lead, literal
+from fccpmm.ui.widgets.basics import editable_rows, lead, literal, submit
 
 COLUMNS = {
     "product": st.column_config.TextColumn("Product", disabled=True),
@@ -75,11 +75,12 @@ def draw(workspace: Workspace) -> None:
         "are. The Factory page has everything else, and a factory file can be uploaded at the left."
     )
     key = f"starter-capacity-{workspace.edition}"
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.number_input("Capacity (units a period)", 0, value=suggested_capacity(book), key=key, width=220)
-        st.button("Plan with these figures", type="primary", on_click=start)
-        st.button("Use the sample's factory", type="tertiary", on_click=_show_on, args=(None,))
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
     rows = editable_rows("starter", workspace.edition, suggested, COLUMNS, fixed=True)
+    with controls:
+        st.number_input("Capacity (units a period)", 0, value=suggested_capacity(book), key=key, width=220)
+        submit("Plan with these figures", start)
+        st.button("Use the sample's factory", type="tertiary", on_click=_show_on, args=(None,))
 
 
 def reminder(workspace: Workspace, page: str) -> None:

@@ -15,7 +15,7 @@ from fccpmm.ui.frame import uploads
 from fccpmm.ui.frame.preview import SCOPES
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import dead_ends
-from fccpmm.ui.widgets.basics import chart, data_table, download, editable_rows, lead, section
+from fccpmm.ui.widgets.basics import chart, data_table, download, editable_rows, lead, section, submit
 
 COLUMNS = {
     "retailer": st.column_config.TextColumn("Retailer"),
@@ -79,7 +79,7 @@ def _editor(workspace: Workspace) -> None:
             workspace.change(words, replace(problem, book=book, factory=factory))
 
     with st.container(horizontal=True):
-        st.button("Apply the edits", type="primary", on_click=apply)
+        submit("Apply the edits", apply)
         download("Orders (CSV)", "orders.csv", lambda: orders_csv(problem.book))
 
 

@@ -91,6 +91,13 @@ def download(label: str, name: str, make: Callable[[], bytes | str]) -> None:
     st.download_button(label, contents, file_name=name, on_click="ignore", icon=":material/download:")
 
 
+def submit(label: str, act: Callable[[], None]) -> None:
+    """The button for editors drawn before it. A callback would miss an edit that arrives together with the click."""
+    if st.button(label, type="primary"):
+        act()
+        st.rerun()
+
+
 def editable_rows(
     name: str,
     edition: int,

@@ -6,7 +6,7 @@ import streamlit as st
 
 from fccpmm.core.errors import InputError
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count, money, percent
+from fccpmm.core.text import Money, count, percent
 from fccpmm.files.case import problem_of
 from fccpmm.files.factory_tables import filled, from_tables, to_tables
 from fccpmm.files.factory_toml import factory_toml
@@ -77,7 +77,7 @@ def _summary(problem: Problem) -> str:
     if len(problem.products) > 1:
         materials = f" and {count(len(factory.materials), 'material')}" * bool(factory.materials)
         return f"{len(problem.products):,} products share {machines}{materials}."
-    [product] = problem.products.values()
+    [product], money = problem.products.values(), Money(factory.currency).exact
     price = "Each order has its own price" if product.price is None else f"Each unit sells for {money(product.price)}"
     verb = "sets" if len(factory.machines) == 1 else "set"
     pace = f"{machines} {verb} the pace" if factory.machines else "capacity is unlimited"

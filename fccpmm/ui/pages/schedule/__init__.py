@@ -21,4 +21,6 @@ def body(workspace: Workspace) -> None:
     with st.container():
         if warning := horizon_warning(workspace.problem):
             st.warning(literal(warning))
+    if st.session_state.pop("just_closed", False):  # Or a second click would close the next period too.
+        st.session_state["schedule-view"] = next(iter(VIEWS))
     tabbed(workspace, "schedule", VIEWS)

@@ -17,7 +17,7 @@ from fccpmm.files.store import LONGEST_NAME, Store
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.state.workspace import Workspace
-from fccpmm.ui.widgets.basics import editable_rows, lead, literal, section
+from fccpmm.ui.widgets.basics import editable_rows, lead, literal, section, submit
 from fccpmm.ui.widgets.long_work import current_plan
 
 FROM = ", from "  # in a title, before the first open period
@@ -64,7 +64,7 @@ def _close(workspace: Workspace, result: Result, differences: Iterator[tuple[str
         shared_planner("sliders").memory.keep(Result(closing.problem, rest), None)
     words = f"{closing.sentence()} The case as it stood is saved as “{saved.name}”. Now upload the next orders."
     workspace.change(words, closing.problem, title=title + FROM + closing.problem.period_name(1), own_factory=True)
-    st.session_state["schedule-view"] = "This period"
+    st.session_state.just_closed = True
 
 
 def view(workspace: Workspace) -> None:
@@ -104,4 +104,4 @@ def view(workspace: Workspace) -> None:
         key = f"confirm-{workspace.edition}"
         words = "Pins the accepted orders of this many of the next periods, so that no later plan declines them."
         st.number_input("Periods to confirm", 0, problem.horizon - 1, 0, key=key, help=words, width=190)
-        st.button(literal(f"Close {problem.period_name(1)}"), type="primary", on_click=close, key="close-period")
+        submit(literal(f"Close {problem.period_name(1)}"), close)

@@ -11,7 +11,7 @@ from fccpmm.core.text import count, listing
 from fccpmm.exports.lists import confirmation_for, confirmation_name, lists_zip
 from fccpmm.exports.table_rows import table_csv
 from fccpmm.results.result import Result
-from fccpmm.results.schedule import buying_rows, production_rows
+from fccpmm.results.schedule import production_rows
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import data_table, download, lead, section
 from fccpmm.ui.widgets.long_work import current_plan
@@ -59,7 +59,11 @@ def view(workspace: Workspace) -> None:
     with left:
         work = [(name, *units) for name, period, _, *units in production_rows(problem, plan) if period == 1]
         _list(problem, "Make", ["Product", *map(str.capitalize, WORK)], work)
-        bought = [(name, units, arrival) for name, t, _, units, _, arrival in buying_rows(problem, plan) if t == 1]
+        bought = [
+            (name, units, problem.period_name(1 + problem.materials[name].lead_time))
+            for name, t, units in plan.purchases
+            if t == 1 and units
+        ]
         _list(problem, "Buy", ["Material", "Units", "Arrives in"], bought)
     with right:
         shipments = [
