@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fccpmm.calendar.labels import calendars_of
 from fccpmm.core.orders import OrderBook
-from fccpmm.files.orders import ReadOptions, read_book
+from fccpmm.files.orders import Found, OrderFiles, ReadingError, ReadOptions, read_book
 from fccpmm.files.sheets import read_sheets
 from fccpmm.files.source import Source
 
@@ -15,10 +15,19 @@ def book_left_in(workbook: Source) -> OrderBook:
     return OrderBook(()) if len(read_sheets(workbook).get("Orders", [])) == 1 else read_book([workbook]).book
 
 
-def read_next_book(book: OrderBook, sources: Sequence[Source], options: ReadOptions) -> OrderBook:
+def on_calendar(book: OrderBook, options: ReadOptions, found: Found) -> ReadOptions:
     """Dates go into the book's own periods, whatever their spacing in the files suggests."""
-    reading, calendars = read_book(sources, options), calendars_of(book.labels)
-    if not reading.found.dated or len(calendars) != 1:
-        return reading.book
+    calendars = calendars_of(book.labels)
+    if not found.dated or len(calendars) != 1:
+        return options
     unit, origin = calendars[0].unit, calendars[0].origin
-    return read_book(sources, replace(options, bucket=None if unit == "quarter" else unit, start=origin)).book
+    return replace(options, bucket=None if unit == "quarter" else unit, start=origin)
+
+
+def read_next_book(book: OrderBook, sources: Sequence[Source], options: ReadOptions) -> OrderBook:
+    files = OrderFiles(sources)
+    try:
+        found = read_book(files, options).found
+    except ReadingError as error:  # It may be asking for the very bucket that the book settles.
+        found = error.found
+    return read_book(files, on_calendar(book, options, found)).book

@@ -92,7 +92,7 @@ def test_dated_lines_join_the_weeks_that_are_left(week, upload):
     week.click("Close 2027")
     upload("Customer,Delivery date,Quantity\nA,2027-01-05,10\nA,2027-01-12,2\nA,2027-01-14,3\nB,2027-01-29,4\n")
     week.click("Use these orders")
-    week.sees("Skipped 10 units dated in closed periods")
+    week.sees("Left out 10 units")
     week.proves("54")
     assert list(week.workspace.problem.labels.values()) == ["2027-W02", "2027-W03", "2027-W04"]
 

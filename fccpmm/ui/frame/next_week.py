@@ -12,8 +12,7 @@ from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count
 from fccpmm.files.case import problem_of
-from fccpmm.files.next_files import read_next_book
-from fccpmm.files.orders import Reading
+from fccpmm.files.next_files import on_calendar, read_next_book
 from fccpmm.files.orders.questions import without_flags
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import Workspace
@@ -29,8 +28,12 @@ class _Waiting(NamedTuple):
     news: str
 
 
-def _units(book: OrderBook) -> int:
-    return sum(order.demand.likely for order in book.orders)
+def fitted(workspace: Workspace, upload: Upload) -> Upload:
+    """With its dates in the case's own periods, if some of those are closed."""
+    problem = workspace.problem
+    if not problem.factory.closed_periods or upload.carried.factory or workspace.waiting_factory:
+        return upload
+    return replace(upload, options=on_calendar(problem.book, upload.options, upload.reading.found))
 
 
 def _joined(workspace: Workspace, upload: Upload, book: OrderBook) -> Joined | None:
@@ -38,10 +41,7 @@ def _joined(workspace: Workspace, upload: Upload, book: OrderBook) -> Joined | N
     if problem.factory.closed_periods:
         update = read_next_book(problem.book, upload.files.sources, upload.options)
         update = replace(update, notices=tuple(map(without_flags, update.notices)))
-        joined = with_next_orders(problem, update, whole=upload.joining is None)
-        if isinstance(upload.reading, Reading) and (skipped := _units(upload.reading.book) - _units(update)) > 0:
-            joined.notices.append(f"Skipped {count(skipped, 'unit')} dated in closed periods.")
-        return joined
+        return with_next_orders(problem, update, whole=upload.joining is None)
     if not problem.book.pins or not (upload.joining or workspace.case.own_factory or problem.sample_factory):
         return None  # A sample's pins have nothing to do with the planner's orders.
     book, warnings = with_pins_kept(problem, book)
@@ -58,7 +58,7 @@ def _apply(workspace: Workspace, waiting: _Waiting) -> None:
 
 def takes(workspace: Workspace, upload: Upload, book: OrderBook, news: str) -> bool:
     """Deals with an accepted upload, if it goes on from a case with closed periods or pins."""
-    if upload.carried.factory and upload.carried.factory.closed_periods and len(upload.sources) > 1:
+    if upload.carried.factory and upload.carried.factory.closed_periods and len(upload.files.sources) > 1:
         raise InputError("Upload the workbook with closed periods by itself. The new order files can then join it.")
     if upload.carried.factory or workspace.waiting_factory or not (joined := _joined(workspace, upload, book)):
         return False

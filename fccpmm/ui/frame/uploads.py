@@ -14,6 +14,7 @@ from fccpmm.core.text import count
 from fccpmm.files.case import factory_from, problem_of
 from fccpmm.files.orders import Reading, ReadingError
 from fccpmm.files.orders.questions import without_flags
+from fccpmm.files.sheets import is_workbook
 from fccpmm.files.source import Source
 from fccpmm.ui.frame import next_week
 from fccpmm.ui.state.upload import Upload
@@ -32,7 +33,8 @@ def factory_for(workspace: Workspace, upload: Upload) -> Factory | None:
 
 
 def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
-    return factory is not None and factory.with_horizon(book.last_period) != factory
+    """Where periods are closed, the horizon is settled once the orders have joined the case."""
+    return factory is not None and not factory.closed_periods and factory.with_horizon(book.last_period) != factory
 
 
 def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
@@ -100,7 +102,7 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
     def receive(sources: list[Source]) -> None:
         workspace.upload = None
         with st.spinner("Reading the orders…"):
-            upload = Upload.opened(sources, workspace.problem.book if joining else None)
+            upload = next_week.fitted(workspace, Upload.opened(sources, workspace.problem.book if joining else None))
         if isinstance(reading := upload.reading, ReadingError):
             if not reading.needs_choice:
                 raise InputError(*map(without_flags, reading.faults))
@@ -123,6 +125,8 @@ def use_factory(workspace: Workspace, factory: Factory, words: str) -> None:
 def factory_uploader(workspace: Workspace) -> None:
     def receive(sources: list[Source]) -> None:
         factory, notices = factory_from(sources[0])
+        if is_workbook(sources[0]) and factory.closed_periods not in (None, workspace.problem.factory.closed_periods):
+            raise InputError(f"{sources[0].name} has closed periods, so it needs its own orders. Use Upload orders.")
         if too_short_for(workspace.problem.book, factory):
             workspace.waiting_factory = WaitingFactory(factory, notices)  # Its orders are probably the next upload.
         else:
