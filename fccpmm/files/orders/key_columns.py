@@ -10,7 +10,7 @@ from fccpmm.files.orders.log import question
 from fccpmm.files.orders.meanings import says, topic_of
 from fccpmm.files.orders.names import product_key
 from fccpmm.files.orders.options import ReadOptions
-from fccpmm.files.orders.periods import parse_when
+from fccpmm.files.orders.periods import any_when, parse_when
 from fccpmm.files.orders.questions import Choice, column_choice
 from fccpmm.files.orders.roles import Roles
 from fccpmm.files.orders.sample import determines, mostly
@@ -87,12 +87,13 @@ def _numbers_lines(roles: Roles, column: int) -> bool:
     sample = roles.sample
     numbers, rivals = sample.numbers(column), [at for at in roles.candidates("product") if at != column]
     given = [number for number in numbers if number is not None]
-    if not given or max(given) > LARGEST_LINE_NUMBER or "item" not in header_words(roles.names[column]).split():
+    is_item = "item" in header_words(roles.names[column]).split()
+    if not given or max(given) > LARGEST_LINE_NUMBER or not (is_item or rivals):
         return False
-    if rivals and not determines(numbers, sample.texts(rivals[0])):
+    if is_item and rivals and not determines(numbers, sample.texts(rivals[0])):
         return True
     if (document := sample.document_column(roles.spare())) is None:
-        return bool(rivals) and given == list(range(1, len(given) + 1))
+        return is_item and bool(rivals) and given == list(range(1, len(given) + 1))
     runs = defaultdict(list)
     for name, number in list(zip(sample.texts(document), numbers, strict=True))[: len(sample.rows) // 2 + 100]:
         if number is not None:
@@ -100,6 +101,13 @@ def _numbers_lines(roles: Roles, column: int) -> bool:
     if (first := min(given)) not in (1, 10) or (len(runs) < 2 and not rivals):
         return False
     return mostly(run[0] == first and all(0 <= b - a <= first for a, b in pairwise(run)) for run in runs.values())
+
+
+def find_dates(roles: Roles) -> None:
+    """Where no header names the period: the only column of dates, or the only one of due dates."""
+    dates = [at for at in roles.spare() if roles.sample.days(at) and not any_when(roles.names[at])]
+    if len(dates := [at for at in dates if _is_due(roles.names[at])] or dates) == 1:
+        roles.give("period", dates[0])
 
 
 def weigh_periods(roles: Roles, options: ReadOptions) -> None:

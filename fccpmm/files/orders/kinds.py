@@ -18,11 +18,15 @@ def settle_kinds(body: Body) -> None:
     for column in columns:
         _leave_out_cancelled(body, column)
     for column in columns:
-        topic, texts = topic_of(body.layout.headers[column]), body.texts(column)
+        topic, texts = body.sample.topic(column), body.texts(column)
         values = body.values(texts)
-        if column in body.all_kept or topic in ("cancelled", "note", "goods") or len(values) > MOST_KINDS:
+        if (
+            column in body.all_kept
+            or topic in ("cancelled", "note", "goods")
+            or (len(values) > MOST_KINDS and topic != "closed")
+        ):
             continue
-        if topic == "unit" or (not topic and all(map(meanings.is_unit, values))):
+        if topic == "unit" or (topic in (None, "type") and meanings.are_units(values)):
             _settle_units(body, column, texts)
         else:
             _settle_standings(body, column, texts, values)
@@ -68,7 +72,7 @@ def _leave_out_cancelled(body: Body, column: int) -> None:
 
 def _settle_standings(body: Body, column: int, texts: list[str], values: list[str]) -> None:
     header = body.layout.headers[column]
-    topic = topic_of(header)
+    topic = body.sample.topic(column)
     standings: dict[str, Standing | None] = {value: standing_of(value) for value in values}
     if topic == "closed":
         standings = {value: "open" if meanings.is_no(value) else standing_of(value) or "closed" for value in values}
@@ -78,7 +82,7 @@ def _settle_standings(body: Body, column: int, texts: list[str], values: list[st
     is_status = topic in ("status", "closed", "open") or (
         topic != "type" and "closed" in known and len(known) == len(values)
     )
-    suspect = topic == "type" or (not topic and len(known) * 2 >= len(values))
+    suspect = topic == "type" or len(known) * 2 >= len(values) + bool(topic)
     if not is_status and not (suspect and {"no order", "closed"} & set(known)):
         return
     # Lines that only take away, as credits do, are netted whatever they are called.
@@ -86,7 +90,7 @@ def _settle_standings(body: Body, column: int, texts: list[str], values: list[st
     kinds = {standings[value] for value in values if units[value] > 0 and (value or "closed" in known)}
     if kinds == {"closed"}:
         body.log.notices.append(f"{body.table.name}: by {quoted(header)} every line is closed, so this is history.")
-    elif kinds == {"open", "closed"}:
+    elif "closed" in kinds and kinds <= {"open", "closed", *(["planned"] if is_status else [])}:
         closed = [value for value in values if standings[value] == "closed"]
         offer_values(body, column, values, closed)
         why = f"already closed, with {listing(map(quoted, closed), 3)} in {quoted(header)}"

@@ -18,6 +18,7 @@ from fccpmm.files.orders.columns import (
 )
 from fccpmm.files.orders.found import Glimpse
 from fccpmm.files.orders.grids import find_grid, grid_names
+from fccpmm.files.orders.key_columns import find_dates
 from fccpmm.files.orders.log import Log, asking
 from fccpmm.files.orders.long_table import ask_for_missing, long_layout, weigh_values
 from fccpmm.files.orders.options import ROLES, ReadOptions
@@ -63,7 +64,7 @@ def find_layout(table: Table, options: ReadOptions, log: Log, *, by_headers_alon
         if grid:
             return grid
         if "period" not in roles.found and "period" not in options.columns and not by_headers_alone:
-            _take_the_only_dates(roles)
+            find_dates(roles)
         if missing := missing_roles(roles.found):
             may_be_grid = bool(find_grid(table, replace(options, grid="products")))
             raise ask_for_missing(roles, missing, table.place(header.rows[0]), may_be_grid=may_be_grid)
@@ -87,12 +88,6 @@ def _check_chosen(table: Table, names: list[str], chosen: Mapping[str, str]) -> 
     absent = {role: name for role, name in chosen.items() if name and name_key(" ".join(name.split())) not in known}
     if absent:
         raise asking(*(Question(table.name, f"there is no column {quoted(name)}. {offer}") for name in absent.values()))
-
-
-def _take_the_only_dates(roles: Roles) -> None:
-    dates = [column for column in roles.spare() if roles.sample.days(column)]
-    if len(dates) == 1 and not any_when(roles.names[dates[0]]):
-        roles.give("period", dates[0])
 
 
 def header_names(table: Table) -> set[str]:

@@ -19,9 +19,9 @@ def _any_of(words: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{'|'.join(parts)})\b")
 
 
-_CANCELLED = _any_of("""cancell?ed, ^cancel$, ^canc$, cxl, voided, void, deleted, storniert, storno, abgesagt, geloscht,
-    annulee?s?, anulad[oa], cancelad[oa], annullat[oa], geannuleerd, vervallen, anulowan[aey], makulerad,
-    annuller[ae][dt], kansellert, peruttu, zrusen[oa], iptal, отмен\\w*, 已?取消, キャンセル""")
+_CANCELLED = _any_of("""cancell?ed, ^cancel$, ^canc$, cxl, voided, void, withdrawn, deleted, storniert, storno,
+    abgesagt, geloscht, annulee?s?, anulad[oa], cancelad[oa], annullat[oa], geannuleerd, vervallen, anulowan[aey],
+    makulerad, annuller[ae][dt], kansellert, peruttu, zrusen[oa], iptal, отмен\\w*, 已?取消, キャンセル""")
 _CLOSED = _any_of("""closed, completed?, shipped, delivered, fulfill?ed, invoiced, billed, done, finished,
     d[ei]spatched, archived, erledigt, (?:ab)?geschlossen, (?:aus)?geliefert, fakturiert, livree?s?, soldee?, cloturee?,
     expediee?, facturee?, terminee?, cerrad[oa], entregad[oa], servido, facturad[oa], chius[oa], evas[oa],
@@ -52,7 +52,9 @@ _QUALIFIED = """payment, financial, credit, tax, vat, customer, client, account,
 # The first that fits.
 _TOPICS: dict[Topic, re.Pattern[str]] = {
     "cancelled": re.compile(_CANCELLED.pattern + r"|\b(?:cancel\w* reason|deletion|rejection|absagegrund)\b"),
-    "closed": re.compile(rf"^(?:is |fully |completely |line |order |delivery )*{_CLOSED.pattern}(?: flag)?$"),
+    "closed": re.compile(
+        rf"^(?:is |fully |completely |line |order |delivery )*{_CLOSED.pattern}(?: flag| date| at| on)?$"
+    ),
     "open": re.compile(r"^(?:is )?(?:open|active|offen|aktiv)(?: line| order| flag)?$"),
     "harmless": re.compile(
         rf"{_any_of(_QUALIFIED).pattern}.*\b(?:status|type|unit|uom)\b|^decision$|(?:item|product) (?:type|status)"
@@ -66,12 +68,13 @@ _TOPICS: dict[Topic, re.Pattern[str]] = {
         version, revision, snapshot, as of"""),
     "document": re.compile(rf"^(?:(?:{_NUMBER}) )*(?:{_any_of(_DOCUMENT).pattern} ?)+(?:(?:{_NUMBER})\b ?)*$"),
     "goods": _any_of("""desc, descr\\w*, {bezeichnung, {beschreibung, kurztext, designation, libelle, {omschrijving,
-        goods, products?, items?, articles?, {artikel}, materials?, sku, brand, category, family"""),
+        goods, products?, items?, articles?, {artikel}, materials?, sku, parts?, title, model, style, brand, category,
+        family"""),
     "note": _any_of(
         "comments?, notes?, remarks?, memo, info, text, message, tags?, bemerkung\\w*, kommentar, observa\\w*"
     ),
 }
-_HARMLESS = _any_of(f"""{_DOCUMENT}, lines?, pos, position, row, index, unnamed, batch, lot, serial, tracking, contract,
+_HARMLESS = _any_of(f"""{_DOCUMENT}, percent, probability, unnamed, batch, lot, serial, tracking, contract,
     project, job, record id, uuid, guid, ticket, responsible, author, urgent, promo\\w*, campaign, season, event,
     segment, confidence, deliver, delivery, shipment, country, region, state, province, county, city, town, zip,
     post\\w*, address\\w*, street, site, location, place, warehouse, whse?, depot, dc, plant, dock, gate, destination,
@@ -85,11 +88,14 @@ _HARMLESS = _any_of(f"""{_DOCUMENT}, lines?, pos, position, row, index, unnamed,
     {{price}}, {{preis}}, prix, precio, cost, amount, value, total, tax\\w*, vat, discount, margin, profit, revenue,
     weight, {{gewicht}}, volume, lead time, days?, weekday, weeks?, months?, years?, quarter, qtr, time, date""")
 
-_EACH = _any_of(
-    "ea, each, pcs?, pce, pieces?, units?, un, und, uds?, u, st, stk, stuck, stuks?, pz, nos?, szt, unites?"
-)
-_PACKS = _any_of("""cases?, cs, box\\w*, bx, cartons?, ctn, pallets?, pal, plt, packs?, pk, dozens?, dz, bags?, rolls?,
-    kg, lbs?, tons?, karton, kar, palette, colis, cajas?, doos""")
+# With the years that systems write for a date that never came.
+_NO = _any_of("^(?:no|n|false|f|nein|non|nee|falsch|null|none|nan|n a)$, ^not, 0001, 1753, 1899, 1900, 9999")
+_NUMBERING = _any_of("lines?, pos, position, row, index")
+
+_EACH = _any_of("""ea, each, singles?, pcs?, pce, pieces?, units?, un, und, uds?, u, st, stk, stuck, stuks?, pz, nos?,
+    szt, unites?""")
+PACKS = _any_of("""cases?, cs, box\\w*, bx, cartons?, crates?, ctn, pallets?, pal, plt, packs?, pk, dozens?, dz, bags?,
+    rolls?, kg, lbs?, tons?, karton, kar, palette, colis, cajas?, doos""")
 _PLACE_OR_PERSON = re.compile(
     r"@|^[A-Z]\. ?[A-Z][a-z]|^[A-Z][a-z]+, [A-Z]|^(?:Mrs?|Ms|Dr)\b|"
     r"\b(?i:warehouse|depot|dc|dock|plant|store|branch|street|road|north|south|east|west|lager|werk)\b"
@@ -106,6 +112,8 @@ PERHAPS_OPEN = _any_of("back ?order\\w*, backlog, balance, pending, due, left, t
 DELIVERED = re.compile(rf"{_CLOSED.pattern}|{_CANCELLED.pattern}|\b(?:\w*geliefert\w*|liefermenge|received|servida)\b")
 WEIGHT = _any_of("kgs?, lbs?, tons?, tonnes?, weight, m3")
 SCALED = _any_of("000s?, x ?1 ?000, thousands?, millions?, tsd, tausend, milliers, miles")
+RUNNING = _any_of("cum, cumul\\w*, kumul\\w*, running, ytd")
+SET_ASIDE = _any_of("confirm\\w*, allocated, reserved, committed, available, picked, packed, min\\w*, bestatigt\\w*")
 TIME_OR_STOCK = _any_of("days?, weeks?, months?, hours?, tage, stock, hand, inventory, {bestand")
 BASE_QUANTITY = _any_of("base, basis\\w*, stock\\w*, inventory, primary, eaches")
 DUE_DATE = _any_of("""deliver, delivery, deliv, dlv, due, request\\w*, req, required, need\\w*, want\\w*, promise\\w*,
@@ -119,11 +127,12 @@ OTHER_DATE = _any_of("""pay\\w*, paid, invoice\\w*, bill\\w*, modified, updated?
 
 
 @lru_cache(maxsize=4096)
-def topic_of(header: str) -> Topic | None:
-    """None for a header that says nothing known."""
+def topic_of(header: str, *, over_words: bool = False) -> Topic | None:
+    """None for a header that says nothing known. 'Line' is harmless over numbers, but not over words."""
     words = header_words(header)
     topics = (topic for topic, pattern in _TOPICS.items() if pattern.search(words))
-    return next(topics, "harmless" if _HARMLESS.search(words) else None)
+    harmless = _HARMLESS.search(words) or (_NUMBERING.search(words) and not over_words)
+    return next(topics, "harmless" if harmless else None)
 
 
 def says(pattern: re.Pattern[str], header: str) -> bool:
@@ -150,7 +159,8 @@ def only_says_cancelled(value: str) -> bool:
 
 def is_no(value: str) -> bool:
     """Whether a flag is off. A date or a reason in its place means that it is on."""
-    return words_in(value).strip("0 ") in ("", "no", "n", "false", "f", "nein", "non", "nee", "falsch", "null", "none")
+    words = words_in(value)
+    return not words.strip("0 ") or bool(_NO.search(words))
 
 
 def is_grade(value: str) -> bool:
@@ -163,8 +173,9 @@ def unit_key(value: str) -> str:
     return "" if _EACH.fullmatch(words) else words
 
 
-def is_unit(value: str) -> bool:
-    return not unit_key(value) or bool(_PACKS.search(words_in(value)))
+def are_units(values: list[str]) -> bool:
+    packs = sum(bool(PACKS.search(words_in(value))) for value in values)
+    return packs > 0 and (packs + sum(not unit_key(value) for value in values)) * 3 > len(values) * 2
 
 
 def is_place_or_person(value: str) -> bool:

@@ -37,10 +37,7 @@ def weigh_quantities(roles: Roles) -> None:
     if not roles.is_tied("quantity"):
         if _is_vague(roles.name("quantity")):
             _rule_out_money(roles)
-        if says(meanings.SCALED, header := roles.name("quantity")):
-            words = f"{quoted(header)} seems to count in thousands or more. Multiply it out in the file first."
-            as_written = column_choice("quantity", header, "take the figures as single units")
-            raise question(roles.place, words, as_written, column=header)
+        _rule_out_other_counts(roles)
         _settle_open(roles)
         _settle_packs(roles)
 
@@ -73,7 +70,7 @@ def _is_money(roles: Roles, column: int) -> bool:
     if says(meanings.COUNTED, header):
         return False
     priced = any(is_unit_price(roles.names[price]) for _, price in _factors(roles, column))
-    return priced or (_may_be_money(header) and sample.has_cents(column))
+    return priced or (sample.has_cents(column) and (_may_be_money(header) or header_words(header) == "orders"))
 
 
 def _factors(roles: Roles, column: int) -> Iterator[tuple[int, int]]:
@@ -122,6 +119,15 @@ def _money_question(roles: Roles, column: int, doubt: str) -> Exception:
     return question(roles.place, words, *others, itself, column=header)
 
 
+def _rule_out_other_counts(roles: Roles) -> None:
+    header = roles.name("quantity")
+    for pattern, doubt in ((meanings.SCALED, "count in thousands or more"), (meanings.RUNNING, "be a running total")):
+        if says(pattern, header):
+            words = f"{quoted(header)} seems to {doubt}. If so, put each line's own units in the file first."
+            as_written = column_choice("quantity", header, "take the figures as they are")
+            raise question(roles.place, words, as_written, column=header)
+
+
 def _settle_open(roles: Roles) -> None:
     """Beside the ordered quantity there may be the part that is still open, or the part that was delivered."""
     ordered, names = roles.best("quantity"), roles.names
@@ -155,16 +161,18 @@ def _is_something_else(header: str) -> bool:
 def _is_part(roles: Roles, ordered: int, column: int) -> bool:
     header = roles.names[column]
     named = any(says(each, header) for each in (meanings.DELIVERED, meanings.PERHAPS_OPEN, meanings.OPEN_QUANTITY))
-    if not named and (topic_of(header) or column in roles.candidates() or roles.sample.has_cents(column)):
+    known = any(says(each, header) for each in (meanings.SET_ASIDE, meanings.PACKS, meanings.BASE_QUANTITY))
+    other_role = column in roles.candidates() and not says(meanings.COUNTED, header)
+    if not named and (known or other_role or topic_of(header) or roles.sample.has_cents(column)):
         return False
     pairs = roles.sample.pairs(ordered, column)
     if not any(part for _, part in pairs) or all(part == whole for whole, part in pairs):
         return False
     if named:
         return mostly(part <= whole for whole, part in pairs)
-    # Under an unknown header, the sign is a figure that never passes the quantity and often equals it.
-    equal = sum(1 < part == whole for whole, part in pairs)
-    return all(0 <= part <= whole for whole, part in pairs) and equal * 10 >= len(pairs)
+    # Under an unknown header, the sign is a figure that varies, never passes the quantity, and is a fair share of it.
+    wholes, parts = zip(*pairs, strict=True)
+    return all(0 <= part <= whole for whole, part in pairs) and len(set(parts)) > 1 and sum(parts) * 6 > sum(wholes)
 
 
 def _part_question(roles: Roles, ordered: int, column: int) -> Exception:

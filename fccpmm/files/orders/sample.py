@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from fccpmm.calendar.dates import DATE_ORDERS, DateOrder, parse_moment
 from fccpmm.files.orders.log import Log
-from fccpmm.files.orders.meanings import topic_of
+from fccpmm.files.orders.meanings import Topic, topic_of
 from fccpmm.files.orders.periods import any_when
 from fccpmm.files.orders.quantities import BLANKS, Amount, read_quantities, without_currency
 from fccpmm.files.orders.tables import Cell, Table, is_empty, text_of
@@ -98,6 +98,9 @@ class Sample:
 
     def holds_words(self, column: int) -> bool:
         return not (self.numbers(column) or self.days(column))
+
+    def topic(self, column: int) -> Topic | None:
+        return topic_of(self.headers[column], over_words=self.holds_words(column))
 
     def counts_rows(self, column: int) -> bool:
         numbers = self.numbers(column)[:FIRST_ROWS]

@@ -62,6 +62,12 @@ def _lacks_products(body: Body, options: ReadOptions) -> bool:
     return "product" not in body.keys and body.layout.across != "product" and not options.pools_products
 
 
+def _are_kinds(texts: list[str]) -> bool:
+    """'Forecast' and 'Firm orders' are kinds of row under any header."""
+    standings = [standing_of(text) for text in set(texts)]
+    return all(standings) and bool({"planned", "no order"} & set(standings))
+
+
 def _holds_years(body: Body, column: int) -> bool:
     """Beside periods that have none."""
     period = body.layout.columns.get("period")
@@ -72,7 +78,9 @@ def _holds_years(body: Body, column: int) -> bool:
 def _may_matter(body: Body, column: int, options: ReadOptions) -> bool:
     """By its header. A document number, a place or a person does not."""
     header = body.layout.headers[column]
-    topic, role = topic_of(header), role_of(header)
+    topic, role = body.sample.topic(column), role_of(header)
+    if topic == "harmless" and _are_kinds(body.sample.filled(column)):
+        return True
     if topic in ("type", "status") or _holds_years(body, column):
         return True
     if header_words(header) in ("ref", "reference", "referencia"):  # an order's, or a product's
@@ -88,7 +96,7 @@ def _may_matter(body: Body, column: int, options: ReadOptions) -> bool:
 def _sorts_rows(body: Body, column: int, texts: list[str], values: list[str], options: ReadOptions) -> bool:
     """By its values: a few repeated words, or something like a product."""
     header = body.layout.headers[column]
-    topic, some = topic_of(header), values[:200]
+    topic, some = body.sample.topic(column), values[:200]
     if topic in ("type", "status") or role_of(header) == "product" or _holds_years(body, column):
         return not (body.sample.numbers(column) and role_of(header) == "product" and max(map(len, some)) < 4)
     pooled = options.pools_products or (not topic and options.columns.get("retailer") == "")
