@@ -19,6 +19,8 @@ from fccpmm.analysis.trades import attitudes
 from fccpmm.core.orders import OrderKey
 from fccpmm.files.samples import OPENING, sample
 from fccpmm.results.result import Result
+from fccpmm.solver.planner import Planner, shared_planner
+from fccpmm.solver.workers.memory import Memory
 
 PAGE_LIMIT = 60  # the dashboard's time limit
 GIVEN_UP = 35  # seconds after which release 1's way is stopped, to keep the run short
@@ -78,10 +80,11 @@ VIEWS = (
 
 def _as_on_the_page(base: Result) -> Inquiry:
     """Warm workers, with nothing remembered but the plan on show."""
-    inquiry = cold(PAGE_LIMIT)
+    planner = Planner(shared_planner().pool, Memory(), repeatable=False)
+    inquiry = replace(cold(PAGE_LIMIT), planner=planner, tolerance=TOLERANCE)
     inquiry.planner.memory.keep(base, inquiry.effort)
     time.sleep(0.5)  # for the last view's searches to wind down
-    return replace(inquiry, tolerance=TOLERANCE)
+    return inquiry
 
 
 @contextmanager

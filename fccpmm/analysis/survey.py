@@ -67,14 +67,14 @@ class _Survey(Generic[Key]):
             self._memory.keep(better, None)
 
     def take_up_new_points(self) -> None:
-        while not self._inquiry.stop.is_set():
+        while True:
             points = self._points(self._answers)
             self._wanted, new = list(points), [key for key in points if key not in self._problems]
             if not new:
                 return
             for key in new:
                 self._problems[key] = points[key]
-                if known := self._memory.known(points[key]):
+                if not self._inquiry.stop.is_set() and (known := self._memory.known(points[key])):
                     self._answers[key] = known
                     if self._memory.answer(
                         known.problem, self._inquiry.effort.changed(time_limit=self._length(key, 0))

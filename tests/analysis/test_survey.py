@@ -100,3 +100,9 @@ def test_the_best_trade_keeps_todays_service():
     assert "α from 0.6, on demand" in verdict(low)
     assert high.best_at_current_service.result is results[8]  # Both meet 100%, to the nearest percent.
     assert low.bad_cases()[0] == pytest.approx(10 * (40 + (0.05 * 90 * 60) ** 0.5) - 2 * 106, rel=0.02)
+
+
+def test_a_survey_stopped_before_it_began_claims_nothing(inquiry):
+    inquiry.stop.set()
+    (found,), asked = surveyed({0.1: 0, 0.5: 0}, inquiry)
+    assert (found.total, found.searched, found.proven, asked) == (2, 0, 0, [])
