@@ -28,7 +28,7 @@ def file_of(week, draw):
 
 
 def planned(problem):
-    result = fccpmm.solve(problem.book, problem.factory, gap=10, time_limit=600)
+    result = fccpmm.solve(problem.book, problem.factory, gap=10)
     if result.best:
         return result, False
     assert (result.status, bool(result.causes), bool(result.repairs)) == ("infeasible", True, True)
@@ -73,7 +73,11 @@ def test_every_unit_and_every_confirmation_is_accounted_for():
         for name, product in left.products.items():
             was = problem.products[name]
             assert product.opening_stock["product"] == counted[name][1]
-            assert sum(product.expected) == sum(was.expected[1:]) + int(was.return_rate * delivered[name])
+            now, back = plan.activity[name, 1], int(was.return_rate * delivered[name])
+            at_once = back * (was.lifespan == 1)
+            held = was.opening_stock["returned"] + was.expected_returns(1) + at_once
+            assert product.opening_stock["returned"] == max(0, held - now.reprocessed - now.dismantled - now.disposed)
+            assert sum(product.expected) == sum(was.expected[1:]) + back - at_once
         for now in (now for now in material_ledger(problem, plan) if now.period == 1):
             was, material = problem.materials[now.material], left.materials[now.material]
             assert material.opening_stock == (0 if week == FIRE else now.stock)

@@ -17,11 +17,11 @@ MOST_CELLS = 3_000  # Beyond this, one name is shown at a time.
 STYLE = """<style>
 .grid { overflow-x: auto; }
 .grid table.plain { font-size: 0.9rem; white-space: nowrap; }
-.grid table.plain :is(td, thead th + th) { text-align: right; }
+.grid table.plain td { text-align: right; }
 .grid table.plain :is(td, th) { padding: 0.2rem 0.4rem; }
 .grid tr > :first-child { position: sticky; left: 0; width: 10rem; backdrop-filter: blur(40px); }
 .grid tbody th { font-weight: 400; }
-.grid tr.name th { font-weight: 700; padding-top: 0.9rem !important; }
+.grid tr.name th { font-weight: 700; white-space: normal; padding-top: 0.9rem !important; }
 .grid .alert { background: #E69F0040; font-weight: 700; }
 .grid .none { opacity: 0.4; }
 </style>"""
