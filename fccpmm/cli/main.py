@@ -4,6 +4,7 @@ import io
 import json
 import sys
 import time
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -207,19 +208,34 @@ def _order_key(problem: Problem, words: str) -> OrderKey:
 
 @commands.command()
 @click.option("--order", required=True, metavar="RETAILER:PERIOD[:PRODUCT]", help="The order to explain, such as R4:5.")
+@click.option("--plan", metavar="PLAN.json", help="Explain this plan, at its own settings, instead of planning again.")
 @options.as_json
 @options.case
 @options.effort
-def explain(order: str, as_json: bool, **given: Any) -> None:
+def explain(order: str, plan: str | None, as_json: bool, **given: Any) -> None:
     """Say why an order is accepted or rejected, by reversing its decision."""
     planner, started = shared_planner(), time.monotonic() + START_UP
     planner.pool.warm(1)
-    problem, effort = options.problem_and_effort(given)
+    chosen, faults = None, Faults()
+    if plan:
+        effort = options.effort_from(given, faults)
+        problem, planned = options.problem_and_plan(plan, given, faults)
+        chosen = check_plan(problem, planned)
+    else:
+        problem, effort = options.problem_and_effort(given)
+    if chosen and chosen.violations:
+        raise InputError(
+            *(f"{plan}: it breaks the {rule} rule at {at}: {cause}." for rule, at, cause in chosen.violations)
+        )
     key = _order_key(problem, order)
     with stop_on_interrupt() as stop:
         inquiry = Inquiry(planner, effort, stop, started + float(effort.time_limit))
         with status_line("Planning…"):
-            base = with_repairs(inquiry.solve(problem, share=0.35), inquiry)
+            if chosen:
+                planner.memory.keep(Result(problem, chosen), None)
+            searched = with_repairs(inquiry.solve(problem, share=0.35), inquiry)
+        # The search then only shows how good the given plan is.
+        base = replace(searched, best=chosen) if chosen else searched
         tell(base.notices)
         if base.best is None:
             nothing = {"accepted": None, "profit": None, "profit_if_reversed": None, "status": base.status}
@@ -227,7 +243,9 @@ def explain(order: str, as_json: bool, **given: Any) -> None:
             sys.exit(NO_PLAN)
         with status_line("Reversing the decision…"):
             *_, found = explain_order(base, key, inquiry)
-    if found.better and found.better.best:
+    if chosen and searched.best and searched.best.profit > chosen.profit:
+        found = found.adding(f"The given plan is not the best: another earns {money(searched.best.profit)}.")
+    elif found.better and found.better.best:
         found = found.adding(
             f"A re-solve found a better plan, earning {money(found.better.best.profit)}. Allow more time."
         )

@@ -130,11 +130,17 @@ def problem_and_plan(path: str, given: Given, faults: Faults) -> tuple[Problem, 
     return problem, file.plan_for(problem)
 
 
+def effort_from(given: Given, faults: Faults) -> Effort:
+    """Adds its faults to the others, for the caller to raise."""
+    with faults.gathering("Settings: "):
+        return Effort.of({key: given[key] for key in Effort.model_fields if given[key] is not None})
+    return Effort()
+
+
 def problem_and_effort(given: Given, faults: Faults | None = None) -> tuple[Problem, Effort]:
     faults = Faults() if faults is None else faults
     with faults.gathering():
         problem = problem_from(given)
-    with faults.gathering("Settings: "):
-        limits = Effort.of({key: given[key] for key in Effort.model_fields if given[key] is not None})
+    effort = effort_from(given, faults)
     faults.raise_any()
-    return problem, limits
+    return problem, effort

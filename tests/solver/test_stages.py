@@ -16,10 +16,11 @@ from fccpmm.solver.model.lot_sizing import LotSizing
 from fccpmm.solver.model.stretches import REACH
 from fccpmm.solver.model.variables import Data
 from fccpmm.solver.planner import Planner
-from fccpmm.solver.search import cutting, finder, rounding
+from fccpmm.solver.search import finder, rounding
 from fccpmm.solver.search.highs import Form, from_inside, run
 from fccpmm.solver.search.ledger import Ledger
 from fccpmm.solver.search.neighbourhoods import Neighbourhoods
+from fccpmm.solver.search.nudging import Nudges
 from fccpmm.solver.search.prover import search
 from fccpmm.solver.workers.memory import Memory
 from tests.cases import random_case, random_range, search_here, stored_case, tiny
@@ -52,6 +53,14 @@ def test_neighbourhoods_merge_setups_until_the_outline_is_best():
     for _ in range(60):
         outline = parts.improved(Form.of(matrix, matrix.setups), ledger, outline)
     assert matrix.gain @ outline == pytest.approx(600 - 105)
+
+
+def test_nudges_end_where_no_small_move_gains():
+    matrix, ledger = compiled(STEADY)
+    outline, nudges = run(Form.of(matrix).fixing(matrix.setups, matrix.upper), ledger.limits()).x, Nudges(matrix)
+    while (nudged := nudges.improved(ledger, outline)) is not None:
+        outline = nudged
+    assert matrix.gain @ outline >= 600 - 110  # two lots of three periods, at worst
 
 
 def test_a_dive_ends_with_whole_setups():
@@ -93,7 +102,7 @@ def test_the_bound_from_inside_is_true_and_close(problem):
 def test_the_search_for_large_cases_equals_the_plain_model(seed, monkeypatch):
     monkeypatch.setattr(matrices, "FEW_ORDERS", 0)
     monkeypatch.setattr(rounding, "MOST_TO_BRANCH_ON", 60 * (seed % 2))
-    monkeypatch.setattr(cutting, "MOST_ROWS_FOR_SIMPLEX", 10**6 * (seed % 3))
+    monkeypatch.setattr(matrices, "MANY_ROWS", 10**6 * (seed % 3))
     problem = (
         random_range(seed, periods=5, size=6) if seed % 5 > 2 else random_case(seed, retailers=3, periods=10, size=6)
     )

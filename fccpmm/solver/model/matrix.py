@@ -22,6 +22,7 @@ Mask = NDArray[np.bool_]
 LARGEST_SAFE_QUANTITY = 200_000
 SCALED_QUANTITY = 1_000
 WHOLE = 1e-6  # A figure this close to a whole number is one.
+MANY_ROWS = 15_000  # Beyond this, each step of the simplex is so dear that other methods do better.
 FEW_SETUPS = 40
 FEW_ORDERS = 120  # Beyond this, single orders matter less than setups, so those are settled first.
 
@@ -167,6 +168,10 @@ class Matrix:
     def quickly_proven(self) -> bool:
         """Whether it pays to go straight for the best orders and setups together."""
         return self.few_orders and bool((self.setups & (self.lower < self.upper)).sum() <= FEW_SETUPS)
+
+    @property
+    def large(self) -> bool:
+        return len(self.rule) > MANY_ROWS
 
     @cached_property
     def setups(self) -> Mask:

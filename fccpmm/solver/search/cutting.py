@@ -8,7 +8,6 @@ from fccpmm.solver.search.ledger import Ledger
 
 WORTH_A_ROUND = 2e-4  # of the bound
 SHORT = 4  # periods
-MOST_ROWS_FOR_SIMPLEX = 15_000  # Beyond this, a round's thousands of cuts take the simplex longer than a fresh start.
 
 
 def _slack(cut: Row, x: Vector) -> float:
@@ -18,11 +17,11 @@ def _slack(cut: Row, x: Vector) -> float:
 def with_cuts(lp: WarmLP, ledger: Ledger, relaxed: Outcome) -> Matrix:
     """Short cuts come first: they are sparse, and keep the solves quick."""
     matrix, cuts, kept, reach = lp.form.matrix, LotSizing(lp.form.matrix), list[Row](), 2
-    large, waiting = len(matrix.rule) > MOST_ROWS_FOR_SIMPLEX, list(cuts.at_the_bottleneck(SHORT))
+    waiting = list(cuts.at_the_bottleneck(SHORT))
     while (x := relaxed.x) is not None:
         before = relaxed.bound
         broken = cuts.broken_by(x, reach) + [cut for cut in waiting if _slack(cut, x) < -1e-3]
-        if broken and large:
+        if broken and matrix.large:
             # Rounds are dear here, so the first takes the shortest cuts too.
             kept = [cut for cut in kept if _slack(cut, x) < 2] + broken + (cuts.broken_by(x, 1) if not kept else [])
             relaxed = ledger.note(from_inside(matrix.with_cuts(kept), ledger.limits()))
@@ -33,5 +32,5 @@ def with_cuts(lp: WarmLP, ledger: Ledger, relaxed: Outcome) -> Matrix:
         if reach > REACH and before - relaxed.bound <= WORTH_A_ROUND * abs(before):
             break
         reach = reach * 3 // 2
-    # Branching soon leaves this solution behind, so a small case also gets cuts that it does not break yet.
-    return matrix.with_cuts(kept + (waiting + cuts.short_ones(SHORT) if matrix.few_orders else []))
+    # Where the proof is a long search among setups, it soon leaves this solution behind and needs other cuts too.
+    return matrix.with_cuts(kept + (cuts.short_ones(SHORT) if matrix.few_orders and not matrix.quickly_proven else []))

@@ -6,6 +6,8 @@ orders, with fractional units; and everything at once. The lane stays at one dep
 
 import queue
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -16,11 +18,13 @@ from fccpmm.solver.search import rounding
 from fccpmm.solver.search.highs import Form, run
 from fccpmm.solver.search.ledger import Ledger
 from fccpmm.solver.search.neighbourhoods import Neighbourhoods
+from fccpmm.solver.search.nudging import Nudges
 
 SHORTEST_TURN = 0.4  # seconds
 WORTH_A_TURN = 0.01  # of the gap: what a turn must gain for another at the same depth
 FAIR_PART = 0.1
 PATIENCE = 1.5  # seconds before idle time goes into improving a small case; a quick proof needs no help
+LONG_LOOK = 5_000  # nodes
 NAP = 0.005  # seconds
 
 
@@ -30,6 +34,7 @@ class Finder:
         self._small = matrix.quickly_proven or bool(ledger.request.elastic)  # Then only the last depth is used.
         self._suggestions: queue.SimpleQueue[Vector] = queue.SimpleQueue()
         self._setups, self._orders, self._units = Neighbourhoods(10), Neighbourhoods(10), Neighbourhoods(4)
+        self._nudges = Nudges(matrix)
         self._outline: Vector | None = None  # the best with whole setups
         self._draft: rounding.Draft | None = None  # the latest with whole orders too
         self._realised = -np.inf  # the worth of the best outline that was made a plan of
@@ -73,7 +78,11 @@ class Finder:
         if (best := max(waiting, key=self._worth, default=None)) is not None:
             # The other lane's whole orders can beat an outline that is worth more with fractional ones.
             whole_orders = not rounding.in_doubt(self.matrix, best).any()
-            self._consider(best, anyway=whole_orders and self._worth(best) > self.ledger.score)
+            self._consider(best, anyway=whole_orders)
+            if self._small and whole_orders and self._worth(best) > self.ledger.score:
+                limits = self.ledger.limits(0.3, nodes=LONG_LOOK)
+                limits = replace(limits, should_stop=lambda: self.ledger.over() or not self._suggestions.empty())
+                rounding.perfect(self.matrix, self.ledger, best, limits)
 
     def _consider(self, outline: Vector | None, *, anyway: bool = False) -> None:
         """Make a plan of the outline, if it promises enough more than the last to pay for rounding afresh."""
@@ -86,15 +95,15 @@ class Finder:
             self._realised, self._realising_took = max(worth, self._realised), ledger.seconds_used - started
 
     def _turn(
-        self, parts: Neighbourhoods, form: Form, x: Vector, length: float, finish: Callable[[Vector], object]
+        self, step: Callable[[Vector], Vector], x: Vector, length: float, finish: Callable[[Vector], object]
     ) -> float:
         """Improve `x` for `length` times as long as rounding takes, then `finish` it. Returns the gain."""
         ledger, start = self.ledger, x
         end = ledger.seconds_used + length * max(SHORTEST_TURN, self._realising_took)
-        if parts is not self._units:
+        if length > 1:  # The longer turns are those whose result needs rounding.
             end = min(end, ledger.request.seconds - 1.5 * self._realising_took)
         while ledger.seconds_used < end and not ledger.over():
-            x = parts.improved(form, ledger, x)
+            x = step(x)
         if x is not start:
             finish(x)
         return self._worth(x) - self._worth(start)
@@ -112,7 +121,16 @@ class Finder:
         start = max(self._outline, self.ledger.x, key=self._worth)
         if start is None or (self._outline is not None and self._lost_in_rounding() > 2 / 3):
             return 0
-        return self._turn(self._setups, Form.of(self.matrix, self.matrix.setups), start, 4, self._consider)
+
+        def step(x: Vector) -> Vector:
+            nudged = None if self.matrix.large else self._nudges.improved(self.ledger, x)
+            return (
+                self._setups.improved(Form.of(self.matrix, self.matrix.setups), self.ledger, x)
+                if nudged is None
+                else nudged
+            )
+
+        return self._turn(step, start, 4, self._consider)
 
     def _improve_orders(self) -> float:
         if (draft := self._draft) is None or self._lost_in_rounding() < FAIR_PART:
@@ -122,7 +140,7 @@ class Finder:
             self._draft = draft._replace(x=x)
             rounding.complete(self.matrix, self.ledger, x)
 
-        return self._turn(self._orders, draft.form, draft.x, 2, finish)
+        return self._turn(partial(self._orders.improved, draft.form, self.ledger), draft.x, 2, finish)
 
     def _improve_units(self) -> float:
         matrix, ledger, best = self.matrix, self.ledger, self.ledger.x
@@ -132,4 +150,9 @@ class Finder:
         form = Form.of(matrix, matrix.whole).around(best)
         if matrix.unit > 1:  # HiGHS cannot be trusted with a yes/no choice over so many single units.
             form = form.fixing(matrix.orders | matrix.setups, best)
-        return self._turn(self._units, form, best, 0.1 if self._small else 1, lambda x: ledger.offer(matrix, x))
+        return self._turn(
+            partial(self._units.improved, form, ledger),
+            best,
+            0.1 if self._small else 1,
+            lambda x: ledger.offer(matrix, x),
+        )

@@ -34,7 +34,13 @@ INSIDE = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # It needs no costly start after each change.
 LARGEST_GAIN = 2**24  # With more money than this on one column, HiGHS's simplex gives up.
 Status = highspy.HighsModelStatus
-LIMITS_REACHED = (Status.kTimeLimit, Status.kIterationLimit, Status.kSolutionLimit, Status.kInterrupt)
+LIMITS_REACHED = (
+    Status.kTimeLimit,
+    Status.kIterationLimit,
+    Status.kSolutionLimit,
+    Status.kInterrupt,
+    Status.kObjectiveBound,
+)
 
 
 @dataclass(frozen=True)
@@ -111,7 +117,8 @@ class Listener:
 
 
 class _Run:
-    """HiGHS solves for z, where x = origin + scale · z, so that it never meets very large numbers.
+    """HiGHS solves for z, where x = origin + scale · z, so that it never meets very large numbers. It minimises the
+    loss, since only then can its simplex give up at a bound.
 
     It is given only the columns that are free and the rows that bind them, so a small part of a large model is cheap.
     """
@@ -133,8 +140,8 @@ class _Run:
         self.row_scale = self.scales_of(rows)
         lower, upper, starts, columns, values, self.rows_kept = self.inward_rows(rows, matrix.row_lower, form.row_upper)
         status = self.highs.passModel(
-            *(len(gain), len(lower), len(values), highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMaximize),
-            *(self.offset / self.money, gain / self.money, self.inward(form.lower), self.inward(form.upper)),
+            *(len(gain), len(lower), len(values), highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize),
+            *(-self.offset / self.money, -gain / self.money, self.inward(form.lower), self.inward(form.upper)),
             *(lower, upper, starts, columns, values, form.whole[self.free].astype(np.int32)),
         )
         if status == highspy.HighsStatus.kError:
@@ -174,7 +181,8 @@ class _Run:
     def outward(self, z: Any) -> Vector:
         return np.asarray(self.origin + self.scale * self.spread(z))
 
-    def bound(self, value: float) -> float:
+    def bound(self, loss: float) -> float:
+        value = -loss
         # Scaling magnifies HiGHS's tolerances along with everything else.
         if self.money > self.unit:
             return (value + PROOF_TOLERANCE) * self.money
@@ -244,13 +252,19 @@ class WarmLP:
         self._first_added = int(self._run.rows_kept.sum())
         self._added: list[Row] = []
 
-    def solve(self, limits: Limits) -> Outcome:
+    def solve(self, limits: Limits, above: float = -np.inf) -> Outcome:
+        """A solution is given only if it is worth more than `above`."""
         if not limits.seconds:
             return Outcome()
-        highs = self._run.highs
-        self._run.configure({"time_limit": highs.getRunTime() + limits.seconds})
-        highs.run()
-        return self._run.outcome()
+        this = self._run
+        this.configure({"time_limit": this.highs.getRunTime() + limits.seconds, "objective_bound": -above / this.money})
+        this.highs.run()
+        if (
+            this.highs.getModelStatus() in (Status.kOptimal, Status.kObjectiveBound)
+            and -this.highs.getObjectiveValue() * this.money <= above
+        ):
+            return Outcome()
+        return this.outcome()
 
     def change_to(self, form: Form) -> None:
         """To a form of the same matrix, with other bounds on the columns that were free at first."""
@@ -287,5 +301,5 @@ def from_inside(matrix: Matrix, limits: Limits) -> Outcome:
     if not (solution.value_valid and solution.dual_valid):
         return Outcome()
     prices = np.zeros_like(matrix.row_upper)
-    prices[this.rows_kept] = np.array(solution.row_dual) * this.money * this.row_scale[this.rows_kept]
+    prices[this.rows_kept] = -np.array(solution.row_dual) * this.money * this.row_scale[this.rows_kept]
     return Outcome(this.outward(solution.col_value), matrix.bound_from(prices))

@@ -57,21 +57,24 @@ class _Shop:
     def series(self, name: str, *variables: str) -> Vector:
         return np.array([self.x[self.matrix.by_period(variable, name)] for variable in variables])
 
-    def room_ahead(self, name: str) -> Vector:
-        """How many units can be made early: the stores must hold them, and their material must be there."""
+    def store_room(self, name: str) -> Vector:
+        """How many units that are made early the stores can hold."""
         matrix, problem = self.matrix, self.matrix.data.problem
-        others = [other for other in problem.products if other != name]
-        limits = [(matrix.upper - self.x)[matrix.by_period("stock_product", name)]]
-        if (shared := problem.factory.storage.product) is not None:
-            held = self.x[matrix.columns("stock_product")].reshape(-1, problem.horizon).sum(axis=0)
-            limits.append(shared - held - sum(self.ahead[other] for other in others))
+        room = (matrix.upper - self.x)[matrix.by_period("stock_product", name)]
+        if (shared := problem.factory.storage.product) is None:
+            return room
+        held = self.x[matrix.columns("stock_product")].reshape(-1, problem.horizon).sum(axis=0)
+        return np.asarray(np.minimum(room, shared - held - sum(self.ahead.values()) + self.ahead[name]))
+
+    def material_room(self, name: str) -> Vector:
+        """How many units can be made early from the material there is before a purchase could arrive."""
+        problem, room = self.matrix.data.problem, np.full(self.matrix.data.problem.horizon, np.inf)
         for material, use in problem.products[name].materials.items():
-            taken = sum(
-                float(problem.products[other].materials.get(material, 0)) * self.ahead[other] for other in others
-            )
-            left = (self.series(material, "stock_material")[0] - taken) / float(use)
-            limits.append(np.where(np.arange(problem.horizon) < problem.materials[material].lead_time, left, np.inf))
-        return np.asarray(np.min(limits, axis=0))
+            uses = {other: float(each.materials.get(material, 0)) for other, each in problem.products.items()}
+            taken = sum(uses[other] * self.ahead[other] for other in uses if other != name)
+            early = slice(problem.materials[material].lead_time)
+            room[early] = np.minimum(room, (self.series(material, "stock_material")[0] - taken) / float(use))[early]
+        return room
 
     def lots_of(self, name: str) -> Vector:
         problem, matrix, (new, remade) = (
@@ -83,7 +86,8 @@ class _Shop:
         per_unit = self.uses[name][:, :2] @ [new.sum(), remade.sum()] / max(flow.sum(), NOTHING)
         setup_time, others = self.uses[name][:, 2], np.sum(list(self.load.values()), axis=0) - self.load[name]
         most = np.add(*(matrix.upper[matrix.by_period(made, name)] for made in ("processed", "reprocessed")))
-        room = self.room_ahead(name)
+        material_room = np.maximum(0, self.material_room(name))
+        room = np.minimum(self.store_room(name), material_room)
 
         def cost(t: int, sizes: Vector) -> Vector:
             made = np.maximum(sizes, product.min_batch)
@@ -99,9 +103,10 @@ class _Shop:
             )
 
         lots = _lots(flow, float(product.costs["holding_product"]), cost)
+        lots *= np.minimum(most, flow + material_room + NOTHING) >= product.min_batch  # Else no batch is possible.
         self.load[name] = per_unit[:, None] * lots + setup_time[:, None] * (lots > NOTHING)
         self.ahead[name] = np.cumsum(lots - flow) + np.maximum(0, product.min_batch - lots) * (lots > NOTHING)
-        return np.asarray(lots * (most >= max(1, product.min_batch)))
+        return lots
 
 
 def with_product_lots(matrix: Matrix, x: Vector) -> Vector:

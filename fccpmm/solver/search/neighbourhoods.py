@@ -14,7 +14,7 @@ from fccpmm.solver.search.ledger import Ledger
 FRINGE = 2  # periods on either side in which quantities may change too
 MOST_COLUMNS = 2_500  # Beyond this, the quantities of the products that were not picked are kept as well.
 OPEN_ORDERS = 40
-NODES = 200
+NODES = 60
 CLOSE_ENOUGH = 0.05  # of the part's share of the gap
 GROW, SHRINK = 1.06, 0.8
 

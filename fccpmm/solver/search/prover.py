@@ -83,9 +83,8 @@ class Prover:
         outline = self._tighten(whole, self.finder.suggest, share)
         if outline.solved and outline.x is not None:
             rounding.realise(matrix, ledger, outline.x)
-            if ledger.x is not None and matrix.few_orders:
-                same_orders = Form.of(matrix, matrix.whole).fixing(matrix.orders, ledger.x)
-                run(same_orders, ledger.limits(0.3, nodes=LONG_LOOK), ledger.x, Listener(self._offer))
+            if matrix.few_orders and not rounding.in_doubt(matrix, outline.x).any():
+                rounding.perfect(matrix, ledger, outline.x, ledger.limits(0.3, nodes=LONG_LOOK))
 
 
 def search(request: Request, send: Callable[[Event], None], stop: threading.Event) -> Done:

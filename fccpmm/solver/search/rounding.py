@@ -8,13 +8,13 @@ import numpy as np
 from fccpmm.solver.model.matrix import WHOLE, Mask, Matrix, Vector, is_fractional
 from fccpmm.solver.search import lots
 from fccpmm.solver.search.dive import all_orders, dive, earliest_setups
-from fccpmm.solver.search.highs import Form, WarmLP, run
+from fccpmm.solver.search.highs import Form, Limits, Listener, WarmLP, run
 from fccpmm.solver.search.ledger import Ledger
 
 MARGINS = (1, 4, 0)  # units of capacity held back while orders are chosen, so that rounding has room
 CLOSE_CALLS = 10
 MOST_TO_BRANCH_ON = 60  # orders
-NEAR, FAR = 3, 40  # how far a quantity may move from its outline
+NEAR, FAR = 3, 40  # how far a quantity may move from its outline: either way, and up on a machine with time to spare
 
 
 class Draft(NamedTuple):
@@ -26,6 +26,11 @@ class Draft(NamedTuple):
 
 def in_doubt(matrix: Matrix, x: Vector) -> Mask:
     return matrix.orders & is_fractional(x)
+
+
+def _share(ledger: Ledger) -> float:
+    """Of the time left, for one step. Nothing matters more than the first plan."""
+    return 0.3 if ledger.plan else 0.9
 
 
 def _most_of(matrix: Matrix, ledger: Ledger, wanted: Vector) -> Vector | None:
@@ -50,7 +55,7 @@ def in_lots(matrix: Matrix, ledger: Ledger, relaxed: Vector) -> Vector | None:
     if (x := lp.solve(ledger.limits()).x) is not None:
         return x
     lp.change_to(form)
-    return dive(lp, earliest_setups, ledger.limits(0.3))
+    return dive(lp, earliest_setups, ledger.limits(_share(ledger)))
 
 
 def by_diving(matrix: Matrix, ledger: Ledger) -> Vector | None:
@@ -70,11 +75,11 @@ def _with_whole_orders(form: Form, ledger: Ledger) -> Vector | None:
         decided[closest[:how_many]] = False
         rest = form.fixing(decided, relaxed.x)
         if doubtful.sum() > MOST_TO_BRANCH_ON:
-            x = dive(WarmLP(rest), all_orders, ledger.limits(0.3))
+            x = dive(WarmLP(rest), all_orders, ledger.limits(_share(ledger)))
         else:
             x = run(
                 replace(rest, whole=matrix.choices),
-                ledger.limits(0.3, gap=0.2 if ledger.plan is None else 5e-4, nodes=50),
+                ledger.limits(_share(ledger), gap=0.2 if ledger.plan is None else 5e-4, nodes=50),
             ).x
         if x is not None:
             return x
@@ -134,11 +139,20 @@ def complete(matrix: Matrix, ledger: Ledger, outline: Vector, *, thorough: bool 
     shared_out = form.between(
         matrix.columns("processed", "reprocessed"), form.lower, _shares_of_the_machines(form, outline)
     )
-    x = run(shared_out.fixing(delivered, rounded), ledger.limits(0.3, gap=2e-3, nodes=50)).x
-    if x is not None and ledger.offer(matrix, x):
-        return True
-    if not (thorough or matrix.few_orders):
-        return False
+    x = run(shared_out.fixing(delivered, rounded), ledger.limits(_share(ledger), gap=2e-3, nodes=50)).x
+    valid = x is not None and ledger.offer(matrix, x)
+    if not (matrix.quickly_proven or (not valid and (thorough or matrix.few_orders))):
+        return valid
+    # Freeing the deliveries too finds more, and does better where every unit counts, but takes far longer.
     near = form.between(quantities, np.floor(outline) - NEAR, np.ceil(outline) + NEAR)
-    x = run(near, ledger.limits(0.3, gap=1e-3, nodes=50)).x
-    return x is not None and ledger.offer(matrix, x)
+    x = run(near, ledger.limits(_share(ledger), gap=1e-4, nodes=50), x if valid else None).x
+    return (x is not None and ledger.offer(matrix, x)) or valid
+
+
+def perfect(matrix: Matrix, ledger: Ledger, outline: Vector, limits: Limits) -> None:
+    """Offer the best plan for the outline's orders."""
+    same_orders = Form.of(matrix, matrix.whole).fixing(matrix.orders, outline)
+    listener, start = Listener(lambda x: ledger.offer_if_better(matrix, x)), ledger.x
+    if start is None or not np.array_equal(np.rint(start[matrix.orders]), np.rint(outline[matrix.orders])):
+        start = run(same_orders.fixing(matrix.setups, outline), limits, None, listener).x
+    run(same_orders, limits, start, listener)
