@@ -97,6 +97,7 @@ def report_html(
             height=height or chart.layout.height,
         )
         chart.update_traces(marker_line_width=0, selector={"type": "bar"})  # An outline would hide a thin bar.
+        chart.update_traces(textfont_size=9, selector={"type": "sankey"})
         options = {"full_html": False, "include_plotlyjs": False, "config": style.CONFIG}
         return Markup(chart.to_html(**options, div_id=f"chart-{next(numbers)}"))
 

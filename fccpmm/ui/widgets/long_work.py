@@ -47,13 +47,16 @@ def findings(
     steps: Callable[[Inquiry], Iterator[Findings[Key]]],
     subject: Callable[[Problem], object] = whole_problem,
     *,
-    ready: bool = True,
+    after: str | None = None,
 ) -> Findings[Key]:
-    """What the work has found so far, with a line on how it stands. It waits while it is not `ready`."""
+    """What the work has found so far, with a line on how it stands. It waits for the first answer of `after`."""
+    ahead = workspace.watch(workspace.studies[after].task) if after and after in workspace.studies else None
+    ready = after is None or bool(ahead and (ahead.done or (ahead.value and ahead.value.whole)))
     progress, study = workspace.study(name, subject, steps, ready=ready), workspace.studies.get(name)
     found: Findings[Key] = progress.value or NOTHING_YET
     with st.container(horizontal=True, vertical_alignment="center", key=f"work-{name}"):
         words = _standing(found, done=progress.done, stopped=bool(study and study.task.stop.is_set()))
+        words = words if ready or progress.done else "Waiting for the view above to have its first answer."
         icon = "progress_activity" if not progress.done else "info" if found.doubtful else "check"
         st.caption(f":material/{icon}: {words}", width="content")
         if study and not progress.done:

@@ -46,7 +46,7 @@ def investments(workspace: Workspace) -> None:
         st.caption(literal(WHISKERS + idle * bool(settled)))
     section("What moves the profit", "Each bar is a new plan, with one figure changed by 10%.")
     series: dict[str, dict[str, Difference]] = {}
-    moved = re_solved(workspace, "levers", base, what_if.levers, ready=found.whole)
+    moved = re_solved(workspace, "levers", base, what_if.levers, after="investments")
     for (name, way), difference in sorted(what_if.differences(base, moved.results).items()):
         series.setdefault(way, {})[name] = difference
     if series:

@@ -32,9 +32,9 @@ def re_solved(
     base: Result,
     changes: Callable[[Result], Mapping[Key, Problem]],
     *,
-    ready: bool = True,
+    after: str | None = None,
 ) -> Findings[Key]:
-    found = findings(workspace, name, lambda inquiry: survey(changes(base), inquiry, [base]), ready=ready)
+    found = findings(workspace, name, lambda inquiry: survey(changes(base), inquiry, [base]), after=after)
     offer_better_plan(workspace, name, base, found)
     return found
 

@@ -8,9 +8,9 @@ from fccpmm.ui.widgets.long_work import has_orders, tabbed
 
 
 def _sliders(workspace: Workspace) -> None:
-    whole = sliders.where_to_set_them(workspace)
+    sliders.where_to_set_them(workspace)
     st.divider()
-    across_attitudes.price_of_service(workspace, ready=whole)
+    across_attitudes.price_of_service(workspace, after=sliders.STUDY)
 
 
 def _confidence(workspace: Workspace) -> None:

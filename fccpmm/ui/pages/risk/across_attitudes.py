@@ -131,14 +131,14 @@ def _service_words(plans: dict[sweep.Point, CheckedPlan], money: Money) -> str:
     )
 
 
-def price_of_service(workspace: Workspace, *, ready: bool) -> None:
+def price_of_service(workspace: Workspace, *, after: str) -> None:
     problem, sentence = workspace.problem, st.container()
     found = findings(
         workspace,
         "service",
         lambda inquiry: survey(sweep.service_levels(problem), inquiry),
         apart_from("alpha_lower"),
-        ready=ready,
+        after=after,
     )
     plans, question = _plans(found), "What does it cost to be surer of covering each order?"
     with sentence:

@@ -33,8 +33,7 @@ def _bad_cases(found: Trades) -> list[float]:
     return cases
 
 
-def where_to_set_them(workspace: Workspace) -> bool:
-    """Returns whether it has a whole first answer."""
+def where_to_set_them(workspace: Workspace) -> None:
     problem, sentence = workspace.problem, st.container(horizontal=True, wrap=False, vertical_alignment="center")
     surveyed = findings(workspace, STUDY, lambda inquiry: survey(attitudes(problem), inquiry), apart_from(*VARIED))
     found = plans_found(workspace)
@@ -52,4 +51,3 @@ def where_to_set_them(workspace: Workspace) -> bool:
             "Each point is a checked plan at other settings; click one to set the sliders to it. If it is not proven "
             "best there, the search goes on from it. Further right, accepted orders are supplied more fully."
         )
-    return surveyed.whole
