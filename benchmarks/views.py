@@ -15,7 +15,7 @@ from fccpmm.analysis.frontier import corners_to_solve, survey_frontier
 from fccpmm.analysis.inquiry import Answer, Inquiry
 from fccpmm.analysis.survey import TOLERANCE, Findings, survey
 from fccpmm.analysis.sweep import risk_map
-from fccpmm.analysis.trades import attitudes
+from fccpmm.analysis.trades import survey_attitudes
 from fccpmm.core.orders import OrderKey
 from fccpmm.files.samples import OPENING, sample
 from fccpmm.results.result import Result
@@ -74,7 +74,7 @@ VIEWS = (
     View("Why this order: the cost", 3, _why, lambda base, ask: next(explain(base, _asked_about(base), ask))),
     View("Why this order: the rest", 15, _why, lambda base, ask: list(explain(base, _asked_about(base), ask)), 2),
     View("What to invest in", 10, lambda base, ask: survey(what_if.investments(base), ask, [base]), _every_lever),
-    View("Where to set the sliders", 5, lambda base, ask: survey(attitudes(base.problem), ask)),
+    View("Where to set the sliders", 8, lambda base, ask: survey_attitudes(base.problem, ask)),
 )
 
 

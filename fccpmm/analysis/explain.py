@@ -22,7 +22,7 @@ from fccpmm.results.story import money_of
 
 REVERSAL_SHARE = 0.35  # of the question's time; the rest goes into confirming what stands in the way
 
-FIRST_LOOK, FURTHER_LOOKS = 2.4, 9  # on a page: seconds for the reversal, and then for the rest together
+FIRST_LOOK, FURTHER_LOOKS = 2.4, 6  # on a page: seconds for the reversal, and then for the rest together
 
 
 class Trial(NamedTuple):

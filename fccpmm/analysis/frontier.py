@@ -21,7 +21,7 @@ from fccpmm.results.result import Result
 
 LOWEST_BETA = Fraction(1, 100)  # where the slider starts
 GRID = [LOWEST_BETA, *(Fraction(step, 10) for step in range(1, 11))]
-FIRST_ROUND = 1.4  # seconds for the ends; the corners between them follow
+FIRST_ROUND = 1.1  # seconds for the ends; the corners between them follow
 MOST_SOLVES = 80  # Unproven solves of a large case keep finding slightly different lines.
 
 

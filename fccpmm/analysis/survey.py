@@ -17,11 +17,11 @@ from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
 
 TOLERANCE = 0.005  # for a page: a doubt below this share of a picture's range is a pixel or two
-FIRST_ROUND = 3.5  # seconds for the first looks together, on a small book
+FIRST_ROUND = 2.6  # seconds for the first looks together on a small book, and up to twice that where they gain nothing
 SMALL_BOOK = 50  # orders; beyond this, looks lengthen with the square root of their number
-SHORTEST_LOOK = 0.25
+SHORTEST_LOOK = 0.2
 GROWTH = 4  # Each look starts the proof afresh; growing this fast, the earlier ones add only a third.
-OVERTIME = 8  # times its length, for which a look goes on while it has no plan, or the machine is busy
+OVERTIME = 12  # times its length, for which a look goes on while it has no plan, or the machine is busy
 MOST_ORDERS_OFFERED = 20_000  # over all problems; past this, plans pass between them only as the searches' hints
 
 Points = Callable[[Mapping[Key, Answer]], Mapping[Key, Problem]]

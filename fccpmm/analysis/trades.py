@@ -1,11 +1,13 @@
 """What each attitude really earns, against how well it serves the orders that it accepts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from fccpmm.analysis.inquiry import Inquiry
 from fccpmm.analysis.stress import stress_test
+from fccpmm.analysis.survey import Findings, survey
 from fccpmm.analysis.sweep import with_settings_that_fit
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.problem import Problem
@@ -13,6 +15,7 @@ from fccpmm.core.text import number
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
 
+FIRST_ROUND = 4  # seconds; a first plan on delivered units takes longer than one on demand
 BAD_CASE = 5  # percentile
 VARIED = ("optimism", "beta", "alpha_lower", "alpha_upper", "revenue")
 # Coverage sets the supplies, and so the service. β and the basis choose the orders. λ does a little of both.
@@ -121,3 +124,7 @@ def verdict(found: Trades) -> str:
         f"At today's service ({now.service:.0%}) or better, the best trade found is {where}: it averages "
         f"{money(best.average)}, or {money(best.average - now.average)} more."
     )
+
+
+def survey_attitudes(problem: Problem, inquiry: Inquiry) -> Iterator[Findings[tuple[object, ...]]]:
+    return survey(attitudes(problem), inquiry, first_round=FIRST_ROUND)

@@ -52,7 +52,8 @@ class Planner:
         """The best result within the time limit, or by the time `stop` is set.
 
         The limit counts the time on a worker. `deadline`, on the monotonic clock, holds however long the waits are.
-        After `enough` seconds of CPU time, which a busy machine does not shorten, the search ends once it has a plan.
+        After `enough` seconds of CPU time, which a busy machine does not shorten, the search ends once it has found
+        a plan; if it has only the one that it started from, after twice that.
 
         `on_update` is first called when a worker takes the problem up, then at each better plan or bound.
         """
@@ -60,7 +61,7 @@ class Planner:
         if known := self.memory.answer(problem, promised):
             return known
         stop = stop or threading.Event()
-        result, spent, finished = Result(problem), 0.0, False
+        result, spent, finished, found_its_own = Result(problem), 0.0, False, False
         if (known := self.memory.known(problem)) and known.best:
             result = Result(problem, known.best, known.ceiling, progress=(Improvement(0.0, known.best.profit),))
 
@@ -68,7 +69,7 @@ class Planner:
             return result.best is not None and spent + seconds_on_this_worker > self._turn
 
         def satisfied(cpu_seconds: float) -> bool:
-            return result.best is not None and cpu_seconds > enough
+            return result.best is not None and cpu_seconds > (enough if found_its_own else 2 * enough)
 
         try:
             while True:
@@ -77,6 +78,9 @@ class Planner:
                 request = Request(problem, float(effort.time_limit) - spent, float(effort.gap), hints, alone=alone)
                 request = replace(request, repeatable=self._repeatable and not effort.gap)
                 for seconds, event in self._events(request, stop, deadline, may_pause, satisfied):
+                    found_its_own |= (
+                        isinstance(event, Found) and result.build_seconds > 0
+                    )  # Hints come before the build.
                     on_update(result := _advanced(result, spent + seconds, event))
                 if stop.is_set() or not result.paused:
                     break

@@ -115,3 +115,10 @@ def test_a_long_search_pauses_for_a_newcomer_and_goes_on_from_where_it_was(pool)
             stop.set()
     later = [*seen[seen.index(at_pause) + 1 :], long_search.result()]
     assert all(each.profit >= at_pause.profit and each.bound <= at_pause.bound and not each.paused for each in later)
+
+
+def test_a_short_look_ends_with_a_plan_and_answers_only_for_looks_as_short(planner):
+    result = planner.solve(ENDLESS, PATIENT, enough=0.01)
+    assert result.status == "feasible"
+    assert planner.solve(ENDLESS, PATIENT, enough=0.01).best is result.best
+    assert planner.memory.answer(ENDLESS, PATIENT) is None

@@ -2,8 +2,7 @@
 
 import streamlit as st
 
-from fccpmm.analysis.survey import survey
-from fccpmm.analysis.trades import VARIED, Trades, attitudes, trades, verdict
+from fccpmm.analysis.trades import VARIED, Trades, survey_attitudes, trades, verdict
 from fccpmm.charts import risk
 from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.state.workspace import Workspace
@@ -35,7 +34,7 @@ def _bad_cases(found: Trades) -> list[float]:
 
 def where_to_set_them(workspace: Workspace) -> None:
     problem, sentence = workspace.problem, st.container(horizontal=True, wrap=False, vertical_alignment="center")
-    surveyed = findings(workspace, STUDY, lambda inquiry: survey(attitudes(problem), inquiry), apart_from(*VARIED))
+    surveyed = findings(workspace, STUDY, lambda inquiry: survey_attitudes(problem, inquiry), apart_from(*VARIED))
     found = plans_found(workspace)
     with sentence:
         lead(verdict(found) if found else without_a_plan(surveyed, "Which attitude earns the most for its service?"))
