@@ -26,7 +26,7 @@ lint: .venv/dev-ready
 
 bench: .venv/dev-ready
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/python -m benchmarks.run
+	$(BIN)/python -m benchmarks.run $(if $(PUBLISHED),--published "$(PUBLISHED)")
 
 screenshots: .venv/dev-ready
 	$(BIN)/python -m tests.browser.chromium

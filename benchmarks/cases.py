@@ -9,9 +9,16 @@ from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
+from fccpmm.files.case import read_case
+from fccpmm.files.orders import ReadOptions
 from fccpmm.files.samples import sample
 
+SYNTHETIC = Path(__file__).parent / "synthetic"
 OPTIMA = Path(__file__).parents[1] / "tests" / "data" / "optima.csv"
+
+
+def case_in(folder: Path) -> Problem:
+    return read_case([folder / "orders.csv"], folder / "factory.toml", ReadOptions(), {})
 
 
 def known_optima() -> dict[str, tuple[Problem, float | None]]:

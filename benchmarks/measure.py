@@ -26,9 +26,11 @@ PROOF_SECONDS = 600
 OVERRUN = 3  # times its limit, after which the plain model is ended
 
 
-def cold(seconds: float = PROOF_SECONDS, gap: float = 0) -> Inquiry:
+def cold(seconds: float = PROOF_SECONDS, gap: float = 0, *, repeatable: bool = True) -> Inquiry:
     """Warm workers, as the dashboard has them, and nothing remembered."""
-    return Inquiry(Planner(shared_planner().pool, Memory()), Effort.of({"time_limit": seconds, "gap": gap}))
+    return Inquiry(
+        Planner(shared_planner().pool, Memory(), repeatable=repeatable), Effort.of({"time_limit": seconds, "gap": gap})
+    )
 
 
 def _solve_plainly(problem: Problem, seconds: float) -> PlainResult:

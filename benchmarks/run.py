@@ -1,15 +1,23 @@
-"""Prints the tables of docs/performance.md. Name parts to run only those: python -m benchmarks.run paper large"""
+"""Prints the tables of docs/performance.md. Name parts to run only those:
+python -m benchmarks.run paper large
 
+The published cases are not shipped. Name their folder to run them too: python -m benchmarks.run --published FOLDER
+"""
+
+import argparse
+import csv
 import json
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial, update_wrapper
+from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.cases import first_retailers, known_optima, magnified
+from benchmarks.cases import SYNTHETIC, case_in, first_retailers, known_optima, magnified
 from benchmarks.measure import PROOF_SECONDS, cold, commercial_seconds, plain_within, run_command
-from benchmarks.plain import PlainModel
+from benchmarks.plain import PlainModel, PlainResult
 from benchmarks.views import views
 from fccpmm.analysis.sweep import risk_map
 from fccpmm.core.text import whole
@@ -18,6 +26,12 @@ from fccpmm.results.result import Result
 from fccpmm.results.story import gap_words
 
 Rows = Iterator[Sequence[object]]
+
+
+def _plain_words(plain: PlainResult | None) -> str:
+    if plain is None or plain.profit is None:
+        return "overran, and was ended" if plain is None else "no plan"
+    return whole(plain.profit) + f", proven in {plain.seconds:.1f} s" * plain.proven
 
 
 def paper() -> Rows:
@@ -34,6 +48,7 @@ def paper() -> Rows:
                 "Ours: first checked plan": ours.progress[0].seconds,
                 "Ours: within 0.5% of the optimum": near.seconds,
                 "Ours: proof": ours.seconds,
+                "Ours: proof, on any plan that ties": cold(repeatable=False).solve(problem).seconds,
             }
             row |= {f"{solver} on the plain model: proof": took for solver, took in commercial_seconds(problem).items()}
             for measure, seconds in row.items():
@@ -46,17 +61,30 @@ def paper() -> Rows:
 
 def large() -> Rows:
     """Large cases, through the command line"""
-    yield "Case", "Limit (s)", "Wall clock (s)", "First plan (s)", "Profit", "Gap", "Peak memory (MB)", "Plain model"
+    yield "Case", "Limit (s)", "Wall clock (s)", "First plan", "Profit", "Gap", "Peak memory (MB)", "Plain model"
     cases = {name: (sample(name), seconds) for name, seconds in (("regional-20x26", 10), ("national-200x52", 30))}
+    cases["appliances"] = sample("appliances"), 10
+    limits = {"range-40x30x26": 60, "daily-10x365": 15, "two-years-3x104": 15, "dear-setups-12x52": 15}
+    cases |= {name: (case_in(SYNTHETIC / name), seconds) for name, seconds in limits.items()}
     cases["paper-as-printed × 100,000"] = magnified(sample("paper-as-printed"), 100_000), 20
     for name, (problem, seconds) in cases.items():
         run, plain = run_command(problem, seconds), plain_within(problem, seconds)
         ours = json.loads(run.output)
-        rival = (
-            "overran, and was ended" if plain is None else "no plan" if plain.profit is None else whole(plain.profit)
-        )
-        first, gap = f"{ours['progress'][0]['seconds']:.1f}", f"{100 * ours['gap']:.2g}%"
-        yield name, seconds, f"{run.seconds:.1f}", first, whole(ours["profit"]), gap, whole(run.peak_megabytes), rival
+        first = "{seconds:.1f} s: {profit:,.0f}".format(**ours["progress"][0])
+        figures = whole(ours["profit"]), f"{100 * ours['gap']:.2g}%", whole(run.peak_megabytes)
+        yield name, seconds, f"{run.seconds:.1f}", first, *figures, _plain_words(plain)
+
+
+def published(folder: Path) -> Rows:
+    """Published lot-sizing cases, with 30 s for each"""
+    yield "Case", "Optimum", "Ours", "Short by", "Proof (s)", "Plain model"
+    for row in csv.DictReader((folder / "published.csv").read_text(encoding="utf-8").splitlines()):
+        problem, optimum = case_in(folder / row["case"]), float(row["profit"])
+        ours, plain = cold(seconds=30).solve(problem), plain_within(problem, 30)
+        assert ours.profit is not None and ours.bound is not None and ours.profit <= optimum <= ours.bound, row["case"]
+        proof = f"{ours.seconds:.1f}" if ours.proven else f"gap {gap_words(ours)}"
+        short = f"{(optimum - ours.profit) / abs(optimum):.3%}"
+        yield row["case"], whole(optimum), whole(ours.profit), short, proof, _plain_words(plain)
 
 
 def growth() -> Rows:
@@ -89,10 +117,18 @@ def browser() -> Rows:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (paper, large, growth, risk, views, browser)}
+    parser = argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--published", type=Path, metavar="FOLDER", help="published.csv, and a folder for each case")
+    given = parser.parse_args()
+    parts: dict[str, Callable[[], Rows]] = {
+        part.__name__: part for part in (paper, large, growth, risk, views, browser)
+    }
+    if given.published:
+        parts["published"] = update_wrapper(partial(published, given.published), published)
     warm_up = {beta: sample("lot-sizing").with_settings(beta=beta) for beta in (0.1, 0.2, 0.3, 0.4)}
     dict(cold().each(warm_up))
-    for name in sys.argv[1:] or parts:
+    for name in given.parts or parts:
         header, *rows = parts[name]()
         print(f"\n### {parts[name].__doc__}\n")
         for row in (header, ["---"] * len(header), *rows):

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from tests.browser.dashboard import own_dashboard
 
 MOVES = 4
+ORDERS = {"paper-as-printed": "52", "appliances": "364", "regional-20x26": "438", "national-200x52": "8,881"}
 CHANGED = """before => document.querySelector('[data-testid=stMetricValue]').innerText !== before"""
 
 
@@ -33,7 +34,7 @@ def settle(tab):
 def main():
     rows = [("Case", "Slider", "Median (s)", "Slowest (s)")]
     with own_dashboard() as tab:
-        for case, orders in (("paper-as-printed", "52"), ("regional-20x26", "438"), ("national-200x52", "8,881")):
+        for case, orders in ORDERS.items():
             tab.choose("Sample", case)
             tab.sees(f"of {orders} orders")
             for slider in ("Profit confidence (β)", "Optimism (λ)"):

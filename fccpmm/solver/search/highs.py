@@ -250,6 +250,7 @@ class WarmLP:
         self._run, self.form = _Run(form), form
         self._run.configure(DEVEX)
         self._first_added = int(self._run.rows_kept.sum())
+        self._last_good: Any = None
         self._added: list[Row] = []
 
     def solve(self, limits: Limits, above: float = -np.inf) -> Outcome:
@@ -259,12 +260,14 @@ class WarmLP:
         this = self._run
         this.configure({"time_limit": this.highs.getRunTime() + limits.seconds, "objective_bound": -above / this.money})
         this.highs.run()
-        if (
-            this.highs.getModelStatus() in (Status.kOptimal, Status.kObjectiveBound)
-            and -this.highs.getObjectiveValue() * this.money <= above
-        ):
-            return Outcome()
-        return this.outcome()
+        if above == -np.inf:
+            return this.outcome()
+        if this.highs.getModelStatus() == Status.kOptimal and -this.highs.getObjectiveValue() * this.money > above:
+            self._last_good = this.highs.getBasis()
+            return this.outcome()
+        if self._last_good:
+            this.highs.setBasis(self._last_good)  # The next try is nearer to that than to this failure.
+        return Outcome()
 
     def change_to(self, form: Form) -> None:
         """To a form of the same matrix, with other bounds on the columns that were free at first."""

@@ -25,7 +25,7 @@ class Nudges:
         self._random = np.random.default_rng(0)
 
     def _moves(self, chosen: Vector) -> list[list[Move]]:
-        """By kind, the likeliest to gain first: shifts by a period and merges of two; flips; products trading places."""
+        """By kind, the likeliest to gain first: shifts by a period, and merges; flips; products trading places."""
         matrix, columns = self.matrix, np.flatnonzero(self._open).tolist()
 
         def changes_after(column: int) -> bool:
