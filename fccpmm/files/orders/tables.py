@@ -95,10 +95,15 @@ def column_letters(column: int) -> str:
 
 
 def plain_rows(name: str, rows: Iterable[Iterable[object]]) -> list[Row]:
-    plain: list[Row] = [tuple(map(_cell, row)) for row in islice(rows, limits.ROWS + 2)]
+    plain: list[Row] = [_plain(row) for row in islice(rows, limits.ROWS + 2)]
     if len(plain) > limits.ROWS + 1:
         raise too_many_rows(name)
     return plain
+
+
+def _plain(row: Iterable[object]) -> Row:
+    """A stray cell far down a sheet brings a million empty rows with it."""
+    return () if isinstance(row, list) and set(map(type, row)) == {str} and not any(row) else tuple(map(_cell, row))
 
 
 def too_many_rows(name: str) -> InputError:

@@ -15,7 +15,7 @@ from fccpmm.files.orders.words import is_total, mentions_total, total_of, words_
 
 def total_rows(table: Table, layout: Layout, keys: dict[str, list[str]]) -> set[int]:
     """A retailer may be called Total, so in a long table the word alone is not enough beside a real period."""
-    rows = range(layout.header_rows[-1] + 1, len(table.rows))
+    rows = [row for row in range(layout.header_rows[-1] + 1, len(table.rows)) if not is_empty(table.rows[row])]
     if "period" in keys:
         periods = keys["period"]
         doubtful = {text for text in set(periods) if not any_when(text)}
@@ -33,7 +33,7 @@ def total_rows(table: Table, layout: Layout, keys: dict[str, list[str]]) -> set[
         known = set(map(words_in, distinct))
         sums = {name for name in distinct if is_total(name) or total_of(name) in known - {""}}
         totals = {row for row in rows if names[row] in sums or (not names[row] and any(map(is_total, table.rows[row])))}
-    last = next((row for row in reversed(rows) if not is_empty(table.rows[row])), 0)
+    last = rows[-1] if rows else 0
     if last not in totals and _may_be_grand_total(table, keys, last):
         columns = [layout.slots[0].columns[-1]]
         if layout.clean and keys["period"][last]:  # there it is an order, unless the periods were summed too
