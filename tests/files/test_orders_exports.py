@@ -178,6 +178,7 @@ def test_a_dropped_time_zone_is_told(zone):
 def test_weeks_that_begin_on_sunday_line_up_across_files():
     sundays, mondays = "Store,Week of,Qty\nA,2027-01-03,1\nA,2027-01-10,2", "Store,Week,Qty\nB,2027-W01,3"
     assert brief(read(sundays, mondays).book) == "A1=1 A2=2 B1=3"
+    assert brief(read(sundays, mondays, start="2027-01-04").book) == "A1=1 A2=2 B1=3"
 
 
 @pytest.mark.parametrize(

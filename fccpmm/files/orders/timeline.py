@@ -38,7 +38,7 @@ def build_timeline(files: list[Lines], joining: OrderBook | None, options: ReadO
     calendar, shifts = None, [0] * len(labelled)
     if moments or sum(map(bool, fits)) > 1:
         unit = _unit(files, set(moments.values()), labelled, fits, options, log)
-        if unit == "week" and not options.start:
+        if unit == "week":
             moments = _weeks_aligned(moments)
         own = [_own_calendar(each, unit) for each in fits]
         calendar = _calendar(unit, set(moments.values()), [each for each in own if each], options)
@@ -72,7 +72,7 @@ def _middle(calendar: Calendar) -> timedelta:
 
 
 def _weeks_aligned(moments: dict[When, Moment]) -> dict[When, Moment]:
-    """So are weeks that are given by their first days, where some begin on Sunday and others on Monday."""
+    """Where some weeks begin on Sunday and others on Monday, each is placed by its middle."""
     if len({moment.day.weekday() for moment in moments.values()}) < 2 or not _begin_weeks(moments):
         return moments
     return {when: Moment(each.day + timedelta(3)) if when.opens_week else each for when, each in moments.items()}
