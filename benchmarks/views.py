@@ -126,6 +126,7 @@ def views() -> Iterator[Sequence[object]]:
         base = cold(PAGE_LIMIT if name == OPENING else BASE_SECONDS).solve(sample(name))
         for view in VIEWS if base.best else ():
             seconds, found = _first_answer(view, base, allowance * view.target)
-            planned = f"{sum(each.best is not None for each in found.results.values())} of {max(found.total, len(found.answers))}"
+            with_a_plan = sum(each.best is not None for each in found.results.values())
+            planned = f"{with_a_plan} of {max(found.total, len(found.answers))}"
             before = _release_1(view, base, found) if name == OPENING else ("", "")  # Release 1 had no products.
             yield name, view.name, allowance * view.target, seconds, planned, found.proven, *before
