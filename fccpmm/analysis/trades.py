@@ -51,11 +51,10 @@ class Trades:
 
     @property
     def best_at_current_service(self) -> Trade | None:
-        """Service is compared in the whole percents that are shown. The current plan wins a tie."""
+        """The current plan wins a tie."""
         if self.current is None:
             return None
-        least = round(100 * self.current.service)
-        rivals = (each for each in self.all if round(100 * each.service) >= least)
+        rivals = (each for each in self.all if each.service >= self.current.service - 1e-9)
         return max([self.current, *rivals], key=lambda each: round(each.average))
 
     def bad_cases(self) -> list[float]:

@@ -98,7 +98,7 @@ def test_the_best_trade_keeps_todays_service():
     assert [each.result for each in low.unbeaten] == [results[alpha] for alpha in (6, 8, 10)]
     assert low.best_at_current_service.result is results[6]
     assert "α from 0.6, on demand" in verdict(low)
-    assert high.best_at_current_service.result is results[8]  # Both meet 100%, to the nearest percent.
+    assert high.best_at_current_service.result is results[10]  # At α = 0.8 it earns more, but meets a little less.
     assert low.bad_cases()[0] == pytest.approx(10 * (40 + (0.05 * 90 * 60) ** 0.5) - 2 * 106, rel=0.02)
 
 

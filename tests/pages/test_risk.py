@@ -1,5 +1,6 @@
 import pytest
 
+from tests.cases import machine, tiny
 from tests.waiting import wait_until
 
 MAP = "λ × β map and firm orders"
@@ -31,8 +32,10 @@ def test_every_risk_view_answers_unasked(sample, profit, shown, visit):
 
 
 def test_the_best_trade_is_applied_in_one_click_and_goes_into_the_report(visit):
-    page = visit("Plan", "small-3x6")
-    page.proves("14,422.50")
+    page = visit(sample="lot-sizing")  # Room for one order: the wide one plans on 100 but averages 83.
+    page.workspace.change("", tiny(("Wide", 1, (0, 10, 20)), ("Firm", 1, (9, 9, 9)), machines=[machine(10)]))
+    page.go("Plan")
+    page.proves("100")
     assert b"What other attitudes would earn" not in page.download("Report")
     before = page.workspace.result.best.earnings
     page.go("Risk")
@@ -40,8 +43,7 @@ def test_the_best_trade_is_applied_in_one_click_and_goes_into_the_report(visit):
     page.click("Set them so")
     page.settle()
     after = page.workspace.result.best.earnings
-    assert after.average_profit > before.average_profit
-    assert round(after.demand_met, 2) >= round(before.demand_met, 2)
+    assert (round(before.average_profit), after.average_profit, after.demand_met) == (83, 90, 1)
     page.go("Plan")
     assert b"What other attitudes would earn" in page.download("Report")
 
