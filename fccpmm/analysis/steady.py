@@ -1,6 +1,7 @@
 """The plan that changes as little as possible against the last one."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -53,20 +54,19 @@ def steadiest(best: Result, earlier: Earlier, inquiry: Inquiry) -> Iterator[Stea
     def answer(plan: Plan, *, fewest: bool, proven: bool) -> Steady:
         return Steady(best, check_plan(problem, plan), churn_of(earlier, plan), fewest, proven)
 
-    size = churn_of(earlier, best.best.plan).size
-    try:
-        repair = (
-            inquiry.planner.least_repair(allowing(0), "changes", inquiry.seconds_left / 2, inquiry.stop)
-            if size
-            else None
-        )
-    except TimeoutError:
-        repair = None
-    if repair is None or repair.size >= size:
-        yield answer(best.best.plan, fewest=not size or bool(repair and repair.smallest), proven=best.proven)
+    if not (size := churn_of(earlier, best.best.plan).size):
+        yield answer(best.best.plan, fewest=True, proven=best.proven)
         return
-    result = inquiry.solve(allowing(repair.size))
+    # Often nothing need change, and that search is quick, since most of its choices are fixed.
+    result, fewest = inquiry.solve(allowing(0), share=1 / 3), True
+    if not result.best:
+        repair, fewest = None, False
+        with suppress(TimeoutError):
+            repair = inquiry.planner.least_repair(allowing(0), "changes", inquiry.seconds_left / 2, inquiry.stop)
+        if repair and repair.size <= size:
+            fewest = repair.smallest and (result.proven or not repair.size)
+            result = best if repair.size == size else inquiry.solve(allowing(repair.size))
     if result.best:
-        yield answer(result.best.plan, fewest=repair.smallest, proven=result.proven)
+        yield answer(result.best.plan, fewest=fewest, proven=result.proven)
     else:
         yield answer(best.best.plan, fewest=False, proven=best.proven)
