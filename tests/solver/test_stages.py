@@ -6,7 +6,7 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 
-from benchmarks.cases import magnified
+from benchmarks.cases import SYNTHETIC, case_in, magnified
 from benchmarks.plain import PlainModel
 from fccpmm.core.settings import Effort
 from fccpmm.files.samples import sample
@@ -142,3 +142,8 @@ def test_the_planner_gives_the_plan_that_the_proof_ended_on(inquiry):
     assert {Planner(inquiry.planner.pool, Memory()).solve(problem, Effort()).best.plan for _ in range(8)} == {
         settled.plan
     }
+
+
+def test_a_year_of_days_with_promises_that_barely_fit_gets_a_plan():
+    daily = case_in(SYNTHETIC / "daily-10x365")
+    assert search_here(daily.with_factory(daily.factory.with_capacity(F(1, 2))), gap=0.2)[0].status == "feasible"

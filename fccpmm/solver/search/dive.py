@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fccpmm.solver.model.matrix import Mask, Matrix, Vector, is_fractional
+from fccpmm.solver.model.matrix import WHOLE, Mask, Matrix, Vector, is_fractional
 from fccpmm.solver.search.highs import Limits, Outcome, WarmLP
 
 Choice = tuple[Mask, Vector]  # the columns to fix next, and their values
@@ -43,8 +43,10 @@ def earliest_setups(matrix: Matrix, x: Vector) -> Choice:
 
 def all_orders(matrix: Matrix, x: Vector) -> Choice:
     """To the nearer decision, unless that would leave a retailer short of its promise."""
-    rows, promises = matrix.rows, matrix.rule == "acceptance"
-    short = promises & (rows.times(np.rint(x)) < matrix.row_lower - 0.5)
-    needed = np.zeros_like(matrix.orders)
-    needed[rows.columns[short[rows.row]]] = True
-    return matrix.orders & is_fractional(x), np.where(needed, np.ceil(x), np.rint(x))
+    rows, values = matrix.rows, np.rint(x)
+    missing = np.where(matrix.rule == "acceptance", matrix.row_lower - rows.times(values), 0)
+    for promise in np.flatnonzero(missing > 0.5):
+        own = rows.columns[rows.starts[promise] : rows.starts[promise + 1]]
+        nearest = own[np.argsort((values - x)[own], kind="stable")[: round(missing[promise])]]
+        values[nearest] = np.ceil(x[nearest] - WHOLE)
+    return matrix.orders & is_fractional(x), values

@@ -32,6 +32,7 @@ EXPLORING = {"mip_heuristic_run_rens": True, "mip_heuristic_run_rins": True}
 HASTY = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1, "mip_heuristic_effort": 0.0}
 INSIDE = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-3}
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # It needs no costly start after each change.
+PATIENCE = 1.5  # seconds, at least, for a warm solve
 LARGEST_GAIN = 2**24  # With more money than this on one column, HiGHS's simplex gives up.
 Status = highspy.HighsModelStatus
 LIMITS_REACHED = (
@@ -250,6 +251,8 @@ class WarmLP:
         self._run, self.form = _Run(form), form
         self._run.configure(DEVEX)
         self._first_added = int(self._run.rows_kept.sum())
+        self._first_took: float | None = None
+        self._stalled = False
         self._last_good: Any = None
         self._added: list[Row] = []
 
@@ -258,8 +261,15 @@ class WarmLP:
         if not limits.seconds:
             return Outcome()
         this = self._run
-        this.configure({"time_limit": this.highs.getRunTime() + limits.seconds, "objective_bound": -above / this.money})
-        this.highs.run()
+        this.configure({"objective_bound": -above / this.money})
+        # Over a long, tight horizon the old basis can be so ill-conditioned that only a fresh start gets anywhere.
+        if not (self._stalled or self._first_took is None):
+            self._stalled = not self._settles_within(min(limits.seconds, max(PATIENCE, 4 * self._first_took)))
+        if self._stalled or self._first_took is None:
+            started = time.monotonic()
+            this.highs.clearSolver()
+            self._settles_within(limits.seconds)
+            self._first_took = time.monotonic() - started
         if above == -np.inf:
             return this.outcome()
         if this.highs.getModelStatus() == Status.kOptimal and -this.highs.getObjectiveValue() * this.money > above:
@@ -268,6 +278,12 @@ class WarmLP:
         if self._last_good:
             this.highs.setBasis(self._last_good)  # The next try is nearer to that than to this failure.
         return Outcome()
+
+    def _settles_within(self, seconds: float) -> bool:
+        highs = self._run.highs
+        self._run.configure({"time_limit": highs.getRunTime() + seconds})
+        highs.run()
+        return highs.getModelStatus() in (Status.kOptimal, Status.kInfeasible, Status.kObjectiveBound)
 
     def change_to(self, form: Form) -> None:
         """To a form of the same matrix, with other bounds on the columns that were free at first."""

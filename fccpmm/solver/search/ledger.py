@@ -30,7 +30,7 @@ class Ledger:
         self.bound = np.inf
         self.best: CheckedPlan | None = None
         self.x: Vector | None = None  # the best plan's columns
-        self.error: str | None = None  # why HiGHS gave up, if it did
+        self.error: str | None = None  # why HiGHS gave up on the latest relaxation, if it did
         self._bound_sent, self._bound_sent_at = np.inf, 0.0
         self._lock = threading.Lock()
         self._shared: Ledger | None = None
@@ -130,7 +130,7 @@ class Ledger:
         """Take in what solving a relaxation of the whole problem has shown."""
         if relaxation.infeasible and (self._shared or self).plan is None:
             raise InfeasibleError
-        self.error = relaxation.error or self.error
+        self.error = relaxation.error
         self.lower_bound_to(relaxation.bound)
         self.report_bound()
         return relaxation
