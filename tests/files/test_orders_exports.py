@@ -193,3 +193,23 @@ def test_a_missing_quantity_leads_to_its_option():
     error = refusal("Store,Week\nA,1")
     assert "--map quantity=" in str(error)
     assert "--" not in without_flags(str(error))
+
+
+@pytest.mark.parametrize(
+    "header", ["ISDELETED", "LINEVOIDED", "VOIDFLAG", "STORNOFLAG", "CANCELIND", "Cancel Flag", "ISCLOSED"]
+)
+def test_a_flag_is_heeded_however_its_header_is_joined(header):
+    reading = read(f"Customer,Week,Qty,{header}\nA,1,10,0\nA,1,9,1\nB,2,20,0\n")
+    assert brief(reading.book) == "A1=10 B2=20"
+    assert "9 units" in told(reading)
+
+
+@pytest.mark.parametrize("header", ["Line Stat", "ORDSTAT", "SO_STS", "LINESTSCD", "Order Stat Code"])
+def test_codes_under_a_shortened_status_header_are_asked_about(header):
+    text = f"Customer,Week,Qty,{header}\nA,1,10,O\nB,2,20,O\nC,1,9,X\n"
+    assert header in refusal(text).questions[0].sentence()
+
+
+@pytest.mark.parametrize("header", ["Stat Code", "Ship To St", "ISGIFT", "CANCELDATE", "STATION"])
+def test_headers_that_only_resemble_a_flag_or_a_status_change_nothing(header):
+    assert brief(read(f"Customer,Week,Qty,{header}\nA,1,10,0\nB,2,20,1\n").book) == "A1=10 B2=20"

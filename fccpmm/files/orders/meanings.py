@@ -49,9 +49,17 @@ _QUALIFIED = """payment, financial, credit, tax, vat, customer, client, account,
     business, delivery (?:type|method|mode), price, weight, volume, currency, marital, address, store, carrier,
     transport"""
 
+# What may stand before and after the telling word of a flag or a status: 'ISDELETED', 'Line Stat', 'VOIDFLAG'.
+_OWNER = "line|order|ord|document|doc|row|header|so|po"
+_MARK = "flag|flg|indicator|ind|yn|code|cd"
+_RUN_TOGETHER = re.compile(rf"(is|{_OWNER})?([a-z]{{3,}}?)({_MARK}|reason|date|at|on)?")
+
 # The first that fits.
 _TOPICS: dict[Topic, re.Pattern[str]] = {
-    "cancelled": re.compile(_CANCELLED.pattern + r"|\b(?:cancel\w* reason|deletion|rejection|absagegrund)\b"),
+    "cancelled": re.compile(
+        rf"{_CANCELLED.pattern}|\b(?:cancel\w* reason|deletion|rejection|absagegrund)\b"
+        r"|\b(?:cancel|canc|delete|reject) (?:flag|flg|indicator|ind|yn)$"
+    ),
     "closed": re.compile(
         rf"^(?:is |fully |completely |line |order |delivery )*{_CLOSED.pattern}(?: flag| date| at| on)?$"
     ),
@@ -62,8 +70,8 @@ _TOPICS: dict[Topic, re.Pattern[str]] = {
     "unit": _any_of("""uo?m, u m, u o m, units? of measure\\w*, ^(?:sales |order |selling )?units?(?: code| name)?$,
         pack size, (?:qty|quantity|units|pcs) per, ^me$, ^vme$, {einheit, unite, unidad, unita, eenheid, unidade, enhet,
         ^jm$"""),
-    "status": _any_of("""{status}, ^(?:st|stat|sts)$, stage, phase, etat, statut, estado, stato, zustand, situacao,
-        (?:order|line) state"""),
+    "status": _any_of(f"""{{status}}, ^(?:st|stat|sts)$, stage, phase, etat, statut, estado, stato, zustand, situacao,
+        (?:order|line) state, (?:{_OWNER}) (?:stat|sts)(?: (?:{_MARK}))?$"""),
     "type": _any_of("""type, typ, kind, {belegart, {auftragsart, ^art$, tipo, soort, measure, key figure, scenario,
         version, revision, snapshot, as of"""),
     "document": re.compile(rf"^(?:(?:{_NUMBER}) )*(?:{_any_of(_DOCUMENT).pattern} ?)+(?:(?:{_NUMBER})\b ?)*$"),
@@ -132,7 +140,16 @@ def topic_of(header: str, *, over_words: bool = False) -> Topic | None:
     words = header_words(header)
     topics = (topic for topic, pattern in _TOPICS.items() if pattern.search(words))
     harmless = _HARMLESS.search(words) or (_NUMBERING.search(words) and not over_words)
-    return next(topics, "harmless" if harmless else None)
+    return next(topics, "harmless" if harmless else _run_together_topic(words))
+
+
+def _run_together_topic(words: str) -> Topic | None:
+    """Flags and statuses need no entry among the pieces of headers, since what surrounds their word is known."""
+    if not (parts := _RUN_TOGETHER.fullmatch(words)):
+        return None
+    spaced = " ".join(filter(None, parts.groups()))
+    flags: tuple[Topic, ...] = ("cancelled", "closed", "open", "status")
+    return next((topic for topic in flags if _TOPICS[topic].search(spaced)), None)
 
 
 def says(pattern: re.Pattern[str], header: str) -> bool:
