@@ -1,10 +1,10 @@
-from fccpmm.analysis.frontier import frontier
+from tests.analysis.test_risk import traced
 from tests.cases import stored_case, tiny
 
 
 def test_on_delivered_units_a_move_of_supplies_is_a_change_of_plan(inquiry):
     problem = stored_case("frontier-one-plan", revenue="delivered", alpha_lower=0.05, alpha_upper=1)
-    *_, found = frontier(problem, inquiry)
+    found = traced(problem, inquiry)
     supplies = [tuple(each.supply for each in corner.plan.plan.decisions) for corner in found.corners]
     assert supplies[0] == (56, 44)
     assert (20, 80) in [tuple(each.supply for each in corner.plan.plan.decisions) for corner in found.changes]
@@ -12,5 +12,5 @@ def test_on_delivered_units_a_move_of_supplies_is_a_change_of_plan(inquiry):
 
 def test_a_tie_between_supplies_is_no_change_of_plan(inquiry):
     problem = tiny(("A", 1, (10, 20, 30)), settings={"revenue": "delivered", "alpha_lower": 0.05, "alpha_upper": 1})
-    *_, found = frontier(problem, inquiry)
+    found = traced(problem, inquiry)
     assert (len(found.corners), found.changes) == (11, [])

@@ -72,6 +72,8 @@ def _leave_out_cancelled(body: Body, column: int) -> None:
 
 def _settle_standings(body: Body, column: int, texts: list[str], values: list[str]) -> None:
     header = body.layout.headers[column]
+    if body.layout.clean and header == "decision":  # A plan's own CSV lists the declined orders too.
+        return
     topic = body.sample.topic(column)
     standings: dict[str, Standing | None] = {value: standing_of(value) for value in values}
     if topic == "closed":
