@@ -213,3 +213,25 @@ def test_codes_under_a_shortened_status_header_are_asked_about(header):
 @pytest.mark.parametrize("header", ["Stat Code", "Ship To St", "ISGIFT", "CANCELDATE", "STATION"])
 def test_headers_that_only_resemble_a_flag_or_a_status_change_nothing(header):
     assert brief(read(f"Customer,Week,Qty,{header}\nA,1,10,0\nB,2,20,1\n").book) == "A1=10 B2=20"
+
+
+@pytest.mark.parametrize(
+    "marks", [("0", "1", "0", "0"), ("", "X", "", ""), ("", "1", "", ""), ("20", "90", "20", "20")]
+)
+def test_a_mark_under_an_unknown_header_is_asked_about_before_lines_are_added(marks):
+    text = "Customer,Week,Qty,Poistettu\nA,1,10,{}\nA,1,9,{}\nB,2,20,{}\nB,3,5,{}\n".format(*marks)
+    assert "'Poistettu' holds" in refusal(text).questions[0].sentence()
+    assert brief(read(text, only={"Poistettu": marks[0]}).book) == "A1=10 B2=20 B3=5"
+
+
+@pytest.mark.parametrize("numbers", [(1, 2, 1, 2), (10, 20, 10, 20), (4711, 815, 4711, 815)])
+def test_line_numbers_and_measures_under_an_unknown_header_are_not(numbers):
+    text = "Customer,Product,Week,Qty,Rivi\nA,P,1,10,{}\nA,P,1,9,{}\nB,P,2,20,{}\nB,P,2,5,{}\n".format(*numbers)
+    assert brief(read(text).book) == "A1=19 B2=25"
+
+
+def test_an_unknown_status_on_lines_that_are_not_added_is_told_with_its_units():
+    reading = read("Customer,Product,Week,Qty,Tila\nA,P,1,10,A\nA,P,2,9,S\nB,P,2,20,A\nB,P,3,5,A\n")
+    assert brief(reading.book) == "A1=10 A2=9 B2=20 B3=5"
+    assert "'Tila' sorts them into 'A' (35 units) and 'S' (9 units)" in reading.found.decisions[0]
+    assert reading.found.values["Tila"].every == ("A", "S")

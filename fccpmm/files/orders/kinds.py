@@ -14,6 +14,8 @@ MOST_KINDS = 50
 
 
 def settle_kinds(body: Body) -> None:
+    if body.layout.clean:  # A plan's own CSV lists the declined orders too.
+        body.settled |= {column for column in body.spare if body.layout.headers[column] == "decision"}
     columns = [column for column in body.spare if column not in body.settled and _may_sort_rows(body, column)]
     for column in columns:
         _leave_out_cancelled(body, column)
@@ -41,11 +43,7 @@ def kinds_question(body: Body, column: int, doubt: str, *others: Choice) -> Exce
 
 def _may_sort_rows(body: Body, column: int) -> bool:
     header = body.layout.headers[column]
-    if topic_of(header) in (
-        "cancelled",
-        "closed",
-        "open",
-    ):  # a flag, unless it is the quantity that was cancelled or shipped
+    if topic_of(header) in ("cancelled", "closed", "open"):  # a flag, unless it is a quantity
         return not says(meanings.COUNTED, header) and set(body.sample.numbers(column)) <= {None, 0, 1, -1}
     if topic_of(header) in ("status", "unit"):
         return not body.sample.days(column)
@@ -72,8 +70,6 @@ def _leave_out_cancelled(body: Body, column: int) -> None:
 
 def _settle_standings(body: Body, column: int, texts: list[str], values: list[str]) -> None:
     header = body.layout.headers[column]
-    if body.layout.clean and header == "decision":  # A plan's own CSV lists the declined orders too.
-        return
     topic = body.sample.topic(column)
     standings: dict[str, Standing | None] = {value: standing_of(value) for value in values}
     if topic == "closed":

@@ -65,7 +65,7 @@ _TOPICS: dict[Topic, re.Pattern[str]] = {
     ),
     "open": re.compile(r"^(?:is )?(?:open|active|offen|aktiv)(?: line| order| flag)?$"),
     "harmless": re.compile(
-        rf"{_any_of(_QUALIFIED).pattern}.*\b(?:status|type|unit|uom)\b|^decision$|(?:item|product) (?:type|status)"
+        rf"{_any_of(_QUALIFIED).pattern}.*\b(?:status|type|unit|uom)\b|(?:item|product) (?:type|status)"
     ),
     "unit": _any_of("""uo?m, u m, u o m, units? of measure\\w*, ^(?:sales |order |selling )?units?(?: code| name)?$,
         pack size, (?:qty|quantity|units|pcs) per, ^me$, ^vme$, {einheit, unite, unidad, unita, eenheid, unidade, enhet,

@@ -3,9 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Hashable, Mapping
+from itertools import pairwise
 
-from fccpmm.core.text import count, quoted
+from fccpmm.core.text import count, listing, quoted
 from fccpmm.files.orders.body import Body
+from fccpmm.files.orders.choices import shown
+from fccpmm.files.orders.filters import offer_values
 from fccpmm.files.orders.kinds import kinds_question
 from fccpmm.files.orders.lines import Lines
 from fccpmm.files.orders.log import Log
@@ -18,6 +21,8 @@ from fccpmm.files.orders.sample import determines, mostly
 from fccpmm.files.orders.words import header_words, role_of
 
 FEW = 12
+MOST_CODES, LONGEST_CODE = 5, 3  # of a status
+_FLAGS = {"", "0", "1", "-1"}
 ENOUGH_ROWS = 20  # to tell a pattern from chance
 _BARCODE = re.compile(r"\d{12,14}")
 _YEAR = re.compile(r"(?:FY ?)?20[1-4]\d|FY ?\d\d")
@@ -30,7 +35,9 @@ def check_sums(file: Lines, periods: Mapping[When, int], names: Names, options: 
         if column in body.settled or column in body.all_kept or not _may_matter(body, column, options):
             continue
         header, texts = body.layout.headers[column], body.texts(column)
-        values = [value for value in body.values(texts) if value or topic_of(header) == "type"]
+        values = body.values(texts)
+        if topic_of(header) != "type" and not _is_tick_box(values):
+            values = [value for value in values if value]
         if len(values) < 2 or not _sorts_rows(body, column, texts, values, options):
             continue
         orders = orders or [
@@ -45,15 +52,40 @@ def check_sums(file: Lines, periods: Mapping[When, int], names: Names, options: 
         elif _names_goods(body, column, values, options):
             doubt = "These would all count as one product. Which are to be planned?"
         else:
+            _mention_kinds(body, column, texts, values)
             continue
         raise kinds_question(body, column, doubt, *_own_role(body, column, values, options))
+
+
+def _mention_kinds(body: Body, column: int, texts: list[str], values: list[str]) -> None:
+    """Where no lines are added up, an unknown status looks just like a carrier or a grade, so it earns no question."""
+    keys = [[names[row] for row in body.rows] for names in body.keys.values()]
+    marks = [texts[row] for row in body.rows]
+    follows_a_key = any(determines(key, marks) and len(set(key)) < len(key) for key in keys)
+    known = body.sample.topic(column) or all(map(standing_of, values))
+    if body.layout.clean or known or follows_a_key or len(values) > MOST_CODES or len(values) == len(marks):
+        return
+    units = body.units_by_value(texts)
+    kinds = listing((f"{shown(value)} ({count(units[value], 'unit')})" for value in values), MOST_CODES)
+    offer_values(body, column, values, ())
+    body.log.decide(
+        body.table.name,
+        f"every row is planned, though {quoted(body.layout.headers[column])} sorts them into {kinds}. "
+        "If it marks cancelled or closed lines, keep only the others (--only).",
+    )
+
+
+def _is_tick_box(values: list[str]) -> bool:
+    """Whether an empty cell says something too, as beside 'X' or '1'."""
+    return len(values) == 2 and sorted(map(len, values)) == [0, 1]
 
 
 def _own_role(body: Body, column: int, values: list[str], options: ReadOptions) -> list[Choice]:
     header = body.layout.headers[column]
     if _holds_years(body, column) and not body.layout.across:
         return [column_choice("year", header, "all of them, as the calendar year of each period")]
-    if topic_of(header) == "status" or all(map(standing_of, values[:FEW])) or options.pools_products:
+    is_flag = set(values) <= _FLAGS or _is_tick_box(values)
+    if topic_of(header) == "status" or is_flag or all(map(standing_of, values[:FEW])) or options.pools_products:
         return []
     return [column_choice("product", header, "all of them, each as a product of its own")]
 
@@ -114,11 +146,29 @@ def _sorts_rows(body: Body, column: int, texts: list[str], values: list[str], op
         one_date = determines([texts[row] for row in rows], [periods[row] for row in rows])
         is_document = each_has_one_retailer and (one_date or len(values) * FEW > len(rows) >= ENOUGH_ROWS)
         return lacking and not is_document and (bool(serials[0] and serials[0][1]) or len(set(map(len, some))) == 1)
-    if body.sample.numbers(column) or mostly(map(is_place_or_person, some)):
+    if (body.sample.numbers(column) and not _are_codes(body, column, values)) or mostly(map(is_place_or_person, some)):
         return False
     if each_has_one_retailer and not lacking and len(rows) >= ENOUGH_ROWS and len({retailers[row] for row in rows}) > 2:
         return False  # the retailers' own branches or staff
     return len(values) <= FEW or (lacking and len(values) * 3 <= len(rows) * 2)
+
+
+def _are_codes(body: Body, column: int, values: list[str]) -> bool:
+    """A flag or a status in digits, as against a line number or a measure of the line."""
+    texts, numbers = body.texts(column), [number for number in body.sample.numbers(column) if number is not None]
+    if role_of(body.layout.headers[column]) or len(values) > MOST_CODES:
+        return False
+    by_size = sorted((body.row_units[row], len(texts[row]), texts[row]) for row in body.rows)
+    grows_with_units = len(by_size) > FEW and all(a[1:] <= b[1:] for a, b in pairwise(by_size))
+    if set(values) <= _FLAGS:
+        return not grows_with_units
+    first = min(numbers)
+    numbers_lines = first in (1, 10) and all(b in (first, a + first) for a, b in pairwise(numbers))
+    return (
+        max(map(len, values)) <= LONGEST_CODE
+        and len(values) * 2 <= len(numbers)
+        and not (numbers_lines or grows_with_units)
+    )
 
 
 def _each_has_one_retailer(body: Body, texts: list[str]) -> bool:
@@ -135,6 +185,8 @@ def _names_goods(body: Body, column: int, values: list[str], options: ReadOption
     if all(map(_BARCODE.fullmatch, values)):
         return True
     if len(set(texts)) == len(texts) or any(standing_of(value) or is_grade(value) for value in values[:FEW]):
+        return False
+    if topic is None and sample.numbers(column) and max(map(len, values)) <= LONGEST_CODE:
         return False
     keys = [sample.texts(body.layout.columns[role]) for role in ("retailer", "period") if role in body.keys]
     return topic == "goods" or (len(keys) == 2 and not any(determines(key, texts) for key in keys))

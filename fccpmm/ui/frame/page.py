@@ -96,8 +96,9 @@ def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None) -> 
     with st.sidebar:
         sidebar.draw(workspace)
     _navigation()
-    workspace.ensure_planning()
     step = _step(workspace, name)
+    if plans := step is not starter.draw:  # A plan with the sample's factory would only mislead.
+        workspace.ensure_planning()
     with st.container():  # One container, so that a notice coming or going does not rebuild the charts below.
         _notices(workspace)
         if not step:
@@ -115,4 +116,7 @@ def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None) -> 
         if st.session_state.draft_fault:
             st.warning(literal(st.session_state.draft_fault))
     with status_line:
-        status.draw(workspace, with_profit=opening is None or bool(step))
+        if plans:
+            status.draw(workspace, with_profit=opening is None or bool(step))
+        else:
+            status.waiting("Planning starts when you go on.")

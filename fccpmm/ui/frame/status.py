@@ -103,3 +103,7 @@ def draw(workspace: Workspace, *, with_profit: bool) -> None:
             st.button(words, on_click=workspace.search_on, help="Search for up to the time limit again.")
     if progress.error:
         st.error(literal(progress.error))
+
+
+def waiting(words: str) -> None:
+    st.container(key="status").caption(words)
