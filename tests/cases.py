@@ -1,8 +1,6 @@
 """Small problems for tests."""
 
 import random
-import subprocess
-import sys
 import threading
 from fractions import Fraction
 from pathlib import Path
@@ -31,13 +29,6 @@ AWKWARD_NAMES = ["=1+1", "</script><i>Shop</i>", "![x](y)", "**a**", "$5 and $6"
 
 def files_of(name):
     return [FOLDER / name / "orders.csv", "--factory", FOLDER / name / "factory.toml"]
-
-
-def command(*arguments, **options):
-    words = [sys.executable, "-m", "fccpmm", *map(str, arguments)]
-    done = subprocess.run(words, capture_output=True, encoding="utf-8", check=False, timeout=600, **options)
-    assert "Traceback" not in done.stderr
-    return done
 
 
 def published_plan(problem):

@@ -10,7 +10,6 @@ from fccpmm.cli.main import main
 
 
 def command(*arguments):
-    """Like `tests.cases.command`, which is for tests that need a real process."""
     words, status = ["fccpmm", *map(str, arguments)], 0
     with CliRunner().isolation() as (out, err, _), patch.object(sys, "argv", words):
         try:

@@ -27,7 +27,7 @@ from fccpmm.core.orders import OrderKey, name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.schema import exact
 from fccpmm.core.settings import Settings
-from fccpmm.core.text import cents, count, listing, money, plain, quoted
+from fccpmm.core.text import cents, count, listing, plain, quoted
 from fccpmm.exports.formats import SUFFIXES, export, result_json
 from fccpmm.files.atomic import write_atomically
 from fccpmm.files.case import sources_at
@@ -243,6 +243,7 @@ def explain(order: str, plan: str | None, as_json: bool, **given: Any) -> None:
             sys.exit(NO_PLAN)
         with status_line("Reversing the decision…"):
             *_, found = explain_order(base, key, inquiry)
+    money = money_of(problem).exact
     if chosen and searched.best and searched.best.profit > chosen.profit:
         found = found.adding(f"The given plan is not the best: another earns {money(searched.best.profit)}.")
     elif found.better and found.better.best:

@@ -24,6 +24,7 @@ SCENARIO_MIGRATIONS = [
             id TEXT PRIMARY KEY, name TEXT NOT NULL, note TEXT NOT NULL, saved_at REAL NOT NULL, deleted_at REAL,
             status TEXT NOT NULL, profit REAL, body TEXT NOT NULL)"""
     ],
+    ["ALTER TABLE scenarios ADD COLUMN average REAL", "ALTER TABLE scenarios ADD COLUMN currency TEXT"],
 ]
 DRAFT_MIGRATIONS = [["CREATE TABLE drafts (owner TEXT PRIMARY KEY, saved_at REAL NOT NULL, body TEXT NOT NULL)"]]
 
@@ -35,6 +36,8 @@ class Entry(NamedTuple):
     saved_at: float
     status: str
     profit: float | None
+    average: float | None  # None also for a plan saved by release 1
+    currency: str | None
 
 
 def _parsed(body: str, name: str) -> Scenario:
@@ -70,19 +73,15 @@ class Store:
             return [Entry(*row) for row in db.execute(f"{query} ORDER BY deleted_at DESC, saved_at DESC", [deleted])]
 
     def save(self, scenario: Scenario) -> Entry:
-        name, body, key, result = (
-            _valid_name(scenario.name),
-            scenario_json(scenario),
-            secrets.token_hex(8),
-            scenario.result,
-        )
+        name, body, key = _valid_name(scenario.name), scenario_json(scenario), secrets.token_hex(8)
+        result, currency = scenario.result, scenario.result.problem.factory.currency
+        average = float(result.best.earnings.average_profit) if result.best else None
         _parsed(body, "The scenario")  # Never store what would not open.
         with self._database.transaction(writing=True) as db:
             name = _free_name(name, {name for (name,) in db.execute(self.OTHER_NAMES, [key])})
-            entry = Entry(key, name, scenario.note, time.time(), result.status, result.profit)
-            db.execute(
-                f"INSERT INTO scenarios ({', '.join(Entry._fields)}, body) VALUES (?,?,?,?,?,?,?)", [*entry, body]
-            )
+            entry = Entry(key, name, scenario.note, time.time(), result.status, result.profit, average, currency)
+            columns, marks = ", ".join(Entry._fields), "?, " * len(entry)
+            db.execute(f"INSERT INTO scenarios ({columns}, body) VALUES ({marks}?)", [*entry, body])
         return entry
 
     def open(self, key: str) -> Scenario:

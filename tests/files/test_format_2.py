@@ -1,11 +1,13 @@
 """What is stored today must open whole for good, so these files are never written again."""
 
+import shutil
 from pathlib import Path
 
 import fccpmm
 from fccpmm.core.starter import placeholders_in
 from fccpmm.files.scenario import parse_scenario
 from fccpmm.files.source import Source
+from fccpmm.files.store import Store
 from fccpmm.files.workbook import workbook_inputs
 
 FORMAT_2 = Path(__file__).parents[1] / "data" / "format-2"
@@ -29,3 +31,12 @@ def test_the_workbook_the_factory_file_and_the_plan_mean_the_same():
     assert workbook_inputs(Source.at(FORMAT_2 / "plan.xlsx")) == (factory, problem.settings)
     checked = fccpmm.check(FORMAT_2 / "plan.json", orders, factory)
     assert (checked.profit, checked.violations) == (5022.03, ())
+
+
+def test_the_store_opens_whole(tmp_path):
+    shutil.copy(FORMAT_2 / "scenarios.sqlite", tmp_path)
+    [entry] = Store(tmp_path).entries()
+    saved = Store(tmp_path).open(entry.id)
+    assert saved.result.problem == parse_scenario(Source.at(FORMAT_2 / "scenario.json")).result.problem
+    assert (entry.profit, entry.currency) == (5022.03, "€")
+    assert entry.average == float(saved.result.best.earnings.average_profit)

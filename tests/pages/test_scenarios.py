@@ -17,6 +17,7 @@ def row(page, name):
 
 def test_save_compare_share_delete_and_import(small, visit, tmp_path):
     save(small, "Base")
+    assert re.search(r"profit 14,423 \([\d,]+ on average\), proven best", text_of(row(small, "Base")))
     small.set("Profit confidence (β)", 0.8)
     small.sees(re.compile(r"Profit (?!14,422).*Proven best"))
     save(small, "Careful")

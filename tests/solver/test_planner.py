@@ -12,7 +12,7 @@ from fccpmm.results.result import Result
 from fccpmm.solver.planner import Planner
 from fccpmm.solver.workers.memory import ENTRY_OVERHEAD, Memory
 from fccpmm.solver.workers.pool import Pool
-from tests.browser.dashboard import wait_until
+from tests.waiting import wait_until
 
 PATIENT = Effort.of({"time_limit": 600})
 ENDLESS = sample("regional-20x26")  # never proven within a test

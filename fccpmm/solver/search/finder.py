@@ -95,12 +95,18 @@ class Finder:
             self._realised, self._realising_took = max(worth, self._realised), ledger.seconds_used - started
 
     def _turn(
-        self, step: Callable[[Vector], Vector], x: Vector, length: float, finish: Callable[[Vector], object]
+        self,
+        step: Callable[[Vector], Vector],
+        x: Vector,
+        length: float,
+        finish: Callable[[Vector], object],
+        *,
+        rounded: bool = False,
     ) -> float:
         """Improve `x` for `length` times as long as rounding takes, then `finish` it. Returns the gain."""
         ledger, start = self.ledger, x
         end = ledger.seconds_used + length * max(SHORTEST_TURN, self._realising_took)
-        if length > 1:  # The longer turns are those whose result needs rounding.
+        if not rounded:  # Leave time for that.
             end = min(end, ledger.request.seconds - 1.5 * self._realising_took)
         while ledger.seconds_used < end and not ledger.over():
             x = step(x)
@@ -155,4 +161,5 @@ class Finder:
             best,
             0.1 if self._small else 1,
             lambda x: ledger.offer(matrix, x),
+            rounded=True,
         )

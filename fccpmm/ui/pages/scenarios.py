@@ -10,7 +10,7 @@ import streamlit as st
 from fccpmm.analysis import compare
 from fccpmm.charts import confidence, order_grid, totals
 from fccpmm.core.errors import InputError
-from fccpmm.core.text import count, money
+from fccpmm.core.text import Money, count
 from fccpmm.exports.report import report_html
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
@@ -49,18 +49,21 @@ def _save_form(workspace: Workspace, store: Store) -> None:
         st.form_submit_button("Save the current plan", type="primary", on_click=_guarded(workspace, save))
 
 
+def _outcome(entry: Entry) -> str:
+    if entry.profit is None:
+        return "no plan exists" if entry.status == "infeasible" else "saved before a plan was found"
+    money = Money(entry.currency)
+    average = "" if entry.average is None else f" ({money(entry.average)} on average)"
+    return f"profit {money(entry.profit)}{average}{', proven best' * (entry.status == 'optimal')}"
+
+
 def _entry(workspace: Workspace, store: Store, entry: Entry) -> None:
     key, act = entry.id, partial(_guarded, workspace)
-    outcome = (
-        ("no plan exists" if entry.status == "infeasible" else "saved before a plan was found")
-        if entry.profit is None
-        else f"profit {money(entry.profit)}{', proven best' * (entry.status == 'optimal')}"
-    )
     with st.container(horizontal=True, vertical_alignment="center", border=True, key=f"scenario-{key}"):
         with st.container(gap=None):
             st.markdown(f"**{literal(entry.name)}**")
             saved = f"{datetime.fromtimestamp(entry.saved_at):%Y-%m-%d %H:%M}"
-            st.caption(literal(" · ".join(filter(None, [outcome, saved, entry.note]))))
+            st.caption(literal(" · ".join(filter(None, [_outcome(entry), saved, entry.note]))))
         st.button("Open", key=f"open-{key}", on_click=act(lambda: open_scenario(workspace, store.open(key))))
         st.button("Duplicate", key=f"copy-{key}", on_click=act(lambda: store.duplicate(key)))
         with st.popover("Rename"), st.form(f"rename-{key}", border=False):
