@@ -196,7 +196,8 @@ def test_a_missing_quantity_leads_to_its_option():
 
 
 @pytest.mark.parametrize(
-    "header", ["ISDELETED", "LINEVOIDED", "VOIDFLAG", "STORNOFLAG", "CANCELIND", "Cancel Flag", "ISCLOSED"]
+    "header",
+    ["ISDELETED", "LINEVOIDED", "VOIDFLAG", "STORNOFLAG", "CANCELIND", "Cancel Flag", "ISCLOSED", "Voided", "Shipped"],
 )
 def test_a_flag_is_heeded_however_its_header_is_joined(header):
     reading = read(f"Customer,Week,Qty,{header}\nA,1,10,0\nA,1,9,1\nB,2,20,0\n")
@@ -204,7 +205,7 @@ def test_a_flag_is_heeded_however_its_header_is_joined(header):
     assert "9 units" in told(reading)
 
 
-@pytest.mark.parametrize("header", ["Line Stat", "ORDSTAT", "SO_STS", "LINESTSCD", "Order Stat Code"])
+@pytest.mark.parametrize("header", ["Line Stat", "ORDSTAT", "SO_STS", "LINESTSCD", "Order Stat Code", "Sent"])
 def test_codes_under_a_shortened_status_header_are_asked_about(header):
     text = f"Customer,Week,Qty,{header}\nA,1,10,O\nB,2,20,O\nC,1,9,X\n"
     assert header in refusal(text).questions[0].sentence()
@@ -235,3 +236,17 @@ def test_an_unknown_status_on_lines_that_are_not_added_is_told_with_its_units():
     assert brief(reading.book) == "A1=10 A2=9 B2=20 B3=5"
     assert "'Tila' sorts them into 'A' (35 units) and 'S' (9 units)" in reading.found.decisions[0]
     assert reading.found.values["Tila"].every == ("A", "S")
+
+
+@pytest.mark.parametrize(
+    ("header", "units"), [("Pallets", (10, 90, 20, 5, 70, 8)), ("Lavat", (10, 30, 20, 10, 30, 20))]
+)
+def test_a_count_of_packs_is_no_status(header, units):
+    rows = (f"A,P,1,{n},{packs}" for n, packs in zip(units, (1, 3, 2, 1, 3, 2), strict=True))
+    assert brief(read("\n".join([f"Customer,Product,Week,Qty,{header}", *rows])).book) == f"A1={sum(units)}"
+
+
+def test_a_column_that_is_ordered_less_delivered_is_what_is_open():
+    text = "Store,Week,Ordered,Despatched,Saldo\nA,1,15,0,15\nA,2,40,25,15\nB,1,9,9,{}"
+    assert brief(read(text.format(0)).book) == "A1=15 A2=15"
+    assert "'Despatched' is a part of 'Ordered'" in str(refusal(text.format(4)))

@@ -43,8 +43,8 @@ def kinds_question(body: Body, column: int, doubt: str, *others: Choice) -> Exce
 
 def _may_sort_rows(body: Body, column: int) -> bool:
     header = body.layout.headers[column]
-    if topic_of(header) in ("cancelled", "closed", "open"):  # a flag, unless it is a quantity
-        return not says(meanings.COUNTED, header) and set(body.sample.numbers(column)) <= {None, 0, 1, -1}
+    if topic_of(header) in ("cancelled", "closed", "open"):
+        return body.sample.is_flag(column)
     if topic_of(header) in ("status", "unit"):
         return not body.sample.days(column)
     return body.sample.holds_words(column) and len(set(body.sample.texts(column))) <= MOST_KINDS

@@ -44,8 +44,12 @@ def weigh_quantities(roles: Roles) -> None:
 
 def figure_choices(roles: Roles, role: str = "quantity") -> list[Choice]:
     """The columns that might hold a quantity, likeliest first."""
-    columns = sorted(_figures(roles), key=lambda at: (bool(topic_of(roles.names[at])), roles.sample.has_cents(at)))
-    return [roles.choice(role, at) for at in columns]
+
+    def doubts(column: int) -> tuple[bool, ...]:
+        numbers = [number for number in roles.sample.numbers(column) if number is not None]
+        return bool(topic_of(roles.names[column])), roles.sample.has_cents(column), numbers == sorted(numbers)
+
+    return [roles.choice(role, at) for at in sorted(_figures(roles), key=doubts)]
 
 
 def _figures(roles: Roles) -> list[int]:
@@ -134,7 +138,8 @@ def _settle_open(roles: Roles) -> None:
     if says(meanings.OPEN_QUANTITY, names[ordered]):
         return
     others = [at for at in _figures(roles) if at != ordered and not _is_something_else(names[at])]
-    still_open = [at for at in others if _is_open(names[at])]
+    others = [at for at in others if not roles.sample.is_flag(at)]
+    still_open = [at for at in others if _is_open(names[at])] or _remainders(roles, ordered, others)
     for column in still_open:
         pairs = roles.sample.pairs(ordered, column)
         if not any(part for _, part in pairs) or all(part == whole for whole, part in pairs):
@@ -147,6 +152,17 @@ def _settle_open(roles: Roles) -> None:
     for column in sorted(others, key=lambda at: not says(meanings.DELIVERED, names[at])):
         if _is_part(roles, ordered, column):
             raise _part_question(roles, ordered, column)
+
+
+def _remainders(roles: Roles, ordered: int, others: list[int]) -> list[int]:
+    """The columns that hold, on every line, what was ordered less what was delivered."""
+    delivered = [at for at in others[:MOST_FACTORS] if says(meanings.DELIVERED, roles.names[at])]
+
+    def is_rest(gone: int, rest: int) -> bool:
+        rows = list(zip(*map(roles.sample.numbers, (ordered, gone, rest)), strict=False))
+        return any(part for _, part, _ in rows) and all((a or 0) == (b or 0) + (c or 0) for a, b, c in rows)
+
+    return [at for at in others if at not in delivered and any(is_rest(gone, at) for gone in delivered)]
 
 
 def _is_open(header: str) -> bool:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from fccpmm.calendar.dates import DATE_ORDERS, DateOrder, parse_moment
 from fccpmm.files.orders.log import Log
-from fccpmm.files.orders.meanings import Topic, topic_of
+from fccpmm.files.orders.meanings import COUNTED, Topic, says, topic_of
 from fccpmm.files.orders.periods import any_when
 from fccpmm.files.orders.quantities import BLANKS, Amount, read_quantities, without_currency
 from fccpmm.files.orders.tables import Cell, Table, is_empty, text_of
@@ -101,6 +101,11 @@ class Sample:
 
     def topic(self, column: int) -> Topic | None:
         return topic_of(self.headers[column], over_words=self.holds_words(column))
+
+    def is_flag(self, column: int) -> bool:
+        """Whether a column such as 'Cancelled' marks lines, rather than counting their units."""
+        marks = topic_of(header := self.headers[column]) in ("cancelled", "closed", "open")
+        return marks and not says(COUNTED, header) and set(self.numbers(column)) <= {None, 0, 1, -1}
 
     def counts_rows(self, column: int) -> bool:
         numbers = self.numbers(column)[:FIRST_ROWS]

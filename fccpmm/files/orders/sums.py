@@ -12,7 +12,16 @@ from fccpmm.files.orders.filters import offer_values
 from fccpmm.files.orders.kinds import kinds_question
 from fccpmm.files.orders.lines import Lines
 from fccpmm.files.orders.log import Log
-from fccpmm.files.orders.meanings import is_grade, is_place_or_person, standing_of, topic_of
+from fccpmm.files.orders.meanings import (
+    PACKS,
+    TIME_OR_STOCK,
+    WEIGHT,
+    is_grade,
+    is_place_or_person,
+    says,
+    standing_of,
+    topic_of,
+)
 from fccpmm.files.orders.names import Names
 from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.orders.periods import When
@@ -155,20 +164,18 @@ def _sorts_rows(body: Body, column: int, texts: list[str], values: list[str], op
 
 def _are_codes(body: Body, column: int, values: list[str]) -> bool:
     """A flag or a status in digits, as against a line number or a measure of the line."""
-    texts, numbers = body.texts(column), [number for number in body.sample.numbers(column) if number is not None]
-    if role_of(body.layout.headers[column]) or len(values) > MOST_CODES:
+    header = body.layout.headers[column]
+    if role_of(header) or any(says(measure, header) for measure in (PACKS, WEIGHT, TIME_OR_STOCK)):
         return False
-    by_size = sorted((body.row_units[row], len(texts[row]), texts[row]) for row in body.rows)
-    grows_with_units = len(by_size) > FEW and all(a[1:] <= b[1:] for a, b in pairwise(by_size))
     if set(values) <= _FLAGS:
-        return not grows_with_units
-    first = min(numbers)
-    numbers_lines = first in (1, 10) and all(b in (first, a + first) for a, b in pairwise(numbers))
-    return (
-        max(map(len, values)) <= LONGEST_CODE
-        and len(values) * 2 <= len(numbers)
-        and not (numbers_lines or grows_with_units)
-    )
+        return True
+    rows = zip(body.sample.rows, body.sample.numbers(column), strict=True)
+    lines = [(body.row_units[row], number) for row, number in rows if number is not None]
+    numbers = [number for _, number in lines]
+    numbers_lines = (first := min(numbers)) in (1, 10) and all(b in (first, a + first) for a, b in pairwise(numbers))
+    grows_with_units = len(values) > 2 and all(a[1] <= b[1] for a, b in pairwise(sorted(lines)))
+    few = len(values) <= min(MOST_CODES, len(numbers) / 2) and max(map(len, values)) <= LONGEST_CODE
+    return few and not (numbers_lines or grows_with_units)
 
 
 def _each_has_one_retailer(body: Body, texts: list[str]) -> bool:

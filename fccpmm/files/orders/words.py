@@ -45,8 +45,8 @@ _RARER_WORDS = {
     "quantity": "quantidade, qtd, qtde, qta, cant, unidades, antal, ilosc, maara, hoeveelheid, cases",
     "product": """articolo, prodotto, produto, artigo, artikelnr, artikelcode, art, artnr, ref article,
         reference article, ref produit, reference produit, product template, product variant, variant sku, inventory id,
-        stock item, towar, tuote, item description, product description, material description, artikelbezeichnung, ean,
-        ean13, gtin, upc, barcode, isbn, asin""",
+        stock item, product service, towar, tuote, item description, product description, material description,
+        artikelbezeichnung, ean, ean13, gtin, upc, barcode, isbn, asin""",
 }
 _NAMES = {"name", "nom", "nombre", "nome", "naam"}
 _IDENTIFIERS = {*_NAMES, "id", "no", "nr", "num", "number", "code", "index"}
