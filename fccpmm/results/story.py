@@ -37,12 +37,12 @@ def headline(result: Result) -> str:
         return "No plan was found in the time available. One may still exist: allow more time, or try again."
     settings, earnings, plan = result.problem.settings, result.best.earnings, result.best.plan
     money = money_of(result.problem)
-    aim = money(earnings.profit) if earnings.profit >= 0 else f"a loss of {money(-earnings.profit)}"
+    aim = f"a profit of {money(earnings.profit)}" if earnings.profit >= 0 else f"a loss of {money(-earnings.profit)}"
     terms = f"with confidence {number(settings.beta)}"
     if settings.hurwicz < 1:
         terms = f"blended with Hurwicz weight {number(settings.hurwicz)}"
     return (
-        f"Accept {len(plan.accepted):,} of {count(len(plan.decisions), 'order')} and plan on {aim} {terms}; "
+        f"Accept {len(plan.accepted):,} of {count(len(plan.decisions), 'order')}. Plan on {aim} {terms}; "
         f"expect {money(earnings.average_profit)} on average."
     )
 

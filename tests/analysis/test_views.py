@@ -48,7 +48,7 @@ def test_the_published_plan_averages_far_less_than_it_plans_on():
     problem = sample("paper-as-solved")
     result = Result(problem, published_plan(problem))
     assert result.to_dict()["average_profit"] == result.best.to_dict()["average_profit"] == 2976.04
-    assert story.headline(result).endswith("plan on 4,756 with confidence 0.5; expect 2,976 on average.")
+    assert story.headline(result).endswith("Plan on a profit of 4,756 with confidence 0.5; expect 2,976 on average.")
     assert "at least" not in summary(result)
 
 

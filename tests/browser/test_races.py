@@ -35,7 +35,7 @@ def test_a_late_poll_does_not_take_back_a_change(browser, server):
         tab.slide("Profit confidence (β)", -30)
         expect(tab.status).to_contain_text(re.compile(r"Profit 3[3-9]\d,"))
         tab.go("Plan")
-        tab.sees(re.compile(r"of 438 orders and plan on [\d,.]+ with confidence 0.2"))
+        tab.sees(re.compile(r"of 438 orders\. Plan on a profit of [\d,.]+ with confidence 0.2"))
         wire.last_poll = None
         wait_until(lambda: tab.page.wait_for_timeout(50) or wire.last_poll)
         late_poll = wire.last_poll  # It carries every control's value, with the revenue still on demand.

@@ -33,7 +33,7 @@ def test_a_repair_is_applied_in_one_click(visit):
     page.sees("Promise 10 orders fewer")
     page.sees("Add 76% to the capacity")
     page.click("Apply", page.part("repair-capacity"))
-    page.sees("of 52 orders and")
+    page.sees("of 52 orders. Plan on")
 
 
 def test_a_slider_move_shows_what_it_changed(visit):

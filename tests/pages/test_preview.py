@@ -29,6 +29,14 @@ def plan_forecast_and_firm(page):
     page.click("Plan the chosen ones")
 
 
+def test_months_of_daily_lines_are_offered_by_week(page, upload):
+    upload("Customer,Date,Qty\nA,2027-01-04,5\nA,2027-01-05,6\nA,2027-04-07,7\n")
+    assert "94 daily periods" in page.text
+    assert "Profit" not in page.text.replace("Profit confidence", "")  # That of the case before would mislead.
+    page.click("Plan by week")
+    assert "2 orders from 1 retailer, 18 likely units, over 14 weeks" in page.text
+
+
 def test_the_file_the_question_and_then_the_account(page, upload):
     upload(THIS_WEEK)
     assert "Retailer | In question | Units in this period" in page.text

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fccpmm.files.samples import FOLDER
+from fccpmm.files.samples import FOLDER, sample
 from tests.pages.driver import LIGHT_PAGE
 
 ORDER_FILES = Path(__file__).parents[1] / "data" / "order-files"
@@ -73,12 +73,13 @@ def test_csv_downloads_alone_are_marked_for_excel_and_read_back(page, tmp_path):
 def test_a_guess_gets_a_preview_with_selectors_and_one_click_undoes_it(small):
     small.upload("Upload orders", ORDER_FILES / "order-lines.csv")
     small.sees("Nothing changes until you accept")
-    assert "14,423" in small.status
+    assert small.workspace.problem == sample("small-3x6")
     small.choose("Product", "PUMP")
     small.choose("One period is a", "week")
     small.set("Spread (± %)", 10)
     small.sees("3 orders from 2 retailers, 350 likely units")
     small.click("Use these orders")
+    small.click("Use the sample's factory")
     small.sees("Profit went from 14,422.50")
     small.go("Orders")
     small.sees("most likely 350 units, and between 315 and 385")
@@ -101,6 +102,7 @@ def test_one_retailers_file_joins_the_book_and_extends_the_horizon(small, tmp_pa
 def test_orders_that_dwarf_the_factory_get_a_remedy(page, tmp_path):
     (orders := tmp_path / "big.csv").write_text("retailer,period,low,likely,high\nA,1,2000,2000,2000\n")
     page.upload("Upload orders", orders)
+    page.click("Use the sample's factory")
     page.proves("0")
     page.go("Orders")
     page.click("Scale machines and stores × 10")

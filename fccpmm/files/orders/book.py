@@ -48,7 +48,7 @@ def gather_orders(
         if demand.likely < 0:
             outweighed[table.name].append((tally.row, demand.likely))
         elif not demand.likely:
-            remarks[table.name, "skipped the order begun in {} (a likely quantity of 0 is no order)."].append(tally.row)
+            remarks[table.name, "skipped orders whose likely quantity comes to 0, in {}."].append(tally.row)
         elif demand.high > limits.UNITS_PER_ORDER:
             log.fault(
                 f"{table.place(tally.row)}: the order of {quoted(retailer)} in period {period} comes to "

@@ -97,7 +97,7 @@ def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None) -> 
         sidebar.draw(workspace)
     _navigation()
     step = _step(workspace, name)
-    if plans := step is not starter.draw:  # A plan with the sample's factory would only mislead.
+    if not step:
         workspace.ensure_planning()
     with st.container():  # One container, so that a notice coming or going does not rebuild the charts below.
         _notices(workspace)
@@ -116,7 +116,7 @@ def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None) -> 
         if st.session_state.draft_fault:
             st.warning(literal(st.session_state.draft_fault))
     with status_line:
-        if plans:
-            status.draw(workspace, with_profit=opening is None or bool(step))
+        if step:
+            status.waiting(workspace)
         else:
-            status.waiting("Planning starts when you go on.")
+            status.draw(workspace, with_profit=opening is None)

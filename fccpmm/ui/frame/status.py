@@ -105,5 +105,7 @@ def draw(workspace: Workspace, *, with_profit: bool) -> None:
         st.error(literal(progress.error))
 
 
-def waiting(words: str) -> None:
-    st.container(key="status").caption(words)
+def waiting(workspace: Workspace) -> None:
+    """Under a step, where a profit would be taken for that of the new orders."""
+    workspace.rest_studies()
+    st.container(key="status").caption("These orders are planned when you go on.")

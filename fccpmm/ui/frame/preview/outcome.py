@@ -1,5 +1,7 @@
 """What came of a reading, in figures that can be checked against the source."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
@@ -15,6 +17,7 @@ from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import bullets, data_table
 
 ROW_HEIGHT, MOST_ROWS = 33, 4
+MANY_DAYS = 62
 FIRM = (
     "Each order has one quantity, so it is firm and **the three sliders will do nothing**. "
     "If orders may turn out smaller or larger, give a spread."
@@ -41,6 +44,11 @@ def draw(workspace: Workspace, upload: Upload, reading: Reading) -> None:
         if found.single_quantity:
             selectors.spread(workspace)
             st.markdown(WIDENED if upload.options.spread else FIRM, width="stretch")
+    if found.bucket == "day" and not upload.options.bucket and book.last_period > MANY_DAYS:
+        by_week = upload.with_options(replace(upload.options, bucket="week"))
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.info(f"{book.last_period:,} daily periods make for a slow search and crowded charts.")
+            st.button("Plan by week", on_click=lambda: setattr(workspace, "upload", by_week))
 
 
 def _account(upload: Upload, reading: Reading) -> list[str]:
