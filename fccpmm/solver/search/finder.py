@@ -5,6 +5,7 @@ orders, with fractional units; and everything at once. The lane stays at one dep
 """
 
 import queue
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -35,6 +36,7 @@ class Finder:
         self._suggestions: queue.SimpleQueue[Vector] = queue.SimpleQueue()
         self._setups, self._orders, self._units = Neighbourhoods(10), Neighbourhoods(10), Neighbourhoods(4)
         self._nudges = Nudges(matrix)
+        self.started = threading.Event()  # set once it has tried for a first plan of its own
         self._outline: Vector | None = None  # the best with whole setups
         self._draft: rounding.Draft | None = None  # the latest with whole orders too
         self._realised = -np.inf  # the worth of the best outline that was made a plan of
@@ -46,7 +48,10 @@ class Finder:
     def work(self, relaxed: Vector) -> None:
         """Until the search is over."""
         ledger = self.ledger
-        self._start(relaxed)
+        try:
+            self._start(relaxed)
+        finally:
+            self.started.set()
         depths = cycle([self._improve_setups, self._improve_orders, self._improve_units][2 * self._small :])
         improve = next(depths)
         while not ledger.over():

@@ -39,6 +39,8 @@ class Prover:
             finding = lane.submit(self.finder.work, relaxed.x)
             finding.add_done_callback(lambda done: ledger.stop.set() if done.exception() else None)
             try:
+                if not (ledger.request.alone or ledger.request.repeatable):
+                    self.finder.started.wait()  # The lanes share a core, and a short look is for a plan.
                 self.matrix = self.matrix if ledger.request.elastic else with_cuts(lp, ledger, relaxed)
                 self._climb()
             except BaseException:
