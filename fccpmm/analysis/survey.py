@@ -4,7 +4,7 @@ Its looks are cut by the clock, so which of two equal plans it finds can vary. T
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import partial
@@ -103,13 +103,18 @@ class _Survey(Generic[Key]):
         }
         return {key: doubt for key, doubt in doubts.items() if doubt > negligible}
 
-    def next_in_line(self) -> list[Key]:
+    def next_in_line(self, ahead: Collection[Key]) -> list[Key]:
         if self._inquiry.stop.is_set() or self._inquiry.seconds_left <= 0:
             return []
         doubts, limit = self._doubts(), self._inquiry.effort.time_limit
+
+        def place(key: Key) -> tuple[float, ...]:
+            looks, planned = self._looks[key], self._result(key).best is not None
+            return looks > 0, looks - (key in ahead), key not in ahead, key in self._searched, planned, -doubts[key]
+
         return sorted(
             (key for key in doubts if not self._looks[key] or self._length(key, self._looks[key] - 1) < limit),
-            key=lambda key: (self._looks[key], key in self._searched, self._result(key).best is not None, -doubts[key]),
+            key=place,
         )
 
     def look(self, key: Key) -> Callable[[], Result]:
@@ -145,11 +150,12 @@ def survey(
     *,
     first_round: float = FIRST_ROUND,
     first_looks_only: bool = False,
+    ahead: Collection[Key] = (),
 ) -> Iterator[Findings[Key]]:
     """The findings as they grow, until no doubt matters or the time limit, which covers all the looks, is up.
 
     The problems must have the same orders; `points` may choose them from the answers so far. The plans of the results
-    `around` are offered to them all.
+    `around` are offered to them all. Once all have had a look, those `ahead` stay one look ahead of the rest.
     """
     inquiry = inquiry.as_one_question()
     work = _Survey(points if callable(points) else lambda _: points, inquiry, around, first_round)
@@ -162,7 +168,7 @@ def survey(
         while True:
             work.take_up_new_points()
             found = work.findings()
-            waiting = [] if first_looks_only and found.whole else work.next_in_line()
+            waiting = [] if first_looks_only and found.whole else work.next_in_line(ahead)
             waiting = [key for key in waiting if key not in running.values()]
             inquiry.planner.pool.warm(len(running) + len(waiting))
             for key in waiting[: width - len(running)]:

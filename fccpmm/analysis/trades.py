@@ -126,4 +126,11 @@ def verdict(found: Trades) -> str:
 
 
 def survey_attitudes(problem: Problem, inquiry: Inquiry) -> Iterator[Findings[tuple[object, ...]]]:
-    return survey(attitudes(problem), inquiry, first_round=FIRST_ROUND)
+    """The verdict is about today's service, so the settings that give the nearest to it go first."""
+    points, now = attitudes(problem), problem.settings
+    distance = {
+        key: abs(each.settings.optimism - now.optimism) + abs(each.settings.alpha_lower - now.alpha_lower)
+        for key, each in points.items()
+    }
+    nearest = sorted(points, key=distance.__getitem__)[: len(OUTLOOKS)]
+    return survey(points, inquiry, first_round=FIRST_ROUND, ahead=nearest)

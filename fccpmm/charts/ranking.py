@@ -9,7 +9,8 @@ from fccpmm.charts.style import Figure
 from fccpmm.core.text import Money
 
 MOST_BARS = 25
-LONGEST_WHISKER = 1.0  # beyond the bars, as a share of their range; a longer one runs off the chart
+CENT = 0.01
+LONGEST_WHISKER = 1.0  # beyond the bars, as a share of their range; a longer one ends in an arrow
 
 
 def _label(difference: Difference, money: Money) -> str:
@@ -44,9 +45,7 @@ def ranked_changes(
 
     edges = [0, *(end for differences in series.values() for each in differences.values() for end in ends(each))]
     room = 0.04 * (max(edges) - min(edges)) or 1
-    x = style.money_axis(
-        title, money, range=[min(*edges, min(changes) - room), max(*edges, max(changes) + room)], domain=[0, 0.76]
-    )
+    x = style.money_axis(title, money, range=[min(edges) - room, max(edges) + room], domain=[0, 0.76])
     height, width = 90 + len(names) * (18 + 16 * len(series)), 0.76 / len(series)
     chart = style.figure(height, x, style.rows_axis(names, lines=2), showlegend=len(series) > 1, barmode="overlay")
     for index, (label, differences) in enumerate(series.items()):
@@ -68,6 +67,9 @@ def ranked_changes(
             hoverinfo="text",
         )
         for y, each in shown.items():
+            for side, drawn, true in zip(("◀", "▶"), ends(each), each.span, strict=True):
+                if each.change is not None and not each.proven and abs(true - drawn) > CENT:
+                    chart.add_annotation(x=drawn, y=y, text=side, showarrow=False, font={"color": style.GREY})
             place = {"x": 0.77, "xref": "paper", "y": y, "xanchor": "left", "showarrow": False}
             chart.add_annotation(**place, text=style.safe(_label(each, money)), hovertext=style.safe(each.caveat()))
     return chart

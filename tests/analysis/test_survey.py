@@ -35,9 +35,9 @@ class Scripted(Planner):
         return Result(problem, best, best.profit + doubt)
 
 
-def surveyed(doubts, inquiry, tolerance=0.0):
+def surveyed(doubts, inquiry, tolerance=0.0, **how):
     problems = {beta: ONE_ORDER.with_settings(beta=beta) for beta in doubts}
-    steps = list(survey(problems, replace(inquiry, planner=(planner := Scripted(doubts)), tolerance=tolerance)))
+    steps = list(survey(problems, replace(inquiry, planner=(planner := Scripted(doubts)), tolerance=tolerance), **how))
     return steps, planner.asked
 
 
@@ -56,6 +56,11 @@ def test_all_get_a_first_look_and_then_the_largest_doubt_gets_a_longer_one(inqui
         (4, 4),
     ]
     assert len(steps[1].results) == 4  # The first plan suits them all.
+
+
+def test_what_the_verdict_rests_on_is_sharpened_first(inquiry):
+    _, asked = surveyed({0.1: 5, 0.7: 90, 0.9: 20}, inquiry, ahead=[0.1])
+    assert [beta for beta, _ in asked] == [0.1, 0.7, 0.9, 0.1, 0.7, 0.9]
 
 
 def test_a_doubt_too_small_to_show_is_left(inquiry):

@@ -70,3 +70,13 @@ def test_only_a_proof_says_that_something_is_worth_nothing():
     chart = ranked_changes({"": {"a": proven, "b": unproven, "c": Difference(base, Result(CASE))}}, "", Money())
     assert [each.text for each in chart.layout.annotations] == ["no change", "none found; at most +25", "no answer yet"]
     assert chart.data[0].error_x.array[:2] == (None, 25)
+
+
+def test_a_whisker_that_is_cut_short_ends_in_an_arrow():
+    base, richer = (search_here(each)[0] for each in (CASE, CASE.with_factory(CASE.factory.changed(price=11))))
+
+    def arrows(doubt):
+        gain = Difference(base, replace(richer, ceiling=richer.profit + doubt), eased=True)
+        return [each.text for each in ranked_changes({"": {"a": gain}}, "", Money()).layout.annotations[:-1]]
+
+    assert (arrows(1), arrows(1000)) == ([], ["▶"])

@@ -1,6 +1,7 @@
 """What the promises to retailers cost."""
 
 from collections.abc import Mapping
+from math import inf
 
 import pandas as pd
 import streamlit as st
@@ -20,6 +21,15 @@ from fccpmm.ui.widgets.basics import chart, data_table, lead
 from fccpmm.ui.widgets.long_work import current_plan
 
 
+def _how_sure(difference: Difference | None) -> str:
+    if difference is None or difference.change is None:
+        return "no answer yet"
+    (least, most), money = difference.span, money_of(difference.before.problem)
+    if difference.proven:
+        return "proven"
+    return f"{money(least)} to {money(most)}" if most < inf else f"{money(least)} or more"
+
+
 def _retailer_table(result: Result, best: CheckedPlan, found: Mapping[str, Difference]) -> pd.DataFrame:
     problem, money, rows = result.problem, money_of(result.problem), []
     for name, orders in problem.book.by_retailer.items():
@@ -29,11 +39,7 @@ def _retailer_table(result: Result, best: CheckedPlan, found: Mapping[str, Diffe
             {
                 "Retailer": name,
                 money.title("Promise costs"): difference.change if difference and not difference.too_close else None,
-                "How sure": difference.caveat()
-                if difference
-                else "no answer yet"
-                if problem.quota(name)
-                else "no promise",
+                "How sure": _how_sure(difference) if problem.quota(name) else "no promise",
                 "Promised": problem.quota(name),
                 "Accepted": len(own.accepted),
                 "Orders": len(orders),

@@ -13,7 +13,7 @@ from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import literal
 from fccpmm.ui.widgets.long_work import findings
 
-WHISKERS = "A whisker spans what the searches have not ruled out."
+WHISKERS = "A whisker spans what the searches have not ruled out; an arrow means that it goes further."
 
 
 def offer_better_plan(workspace: Workspace, name: str, base: Result, found: Findings[Key]) -> None:
