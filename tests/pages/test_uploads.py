@@ -80,7 +80,7 @@ def test_a_guess_gets_a_preview_with_selectors_and_one_click_undoes_it(small):
     small.sees("3 orders from 2 retailers, 350 likely units")
     small.click("Use these orders")
     small.click("Use the sample's factory")
-    small.sees("Profit went from 14,422.50")
+    small.sees("Profit went from 14,423")
     small.go("Orders")
     small.sees("most likely 350 units, and between 315 and 385")
     small.click("Undo")

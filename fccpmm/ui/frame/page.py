@@ -49,7 +49,7 @@ def _effect(workspace: Workspace, change: Change) -> str:
     if change.before.problem.factory.closed_periods != workspace.problem.factory.closed_periods:
         return ""  # The two profits are for different periods.
     taken, dropped = reversed_decisions(before.best.plan, after.best.plan)
-    money = money_of(before.problem, after.problem).exact
+    money = money_of(before.problem, after.problem)
     words = f" Profit went from {money(before.best.profit)} to {money(after.best.profit)}"
     words += "" if workspace.settled else " so far"
     if taken or dropped:
