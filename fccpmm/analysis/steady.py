@@ -14,12 +14,14 @@ from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
 
+QUICK = 6  # seconds for each step of the first answer
+
 
 class Steady(NamedTuple):
     best: Result  # the most profitable plan, for comparison
     plan: CheckedPlan
     churn: Churn
-    fewest: bool  # False if time ran out before fewer changes were ruled out
+    fewest: bool  # that fewer changes are ruled out
     proven: bool  # that no plan with so few changes earns more
 
 
@@ -43,30 +45,37 @@ def earlier_choices(before: Problem, plan: Plan, problem: Problem) -> Earlier:
     return Earlier(accepted, carried(runs, problem.products), carried(purchases, problem.materials))
 
 
-def steadiest(best: Result, earlier: Earlier, inquiry: Inquiry) -> Iterator[Steady]:
-    """First the fewest changes, then the most profit with so few."""
-    assert best.best
-    problem, inquiry = best.problem, inquiry.as_one_question()
+def _search(best: Result, earlier: Earlier, known: Steady, inquiry: Inquiry) -> Steady:
+    """First the fewest changes, then the most profit with so few. Never worse than the `known` answer."""
+    problem, counting = best.problem, inquiry.as_one_question()
 
     def allowing(changes: int) -> Problem:
         return replace(problem, earlier=earlier._replace(most_changes=changes))
 
-    def answer(plan: Plan, *, fewest: bool, proven: bool) -> Steady:
-        return Steady(best, check_plan(problem, plan), churn_of(earlier, plan), fewest, proven)
-
-    if not (size := churn_of(earlier, best.best.plan).size):
-        yield answer(best.best.plan, fewest=True, proven=best.proven)
-        return
-    # Often nothing need change, and that search is quick, since most of its choices are fixed.
-    result, fewest = inquiry.solve(allowing(0), share=1 / 3), True
+    size, fewest = known.churn.size, known.fewest
+    if not fewest:
+        # Often nothing need change, and that search is quick, since most of its choices are fixed.
+        if (unchanged := counting.solve(allowing(0), share=1 / 3)).best:
+            size, fewest = 0, True
+        else:
+            with suppress(TimeoutError):
+                seconds, start = counting.seconds_left / 2, (known.plan.plan,)
+                if repair := inquiry.planner.least_repair(allowing(0), "changes", seconds, inquiry.stop, start):
+                    size, fewest = repair.size, repair.smallest and (unchanged.proven or not repair.size)
+    result = best if known.plan is best.best and size == known.churn.size else inquiry.solve(allowing(size))
     if not result.best:
-        repair, fewest = None, False
-        with suppress(TimeoutError):
-            repair = inquiry.planner.least_repair(allowing(0), "changes", inquiry.seconds_left / 2, inquiry.stop)
-        if repair and repair.size <= size:
-            fewest = repair.smallest and (result.proven or not repair.size)
-            result = best if repair.size == size else inquiry.solve(allowing(repair.size))
-    if result.best:
-        yield answer(result.best.plan, fewest=fewest, proven=result.proven)
-    else:
-        yield answer(best.best.plan, fewest=False, proven=best.proven)
+        return known
+    plan = result.best.plan
+    found = Steady(best, check_plan(problem, plan), churn_of(earlier, plan), fewest, result.proven)
+    return min(found, known, key=lambda each: (each.churn.size, -each.plan.earnings.profit))
+
+
+def steadiest(best: Result, earlier: Earlier, inquiry: Inquiry) -> Iterator[Steady]:
+    """A quick answer and then, unless that is proven, one from the rest of the time."""
+    assert best.best
+    inquiry, churn = inquiry.as_one_question(), churn_of(earlier, best.best.plan)
+    steady = Steady(best, best.best, churn, fewest=not churn.size, proven=best.proven)
+    quick = replace(inquiry, effort=inquiry.effort.changed(time_limit=min(QUICK, inquiry.effort.time_limit)))
+    yield (steady := _search(best, earlier, steady, quick))
+    if not (steady.fewest and steady.proven) and inquiry.seconds_left > 0:
+        yield _search(best, earlier, steady, inquiry)

@@ -9,6 +9,7 @@ from math import inf
 from typing import Literal
 
 from fccpmm.core.errors import SolverError
+from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
 from fccpmm.results.repair import Elastic, Repair, repair_allowing
@@ -90,13 +91,16 @@ class Planner:
                 self.memory.keep(result, promised if finished and result.best else None)
         return result
 
-    def least_repair(self, problem: Problem, kind: Elastic, seconds: float, stop: threading.Event) -> Repair | None:
+    def least_repair(
+        self, problem: Problem, kind: Elastic, seconds: float, stop: threading.Event, hints: tuple[Plan, ...] = ()
+    ) -> Repair | None:
         """The smallest change of this kind that gives a checked plan, or None if no change of this kind does.
 
         Raises TimeoutError if neither was shown in time.
         """
         repair, bound = None, 0.0
-        for _, event in self._events(Request(problem, seconds, elastic=kind), stop, time.monotonic() + seconds):
+        request = Request(problem, seconds, hints=hints, elastic=kind)
+        for _, event in self._events(request, stop, time.monotonic() + seconds):
             if isinstance(event, Found):
                 repair = repair_allowing(problem, event.checked.plan, kind)
                 self.memory.keep(Result(repair.apply(problem), event.checked), None)

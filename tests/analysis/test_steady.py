@@ -17,7 +17,7 @@ def steady_after(before, problem):
     inquiry = Inquiry(shared_planner(), Effort.of({"time_limit": 1200}))
     earlier = earlier_choices(before, inquiry.solve(before).best.plan, problem)
     best = inquiry.solve(problem)
-    [steady] = steadiest(best, earlier, inquiry)
+    *_, steady = steadiest(best, earlier, inquiry)
     assert (steady.plan.violations, steady.fewest, steady.proven) == ((), True, True)
     return earlier, best.best, steady
 

@@ -1,6 +1,7 @@
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -66,6 +67,14 @@ def test_a_solved_setting_comes_from_memory_and_starts_its_neighbours(planner):
     planner.solve(SMALL.with_settings(beta=0.9), PATIENT, on_update=updates.append)
     earliest = next(each for each in updates if each.best)
     assert (earliest.best.plan, earliest.build_seconds) == (first.best.plan, 0)
+
+
+def test_new_orders_start_from_the_last_plan_on_the_same_footing(planner):
+    last = planner.solve(SMALL, PATIENT).best.plan
+    fewer = SMALL.with_book(replace(SMALL.book, orders=SMALL.book.orders[1:]))
+    dearer = fewer.with_factory(fewer.factory.changed(price=fewer.factory.price + 1))
+    assert planner.memory.hints(fewer) == (last,)
+    assert planner.memory.hints(fewer.with_settings(beta=0.9)) == planner.memory.hints(dearer) == ()
 
 
 def test_memory_is_bounded_and_forgets_the_least_recently_used():

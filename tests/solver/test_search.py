@@ -10,7 +10,7 @@ from benchmarks.plain import PlainModel
 from fccpmm.files.samples import sample
 from fccpmm.solver.model.hull import hull_facets
 from fccpmm.solver.model.rules import simplest_rate
-from tests.cases import machine, random_case, search_here, tiny
+from tests.cases import machine, random_case, random_range, search_here, tiny
 from tests.solver.brute_force import optimum
 
 SLOWEST = (
@@ -64,6 +64,16 @@ def test_the_search_equals_the_plain_model_cold_and_from_another_plan(seed):
     assert_agrees(problem, plain.profit, alone=seed % 2 == 0)
     if other := search_here(problem.with_settings(beta=0.95, revenue="demand"), gap=0.5)[0].best:
         assert_agrees(problem, plain.profit, hints=(other.plan,))
+
+
+@pytest.mark.parametrize("seed", seeds(12, 100))
+def test_a_start_from_other_retailers_and_another_horizon_leaves_the_optimum_as_it_is(seed):
+    sizes = {"retailers": 3, "periods": 3}, {"retailers": 2, "periods": 5}
+    problems = [random_range(seed, size=9, **size) for size in sizes]
+    results = [search_here(problem)[0] for problem in problems]
+    for result, other in zip(results, reversed(results), strict=True):
+        exact = result.best.earnings.profit if result.best else None
+        assert_agrees(result.problem, exact, hints=(other.best.plan,) if other.best else ())
 
 
 @pytest.mark.parametrize("seed", range(15))

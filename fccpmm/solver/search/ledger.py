@@ -107,7 +107,8 @@ class Ledger:
         if best is None or not self.request.hints:
             return False
         if self.x is None:
-            x = run(Form.flows_given(matrix, matrix.whole_columns_of(best.plan)), self.limits()).x
+            given = np.where(matrix.columns("give"), -self.score, matrix.whole_columns_of(best.plan))
+            x = run(Form.flows_given(matrix, given), self.limits()).x
             with self._lock:
                 self.x = x if self.best is best else self.x
         return True

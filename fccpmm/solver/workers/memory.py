@@ -27,6 +27,10 @@ def _shape(problem: Problem) -> int:
     return hash((tuple(problem.book.by_key), problem.horizon))
 
 
+def _footing(problem: Problem) -> tuple[object, ...]:
+    return problem.settings, problem.labels[1], problem.earlier, problem.products
+
+
 def _harder(one: Effort | None, other: Effort | None) -> Effort | None:
     return max(filter(None, (one, other)), key=lambda effort: (-effort.gap, effort.time_limit), default=None)
 
@@ -98,17 +102,26 @@ class Memory:
         tried_as_hard = spent is not None and spent.time_limit >= effort.time_limit and spent.gap <= effort.gap
         return replace(entry.result, problem=problem) if entry.result.proven or tried_as_hard else None
 
+    def _oldest_first(self) -> list[_Entry]:
+        with self._lock:
+            # items() would count as a use of every entry, and so spoil the order of eviction.
+            return [super(LRUCache, self._entries).__getitem__(key) for key in self._entries]
+
     def alike(self, problem: Problem) -> list[Result]:
         """The results for orders with the same retailers, products and periods."""
         shape = _shape(problem)
-        with self._lock:
-            # items() would count as a use of every entry, and so spoil the order of eviction.
-            entries = [super(LRUCache, self._entries).__getitem__(key) for key in self._entries]
-        return [entry.result for entry in entries if entry.shape == shape]
+        return [entry.result for entry in self._oldest_first() if entry.shape == shape]
+
+    def _before_new_orders(self, problem: Problem) -> list[Result]:
+        """The latest result for other orders on the same footing. Its runs and purchases are a good, steady start."""
+        for result in reversed([entry.result for entry in self._oldest_first() if entry.result.best]):
+            if _footing(result.problem) == _footing(problem):
+                return [result]
+        return []
 
     def hints(self, problem: Problem) -> tuple[Plan, ...]:
         """Plans for the same orders: the problem's own, then from the nearest settings."""
-        similar = self.alike(problem)
+        similar = self.alike(problem) or self._before_new_orders(problem)
         similar.sort(
             key=lambda each: (each.problem.fingerprint != problem.fingerprint, _distance(problem, each.problem))
         )

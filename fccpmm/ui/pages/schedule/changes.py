@@ -68,8 +68,8 @@ def _alternative(workspace: Workspace, steady: Steady, on_show: Plan) -> None:
     price = f"{money(cost)} less than" if cost > 0 else f"{money(-cost)} more than" if cost else "as much as"
     words = f"With {_counts(steady.churn)}, a plan earns {money(steady.plan.profit)}: {price} the best"
     words += "." if best.proven else " found."
-    words += " Time ran out, so fewer changes may be possible." * (not steady.fewest)
-    words += " A plan with as few changes may earn more." * (steady.fewest and not steady.proven)
+    words += " Fewer changes are not ruled out." * (not steady.fewest)
+    words += " A plan with as few changes may earn more." * (not steady.proven)
     st.markdown(literal(words))
     if steady.plan.plan != on_show:
         st.button("Use this plan", type="primary", on_click=workspace.adopt, args=(replace(best, best=steady.plan),))
