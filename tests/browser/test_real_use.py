@@ -24,7 +24,7 @@ def test_eight_tabs_each_get_the_plan_for_their_own_data(visit, server, tmp_path
         each.sidebar.locator("input[type=file]").first.set_input_files(orders)
     for each in tabs:
         each.slide("Profit confidence (β)", -10)
-    tabs[0].click("Use the sample's factory")  # On the Plan page, the starter step stands in the figures' place.
+        each.click("Use the sample's factory")
     for number, each in enumerate(tabs, 1):
         profit = 15 * 24 * number - 10 * 20 * number - 50  # at β = 0.4, demand counts as 1.2 times the likely figure
         each.proves(f"{profit:,}")
