@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
+from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.runtime import forward_msg_queue
+from streamlit.runtime.app_session import AppSession
 
 # These rules name parts of Streamlit's own markup.
 CHROME_STYLE = """<style>
@@ -31,6 +33,21 @@ def keep_replies_across_passes() -> None:
     """
     if kept := getattr(forward_msg_queue, "_LIFECYCLE_MSG_TYPES", None):
         forward_msg_queue._LIFECYCLE_MSG_TYPES = kept | REPLIES
+
+
+def end_polls_when_a_pass_is_asked_for() -> None:
+    """A poll sent just after a click on a page link still names the old page. Obeying it loses the click, or the page.
+
+    The only fragments are polls, and each pass brings its own, so the old ones can go at once.
+    """
+    request_rerun = AppSession.request_rerun
+
+    def request(session: AppSession, client_state: ClientState | None) -> None:
+        if not (client_state and client_state.fragment_id):
+            session._fragment_storage.clear()
+        request_rerun(session, client_state)
+
+    AppSession.request_rerun = request  # type: ignore[assignment,method-assign]
 
 
 def poll_until_next_pass(poll: Callable[[], None], seconds: float | None) -> None:

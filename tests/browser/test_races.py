@@ -14,7 +14,7 @@ class Wire:
     """Stands between a tab and the server, and can send the page's last poll again."""
 
     def __init__(self, context):
-        self.last_poll = None
+        self.last_poll, self.chasing = None, False
         context.route_web_socket("**/stream", self._connect)
 
     def _connect(self, page_end):
@@ -22,9 +22,16 @@ class Wire:
         page_end.on_message(self._pass_on)
 
     def _pass_on(self, message):
+        self.server_end.send(message)
         if BackMsg.FromString(message).rerun_script.is_auto_rerun:
             self.last_poll = message
-        self.server_end.send(message)
+        elif self.chasing:
+            self.server_end.send(self.last_poll)
+
+    def next_poll(self, tab):
+        self.last_poll = None
+        wait_until(lambda: tab.page.wait_for_timeout(50) or self.last_poll)
+        return self.last_poll
 
 
 def test_a_late_poll_does_not_take_back_a_change(browser, server):
@@ -36,12 +43,24 @@ def test_a_late_poll_does_not_take_back_a_change(browser, server):
         expect(tab.status).to_contain_text(re.compile(r"Profit 3[3-9]\d,"))
         tab.go("Plan")
         tab.sees(re.compile(r"of 438 orders\. Plan on a profit of [\d,.]+ with confidence 0.2"))
-        wire.last_poll = None
-        wait_until(lambda: tab.page.wait_for_timeout(50) or wire.last_poll)
-        late_poll = wire.last_poll  # It carries every control's value, with the revenue still on demand.
+        late_poll = wire.next_poll(tab)  # It carries every control's value, with the revenue still on demand.
         tab.click("Plan on delivered units")
         expect(tab.main).not_to_contain_text("counts demand")
         wire.server_end.send(late_poll)
         tab.click("Stop")
         expect(tab.status).to_contain_text("Search on")
         assert json.loads(tab.download("Plan (JSON)"))["settings"]["revenue"] == "delivered"
+
+
+def test_a_poll_on_the_heels_of_a_click_on_a_page_link_does_not_undo_it(browser, server):
+    with browser.new_context(viewport=PROJECTOR) as context:
+        wire = Wire(context)
+        tab = Tab(context, f"{server.url}/{LIGHT_PAGE}")
+        tab.choose("Sample", "appliances")
+        for page, words in [("Factory", "Every edit re-plans"), ("Scenarios", "Save the current plan")] * 3:
+            wire.next_poll(tab)
+            wire.chasing = True
+            tab.go(page)
+            wire.chasing = False
+            tab.sees(words)
+        tab.click("Stop")

@@ -11,7 +11,7 @@ from fccpmm.results.story import money_of
 from fccpmm.ui.frame import next_week, preview, sidebar, starter, status, uploads
 from fccpmm.ui.state.session import current_workspace, keep_draft
 from fccpmm.ui.state.workspace import Change, Workspace
-from fccpmm.ui.streamlit_internals import CHROME_STYLE, keep_replies_across_passes
+from fccpmm.ui.streamlit_internals import CHROME_STYLE, end_polls_when_a_pass_is_asked_for, keep_replies_across_passes
 from fccpmm.ui.widgets.basics import literal, show_faults
 
 Part = Callable[[Workspace], None]
@@ -34,6 +34,7 @@ table.plain :is(th, td) { padding: 0.3rem 0.7rem; text-align: left; border-botto
 </style>"""
 
 keep_replies_across_passes()
+end_polls_when_a_pass_is_asked_for()
 
 
 def _navigation() -> None:
