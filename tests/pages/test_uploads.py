@@ -28,6 +28,26 @@ def test_a_factory_uploaded_before_its_orders_waits_for_them(page):
     page.proves("22,083.05")
 
 
+def test_a_factory_for_other_products_waits_for_its_orders(small, tmp_path):
+    factory, orders = tmp_path / "factory.toml", tmp_path / "orders.csv"
+    for one, other, misfit in [("Fan", "Lamp", "name no product"), ("Oven", "Hob", "price is missing for 'Fan'")]:
+        factory.write_text(f"[products.{one}]\nprice = 7\n[products.{other}]\nprice = 9\n")
+        orders.write_text(f"retailer,product,period,low,likely,high\nA,{one},1,10,10,10\nA,{other},1,20,20,20\n")
+        small.upload("Upload factory", factory)
+        for words in ("not in use yet", misfit):
+            small.sees(words)
+        small.upload("Upload orders", orders)
+        assert "not in use yet" not in small.text
+        small.proves("250")
+
+
+def test_a_factory_that_no_orders_would_fit_is_refused_at_once(small, tmp_path):
+    (factory := tmp_path / "factory.toml").write_text("price = 5\n[products.Fan]\nsafety_stock = 3\n[products.Lamp]")
+    small.upload("Upload factory", factory)
+    small.sees("nothing was changed")
+    assert "not in use yet" not in small.text
+
+
 @pytest.mark.parametrize("way_out", ["its orders", "a longer horizon"])
 def test_a_waiting_factory_keeps_its_notices(way_out, page, tmp_path):
     text = (FOLDER / "small-3x6" / "factory.toml").read_text("utf-8")

@@ -122,12 +122,24 @@ def use_factory(workspace: Workspace, factory: Factory, words: str) -> None:
     workspace.waiting_factory = None
 
 
+def _misfits(workspace: Workspace, factory: Factory) -> list[str]:
+    """What keeps the factory from the open orders, besides a horizon that can be extended."""
+    book, settings = workspace.problem.book, workspace.problem.settings
+    try:
+        problem_of(book, factory.with_horizon(book.last_period) if too_short_for(book, factory) else factory, settings)
+    except InputError as error:
+        return error.lines()
+    return []
+
+
 def factory_uploader(workspace: Workspace) -> None:
     def receive(sources: list[Source]) -> None:
         factory, notices = factory_from(sources[0])
         if is_workbook(sources[0]) and factory.closed_periods not in (None, workspace.problem.factory.closed_periods):
             raise InputError(f"{sources[0].name} has closed periods, so it needs its own orders. Use Upload orders.")
-        if too_short_for(workspace.problem.book, factory):
+        if misfits := _misfits(workspace, factory):
+            problem_of(OrderBook(()), factory, workspace.problem.settings)  # Raises for what no orders would mend.
+        if misfits or too_short_for(workspace.problem.book, factory):
             workspace.waiting_factory = WaitingFactory(factory, notices)  # Its orders are probably the next upload.
         else:
             use_factory(workspace, factory, " ".join([f"Read the factory {sources[0].name}.", *notices]))
@@ -153,10 +165,15 @@ def waiting_factory(workspace: Workspace) -> None:
             words = " ".join([f"Extended the uploaded factory to {last} periods.", *notices])
             use_factory(workspace, factory.with_horizon(last), words)
 
-    st.warning(
-        f"The uploaded factory ends before the open orders do (period {last}), so it is not in use yet. "
-        f"Upload its orders, or extend its horizon. {literal(' '.join(notices))}"
-    )
+    if misfits := _misfits(workspace, factory):
+        words = "The uploaded factory is not in use yet: upload its orders next. It does not fit the open ones."
+    else:
+        words = (
+            f"The uploaded factory ends before the open orders do (period {last}), so it is not in use yet. "
+            "Upload its orders, or extend its horizon."
+        )
+    st.warning(literal(" ".join([words, *misfits, *notices])))
     with st.container(horizontal=True):
-        st.button(f"Extend the horizon to {last} periods", on_click=extend)
+        if not misfits:
+            st.button(f"Extend the horizon to {last} periods", on_click=extend)
         st.button("Discard the factory", on_click=lambda: setattr(workspace, "waiting_factory", None))

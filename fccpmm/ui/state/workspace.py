@@ -95,7 +95,7 @@ class Workspace:
         self.edition = 0  # rises when the case is replaced from outside the editors
         self.upload: Upload | None = None  # awaits the planner's word in the preview
         self.last_upload: Upload | None = None  # so that it can be read anew
-        self.waiting_factory: WaitingFactory | None = None  # awaits orders that fit its horizon
+        self.waiting_factory: WaitingFactory | None = None  # awaits orders that fit it
         self.uploads_taken = 0
         self.file_drops: dict[str, Callable[[list[Source]], None]] = {}
         self.controls: dict[str, tuple[int, object]] = {}  # each bound widget's edition and value on show
