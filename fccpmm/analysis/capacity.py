@@ -40,7 +40,7 @@ def _fills_first(problem: Problem, other: Machine, machine: Machine) -> bool:
 
 
 def never_the_limit(problem: Problem) -> dict[str, str]:
-    """The machines of which more is worth exactly nothing, each with one that is always full no later."""
+    """The machines of which more is worth exactly nothing, each with one that always fills up at least as soon."""
     machines, found = problem.factory.machines, {}
     for machine in machines:
         for other in machines:

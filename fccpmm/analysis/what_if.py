@@ -86,7 +86,7 @@ def worthless(base: Result) -> dict[str, Difference]:
     """The investments that need no solve."""
     return {
         f"Machine {name}": Difference(
-            base, base, no_change_because=f"exactly 0: machine {other} is always full no later"
+            base, base, no_change_because=f"exactly 0: machine {other} always fills up at least as soon"
         )
         for name, other in never_the_limit(base.problem).items()
     }

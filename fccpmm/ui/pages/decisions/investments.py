@@ -42,7 +42,7 @@ def investments(workspace: Workspace) -> None:
         chart(
             ranked_changes({"": additions}, "Gain from 10% more, before the cost of getting it", money), "investments"
         )
-        idle = f" {listing(settled)}: more is worth exactly 0, as another machine is always full no later."
+        idle = f" {listing(settled)}: more is worth exactly 0, as another machine always fills up at least as soon."
         st.caption(literal(WHISKERS + idle * bool(settled)))
     section("What moves the profit", "Each bar is a new plan, with one figure changed by 10%.")
     series: dict[str, dict[str, Difference]] = {}
