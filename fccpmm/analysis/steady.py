@@ -45,9 +45,9 @@ def earlier_choices(before: Problem, plan: Plan, problem: Problem) -> Earlier:
     return Earlier(accepted, carried(runs, problem.products), carried(purchases, problem.materials))
 
 
-def _search(best: Result, earlier: Earlier, known: Steady, inquiry: Inquiry) -> Steady:
+def _search(known: Steady, earlier: Earlier, inquiry: Inquiry) -> Steady:
     """First the fewest changes, then the most profit with so few. Never worse than the `known` answer."""
-    problem, counting = best.problem, inquiry.as_one_question()
+    best, problem, counting = known.best, known.best.problem, inquiry.as_one_question()
 
     def allowing(changes: int) -> Problem:
         return replace(problem, earlier=earlier._replace(most_changes=changes))
@@ -76,6 +76,6 @@ def steadiest(best: Result, earlier: Earlier, inquiry: Inquiry) -> Iterator[Stea
     inquiry, churn = inquiry.as_one_question(), churn_of(earlier, best.best.plan)
     steady = Steady(best, best.best, churn, fewest=not churn.size, proven=best.proven)
     quick = replace(inquiry, effort=inquiry.effort.changed(time_limit=min(QUICK, inquiry.effort.time_limit)))
-    yield (steady := _search(best, earlier, steady, quick))
+    yield (steady := _search(steady, earlier, quick))
     if not (steady.fewest and steady.proven) and inquiry.seconds_left > 0:
-        yield _search(best, earlier, steady, inquiry)
+        yield _search(steady, earlier, inquiry)
