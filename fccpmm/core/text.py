@@ -12,10 +12,14 @@ def plain(value: Figure) -> int | float:
     return int(value) if value == int(value) else float(value)
 
 
+def nearest(value: Figure) -> int:
+    """Halves go away from zero, as accountants expect. Python's `round` takes them to the even number."""
+    size = int(abs(Fraction(value)) + Fraction(1, 2))
+    return size if value >= 0 else -size
+
+
 def cents(value: Figure) -> int | float:
-    """Money to the cent, with halves rounded away from zero as accountants expect."""
-    size = int(abs(Fraction(value)) * 100 + Fraction(1, 2))
-    return plain(Fraction(size if value >= 0 else -size, 100))
+    return plain(Fraction(nearest(Fraction(value) * 100), 100))
 
 
 def money(value: Figure, *, signed: bool = False) -> str:
@@ -25,7 +29,7 @@ def money(value: Figure, *, signed: bool = False) -> str:
 
 
 def whole(value: Figure, *, signed: bool = False) -> str:
-    return money(round(value), signed=signed)
+    return money(nearest(value), signed=signed)
 
 
 @dataclass(frozen=True)
@@ -35,8 +39,8 @@ class Money:
     currency: str | None = None
 
     def __call__(self, value: Figure, *, signed: bool = False) -> str:
-        units = int(abs(Fraction(value)) + Fraction(1, 2))
-        return self.exact(value if units < 100 else units if value > 0 else -units, signed=signed)
+        units = nearest(value)
+        return self.exact(value if abs(units) < 100 else units, signed=signed)
 
     def exact(self, value: Figure, *, signed: bool = False) -> str:
         written, currency = money(value, signed=signed), (self.currency or "").strip()

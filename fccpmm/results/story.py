@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
-from fccpmm.core.text import Money, count, number, percent, whole
+from fccpmm.core.text import Money, count, nearest, number, percent, whole
 from fccpmm.results.by_product import units_served
 from fccpmm.results.result import Result
 
@@ -95,7 +95,7 @@ def key_figures(
         ),
         KeyFigure(
             "Worst to best, on delivered units",
-            f"{money(round(delivered.low))} to {money(round(delivered.high))}",
+            f"{money(nearest(delivered.low))} to {money(nearest(delivered.high))}",
             "Profit if every retailer takes its low figure, and if every one takes all that it is supplied.",
         ),
         KeyFigure(

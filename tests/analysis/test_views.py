@@ -16,7 +16,7 @@ from fccpmm.cli.terminal import summary
 from fccpmm.core.earnings import average_unsold
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.ledgers import machine_ledger
-from fccpmm.core.text import Money
+from fccpmm.core.text import Money, whole
 from fccpmm.exports.report import report_html
 from fccpmm.files.samples import sample
 from fccpmm.results import story
@@ -222,3 +222,11 @@ def test_the_confidence_curve_passes_through_the_profit_where_orders_are_served_
         each for each in confidence.profit_confidence(result.problem, result.best).data if "On demand" in each.name
     )
     assert curve.x[curve.y.index(0.8)] == result.profit == 460
+
+
+def test_a_half_is_rounded_the_same_way_in_every_figure():
+    result = solved(sample("small-3x6"))
+    assert result.best.earnings.profit == result.best.earnings.delivered_range.high == 14422.5
+    profit, _, worst_to_best, *_ = story.key_figures(result.problem, result.best)
+    assert (profit.value, worst_to_best.value[-9:]) == ("14,423", "to 14,423")
+    assert [whole(each) for each in (14422.5, -14422.5, 0.4)] == ["14,423", "−14,423", "0"]

@@ -12,7 +12,7 @@ from fccpmm.analysis.survey import survey
 from fccpmm.charts import risk
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import Earnings, earnings_of
-from fccpmm.core.text import Money, listing, number
+from fccpmm.core.text import Money, listing, nearest, number
 from fccpmm.results.result import Result
 from fccpmm.results.story import KeyFigure, gap_words, money_of
 from fccpmm.ui.state.workspace import Workspace
@@ -92,7 +92,7 @@ def _figures(earnings: Earnings, outcome: Stress, money: Money) -> dict[str, str
 
 def _verdict(real: Mapping[str, Earnings], money: Money) -> str:
     def against(name: str) -> str:
-        ahead = round(real[THIS_PLAN].average_profit - real[name].average_profit)
+        ahead = nearest(real[THIS_PLAN].average_profit - real[name].average_profit)
         rival = "the plan from likely values alone" if name.startswith("Likely") else "the plan on the delivered basis"
         return (
             f"{money(abs(ahead))} {'more' if ahead > 0 else 'less'} than {rival}" if ahead else f"the same as {rival}"
