@@ -14,22 +14,23 @@ from typing import NamedTuple
 import psutil
 
 from benchmarks.plain import PlainModel, PlainResult
-from fccpmm.analysis.inquiry import Inquiry
+from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
 from fccpmm.files.factory_toml import factory_toml
 from fccpmm.files.orders import orders_csv
 from fccpmm.solver.planner import Planner, shared_planner
-from fccpmm.solver.workers.memory import Memory
+from fccpmm.solver.workers.result_cache import ResultCache
 
 PROOF_SECONDS = 600
 OVERRUN = 3  # times its limit, after which the plain model is ended
 
 
-def cold(seconds: float = PROOF_SECONDS, gap: float = 0, *, repeatable: bool = True) -> Inquiry:
+def cold(seconds: float = PROOF_SECONDS, gap: float = 0, *, repeatable: bool = True) -> SolveRunner:
     """Warm workers, as the dashboard has them, and nothing remembered."""
-    return Inquiry(
-        Planner(shared_planner().pool, Memory(), repeatable=repeatable), Effort.of({"time_limit": seconds, "gap": gap})
+    return SolveRunner(
+        Planner(shared_planner().pool, ResultCache(), repeatable=repeatable),
+        Effort.of({"time_limit": seconds, "gap": gap}),
     )
 
 

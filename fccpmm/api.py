@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fccpmm.analysis.inquiry import Inquiry
 from fccpmm.analysis.repairs import with_repairs
+from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.checked import CheckedPlan, check_plan
 from fccpmm.core.closing import close_periods
 from fccpmm.core.factory import Factory
@@ -60,8 +60,8 @@ def solve(
     The settings are optimism (λ), beta, alpha_lower, alpha_upper, strict_alpha, revenue and hurwicz.
     """
     problem = problem_of(orders, factory, Settings.of(settings))
-    inquiry = Inquiry(shared_planner(), Effort.of({"time_limit": time_limit, "gap": gap}))
-    return with_repairs(inquiry.solve(problem), inquiry)
+    runner = SolveRunner(shared_planner(), Effort.of({"time_limit": time_limit, "gap": gap}))
+    return with_repairs(runner.solve(problem), runner)
 
 
 def _planned(plan: GivenPlan, orders: OrderBook, factory: Factory | None, **settings: Any) -> tuple[Problem, Plan]:

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from fccpmm.analysis.inquiry import Inquiry
+from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.settings import Effort
 from fccpmm.solver.planner import shared_planner
 
@@ -17,6 +17,6 @@ def own_data_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def inquiry():
+def runner():
     """With a limit that no test reaches, so that results do not depend on the machine's speed."""
-    return Inquiry(shared_planner(), Effort.of({"time_limit": 1200}))
+    return SolveRunner(shared_planner(), Effort.of({"time_limit": 1200}))

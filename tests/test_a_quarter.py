@@ -7,8 +7,8 @@ import pytest
 
 import fccpmm
 from fccpmm.core.actuals import planned_shipments
+from fccpmm.core.balances import material_balances
 from fccpmm.core.fuzzy import Triangle
-from fccpmm.core.ledgers import material_ledger
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.files.samples import sample
@@ -78,7 +78,7 @@ def test_every_unit_and_every_confirmation_is_accounted_for():
             held = was.opening_stock["returned"] + was.expected_returns(1) + at_once
             assert product.opening_stock["returned"] == max(0, held - now.reprocessed - now.dismantled - now.disposed)
             assert sum(product.expected) == sum(was.expected[1:]) + back - at_once
-        for now in (now for now in material_ledger(problem, plan) if now.period == 1):
+        for now in (now for now in material_balances(problem, plan) if now.period == 1):
             was, material = problem.materials[now.material], left.materials[now.material]
             assert material.opening_stock == (0 if week == FIRE else now.stock)
             assert sum(material.expected) == sum(was.expected) + now.ordered - now.arrived

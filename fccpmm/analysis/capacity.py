@@ -3,7 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 
-from fccpmm.core.factory_parts import Machine
+from fccpmm.core.master_data import Machine
 from fccpmm.core.problem import Problem
 
 

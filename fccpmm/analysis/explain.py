@@ -6,10 +6,10 @@ from fractions import Fraction
 from math import ceil
 from typing import Any, NamedTuple
 
-from fccpmm.analysis.inquiry import Difference, Inquiry, better_plan
-from fccpmm.analysis.obstacles import suspects
+from fccpmm.analysis.binding_constraints import suspects
+from fccpmm.analysis.progressive_refinement import Findings, refine
 from fccpmm.analysis.repairs import with_repairs
-from fccpmm.analysis.survey import Findings, survey
+from fccpmm.analysis.solve_runner import Difference, SolveRunner, better_plan
 from fccpmm.core.changes import reversed_decisions
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import COST_TITLES, Sales
@@ -211,26 +211,26 @@ def _further_trials(base: Result, key: OrderKey, reversal: Result, *, worth_aski
     return trials
 
 
-def explain(base: Result, key: OrderKey, inquiry: Inquiry) -> Iterator[Explanation]:
-    """The reversal's explanation and then the full one, with each problem searched once, to the inquiry's gap."""
-    inquiry = inquiry.as_one_question()
-    reversal = with_repairs(inquiry.solve(_pinned(base, key, flipped=True), REVERSAL_SHARE), inquiry)
+def explain(base: Result, key: OrderKey, runner: SolveRunner) -> Iterator[Explanation]:
+    """The reversal's explanation and then the full one, with each problem searched once, to the runner's gap."""
+    runner = runner.as_one_question()
+    reversal = with_repairs(runner.solve(_pinned(base, key, flipped=True), REVERSAL_SHARE), runner)
     yield explanation(base, key, results := {REVERSED: reversal})
     trials = _further_trials(base, key, reversal, worth_asking=not Difference(base, reversal).too_close)
     results |= {trial: Result(problem) for trial, problem in trials.items()}
-    results |= {trial: answer for trial, answer in inquiry.each(trials) if isinstance(answer, Result)}
+    results |= {trial: answer for trial, answer in runner.each(trials) if isinstance(answer, Result)}
     yield replace(explanation(base, key, results), better=better_plan(base, results.values()))
 
 
-def survey_order(base: Result, key: OrderKey, inquiry: Inquiry) -> Iterator[Findings[Trial]]:
+def survey_order(base: Result, key: OrderKey, runner: SolveRunner) -> Iterator[Findings[Trial]]:
     """The same re-solves, broad first: the reversal alone until it has had a look, then all of them together."""
-    inquiry, trials = inquiry.as_one_question(), {REVERSED: _pinned(base, key, flipped=True)}
-    for found in survey(trials, inquiry, [base], first_round=FIRST_LOOK, first_looks_only=True):
+    runner, trials = runner.as_one_question(), {REVERSED: _pinned(base, key, flipped=True)}
+    for found in refine(trials, runner, [base], first_round=FIRST_LOOK, first_looks_only=True):
         yield found
     if reversal := found.results.get(REVERSED):
         trials |= _further_trials(base, key, reversal, worth_asking=True)
-        for found in survey(trials, inquiry, [base], first_round=FURTHER_LOOKS):
+        for found in refine(trials, runner, [base], first_round=FURTHER_LOOKS):
             yield found
         yield replace(
-            found, answers={**found.answers, REVERSED: with_repairs(found.results.get(REVERSED, reversal), inquiry)}
+            found, answers={**found.answers, REVERSED: with_repairs(found.results.get(REVERSED, reversal), runner)}
         )

@@ -11,8 +11,8 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from fccpmm.analysis.inquiry import Answer, Inquiry
-from fccpmm.analysis.survey import Findings, Points, survey
+from fccpmm.analysis.progressive_refinement import Findings, Points, refine
+from fccpmm.analysis.solve_runner import Answer, SolveRunner
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import Sales
 from fccpmm.core.fuzzy import ONE
@@ -114,5 +114,5 @@ def corners_to_solve(problem: Problem) -> Points[Fraction]:
     return points
 
 
-def survey_frontier(problem: Problem, inquiry: Inquiry) -> Iterator[Findings[Fraction]]:
-    return survey(corners_to_solve(problem), inquiry, first_round=FIRST_ROUND)
+def survey_frontier(problem: Problem, runner: SolveRunner) -> Iterator[Findings[Fraction]]:
+    return refine(corners_to_solve(problem), runner, first_round=FIRST_ROUND)

@@ -4,8 +4,8 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
+from fccpmm.core.balances import material_balances
 from fccpmm.core.fuzzy import ZERO
-from fccpmm.core.ledgers import material_ledger
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 
@@ -19,7 +19,7 @@ class Recovery(NamedTuple):
 def recovery(problem: Problem, plan: Plan, product: str | None = None) -> Recovery:
     """What is won back counts as used first. One product gets a share of it in proportion to what it uses."""
     waiting, reused, used = (defaultdict[str, Fraction](Fraction) for _ in range(3))
-    for now in material_ledger(problem, plan):
+    for now in material_balances(problem, plan):
         taken = min(waiting[now.material] + now.recovered, now.used)
         waiting[now.material] += now.recovered - taken
         reused[now.material] += taken

@@ -12,7 +12,7 @@ from functools import partial
 from math import ceil
 
 from fccpmm.analysis.causes import causes_of, evident_causes
-from fccpmm.analysis.inquiry import Inquiry
+from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.errors import InputError
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import listing
@@ -22,10 +22,10 @@ from fccpmm.results.result import Result
 ALPHA_STEP = Fraction(1, 100)
 
 
-Search = Callable[[Problem, Inquiry, float], Repair | None]
+Search = Callable[[Problem, SolveRunner, float], Repair | None]
 
 
-def _confirmed(problem: Problem, repair: Repair, inquiry: Inquiry, share: float) -> bool:
+def _confirmed(problem: Problem, repair: Repair, runner: SolveRunner, share: float) -> bool:
     """Whether the repair gives a checked plan."""
     try:
         repaired = repair.apply(problem)
@@ -33,13 +33,13 @@ def _confirmed(problem: Problem, repair: Repair, inquiry: Inquiry, share: float)
         return False
     if repaired == problem or evident_causes(repaired):
         return False
-    result = inquiry.solve(repaired, share, any_plan=True)
+    result = runner.solve(repaired, share, any_plan=True)
     if result.status == "no_plan":
         raise TimeoutError
     return result.best is not None
 
 
-def _wider_alpha(problem: Problem, inquiry: Inquiry, share: float) -> Repair | None:
+def _wider_alpha(problem: Problem, runner: SolveRunner, share: float) -> Repair | None:
     """The fewest steps of 0.01 by which either end of the α range, or else both, must move."""
     settings, certain = problem.settings, True
 
@@ -53,7 +53,7 @@ def _wider_alpha(problem: Problem, inquiry: Inquiry, share: float) -> Repair | N
     def works(ends: tuple[str, ...], steps: int) -> bool:
         nonlocal certain
         with suppress(TimeoutError):
-            return _confirmed(problem, widened(ends, steps), inquiry, share / 4)
+            return _confirmed(problem, widened(ends, steps), runner, share / 4)
         certain = False
         return False
 
@@ -73,15 +73,15 @@ def _wider_alpha(problem: Problem, inquiry: Inquiry, share: float) -> Repair | N
     return best and replace(best, smallest=certain)
 
 
-def _leave_strict(problem: Problem, inquiry: Inquiry, share: float) -> Repair | None:
+def _leave_strict(problem: Problem, runner: SolveRunner, share: float) -> Repair | None:
     repair = Repair("strict_alpha", 1)
-    return repair if _confirmed(problem, repair, inquiry, share) else None
+    return repair if _confirmed(problem, repair, runner, share) else None
 
 
-def _elastic(kind: Elastic, problem: Problem, inquiry: Inquiry, share: float) -> Repair | None:
-    if (seconds := share * inquiry.seconds_left) <= 0:
+def _elastic(kind: Elastic, problem: Problem, runner: SolveRunner, share: float) -> Repair | None:
+    if (seconds := share * runner.seconds_left) <= 0:
         raise TimeoutError
-    return inquiry.planner.least_repair(problem, kind, seconds, inquiry.stop)
+    return runner.planner.least_repair(problem, kind, seconds, runner.stop)
 
 
 def _searches(problem: Problem) -> Iterator[tuple[str, Search]]:
@@ -104,15 +104,15 @@ def _searches(problem: Problem) -> Iterator[tuple[str, Search]]:
     return ((words, search) for applies, words, search in kinds if applies)
 
 
-def with_repairs(result: Result, inquiry: Inquiry) -> Result:
+def with_repairs(result: Result, runner: SolveRunner) -> Result:
     """An infeasible result with its causes and repairs, within what is left of the time limit."""
     if result.status != "infeasible" or result.causes:
         return result
-    problem, inquiry = result.problem, inquiry.as_one_question(spent=result.seconds)
-    searches, width = dict(_searches(problem)), inquiry.planner.pool.size
+    problem, runner = result.problem, runner.as_one_question(spent=result.seconds)
+    searches, width = dict(_searches(problem)), runner.planner.pool.size
     with ThreadPoolExecutor(width) as executor:
         futures = {
-            words: executor.submit(search, problem, inquiry, 1 / ceil((len(searches) - place) / width))
+            words: executor.submit(search, problem, runner, 1 / ceil((len(searches) - place) / width))
             for place, (words, search) in enumerate(searches.items())
         }
     unsettled = [words for words, future in futures.items() if isinstance(future.exception(), TimeoutError)]
@@ -126,5 +126,5 @@ def with_repairs(result: Result, inquiry: Inquiry) -> Result:
         causes.append("No one kind of change is enough. Try lower promises together with more room.")
     result = replace(result, repairs=tuple(repairs), causes=tuple(causes))
     if not unsettled and all(repair.smallest for repair in repairs):  # Otherwise more time could say more.
-        inquiry.planner.memory.keep(result, inquiry.effort)
+        runner.planner.memory.keep(result, runner.effort)
     return result

@@ -6,7 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 
-from fccpmm.analysis.inquiry import Answer, Key
+from fccpmm.analysis.solve_runner import Answer, Key
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.problem import Problem

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from fccpmm.analysis.inquiry import Inquiry
+from fccpmm.analysis.progressive_refinement import Findings, refine
+from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.analysis.stress import stress_test
-from fccpmm.analysis.survey import Findings, survey
 from fccpmm.analysis.sweep import with_settings_that_fit
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.problem import Problem
@@ -125,7 +125,7 @@ def verdict(found: Trades) -> str:
     )
 
 
-def survey_attitudes(problem: Problem, inquiry: Inquiry) -> Iterator[Findings[tuple[object, ...]]]:
+def survey_attitudes(problem: Problem, runner: SolveRunner) -> Iterator[Findings[tuple[object, ...]]]:
     """The verdict is about today's service, so the settings that give the nearest to it go first."""
     points, now = attitudes(problem), problem.settings
     distance = {
@@ -133,4 +133,4 @@ def survey_attitudes(problem: Problem, inquiry: Inquiry) -> Iterator[Findings[tu
         for key, each in points.items()
     }
     nearest = sorted(points, key=distance.__getitem__)[: len(OUTLOOKS)]
-    return survey(points, inquiry, first_round=FIRST_ROUND, ahead=nearest)
+    return refine(points, runner, first_round=FIRST_ROUND, ahead=nearest)

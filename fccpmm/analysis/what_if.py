@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from fccpmm.analysis.capacity import never_the_limit
-from fccpmm.analysis.inquiry import Difference, Key
+from fccpmm.analysis.solve_runner import Difference, Key
+from fccpmm.core.balances import stock_levels
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.factory import Factory
-from fccpmm.core.ledgers import stock_levels
 from fccpmm.core.problem import Problem
 from fccpmm.core.schema import KeyPath, exact
 from fccpmm.results.bottleneck import STORE_TITLES

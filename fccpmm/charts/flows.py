@@ -7,7 +7,7 @@ from typing import Any
 from fccpmm.analysis.capacity import room_for_new_units
 from fccpmm.charts import style
 from fccpmm.charts.style import Figure, axis, period_axis
-from fccpmm.core.ledgers import material_ledger
+from fccpmm.core.balances import material_balances
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES
@@ -31,7 +31,7 @@ def series(problem: Problem, name: str, values: Sequence[float | None], figure: 
 
 def _materials(problem: Problem, plan: Plan, figure: str) -> list[float]:
     totals = dict.fromkeys(problem.periods, 0.0)
-    for now in material_ledger(problem, plan):
+    for now in material_balances(problem, plan):
         totals[now.period] += getattr(now, figure)
     return list(totals.values())
 
@@ -97,7 +97,7 @@ def materials_shown(problem: Problem, plan: Plan, product: str | None = None) ->
 
 def materials(problem: Problem, plan: Plan, names: Sequence[str]) -> Figure:
     """A row for each material: its stock as a shade, against its own highest, and a mark for each purchase."""
-    ledger = {(now.material, now.period): now for now in material_ledger(problem, plan)}
+    ledger = {(now.material, now.period): now for now in material_balances(problem, plan)}
     rows = [[ledger[name, period] for period in problem.periods] for name in names]
     height = 110 + len(names) * (30 if len(names) <= 8 else 18)
     chart = style.figure(height, period_axis(problem), style.rows_axis(names), showlegend=True)

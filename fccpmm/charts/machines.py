@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fccpmm.charts import style
 from fccpmm.charts.flows import line_mode, series
 from fccpmm.charts.style import Figure, axis, period_axis
-from fccpmm.core.ledgers import MachinePeriod, machine_ledger
+from fccpmm.core.balances import MachinePeriod, machine_loads
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 
@@ -18,7 +18,7 @@ PANEL = 135  # pixels for each machine
 
 def _busiest(problem: Problem, plan: Plan) -> dict[str, list[MachinePeriod]]:
     rows = defaultdict(list)
-    for now in machine_ledger(problem, plan):
+    for now in machine_loads(problem, plan):
         rows[now.machine].append(now)
     names = sorted(rows, key=lambda name: -sum(now.load / now.capacity for now in rows[name] if now.capacity))
     return {name: rows[name] for name in names[:MOST_MACHINES]}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from math import inf
 
-from fccpmm.analysis.inquiry import Difference
+from fccpmm.analysis.solve_runner import Difference
 from fccpmm.charts import style
 from fccpmm.charts.style import Figure
 from fccpmm.core.text import Money

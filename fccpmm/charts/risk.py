@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from fccpmm.analysis.frontier import GRID, Frontier, profit_line
-from fccpmm.analysis.inquiry import Answer
+from fccpmm.analysis.solve_runner import Answer
 from fccpmm.analysis.stress import Stress
 from fccpmm.analysis.sweep import Point
 from fccpmm.analysis.trades import Trade, Trades

@@ -11,10 +11,10 @@ from typing import Any
 
 import click
 
-from fccpmm.analysis.cluster import on_cluster
+from fccpmm.analysis.dask_solving import on_cluster
 from fccpmm.analysis.explain import explain as explain_order
-from fccpmm.analysis.inquiry import Answer, Inquiry
 from fccpmm.analysis.repairs import with_repairs
+from fccpmm.analysis.solve_runner import Answer, SolveRunner
 from fccpmm.analysis.sweep import Point, grid
 from fccpmm.cli import options
 from fccpmm.cli.dashboard import serve
@@ -65,11 +65,11 @@ def app(host: str, port: int | None, allow_host: tuple[str, ...]) -> None:
     serve(host, port, allow_host)
 
 
-def _plan(problem: Problem, inquiry: Inquiry) -> Result:
+def _plan(problem: Problem, runner: SolveRunner) -> Result:
     with status_line("Starting the solver…") as show:
-        result = inquiry.solve(problem, on_update=lambda so_far: show(progress_words(so_far)))
+        result = runner.solve(problem, on_update=lambda so_far: show(progress_words(so_far)))
         show("There is no plan. Looking for repairs…")
-        result = with_repairs(result, inquiry)
+        result = with_repairs(result, runner)
     tell(result.notices)
     return result
 
@@ -85,7 +85,7 @@ def solve(as_json: bool, output: Path | None, **given: Any) -> None:
     planner.pool.warm(1)
     problem, effort = options.problem_and_effort(given, options.output_faults(output, SUFFIXES) if output else None)
     with stop_on_interrupt() as stop:
-        result = _plan(problem, Inquiry(planner, effort, stop, started + float(effort.time_limit)))
+        result = _plan(problem, SolveRunner(planner, effort, stop, started + float(effort.time_limit)))
     click.echo(result_json(result) if as_json else summary(result))
     if output and (data := export(result, output.suffix.lower())):
         write_atomically(output, data)
@@ -174,8 +174,8 @@ def sweep(scheduler: str | None, **given: Any) -> None:
         tell([f"Left out, because the α range would be upside down: {count(skipped, 'combination')}."])
     cells: dict[Point, Answer] = {}
     with stop_on_interrupt() as stop, status_line("Starting…") as show:
-        inquiry = Inquiry(planner, effort, stop)
-        for point, answer in on_cluster(scheduler, inquiry, problems) if scheduler else inquiry.each(problems):
+        runner = SolveRunner(planner, effort, stop)
+        for point, answer in on_cluster(scheduler, runner, problems) if scheduler else runner.each(problems):
             cells[point] = answer
             show(f"{len(cells)} of {len(problems)} cells done. Ctrl-C stops and keeps them.")
     _tell_failures(cells)
@@ -229,11 +229,11 @@ def explain(order: str, plan: str | None, as_json: bool, **given: Any) -> None:
         )
     key = _order_key(problem, order)
     with stop_on_interrupt() as stop:
-        inquiry = Inquiry(planner, effort, stop, started + float(effort.time_limit))
+        runner = SolveRunner(planner, effort, stop, started + float(effort.time_limit))
         with status_line("Planning…"):
             if chosen:
                 planner.memory.keep(Result(problem, chosen), None)
-            searched = with_repairs(inquiry.solve(problem, share=0.35), inquiry)
+            searched = with_repairs(runner.solve(problem, share=0.35), runner)
         # The search then only shows how good the given plan is.
         base = replace(searched, best=chosen) if chosen else searched
         tell(base.notices)
@@ -242,7 +242,7 @@ def explain(order: str, plan: str | None, as_json: bool, **given: Any) -> None:
             click.echo(json.dumps(nothing | {"reasons": summary(base).split("\n")}) if as_json else summary(base))
             sys.exit(NO_PLAN)
         with status_line("Reversing the decision…"):
-            *_, found = explain_order(base, key, inquiry)
+            *_, found = explain_order(base, key, runner)
     money = money_of(problem).exact
     if chosen and searched.best and searched.best.profit > chosen.profit:
         found = found.adding(f"The given plan is not the best: another earns {money(searched.best.profit)}.")

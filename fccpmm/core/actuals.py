@@ -9,8 +9,8 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BeforeValidator, ConfigDict
 
+from fccpmm.core.balances import material_balances
 from fccpmm.core.errors import Faults, InputError
-from fccpmm.core.ledgers import material_ledger
 from fccpmm.core.orders import OrderKey, name_key, spelt_as_in
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -64,7 +64,7 @@ def planned_stocks(problem: Problem, plan: Plan, last: int) -> dict[Stock, Fract
         (store, name): plan.activity[name, last].stock(store) for store in STORES for name in problem.products
     }
     return stocks | {
-        ("material", now.material): now.stock for now in material_ledger(problem, plan) if now.period == last
+        ("material", now.material): now.stock for now in material_balances(problem, plan) if now.period == last
     }
 
 

@@ -8,7 +8,7 @@ from fccpmm.core.earnings import Earnings, earnings_of
 from fccpmm.core.fuzzy import ProfitRange
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.stability import Stability, stability_of
+from fccpmm.core.sensitivity import Stability, stability_of
 from fccpmm.core.text import cents
 
 

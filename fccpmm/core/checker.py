@@ -11,9 +11,9 @@ from itertools import product
 from math import ceil, floor
 from typing import NamedTuple, TypeVar
 
-from fccpmm.core.churn import churn_of
+from fccpmm.core.balances import machine_loads, material_balances, stock_levels
 from fccpmm.core.fuzzy import coverage
-from fccpmm.core.ledgers import machine_ledger, material_ledger, stock_levels
+from fccpmm.core.nervousness import churn_of
 from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import FLOWS, Activity, Plan
 from fccpmm.core.problem import Problem
@@ -159,7 +159,7 @@ def returned_stock(problem: Problem, plan: Plan) -> Findings:
 
 
 def material_stock(problem: Problem, plan: Plan) -> Findings:
-    for now in material_ledger(problem, plan):
+    for now in material_balances(problem, plan):
         where, stock = _when(problem, now.material, now.period), plan.stated_stock.get((now.material, now.period))
         if stock is not None and float(stock) != float(now.stock):  # A file holds no more than a float.
             yield where, f"the material stock is {number(stock)}, but the flows leave {number(now.stock)}"
@@ -203,7 +203,7 @@ def min_batch(problem: Problem, plan: Plan) -> Findings:
 
 def capacity(problem: Problem, plan: Plan) -> Findings:
     machines = {machine.name: machine for machine in problem.factory.machines}
-    for now in sorted(machine_ledger(problem, plan), key=lambda now: now.period):
+    for now in sorted(machine_loads(problem, plan), key=lambda now: now.period):
         if now.load > (limit := machines[now.machine].time_in(now.period)):
             yield f"period {now.period}", f"{now.machine} is loaded with {number(now.load)}, above {number(limit)}"
 

@@ -12,8 +12,8 @@ from fccpmm.core.checker import violations
 from fccpmm.core.earnings import Sales, costs_of
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
-from fccpmm.core.factory_faults import COMMON
-from fccpmm.core.factory_parts import ByPeriod, ProductEntry
+from fccpmm.core.factory_validation import COMMON
+from fccpmm.core.master_data import ByPeriod, ProductEntry
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.plan import Decision, Delivery, Plan
 from fccpmm.core.problem import Problem

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import fsum, lcm
 
-from fccpmm.core.factory_parts import Costs
+from fccpmm.core.balances import machine_loads, material_balances
 from fccpmm.core.fuzzy import ONE, ZERO, ProfitRange, Triangle, optimistic_value, pessimistic_value
-from fccpmm.core.ledgers import machine_ledger, material_ledger
+from fccpmm.core.master_data import Costs
 from fccpmm.core.plan import Decision, Plan
 from fccpmm.core.problem import Problem
 
@@ -156,14 +156,14 @@ def product_costs(problem: Problem, plan: Plan) -> dict[str, Fraction]:
 def costs_of(problem: Problem, plan: Plan) -> dict[str, Fraction]:
     """Of the periods that the plan has, which may be just the first few."""
     costs, last = product_costs(problem, plan), max((now.period for now in plan.periods), default=0)
-    for now in (now for now in material_ledger(problem, plan) if now.period <= last):
+    for now in (now for now in material_balances(problem, plan) if now.period <= last):
         material = problem.materials[now.material]
         costs["holding_material"] += material.holding * now.stock
         if now.ordered > 0:
             costs["materials"] += material.cost * now.ordered
             costs["ordering"] += material.ordering
     if rates := {machine.name: machine.overtime_cost for machine in problem.factory.machines if machine.overtime_cost}:
-        costs["overtime"] = sum((rates.get(n.machine, ZERO) * n.overtime for n in machine_ledger(problem, plan)), ZERO)
+        costs["overtime"] = sum((rates.get(n.machine, ZERO) * n.overtime for n in machine_loads(problem, plan)), ZERO)
     return {name: costs[name] for name in _cost_names(problem)}
 
 

@@ -7,10 +7,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator
 
-from fccpmm.core import factory_parts as parts
 from fccpmm.core import limits
-from fccpmm.core.factory_faults import faults_between_tables
-from fccpmm.core.factory_parts import (
+from fccpmm.core import master_data as parts
+from fccpmm.core.factory_validation import faults_between_tables
+from fccpmm.core.master_data import (
     Costs,
     Machine,
     Material,

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple, Self
 
 from fccpmm.calendar.labels import complete_labels
 from fccpmm.core import limits
-from fccpmm.core.churn import Earlier
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
-from fccpmm.core.factory_faults import no_shortfall_cost, only_products_figures
-from fccpmm.core.factory_parts import Material, Prices
+from fccpmm.core.factory_validation import no_shortfall_cost, only_products_figures
 from fccpmm.core.fuzzy import ONE, ZERO, Window, supply_window
+from fccpmm.core.master_data import Material, Prices
+from fccpmm.core.nervousness import Earlier
 from fccpmm.core.orders import Order, OrderBook, OrderKey, name_key, spelt_as_in
 from fccpmm.core.products import Product, materials_of, product_of
 from fccpmm.core.schema import suggestion

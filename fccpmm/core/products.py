@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from fccpmm.core.factory import Factory
-from fccpmm.core.factory_faults import COMMON
-from fccpmm.core.factory_parts import Machine, MachineTimes, Material, ProductCosts, ProductEntry, Use
+from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.fuzzy import ZERO
+from fccpmm.core.master_data import Machine, MachineTimes, Material, ProductCosts, ProductEntry, Use
 from fccpmm.core.orders import spelt_as_in
 
 STORES = ("product", "returned")  # each product's

@@ -13,8 +13,8 @@ from fccpmm.analysis import compare, trades
 from fccpmm.charts import confidence, flows, machines, order_grid, risk, style, totals
 from fccpmm.charts.style import Figure
 from fccpmm.core import text
+from fccpmm.core.balances import material_balances
 from fccpmm.core.checked import CheckedPlan
-from fccpmm.core.ledgers import material_ledger
 from fccpmm.core.orders import Order
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -78,7 +78,7 @@ def _period_table(problem: Problem, plan: Plan) -> tuple[list[str], list[list[st
         title: plan.by_period(flow) for flow, title in FLOW_TITLES.items() if flow != "dismantled" or plan.total(flow)
     }
     if "material" in flows.stores_shown(problem):
-        ledger = material_ledger(problem, plan)
+        ledger = material_balances(problem, plan)
         columns |= {"Material bought": [now.ordered for now in ledger], "Material stock": [now.stock for now in ledger]}
     rows = [[problem.labels[t], *(text.whole(each[t - 1]) for each in columns.values())] for t in problem.periods]
     return ["Period", *columns], rows

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
-from fccpmm.core.factory_faults import COMMON
-from fccpmm.core.factory_parts import Machine, MachineTimes, Material, Owed, ProductEntry, RetailerTerms
+from fccpmm.core.factory_validation import COMMON
+from fccpmm.core.master_data import Machine, MachineTimes, Material, Owed, ProductEntry, RetailerTerms
 from fccpmm.core.orders import name_key, spelt_as_in
 from fccpmm.core.schema import KeyPath, Record, suggestion
 from fccpmm.core.text import quoted

@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Field, PlainValidator
 
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
-from fccpmm.core.factory_faults import COMMON
+from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.orders import name_key
 from fccpmm.core.plan import FLOWS, Activity, Decision, Delivery, Plan, Purchase
 from fccpmm.core.problem import Problem

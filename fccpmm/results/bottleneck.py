@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import accumulate
 from math import inf
 
-from fccpmm.core.factory_parts import Machine, Storage
-from fccpmm.core.ledgers import StockLevel, machine_ledger, stock_levels
+from fccpmm.core.balances import StockLevel, machine_loads, stock_levels
+from fccpmm.core.master_data import Machine, Storage
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import Product
@@ -30,7 +30,7 @@ def _periods_full(problem: Problem, plan: Plan) -> Counter[str]:
     }
     full = Counter(
         f"machine {now.machine}"
-        for now in machine_ledger(problem, plan)
+        for now in machine_loads(problem, plan)
         if now.capacity and now.load + one_unit[now.machine] > now.capacity
     )
     stores = (store_name(problem, level) for level in stock_levels(problem, plan) if 0 < level.limit == level.stock)

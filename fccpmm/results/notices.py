@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from fccpmm.core.factory_faults import COMMON
-from fccpmm.core.factory_parts import Costs, ProductCosts
+from fccpmm.core.factory_validation import COMMON
+from fccpmm.core.master_data import Costs, ProductCosts
 from fccpmm.core.orders import name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.starter import placeholders_in

@@ -3,9 +3,9 @@
 from fractions import Fraction
 from typing import Any
 
-from fccpmm.core.factory_faults import COMMON
+from fccpmm.core.balances import machine_loads, material_balances
+from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.fuzzy import coverage
-from fccpmm.core.ledgers import machine_ledger, material_ledger
 from fccpmm.core.plan import Activity, Decision, Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import plain
@@ -35,11 +35,11 @@ def _with_order(problem: Problem, decision: Decision) -> Row:
 
 
 def material_rows(problem: Problem, plan: Plan) -> list[Row]:
-    return [_numbers(now._asdict()) for now in material_ledger(problem, plan)]
+    return [_numbers(now._asdict()) for now in material_balances(problem, plan)]
 
 
 def machine_rows(problem: Problem, plan: Plan) -> list[Row]:
-    return [_numbers(now._asdict() | {"overtime": now.overtime}) for now in machine_ledger(problem, plan)]
+    return [_numbers(now._asdict() | {"overtime": now.overtime}) for now in machine_loads(problem, plan)]
 
 
 def period_rows(problem: Problem, plan: Plan) -> list[Row]:

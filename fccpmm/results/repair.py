@@ -7,8 +7,8 @@ from fractions import Fraction
 from math import ceil
 from typing import Any, Literal
 
-from fccpmm.core.churn import churn_of
-from fccpmm.core.ledgers import machine_ledger, material_ledger, stock_levels
+from fccpmm.core.balances import machine_loads, material_balances, stock_levels
+from fccpmm.core.nervousness import churn_of
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -146,7 +146,7 @@ def _adding(kind: Kind, lacking: Iterable[tuple[str, int, Fraction]]) -> Repair:
 
 def _material_lacking(problem: Problem, plan: Plan) -> Iterable[tuple[str, int, Fraction]]:
     added: Counter[str] = Counter()
-    for now in material_ledger(problem, plan):
+    for now in material_balances(problem, plan):
         if now.material in problem.factory.materials and (lack := -now.stock - added[now.material]) > 0:
             added[now.material] += ceil(lack)
             yield now.material, now.period, lack
@@ -166,11 +166,11 @@ def repair_allowing(problem: Problem, plan: Plan, kind: Elastic) -> Repair:
     machines = {machine.name: machine for machine in problem.factory.machines}
     match kind:
         case "capacity":
-            loads = machine_ledger(problem, plan)
+            loads = machine_loads(problem, plan)
             uses = ((now.load - machines[now.machine].overtime_in(now.period), now.capacity) for now in loads)
             return Repair(kind, _percent_over(uses))
         case "shutdown":
-            loads = machine_ledger(problem, plan)
+            loads = machine_loads(problem, plan)
             return _adding(kind, ((n.machine, n.period, n.load - machines[n.machine].time_in(n.period)) for n in loads))
         case "storage":
             return Repair(kind, _percent_over((level.stock, level.limit) for level in stock_levels(problem, plan)))

@@ -4,7 +4,7 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
-from fccpmm.core.ledgers import MachinePeriod, MaterialPeriod
+from fccpmm.core.balances import MachinePeriod, MaterialPeriod
 from fccpmm.core.plan import Decision, Plan
 from fccpmm.core.problem import Problem
 

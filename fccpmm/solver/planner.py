@@ -15,8 +15,8 @@ from fccpmm.core.settings import Effort
 from fccpmm.results.repair import Elastic, Repair, repair_allowing
 from fccpmm.results.result import Improvement, Result
 from fccpmm.solver.messages import Bound, Built, Done, Event, Found, Request
-from fccpmm.solver.workers.memory import Memory
 from fccpmm.solver.workers.pool import LOST, POLL, Pool
+from fccpmm.solver.workers.result_cache import ResultCache
 
 WORKERS = min(max(2, os.cpu_count() or 1), 8)
 Use = Literal["command", "sliders", "long work"]
@@ -32,7 +32,7 @@ class _Paused:
 
 
 class Planner:
-    def __init__(self, pool: Pool, memory: Memory, turn: float = inf, *, repeatable: bool = True) -> None:
+    def __init__(self, pool: Pool, memory: ResultCache, turn: float = inf, *, repeatable: bool = True) -> None:
         """A search that has a plan, and has run for `turn` seconds, pauses for any that has yet to start.
 
         If `repeatable`, a proof ends on the same plan every time, which may replace one that ties with it.
@@ -161,7 +161,7 @@ def _advanced(result: Result, seconds: float, event: Event | _Paused | None) -> 
     return result
 
 
-_commands_memory, _dashboards_memory = Memory(), Memory()
+_commands_memory, _dashboards_memory = ResultCache(), ResultCache()
 _planners: dict[Use, Planner] = {}
 _lock = threading.Lock()
 

@@ -6,7 +6,7 @@ import pytest
 
 from fccpmm.analysis import sweep
 from fccpmm.analysis.frontier import frontier, survey_frontier
-from fccpmm.analysis.inquiry import answers
+from fccpmm.analysis.solve_runner import answers
 from fccpmm.analysis.stress import rivals, stress_test
 from fccpmm.core.errors import SolverError
 from fccpmm.files.samples import sample
@@ -15,30 +15,30 @@ from tests.cases import machine, published_plan, search_here, tiny
 SMALL = sample("small-3x6")
 
 
-def traced(problem, inquiry):
-    *_, found = survey_frontier(problem, inquiry)
+def traced(problem, runner):
+    *_, found = survey_frontier(problem, runner)
     return frontier(problem, found.answers)
 
 
-def test_every_cell_of_a_map_equals_a_single_solve(inquiry):
+def test_every_cell_of_a_map_equals_a_single_solve(runner):
     problems = sweep.risk_map(SMALL, 3)
     assert list(problems)[:4] == [(F(lam, 10), F(beta, 10)) for lam in (1, 9) for beta in (1, 9)]
-    cells = dict(inquiry.each(problems))
+    cells = dict(runner.each(problems))
     assert {p: cell.profit for p, cell in cells.items()} == {p: search_here(q)[0].profit for p, q in problems.items()}
     shares = sweep.acceptance_shares(cells.values())
     assert sum(shares.values()) == pytest.approx(sum(len(cell.best.plan.accepted) for cell in cells.values()) / 9)
 
 
-def test_one_failed_cell_does_not_lose_the_rest(inquiry):
+def test_one_failed_cell_does_not_lose_the_rest(runner):
     with ThreadPoolExecutor(2) as threads:
-        found = dict(answers(threads, lambda n: 1 / n, {"a": 1, "b": 0, "c": 2}, inquiry.stop))
+        found = dict(answers(threads, lambda n: 1 / n, {"a": 1, "b": 0, "c": 2}, runner.stop))
     assert (found["a"], type(found["b"]), found["c"]) == (1, SolverError, 0.5)
 
 
-def test_the_frontier_breaks_exactly_where_two_orders_are_worth_the_same(inquiry):
+def test_the_frontier_breaks_exactly_where_two_orders_are_worth_the_same(runner):
     # Room for one order: the wide one is worth 200 − 200β up to β = 0.5, and the firm one 120.
     problem = tiny(("Wide", 1, (0, 10, 20)), ("Firm", 1, (12, 12, 12)), machines=[machine(12)])
-    found = traced(problem, inquiry)
+    found = traced(problem, runner)
     assert [(corner.beta, corner.profit) for corner in found.changes] == [(F(2, 5), 120)]
     assert found.exact
     assert len(found.solved) == 4
@@ -56,8 +56,8 @@ def test_the_frontier_breaks_exactly_where_two_orders_are_worth_the_same(inquiry
         pytest.param(SMALL.with_settings(revenue="delivered"), marks=pytest.mark.slow),
     ],
 )
-def test_every_point_of_the_frontier_equals_a_single_solve(problem, inquiry):
-    found = traced(problem, inquiry)
+def test_every_point_of_the_frontier_equals_a_single_solve(problem, runner):
+    found = traced(problem, runner)
     points = [(corner.beta, corner.profit) for corner in found.corners]
     if not found.on_grid:
         points += [((a + b) / 2, (p + q) / 2) for (a, p), (b, q) in pairwise(points)]
@@ -66,8 +66,8 @@ def test_every_point_of_the_frontier_equals_a_single_solve(problem, inquiry):
         assert search_here(problem.with_settings(beta=beta))[0].profit == pytest.approx(float(profit), abs=0.011)
 
 
-def test_an_infeasible_case_has_no_frontier(inquiry):
-    found = traced(sample("overpromised"), inquiry)
+def test_an_infeasible_case_has_no_frontier(runner):
+    found = traced(sample("overpromised"), runner)
     assert not found.corners
 
 

@@ -13,9 +13,9 @@ from fccpmm.analysis.recovery import recovery
 from fccpmm.analysis.stress import stress_test
 from fccpmm.charts import confidence, flows, machines, order_grid, totals
 from fccpmm.cli.terminal import summary
+from fccpmm.core.balances import machine_loads
 from fccpmm.core.earnings import average_unsold
 from fccpmm.core.fuzzy import Triangle
-from fccpmm.core.ledgers import machine_ledger
 from fccpmm.core.text import Money, whole
 from fccpmm.exports.report import report_html
 from fccpmm.files.samples import sample
@@ -144,7 +144,7 @@ def test_a_machines_load_is_split_into_products_and_setups_with_its_overtime():
         "Kettle": 1,
         "Setups": 4,
         "Capacity": 12,
-        "Overtime": machine_ledger(result.problem, result.best.plan)[1].load,
+        "Overtime": machine_loads(result.problem, result.best.plan)[1].load,
     }
     assert traces["Overtime"].customdata == (0, 3)
 

@@ -5,7 +5,7 @@ import pytest
 
 from fccpmm.core.checked import check_plan
 from fccpmm.core.checker import RULES, violations
-from fccpmm.core.churn import Earlier
+from fccpmm.core.nervousness import Earlier
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
 from fccpmm.files.samples import sample

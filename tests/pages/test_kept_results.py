@@ -12,7 +12,7 @@ from fccpmm.core.settings import Effort
 from fccpmm.files.database import data_folder
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import Planner, shared_planner
-from fccpmm.solver.workers.memory import Memory
+from fccpmm.solver.workers.result_cache import ResultCache
 from fccpmm.ui.state import stored_results
 from fccpmm.ui.state.stored_results import StoredResults
 from tests.cases import machine, search_here, tiny
@@ -43,7 +43,7 @@ def stored(result, **options):
 
 
 def test_a_remembered_plan_gives_way_only_to_a_strictly_better_one_and_gains_the_proof():
-    problem, memory = twins(10), Memory()
+    problem, memory = twins(10), ResultCache()
     for name, ceiling, kept, proven in (("C", 200, "C", False), ("A", None, "A", False), ("B", 100, "A", True)):
         memory.keep(taking(problem, name, ceiling=ceiling), None)
         assert (taken(memory.known(problem)), memory.known(problem).proven) == (kept, proven)
@@ -66,16 +66,16 @@ def test_the_plan_on_show_stays_unless_a_kept_result_is_strictly_better(source, 
     assert page.workspace.result.seconds == 0  # No search ran.
 
 
-def test_a_proof_outlives_a_restart_of_the_dashboard_but_the_commands_never_see_it(visit, inquiry):
+def test_a_proof_outlives_a_restart_of_the_dashboard_but_the_commands_never_see_it(visit, runner):
     page, problem = visit(sample="lot-sizing"), twins(31)
     page.workspace.change("", problem)
     page.redraw()
     page.proves("310")
     shared_planner("sliders").memory.archive.flush()
-    without_workers = Planner(None, Memory(archive=StoredResults()))
+    without_workers = Planner(None, ResultCache(archive=StoredResults()))
     result = without_workers.solve(problem, EFFORT)
     assert (result.status, result.best.plan) == ("optimal", page.workspace.result.best.plan)
-    assert inquiry.planner.memory.known(problem) is None
+    assert runner.planner.memory.known(problem) is None
 
 
 def test_a_stored_result_is_checked_again_and_dropped_with_a_new_version(monkeypatch):

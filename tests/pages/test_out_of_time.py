@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from fccpmm.analysis.inquiry import Difference
+from fccpmm.analysis.solve_runner import Difference
 from fccpmm.charts.ranking import ranked_changes
 from fccpmm.core.text import Money
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import Planner
-from fccpmm.solver.workers.memory import Memory
+from fccpmm.solver.workers.result_cache import ResultCache
 from fccpmm.ui.pages.decisions import investments, promises
 from fccpmm.ui.pages.risk import VIEWS
 from tests.cases import machine, search_here, tiny
@@ -24,8 +24,8 @@ def timed_out(visit, monkeypatch):
     page = visit(sample="lot-sizing")
     page.settle()
     monkeypatch.setattr(Planner, "solve", lambda _, problem, *__, **___: Result(problem))
-    monkeypatch.setattr(Memory, "known", lambda *_: None)
-    monkeypatch.setattr(Memory, "alike", lambda *_: [])
+    monkeypatch.setattr(ResultCache, "known", lambda *_: None)
+    monkeypatch.setattr(ResultCache, "alike", lambda *_: [])
     page.workspace.change("", CASE)
     return page
 

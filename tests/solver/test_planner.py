@@ -11,8 +11,8 @@ from fccpmm.core.settings import Effort
 from fccpmm.files.samples import sample
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import Planner
-from fccpmm.solver.workers.memory import ENTRY_OVERHEAD, Memory
 from fccpmm.solver.workers.pool import Pool
+from fccpmm.solver.workers.result_cache import ENTRY_OVERHEAD, ResultCache
 from tests.waiting import wait_until
 
 PATIENT = Effort.of({"time_limit": 600})
@@ -28,7 +28,7 @@ def pool():
 
 @pytest.fixture
 def planner(pool):
-    return Planner(pool, Memory())
+    return Planner(pool, ResultCache())
 
 
 def worker_of(planner):
@@ -78,7 +78,7 @@ def test_new_orders_start_from_the_last_plan_on_the_same_footing(planner):
 
 
 def test_memory_is_bounded_and_forgets_the_least_recently_used():
-    memory = Memory(capacity=3 * (ENTRY_OVERHEAD + len(SMALL.book.orders)))
+    memory = ResultCache(capacity=3 * (ENTRY_OVERHEAD + len(SMALL.book.orders)))
     problems = [SMALL.with_settings(beta=beta / 10) for beta in range(1, 5)]
     for problem in problems:
         memory.keep(Result(problem, proven_infeasible=True), PATIENT)
@@ -112,7 +112,7 @@ def test_more_callers_than_workers_each_get_their_own_answer_from_the_same_warm_
 
 
 def test_a_long_search_pauses_for_a_newcomer_and_goes_on_from_where_it_was(pool):
-    planner, stop, seen = Planner(pool, Memory(), turn=0), threading.Event(), []
+    planner, stop, seen = Planner(pool, ResultCache(), turn=0), threading.Event(), []
     with ThreadPoolExecutor(1) as thread:
         long_search = thread.submit(planner.solve, ENDLESS, PATIENT, stop, seen.append)
         try:

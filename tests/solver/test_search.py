@@ -26,8 +26,8 @@ OPTIMA = [
 
 
 @pytest.mark.parametrize(("problem", "profit"), OPTIMA)
-def test_known_optima(problem, profit, inquiry):
-    result = inquiry.solve(problem)
+def test_known_optima(problem, profit, runner):
+    result = runner.solve(problem)
     assert (result.status, result.profit, result.bound) == (
         "infeasible" if profit is None else "optimal",
         profit,

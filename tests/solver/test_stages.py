@@ -18,11 +18,11 @@ from fccpmm.solver.model.variables import Data
 from fccpmm.solver.planner import Planner
 from fccpmm.solver.search import finder, rounding
 from fccpmm.solver.search.highs import Form, from_inside, run
-from fccpmm.solver.search.ledger import Ledger
+from fccpmm.solver.search.incumbent import Ledger
 from fccpmm.solver.search.neighbourhoods import Neighbourhoods
 from fccpmm.solver.search.nudging import Nudges
 from fccpmm.solver.search.prover import search
-from fccpmm.solver.workers.memory import Memory
+from fccpmm.solver.workers.result_cache import ResultCache
 from tests.cases import random_case, random_range, search_here, stored_case, tiny
 from tests.solver.test_search import assert_agrees, seeds
 
@@ -136,10 +136,10 @@ def test_a_proof_ends_on_the_same_plan_whichever_lane_is_quicker(name, monkeypat
     assert len(plans) == 1
 
 
-def test_the_planner_gives_the_plan_that_the_proof_ended_on(inquiry):
+def test_the_planner_gives_the_plan_that_the_proof_ended_on(runner):
     problem = stored_case("tie")
     settled = search(Request(problem, 600, repeatable=True), lambda _: None, threading.Event()).settled_on
-    assert {Planner(inquiry.planner.pool, Memory()).solve(problem, Effort()).best.plan for _ in range(8)} == {
+    assert {Planner(runner.planner.pool, ResultCache()).solve(problem, Effort()).best.plan for _ in range(8)} == {
         settled.plan
     }
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
 from fccpmm.files.sheets import ods, xls, xlsx
-from fccpmm.files.sheets.survey import Position, Survey
+from fccpmm.files.sheets.properties import Position, SheetProperties
 from fccpmm.files.source import Source
 
 ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
@@ -67,7 +67,7 @@ def read_workbook(source: Source) -> dict[str, Sheet]:
     return sheets
 
 
-def _surveys(source: Source) -> list[Survey]:
+def _surveys(source: Source) -> list[SheetProperties]:
     """One for each worksheet, in order."""
     if source.data.startswith(XLS_MARK):
         return list(xls.surveys(source.data))
@@ -79,7 +79,7 @@ def _surveys(source: Source) -> list[Survey]:
     return list(ods.surveys(archive)) if "content.xml" in archive.namelist() else []
 
 
-def _cells(surveys: list[Survey]) -> int:
+def _cells(surveys: list[SheetProperties]) -> int:
     return sum(each.height * each.width for each in surveys)
 
 

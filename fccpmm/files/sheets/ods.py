@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from fccpmm.files.sheets.survey import UNCALCULATED, Survey
+from fccpmm.files.sheets.properties import UNCALCULATED, SheetProperties
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 
 
-def surveys(archive: ZipFile) -> Iterator[Survey]:
-    survey, row = Survey(), 0
+def surveys(archive: ZipFile) -> Iterator[SheetProperties]:
+    survey, row = SheetProperties(), 0
     with archive.open("content.xml") as content:
         for _, element in ElementTree.iterparse(content):
             if element.tag == _TABLE + "table-row":
@@ -20,10 +20,10 @@ def surveys(archive: ZipFile) -> Iterator[Survey]:
                 element.clear()
             elif element.tag == _TABLE + "table":
                 yield survey
-                survey, row = Survey(), 0
+                survey, row = SheetProperties(), 0
 
 
-def _survey_rows(survey: Survey, element: ElementTree.Element, rows: range) -> None:
+def _survey_rows(survey: SheetProperties, element: ElementTree.Element, rows: range) -> None:
     column = width = 0
     for cell in element:
         if formula := cell.get(_TABLE + "formula"):

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 from olefile import OleFileIO
 
-from fccpmm.files.sheets.survey import ERROR, Survey
+from fccpmm.files.sheets.properties import ERROR, SheetProperties
 
 FORMULA, END, PASSWORD, SHEET, NUMBERS, TRUTH_OR_ERROR, ROW = 0x06, 0x0A, 0x2F, 0x85, 0xBD, 0x205, 0x208
 ONE_VALUE = {FORMULA, TRUTH_OR_ERROR, 0xD6, 0xFD, 0x203, 0x204, 0x27E}  # the rest are numbers and texts
 WORKSHEET, HIDDEN = 0, 0x20
 
 
-def surveys(data: bytes) -> Iterator[Survey]:
+def surveys(data: bytes) -> Iterator[SheetProperties]:
     """None for a workbook with a password, whose records cannot be read."""
     with OleFileIO(io.BytesIO(data)) as file:
         stream = next((file.openstream(name).read() for name in ("Workbook", "Book") if file.exists(name)), b"")
@@ -31,8 +31,8 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
         yield kind, stream[at - length : at]
 
 
-def _survey(stream: bytes, start: int) -> Survey:
-    survey = Survey()
+def _survey(stream: bytes, start: int) -> SheetProperties:
+    survey = SheetProperties()
     for kind, body in _records(stream, start):
         if kind in ONE_VALUE or kind in (NUMBERS, ROW):
             row, column = struct.unpack_from("<HH", body)

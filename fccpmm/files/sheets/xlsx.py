@@ -7,7 +7,7 @@ from typing import IO
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from fccpmm.files.sheets.survey import ERROR, UNCALCULATED, Survey
+from fccpmm.files.sheets.properties import ERROR, UNCALCULATED, SheetProperties
 
 PIECE_BYTES = 1 << 22
 _FILLED = re.compile(rb"""\sr=["']([A-Z]+)(\d+)["'][^<>]*+(?<!/)>(?!\s*</)""")
@@ -18,7 +18,7 @@ _FORMULA = re.compile(rb"[<:]f[ >/]")
 _VALUE = re.compile(rb"[<:]v(?: [^<>]*)?>([^<]+)<")
 
 
-def surveys(archive: ZipFile) -> Iterator[Survey]:
+def surveys(archive: ZipFile) -> Iterator[SheetProperties]:
     index = archive.read("xl/workbook.xml")
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links if link.get("Type", "").endswith("/worksheet")}
@@ -26,7 +26,7 @@ def surveys(archive: ZipFile) -> Iterator[Survey]:
     zero_is_unknown = b'fullCalcOnLoad="1"' in index
     for sheet in ElementTree.fromstring(index).iterfind(".//{*}sheet"):
         if target := targets.get(next(value for key, value in sheet.attrib.items() if key.endswith("}id"))):
-            survey = Survey()
+            survey = SheetProperties()
             with archive.open(posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")) as part:
                 for xml in _whole_rows(part):
                     _survey_rows(survey, xml, zero_is_unknown)
@@ -42,7 +42,7 @@ def _whole_rows(part: IO[bytes]) -> Iterator[bytes]:
     yield rest
 
 
-def _survey_rows(survey: Survey, xml: bytes, zero_is_unknown: bool) -> None:
+def _survey_rows(survey: SheetProperties, xml: bytes, zero_is_unknown: bool) -> None:
     if filled := _FILLED.findall(xml):
         rows, columns = {row for _, row in filled}, {column for column, _ in filled}
         survey.reach(max(map(int, rows)), max(map(_column_number, columns)))

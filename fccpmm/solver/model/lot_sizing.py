@@ -10,7 +10,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from fccpmm.core.factory_faults import COMMON
+from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.products import Product
 from fccpmm.solver.model.hull import machine_rows
 from fccpmm.solver.model.matrix import Matrix, Row, Vector

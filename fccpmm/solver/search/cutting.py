@@ -4,7 +4,7 @@ from fccpmm.solver.model.lot_sizing import LotSizing
 from fccpmm.solver.model.matrix import Matrix, Row, Vector
 from fccpmm.solver.model.stretches import REACH
 from fccpmm.solver.search.highs import Outcome, WarmLP, from_inside
-from fccpmm.solver.search.ledger import Ledger
+from fccpmm.solver.search.incumbent import Ledger
 
 WORTH_A_ROUND = 2e-4  # of the bound
 SHORT = 4  # periods

@@ -17,7 +17,7 @@ from fccpmm.results.result import PROOF_TOLERANCE
 from fccpmm.solver.model.matrix import Matrix, Vector
 from fccpmm.solver.search import rounding
 from fccpmm.solver.search.highs import Form, run
-from fccpmm.solver.search.ledger import Ledger
+from fccpmm.solver.search.incumbent import Ledger
 from fccpmm.solver.search.neighbourhoods import Neighbourhoods
 from fccpmm.solver.search.nudging import Nudges
 

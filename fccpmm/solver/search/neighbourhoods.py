@@ -9,7 +9,7 @@ import numpy as np
 
 from fccpmm.solver.model.matrix import Mask, Matrix, Vector
 from fccpmm.solver.search.highs import HASTY, Form, run
-from fccpmm.solver.search.ledger import Ledger
+from fccpmm.solver.search.incumbent import Ledger
 
 FRINGE = 2  # periods on either side in which quantities may change too
 MOST_COLUMNS = 2_500  # Beyond this, the quantities of the products that were not picked are kept as well.

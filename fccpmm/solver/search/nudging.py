@@ -9,7 +9,7 @@ import numpy as np
 
 from fccpmm.solver.model.matrix import Matrix, Vector
 from fccpmm.solver.search.highs import Form, WarmLP
-from fccpmm.solver.search.ledger import Ledger
+from fccpmm.solver.search.incumbent import Ledger
 
 Move = tuple[int, ...]  # the columns to flip
 NEARBY = 3  # periods within which a gain makes a failed move worth another try

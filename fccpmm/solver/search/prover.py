@@ -17,8 +17,8 @@ from fccpmm.solver.search import rounding
 from fccpmm.solver.search.cutting import with_cuts
 from fccpmm.solver.search.finder import Finder
 from fccpmm.solver.search.highs import EXPLORING, Form, Listener, Outcome, WarmLP, run
-from fccpmm.solver.search.ledger import InfeasibleError, Ledger
-from fccpmm.solver.search.millions import one_choice_at_a_time
+from fccpmm.solver.search.incumbent import InfeasibleError, Ledger
+from fccpmm.solver.search.no_good_cuts import one_choice_at_a_time
 
 SHORT_LOOK, LONG_LOOK = 300, 5_000  # nodes
 TOO_WIDE = "Look for a figure in the factory that is many orders of magnitude from the others."

@@ -9,7 +9,7 @@ from fccpmm.solver.model.matrix import WHOLE, Mask, Matrix, Vector, is_fractiona
 from fccpmm.solver.search import lots
 from fccpmm.solver.search.dive import all_orders, dive, earliest_setups
 from fccpmm.solver.search.highs import Form, Limits, Listener, WarmLP, run
-from fccpmm.solver.search.ledger import Ledger
+from fccpmm.solver.search.incumbent import Ledger
 
 MARGINS = (1, 4, 0)  # units of capacity held back while orders are chosen, so that rounding has room
 CLOSE_CALLS = 10

@@ -6,7 +6,7 @@ from math import inf
 
 import streamlit as st
 
-from fccpmm.analysis.survey import Findings
+from fccpmm.analysis.progressive_refinement import Findings
 from fccpmm.results import story
 from fccpmm.results.result import Result
 from fccpmm.ui.state.tasks import Progress, Task

@@ -103,7 +103,7 @@ def _figures(best: CheckedPlan, standing: str) -> list[str]:
 
 def _beside_the_paper(workspace: Workspace) -> None:
     progress = workspace.study(
-        "paper", lambda _: None, lambda inquiry: inquiry.filling({n: sample(n) for n in PAPER_CASES})
+        "paper", lambda _: None, lambda runner: runner.filling({n: sample(n) for n in PAPER_CASES})
     )
     published = _published()
     labels = [

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
 
-from fccpmm.analysis.inquiry import Inquiry, better_plan
+from fccpmm.analysis.progressive_refinement import TOLERANCE
 from fccpmm.analysis.repairs import with_repairs
-from fccpmm.analysis.survey import TOLERANCE
+from fccpmm.analysis.solve_runner import SolveRunner, better_plan
 from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.problem import Problem
@@ -200,7 +200,7 @@ class Workspace:
                         shared_planner("long work").pool.warm(2)
 
                 update(result := held(planner.solve(problem, effort, stop, update)))
-                report(with_repairs(result, Inquiry(planner, effort, stop)))
+                report(with_repairs(result, SolveRunner(planner, effort, stop)))
                 planner.pool.warm(2)  # A spare takes the next slider move while the first winds down.
 
             self.planning = task = Task(plan)
@@ -212,7 +212,7 @@ class Workspace:
         self,
         name: str,
         subject: Callable[[Problem], object],
-        steps: Callable[[Inquiry], Iterator[Any]],
+        steps: Callable[[SolveRunner], Iterator[Any]],
         *,
         ready: bool = True,
     ) -> Progress[Any]:
@@ -230,7 +230,7 @@ class Workspace:
         self,
         name: str,
         subject: Callable[[Problem], object],
-        steps: Callable[[Inquiry], Iterator[Any]],
+        steps: Callable[[SolveRunner], Iterator[Any]],
         *,
         thorough: bool,
     ) -> None:
@@ -238,7 +238,7 @@ class Workspace:
 
         def work(stop: threading.Event, report: Callable[[Any], None]) -> None:
             for step in steps(
-                Inquiry(shared_planner("long work"), effort, stop, tolerance=0 if thorough else TOLERANCE)
+                SolveRunner(shared_planner("long work"), effort, stop, tolerance=0 if thorough else TOLERANCE)
             ):
                 report(step)
 

@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from fccpmm.analysis.inquiry import Inquiry, Key
-from fccpmm.analysis.survey import Findings
+from fccpmm.analysis.progressive_refinement import Findings
+from fccpmm.analysis.solve_runner import Key, SolveRunner
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count
@@ -44,7 +44,7 @@ def _standing(found: Findings[Key], *, done: bool, stopped: bool) -> str:
 def findings(
     workspace: Workspace,
     name: str,
-    steps: Callable[[Inquiry], Iterator[Findings[Key]]],
+    steps: Callable[[SolveRunner], Iterator[Findings[Key]]],
     subject: Callable[[Problem], object] = whole_problem,
     *,
     after: str | None = None,
@@ -77,7 +77,7 @@ def findings(
 
 
 def on_request(
-    workspace: Workspace, name: str, label: str, steps: Callable[[Inquiry], Iterator[Value]]
+    workspace: Workspace, name: str, label: str, steps: Callable[[SolveRunner], Iterator[Value]]
 ) -> Value | None:
     """Work that builds on the finished plan, and starts with a button."""
     study = workspace.studies.get(name)

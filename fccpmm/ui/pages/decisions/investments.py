@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import streamlit as st
 
 from fccpmm.analysis import what_if
-from fccpmm.analysis.inquiry import Difference
+from fccpmm.analysis.solve_runner import Difference
 from fccpmm.charts.ranking import ranked_changes
 from fccpmm.core.text import listing
 from fccpmm.results.story import money_of

@@ -6,7 +6,7 @@ from math import inf
 import pandas as pd
 import streamlit as st
 
-from fccpmm.analysis.inquiry import Difference
+from fccpmm.analysis.solve_runner import Difference
 from fccpmm.analysis.what_if import differences, without_promises
 from fccpmm.charts.ranking import ranked_changes
 from fccpmm.core.checked import CheckedPlan

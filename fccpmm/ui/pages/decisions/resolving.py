@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 
 import streamlit as st
 
-from fccpmm.analysis.inquiry import Difference, Key, better_plan
-from fccpmm.analysis.survey import Findings, survey
+from fccpmm.analysis.progressive_refinement import Findings, refine
+from fccpmm.analysis.solve_runner import Difference, Key, better_plan
 from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
@@ -34,7 +34,7 @@ def re_solved(
     *,
     after: str | None = None,
 ) -> Findings[Key]:
-    found = findings(workspace, name, lambda inquiry: survey(changes(base), inquiry, [base]), after=after)
+    found = findings(workspace, name, lambda runner: refine(changes(base), runner, [base]), after=after)
     offer_better_plan(workspace, name, base, found)
     return found
 

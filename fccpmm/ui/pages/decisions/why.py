@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from fccpmm.analysis.explain import REVERSED, explanation, survey_order
-from fccpmm.analysis.inquiry import Difference
+from fccpmm.analysis.solve_runner import Difference
 from fccpmm.analysis.what_if import differences
 from fccpmm.charts import order_grid
 from fccpmm.charts.ranking import ranked_changes
@@ -90,7 +90,7 @@ def _pins(workspace: Workspace) -> None:
 def _answer(workspace: Workspace, base: Result, key: OrderKey, *, accepted: bool) -> str:
     """Draws what stands in the way, and returns the sentence that leads."""
     name = f"why-{list(base.problem.book.by_key).index(key)}-{accepted}"
-    found = findings(workspace, name, lambda inquiry: survey_order(base, key, inquiry))
+    found = findings(workspace, name, lambda runner: survey_order(base, key, runner))
     if REVERSED not in found.results:
         return ""
     told = explanation(base, key, found.results)

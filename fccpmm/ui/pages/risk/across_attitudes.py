@@ -7,7 +7,7 @@ import streamlit as st
 
 from fccpmm.analysis import sweep
 from fccpmm.analysis.frontier import Frontier, frontier, survey_frontier
-from fccpmm.analysis.survey import Findings, survey
+from fccpmm.analysis.progressive_refinement import Findings, refine
 from fccpmm.charts import order_grid, risk
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.text import Money, count, listing, number
@@ -50,7 +50,7 @@ def _frontier_caption(found: Frontier) -> str:
 
 def profit_and_confidence(workspace: Workspace) -> None:
     problem, sentence = workspace.problem, st.container()
-    found = findings(workspace, "frontier", lambda inquiry: survey_frontier(problem, inquiry), apart_from("beta"))
+    found = findings(workspace, "frontier", lambda runner: survey_frontier(problem, runner), apart_from("beta"))
     curve = frontier(problem, found.answers)
     with sentence:
         lead(
@@ -87,7 +87,7 @@ def attitude_map(workspace: Workspace) -> None:
             width=100,
         )
         found = findings(
-            workspace, f"map-{side}", lambda inquiry: survey(problems, inquiry), apart_from("optimism", "beta")
+            workspace, f"map-{side}", lambda runner: refine(problems, runner), apart_from("optimism", "beta")
         )
     plans = _plans(found)
     with sentence:
@@ -136,7 +136,7 @@ def price_of_service(workspace: Workspace, *, after: str) -> None:
     found = findings(
         workspace,
         "service",
-        lambda inquiry: survey(sweep.service_levels(problem), inquiry),
+        lambda runner: refine(sweep.service_levels(problem), runner),
         apart_from("alpha_lower"),
         after=after,
     )

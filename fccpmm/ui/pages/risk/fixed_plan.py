@@ -7,8 +7,8 @@ from math import floor
 import pandas as pd
 import streamlit as st
 
+from fccpmm.analysis.progressive_refinement import refine
 from fccpmm.analysis.stress import Stress, rivals, stress_test
-from fccpmm.analysis.survey import survey
 from fccpmm.charts import risk
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import Earnings, earnings_of
@@ -126,7 +126,7 @@ def stress(workspace: Workspace) -> None:
     with beside:
         st.divider()
         rivalry = st.container()
-        found = findings(workspace, "rivals", lambda inquiry: survey(rivals(problem), inquiry))
+        found = findings(workspace, "rivals", lambda runner: refine(rivals(problem), runner))
     results = {THIS_PLAN: result} | dict(sorted(found.results.items(), reverse=True))
     plans = {name: each.best for name, each in results.items() if each.best}
     # A plan made on likely values alone knows nothing of the ranges, so its average is taken on the real orders.

@@ -34,7 +34,7 @@ def _bad_cases(found: Trades) -> list[float]:
 
 def where_to_set_them(workspace: Workspace) -> None:
     problem, sentence = workspace.problem, st.container(horizontal=True, wrap=False, vertical_alignment="center")
-    surveyed = findings(workspace, STUDY, lambda inquiry: survey_attitudes(problem, inquiry), apart_from(*VARIED))
+    surveyed = findings(workspace, STUDY, lambda runner: survey_attitudes(problem, runner), apart_from(*VARIED))
     found = plans_found(workspace)
     with sentence:
         lead(verdict(found) if found else without_a_plan(surveyed, "Which attitude earns the most for its service?"))

@@ -7,8 +7,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from fccpmm.analysis.steady import Steady, earlier_choices, steadiest
-from fccpmm.core.churn import Churn, Earlier, Shifts, churn_of
+from fccpmm.analysis.minimal_change import MinimalChange, earlier_choices, minimal_change_plans
+from fccpmm.core.nervousness import Churn, Earlier, Shifts, churn_of
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, listing
@@ -61,7 +61,7 @@ def _counts(churn: Churn) -> str:
     return listing(words for words, any_ in parts.items() if any_) or "no order flipped, and no work moved or added"
 
 
-def _alternative(workspace: Workspace, steady: Steady, on_show: Plan) -> None:
+def _alternative(workspace: Workspace, steady: MinimalChange, on_show: Plan) -> None:
     best, money = steady.best, money_of(workspace.problem)
     assert best.best
     cost = best.best.earnings.profit - steady.plan.earnings.profit
@@ -93,6 +93,6 @@ def view(workspace: Workspace) -> None:
     if churn.size or "steady" in workspace.studies:
         with right:
             section("A steadier plan", "The fewest orders flipped and runs or purchases moved, then the most profit.")
-            steps = partial(steadiest, result, earlier)
+            steps = partial(minimal_change_plans, result, earlier)
             if steady := on_request(workspace, "steady", "Change as little as possible", steps):
                 _alternative(workspace, steady, best.plan)

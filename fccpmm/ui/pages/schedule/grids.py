@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 import streamlit as st
 
-from fccpmm.core.ledgers import machine_ledger, material_ledger
+from fccpmm.core.balances import machine_loads, material_balances
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import number
 from fccpmm.results.schedule import Line, machine_grid, material_grid, product_grid
@@ -59,7 +59,7 @@ def supplies(workspace: Workspace) -> None:
     if not (found := current_plan(workspace)):
         return
     problem, plan = workspace.problem, found[1].plan
-    if machines := machine_ledger(problem, plan):
+    if machines := machine_loads(problem, plan):
         section("Machines", "In time. Overtime is bold and shaded.")
         _grids(
             problem,
@@ -67,7 +67,7 @@ def supplies(workspace: Workspace) -> None:
             (each.name for each in problem.factory.machines),
             lambda name: machine_grid(machines, name),
         )
-    if materials := material_ledger(problem, plan):
+    if materials := material_balances(problem, plan):
         section("Materials", "In units. What is bought arrives after its lead time.")
         _grids(problem, "Material", problem.materials, lambda name: material_grid(problem, materials, name))
     if not (machines or materials):

@@ -3,10 +3,10 @@ from fractions import Fraction
 
 import pytest
 
-from fccpmm.analysis.inquiry import Inquiry
-from fccpmm.analysis.steady import earlier_choices, steadiest
-from fccpmm.core.churn import churn_of
+from fccpmm.analysis.minimal_change import earlier_choices, minimal_change_plans
+from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.closing import close_periods
+from fccpmm.core.nervousness import churn_of
 from fccpmm.core.settings import Effort
 from fccpmm.solver.planner import shared_planner
 from tests.cases import machine, random_range, search_here, tiny
@@ -14,10 +14,10 @@ from tests.solver.test_search import seeds
 
 
 def steady_after(before, problem):
-    inquiry = Inquiry(shared_planner(), Effort.of({"time_limit": 1200}))
-    earlier = earlier_choices(before, inquiry.solve(before).best.plan, problem)
-    best = inquiry.solve(problem)
-    *_, steady = steadiest(best, earlier, inquiry)
+    runner = SolveRunner(shared_planner(), Effort.of({"time_limit": 1200}))
+    earlier = earlier_choices(before, runner.solve(before).best.plan, problem)
+    best = runner.solve(problem)
+    *_, steady = minimal_change_plans(best, earlier, runner)
     assert (steady.plan.violations, steady.fewest, steady.proven) == ((), True, True)
     return earlier, best.best, steady
 

@@ -9,7 +9,7 @@ Position = tuple[int, int]
 
 
 @dataclass
-class Survey:
+class SheetProperties:
     """`height` and `width` reach to the farthest value.
 
     `false_blanks` has a text for each cell that calamine gives as blank though it is not: errors, and formulas with no

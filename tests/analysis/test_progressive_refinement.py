@@ -5,15 +5,15 @@ import pytest
 
 from fccpmm.analysis import sweep
 from fccpmm.analysis.explain import explain, explanation, survey_order
-from fccpmm.analysis.survey import survey
+from fccpmm.analysis.progressive_refinement import refine
 from fccpmm.analysis.trades import trades, verdict
 from fccpmm.core.errors import SolverError
 from fccpmm.core.orders import OrderKey
 from fccpmm.files.samples import sample
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import Planner
-from fccpmm.solver.workers.memory import Memory
 from fccpmm.solver.workers.pool import Pool
+from fccpmm.solver.workers.result_cache import ResultCache
 from tests.cases import machine, search_here, tiny
 
 ONE_ORDER = tiny(("A", 1, (40, 100, 130)), costs={"processing": 2})
@@ -23,7 +23,7 @@ class Scripted(Planner):
     """Answers each problem, known by its β, with the same plan and a given doubt, which a second look removes."""
 
     def __init__(self, doubts):
-        super().__init__(Pool(1), Memory())
+        super().__init__(Pool(1), ResultCache())
         self.pool.warm = lambda _: None
         self.doubts, self.asked = dict(doubts), []
 
@@ -35,14 +35,14 @@ class Scripted(Planner):
         return Result(problem, best, best.profit + doubt)
 
 
-def surveyed(doubts, inquiry, tolerance=0.0, **how):
+def surveyed(doubts, runner, tolerance=0.0, **how):
     problems = {beta: ONE_ORDER.with_settings(beta=beta) for beta in doubts}
-    steps = list(survey(problems, replace(inquiry, planner=(planner := Scripted(doubts)), tolerance=tolerance), **how))
+    steps = list(refine(problems, replace(runner, planner=(planner := Scripted(doubts)), tolerance=tolerance), **how))
     return steps, planner.asked
 
 
-def test_all_get_a_first_look_and_then_the_largest_doubt_gets_a_longer_one(inquiry):
-    steps, asked = surveyed({0.1: 5, 0.5: 0, 0.7: 90, 0.9: 20}, inquiry)
+def test_all_get_a_first_look_and_then_the_largest_doubt_gets_a_longer_one(runner):
+    steps, asked = surveyed({0.1: 5, 0.5: 0, 0.7: 90, 0.9: 20}, runner)
     assert [beta for beta, _ in asked] == [0.1, 0.5, 0.7, 0.9, 0.7, 0.9, 0.1]
     assert asked[-1][1] > asked[0][1]
     assert [(each.searched, each.proven) for each in steps] == [
@@ -58,38 +58,38 @@ def test_all_get_a_first_look_and_then_the_largest_doubt_gets_a_longer_one(inqui
     assert len(steps[1].results) == 4  # The first plan suits them all.
 
 
-def test_what_the_verdict_rests_on_is_sharpened_first(inquiry):
-    _, asked = surveyed({0.1: 5, 0.7: 90, 0.9: 20}, inquiry, ahead=[0.1])
+def test_what_the_verdict_rests_on_is_sharpened_first(runner):
+    _, asked = surveyed({0.1: 5, 0.7: 90, 0.9: 20}, runner, ahead=[0.1])
     assert [beta for beta, _ in asked] == [0.1, 0.7, 0.9, 0.1, 0.7, 0.9]
 
 
-def test_a_doubt_too_small_to_show_is_left(inquiry):
-    (*_, found), asked = surveyed({0.1: 5, 0.7: 90, 0.9: 20}, inquiry, tolerance=0.01)  # The profits span about 700.
+def test_a_doubt_too_small_to_show_is_left(runner):
+    (*_, found), asked = surveyed({0.1: 5, 0.7: 90, 0.9: 20}, runner, tolerance=0.01)  # The profits span about 700.
     assert ([beta for beta, _ in asked[3:]], found.proven, found.doubtful) == ([0.7, 0.9], 2, 0)
 
 
-def test_one_failure_does_not_lose_the_rest(inquiry):
-    (*_, found), _ = surveyed({0.1: None, 0.5: 0}, inquiry)
+def test_one_failure_does_not_lose_the_rest(runner):
+    (*_, found), _ = surveyed({0.1: None, 0.5: 0}, runner)
     assert (type(found.answers[0.1]), found.answers[0.5].proven, found.whole) == (SolverError, True, True)
 
 
-def test_a_finished_survey_equals_single_solves(inquiry):
+def test_a_finished_survey_equals_single_solves(runner):
     problems = sweep.risk_map(sample("small-3x6").with_settings(alpha_lower=0.4), 2)
-    *_, found = survey(problems, inquiry)
+    *_, found = refine(problems, runner)
     assert found.proven == 4
     assert {p: each.profit for p, each in found.results.items()} == {
         p: search_here(q)[0].profit for p, q in problems.items()
     }
 
 
-def test_a_page_explains_an_order_as_the_command_does(inquiry):
+def test_a_page_explains_an_order_as_the_command_does(runner):
     problem, key = tiny(("Big", 1, (10,) * 3), ("Small", 1, (6,) * 3), machines=[machine(10)]), OrderKey("Small", 1)
-    base = inquiry.solve(problem)
-    *_, found = survey_order(base, key, inquiry)
+    base = runner.solve(problem)
+    *_, found = survey_order(base, key, runner)
     told = explanation(base, key, found.results)
     assert told.answer == "Accepting it would cost 40 and displace (Big, period 1)."
     assert [each.change for each in told.eased.values()] == [60]
-    assert told.reasons == list(explain(base, key, inquiry))[-1].reasons
+    assert told.reasons == list(explain(base, key, runner))[-1].reasons
 
 
 def test_the_best_trade_keeps_todays_service():
@@ -107,7 +107,7 @@ def test_the_best_trade_keeps_todays_service():
     assert low.bad_cases()[0] == pytest.approx(10 * (40 + (0.05 * 90 * 60) ** 0.5) - 2 * 106, rel=0.02)
 
 
-def test_a_survey_stopped_before_it_began_claims_nothing(inquiry):
-    inquiry.stop.set()
-    (found,), asked = surveyed({0.1: 0, 0.5: 0}, inquiry)
+def test_a_survey_stopped_before_it_began_claims_nothing(runner):
+    runner.stop.set()
+    (found,), asked = surveyed({0.1: 0, 0.5: 0}, runner)
     assert (found.total, found.searched, found.proven, asked) == (2, 0, 0, [])

@@ -11,7 +11,7 @@ from functools import partial
 from math import ceil, inf, sqrt
 from typing import Generic
 
-from fccpmm.analysis.inquiry import Answer, Inquiry, Key, better_plan
+from fccpmm.analysis.solve_runner import Answer, Key, SolveRunner, better_plan
 from fccpmm.core.errors import SolverError
 from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
@@ -44,11 +44,11 @@ class Findings(Generic[Key]):
         return {key: each for key, each in self.answers.items() if isinstance(each, Result)}
 
 
-class _Survey(Generic[Key]):
-    def __init__(self, points: Points[Key], inquiry: Inquiry, around: Sequence[Result], first_round: float) -> None:
-        self._points, self._inquiry, self._around = points, inquiry, around
+class _Refinement(Generic[Key]):
+    def __init__(self, points: Points[Key], runner: SolveRunner, around: Sequence[Result], first_round: float) -> None:
+        self._points, self._runner, self._around = points, runner, around
         self._first_round = first_round
-        self._memory = inquiry.planner.memory
+        self._memory = runner.planner.memory
         self._problems: dict[Key, Problem] = {}
         self._wanted: list[Key] = []
         self._answers: dict[Key, Answer] = {}
@@ -74,18 +74,16 @@ class _Survey(Generic[Key]):
                 return
             for key in new:
                 self._problems[key] = points[key]
-                if not self._inquiry.stop.is_set() and (known := self._memory.known(points[key])):
+                if not self._runner.stop.is_set() and (known := self._memory.known(points[key])):
                     self._answers[key] = known
-                    if self._memory.answer(
-                        known.problem, self._inquiry.effort.changed(time_limit=self._length(key, 0))
-                    ):
+                    if self._memory.answer(known.problem, self._runner.effort.changed(time_limit=self._length(key, 0))):
                         self._searched.add(key)
             found = [*self._around, *map(self._result, self._answers)]
             for key in new:
                 self._offer(key, found)
 
     def _length(self, key: Key, looks_before: int) -> float:
-        turns = ceil(len(self._wanted) / self._inquiry.planner.pool.size)
+        turns = ceil(len(self._wanted) / self._runner.planner.pool.size)
         size = sqrt(max(1, len(self._problems[key].book.orders) / SMALL_BOOK))
         return round(max(SHORTEST_LOOK, self._first_round / turns) * size * float(GROWTH) ** looks_before, 2)
 
@@ -95,7 +93,7 @@ class _Survey(Generic[Key]):
             key: self._result(key) for key in self._wanted if not isinstance(self._answers.get(key), SolverError)
         }
         profits = [each.profit for each in (*self._around, *results.values()) if each.profit is not None]
-        negligible = self._inquiry.tolerance * (max(profits, default=0) - min(profits, default=0))
+        negligible = self._runner.tolerance * (max(profits, default=0) - min(profits, default=0))
         doubts = {
             key: inf if each.profit is None or each.bound is None else each.bound - each.profit
             for key, each in results.items()
@@ -104,9 +102,9 @@ class _Survey(Generic[Key]):
         return {key: doubt for key, doubt in doubts.items() if doubt > negligible}
 
     def next_in_line(self, ahead: Collection[Key]) -> list[Key]:
-        if self._inquiry.stop.is_set() or self._inquiry.seconds_left <= 0:
+        if self._runner.stop.is_set() or self._runner.seconds_left <= 0:
             return []
-        doubts, limit = self._doubts(), self._inquiry.effort.time_limit
+        doubts, limit = self._doubts(), self._runner.effort.time_limit
 
         def place(key: Key) -> tuple[float, ...]:
             looks, planned = self._looks[key], self._result(key).best is not None
@@ -118,9 +116,9 @@ class _Survey(Generic[Key]):
         )
 
     def look(self, key: Key) -> Callable[[], Result]:
-        inquiry, length = self._inquiry, self._length(key, self._looks[key])
-        effort = inquiry.effort.changed(time_limit=min(float(inquiry.effort.time_limit), OVERTIME * length))
-        solve = partial(inquiry.planner.solve, self._problems[key], effort, inquiry.stop, deadline=inquiry.deadline)
+        runner, length = self._runner, self._length(key, self._looks[key])
+        effort = runner.effort.changed(time_limit=min(float(runner.effort.time_limit), OVERTIME * length))
+        solve = partial(runner.planner.solve, self._problems[key], effort, runner.stop, deadline=runner.deadline)
         return partial(solve, alone=len(self._wanted) == 1, enough=length)
 
     def note(self, key: Key, look: Future[Result]) -> None:
@@ -133,7 +131,7 @@ class _Survey(Generic[Key]):
         if (result := self._result(key)).best is not before.best:
             for other in self._wanted:
                 self._offer(other, [result])
-        if not self._inquiry.stop.is_set() and (result.best or self._looks[key] > 1):
+        if not self._runner.stop.is_set() and (result.best or self._looks[key] > 1):
             self._searched.add(key)
 
     def findings(self) -> Findings[Key]:
@@ -143,9 +141,9 @@ class _Survey(Generic[Key]):
         return Findings(dict(self._answers), len(self._wanted), searched, proven, len(doubts))
 
 
-def survey(
+def refine(
     points: Mapping[Key, Problem] | Points[Key],
-    inquiry: Inquiry,
+    runner: SolveRunner,
     around: Sequence[Result] = (),
     *,
     first_round: float = FIRST_ROUND,
@@ -157,11 +155,11 @@ def survey(
     The problems must have the same orders; `points` may choose them from the answers so far. The plans of the results
     `around` are offered to them all. Once all have had a look, those `ahead` stay one look ahead of the rest.
     """
-    inquiry = inquiry.as_one_question()
-    work = _Survey(points if callable(points) else lambda _: points, inquiry, around, first_round)
+    runner = runner.as_one_question()
+    work = _Refinement(points if callable(points) else lambda _: points, runner, around, first_round)
     for result in around:  # Its bound may come from a file, so only its plan is passed on.
-        inquiry.planner.memory.keep(Result(result.problem, result.best), None)
-    width = inquiry.planner.pool.size
+        runner.planner.memory.keep(Result(result.problem, result.best), None)
+    width = runner.planner.pool.size
     running: dict[Future[Result], Key] = {}
     executor = ThreadPoolExecutor(width)
     try:
@@ -170,7 +168,7 @@ def survey(
             found = work.findings()
             waiting = [] if first_looks_only and found.whole else work.next_in_line(ahead)
             waiting = [key for key in waiting if key not in running.values()]
-            inquiry.planner.pool.warm(len(running) + len(waiting))
+            runner.planner.pool.warm(len(running) + len(waiting))
             for key in waiting[: width - len(running)]:
                 running[executor.submit(work.look(key))] = key
             yield found

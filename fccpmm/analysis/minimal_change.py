@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from fccpmm.analysis.inquiry import Inquiry
+from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.checked import CheckedPlan, check_plan
-from fccpmm.core.churn import Churn, Earlier, Place, churn_of, work_of
+from fccpmm.core.nervousness import Churn, Earlier, Place, churn_of, work_of
 from fccpmm.core.next_orders import periods_ahead
 from fccpmm.core.orders import name_key
 from fccpmm.core.plan import Plan
@@ -17,7 +17,7 @@ from fccpmm.results.result import Result
 QUICK = 6  # seconds for each step of the first answer
 
 
-class Steady(NamedTuple):
+class MinimalChange(NamedTuple):
     best: Result  # the most profitable plan, for comparison
     plan: CheckedPlan
     churn: Churn
@@ -45,9 +45,9 @@ def earlier_choices(before: Problem, plan: Plan, problem: Problem) -> Earlier:
     return Earlier(accepted, carried(runs, problem.products), carried(purchases, problem.materials))
 
 
-def _search(known: Steady, earlier: Earlier, inquiry: Inquiry) -> Steady:
+def _search(known: MinimalChange, earlier: Earlier, runner: SolveRunner) -> MinimalChange:
     """First the fewest changes, then the most profit with so few. Never worse than the `known` answer."""
-    best, problem, counting = known.best, known.best.problem, inquiry.as_one_question()
+    best, problem, counting = known.best, known.best.problem, runner.as_one_question()
 
     def allowing(changes: int) -> Problem:
         return replace(problem, earlier=earlier._replace(most_changes=changes))
@@ -60,22 +60,22 @@ def _search(known: Steady, earlier: Earlier, inquiry: Inquiry) -> Steady:
         else:
             with suppress(TimeoutError):
                 seconds, start = counting.seconds_left / 2, (known.plan.plan,)
-                if repair := inquiry.planner.least_repair(allowing(0), "changes", seconds, inquiry.stop, start):
+                if repair := runner.planner.least_repair(allowing(0), "changes", seconds, runner.stop, start):
                     size, fewest = repair.size, repair.smallest and (unchanged.proven or not repair.size)
-    result = best if known.plan is best.best and size == known.churn.size else inquiry.solve(allowing(size))
+    result = best if known.plan is best.best and size == known.churn.size else runner.solve(allowing(size))
     if not result.best:
         return known
     plan = result.best.plan
-    found = Steady(best, check_plan(problem, plan), churn_of(earlier, plan), fewest, result.proven)
+    found = MinimalChange(best, check_plan(problem, plan), churn_of(earlier, plan), fewest, result.proven)
     return min(found, known, key=lambda each: (each.churn.size, -each.plan.earnings.profit))
 
 
-def steadiest(best: Result, earlier: Earlier, inquiry: Inquiry) -> Iterator[Steady]:
+def minimal_change_plans(best: Result, earlier: Earlier, runner: SolveRunner) -> Iterator[MinimalChange]:
     """A quick answer and then, unless that is proven, one from the rest of the time."""
     assert best.best
-    inquiry, churn = inquiry.as_one_question(), churn_of(earlier, best.best.plan)
-    steady = Steady(best, best.best, churn, fewest=not churn.size, proven=best.proven)
-    quick = replace(inquiry, effort=inquiry.effort.changed(time_limit=min(QUICK, inquiry.effort.time_limit)))
+    runner, churn = runner.as_one_question(), churn_of(earlier, best.best.plan)
+    steady = MinimalChange(best, best.best, churn, fewest=not churn.size, proven=best.proven)
+    quick = replace(runner, effort=runner.effort.changed(time_limit=min(QUICK, runner.effort.time_limit)))
     yield (steady := _search(steady, earlier, quick))
-    if not (steady.fewest and steady.proven) and inquiry.seconds_left > 0:
-        yield _search(steady, earlier, inquiry)
+    if not (steady.fewest and steady.proven) and runner.seconds_left > 0:
+        yield _search(steady, earlier, runner)

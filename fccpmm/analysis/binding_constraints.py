@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from fccpmm.core.balances import StockLevel, machine_loads, material_balances, stock_levels
 from fccpmm.core.factory import Factory
-from fccpmm.core.factory_faults import COMMON
-from fccpmm.core.factory_parts import MachineTimes, ProductEntry
-from fccpmm.core.ledgers import StockLevel, machine_ledger, material_ledger, stock_levels
+from fccpmm.core.factory_validation import COMMON
+from fccpmm.core.master_data import MachineTimes, ProductEntry
 from fccpmm.core.orders import Order
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -19,18 +19,16 @@ MOST_OF_A_KIND = 2
 LOOK_BACK = 2  # periods before an order in which a full store can stop the factory from preparing for it
 
 
-class Obstacle(NamedTuple):
+class BindingConstraint(NamedTuple):
     name: str
     easing: str
     factory: Factory
 
 
-def _machines(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[Obstacle]:
+def _machines(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[BindingConstraint]:
     uses, set_up = problem.products[order.product].uses, plan.activity[order.product, order.period].output > 0
     needs = {name: use.load(units, 0) - use.setup * set_up for name, use in uses.items()}
-    spare = {
-        now.machine: now.capacity - now.load for now in machine_ledger(problem, plan) if now.period == order.period
-    }
+    spare = {now.machine: now.capacity - now.load for now in machine_loads(problem, plan) if now.period == order.period}
     tight = [each for each in problem.factory.machines if needs[each.name] > max(Fraction(0), spare[each.name])]
     tight.sort(key=lambda machine: spare[machine.name] / needs[machine.name])
     for chosen in [tight[:size] for size in sorted({1, len(tight)}) if tight]:
@@ -39,7 +37,7 @@ def _machines(problem: Problem, plan: Plan, order: Order, units: int) -> Iterato
             factory = factory.with_machine(machine.with_more({order.period: needs[machine.name]}, problem.periods))
         names = f"machine{'s' * (len(chosen) > 1)} {listing(machine.name for machine in chosen)}"
         name = f"The capacity of {names} in {problem.period_name(order.period)}"
-        yield Obstacle(name, f"room for {units:,} more units there", factory)
+        yield BindingConstraint(name, f"room for {units:,} more units there", factory)
 
 
 def _with_room(factory: Factory, level: StockLevel, units: int) -> Factory:
@@ -51,7 +49,7 @@ def _with_room(factory: Factory, level: StockLevel, units: int) -> Factory:
     return factory.with_product(level.name, storage=factory.products[level.name].storage.changed(**larger))
 
 
-def _stores(problem: Problem, plans: list[Plan], order: Order, units: int) -> Iterator[Obstacle]:
+def _stores(problem: Problem, plans: list[Plan], order: Order, units: int) -> Iterator[BindingConstraint]:
     near = range(order.period - LOOK_BACK, problem.delivery_periods(order).stop)
     materials = problem.products[order.product].materials
     full = {
@@ -63,14 +61,14 @@ def _stores(problem: Problem, plans: list[Plan], order: Order, units: int) -> It
     }
     for level in full.values():
         name = f"{store_name(problem, level)} ({number(level.limit)} units)"
-        yield Obstacle(name, f"room for {units:,} more", _with_room(problem.factory, level, units))
+        yield BindingConstraint(name, f"room for {units:,} more", _with_room(problem.factory, level, units))
 
 
-def _materials(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[Obstacle]:
+def _materials(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[BindingConstraint]:
     bill, listed = problem.products[order.product].materials, problem.factory.materials
     enough_for = {
         now.material: now.stock / bill[now.material]
-        for now in material_ledger(problem, plan)
+        for now in material_balances(problem, plan)
         if now.period == order.period and now.material in bill and now.material in listed
         if listed[now.material].lead_time or listed[now.material].min_order
     }
@@ -79,10 +77,10 @@ def _materials(problem: Problem, plan: Plan, order: Order, units: int) -> Iterat
         factory = problem.factory
         for name in chosen:
             factory = factory.with_material(name, listed[name].changed(lead_time=0, min_order=0))
-        yield Obstacle(f"The supply of {listing(chosen)}", "no lead time and no minimum order", factory)
+        yield BindingConstraint(f"The supply of {listing(chosen)}", "no lead time and no minimum order", factory)
 
 
-def _starting_a_run(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[Obstacle]:
+def _starting_a_run(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[BindingConstraint]:
     if plan.activity[order.product, order.period].output:
         return
     product, factory = problem.products[order.product], problem.factory
@@ -95,24 +93,24 @@ def _starting_a_run(problem: Problem, plan: Plan, order: Order, units: int) -> I
         else:
             machines = [machine.changed(setup=0) for machine in factory.machines]
             free = factory.changed(costs=factory.costs.changed(setup=0), machines=machines)
-        yield Obstacle(f"The setup{whose}", "no cost or time for setting up", free)
+        yield BindingConstraint(f"The setup{whose}", "no cost or time for setting up", free)
     if product.min_batch > units:
         free = with_figures(problem, product.name, min_batch=0).factory
-        yield Obstacle(f"The minimum batch{whose} ({product.min_batch:,} units)", "no minimum", free)
+        yield BindingConstraint(f"The minimum batch{whose} ({product.min_batch:,} units)", "no minimum", free)
 
 
-def _promises(problem: Problem, plan: Plan, retailers: list[str]) -> Iterator[Obstacle]:
+def _promises(problem: Problem, plan: Plan, retailers: list[str]) -> Iterator[BindingConstraint]:
     binding = [name for name in dict.fromkeys(retailers) if 0 < problem.quota(name) == plan.accepted_per_retailer[name]]
     for name in binding[:MOST_OF_A_KIND]:
         orders = len(problem.book.by_retailer[name])
-        yield Obstacle(
+        yield BindingConstraint(
             f"The promise to accept {problem.quota(name)} of the {orders} orders of {name}",
             "one order fewer promised",
             problem.factory.with_terms(name, min_acceptance=problem.share_promising(name, problem.quota(name) - 1)),
         )
 
 
-def suspects(problem: Problem, order: Order, plan: Plan, reversed_plan: Plan) -> list[Obstacle]:
+def suspects(problem: Problem, order: Order, plan: Plan, reversed_plan: Plan) -> list[BindingConstraint]:
     """Limits that are tight near the order. Only a re-solve can tell which of them matter."""
     if plan.by_key[order.key].accepted:
         return list(_promises(problem, reversed_plan, [order.retailer]))

@@ -39,7 +39,7 @@ class StockLevel(NamedTuple):
     limit: Fraction | int
 
 
-def material_ledger(problem: Problem, plan: Plan) -> list[MaterialPeriod]:
+def material_balances(problem: Problem, plan: Plan) -> list[MaterialPeriod]:
     """Each material's periods in order. Where the plan states a closing stock, the next period starts from that."""
     used: dict[tuple[str, int], Fraction] = defaultdict(Fraction)
     recovered: dict[tuple[str, int], Fraction] = defaultdict(Fraction)
@@ -62,7 +62,7 @@ def material_ledger(problem: Problem, plan: Plan) -> list[MaterialPeriod]:
     return rows
 
 
-def machine_ledger(problem: Problem, plan: Plan) -> list[MachinePeriod]:
+def machine_loads(problem: Problem, plan: Plan) -> list[MachinePeriod]:
     """Each machine's periods in order."""
     loads: dict[tuple[str, int], Fraction] = defaultdict(Fraction)
     for now in plan.periods:
@@ -91,6 +91,6 @@ def stock_levels(problem: Problem, plan: Plan) -> list[StockLevel]:
     ]
     return levels + [
         StockLevel(now.material, now.period, "material", now.stock, limit)
-        for now in material_ledger(problem, plan)
+        for now in material_balances(problem, plan)
         if (limit := problem.materials[now.material].storage) is not None
     ]

@@ -49,7 +49,7 @@ class Archive(Protocol):
     def recall(self, problem: Problem) -> tuple[Result, Effort | None] | None: ...
 
 
-class Memory:
+class ResultCache:
     def __init__(self, capacity: int = CAPACITY, archive: Archive | None = None) -> None:
         self.archive = archive
         self._entries: LRUCache[str, _Entry] = LRUCache(

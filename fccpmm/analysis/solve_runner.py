@@ -41,7 +41,7 @@ def answers(
 
 
 @dataclass(frozen=True)
-class Inquiry:
+class SolveRunner:
     planner: Planner
     effort: Effort
     stop: threading.Event = field(default_factory=threading.Event)

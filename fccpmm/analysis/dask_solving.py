@@ -9,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from fccpmm.analysis.inquiry import Answer, Inquiry, Key
+from fccpmm.analysis.solve_runner import Answer, Key, SolveRunner
 from fccpmm.core.errors import InputError, SolverError
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
@@ -101,12 +101,12 @@ def _failure(future: Future[Result]) -> SolverError:
     return SolverError("The scheduler dropped the work." if future.cancelled() else str(future.exception()))
 
 
-def on_cluster(address: str, inquiry: Inquiry, problems: Mapping[Key, Problem]) -> Iterator[tuple[Key, Answer]]:
-    """Like `inquiry.each`. If the cluster breaks down, each problem still open is answered with the cause."""
+def on_cluster(address: str, runner: SolveRunner, problems: Mapping[Key, Problem]) -> Iterator[tuple[Key, Answer]]:
+    """Like `runner.each`. If the cluster breaks down, each problem still open is answered with the cause."""
     with _connected(address) as cluster:
-        pending = {cluster.submit(problem, inquiry.effort): key for key, problem in problems.items()}
+        pending = {cluster.submit(problem, runner.effort): key for key, problem in problems.items()}
         try:
-            while pending and not inquiry.stop.is_set():
+            while pending and not runner.stop.is_set():
                 done, _ = wait(pending, POLL, FIRST_COMPLETED)
                 fault = cluster.fault()
                 for future in list(pending) if fault else done:

@@ -12,7 +12,7 @@ import numpy as np
 from fccpmm.solver.model.matrix import Matrix, Row, Vector
 from fccpmm.solver.search import rounding
 from fccpmm.solver.search.highs import Form, Listener, run
-from fccpmm.solver.search.ledger import Ledger
+from fccpmm.solver.search.incumbent import Ledger
 
 NODES = 300
 
