@@ -70,7 +70,7 @@ def _option(option):
 def _commands():
     for name, each in {"fccpmm": commands, **commands.commands}.items():
         for place, parameter in enumerate(one for one in each.params if isinstance(one, click.Argument)):
-            yield f"{name}: argument {place + 1} is {parameter.name}{'...' * (parameter.nargs < 0)}"
+            yield f"{name}: argument {place + 1} is {parameter.name}{'...' if parameter.nargs < 0 else ''}"
         for option in (
             one
             for one in each.get_params(click.Context(each, **commands.context_settings))

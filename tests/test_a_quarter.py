@@ -31,7 +31,9 @@ def planned(problem):
     result = fccpmm.solve(problem.book, problem.factory, gap=10)
     if result.best:
         return result, False
-    assert (result.status, bool(result.causes), bool(result.repairs)) == ("infeasible", True, True)
+    assert result.status == "infeasible"
+    assert result.causes
+    assert result.repairs
     result, again = planned(result.repairs[0].apply(problem))
     assert not again
     return result, True
@@ -50,7 +52,8 @@ def test_every_unit_and_every_confirmation_is_accounted_for():
     problem = Problem(file_of(1, draw), START.factory.changed(periods=AHEAD + 1))
     for week in range(1, 14):
         result, repaired = planned(problem)
-        impossible += [week] * repaired
+        if repaired:
+            impossible.append(week)
         problem, plan = result.problem, result.best.plan
         shipped = {each: parts.total() for each, parts in planned_shipments(plan, 1).items()}
         short = {each: units * 9 // 10 for each, units in shipped.items() if draw.random() < 0.15}
@@ -74,7 +77,7 @@ def test_every_unit_and_every_confirmation_is_accounted_for():
             was = problem.products[name]
             assert product.opening_stock["product"] == counted[name][1]
             now, back = plan.activity[name, 1], int(was.return_rate * delivered[name])
-            at_once = back * (was.lifespan == 1)
+            at_once = back if was.lifespan == 1 else 0
             held = was.opening_stock["returned"] + was.expected_returns(1) + at_once
             assert product.opening_stock["returned"] == max(0, held - now.reprocessed - now.dismantled - now.disposed)
             assert sum(product.expected) == sum(was.expected[1:]) + back - at_once
@@ -88,7 +91,8 @@ def test_every_unit_and_every_confirmation_is_accounted_for():
             assert warned == (new is None or new.demand != old.demand)
             assert new is None or new.pin == "accept"
             told += warned
-        assert (left.labels[1], left.horizon) == (f"2027-W{week + 1:02}", AHEAD)
+        assert left.labels[1] == f"2027-W{week + 1:02}"
+        assert left.horizon == AHEAD
         problem = left
     assert FIRE + 1 in impossible
     assert told

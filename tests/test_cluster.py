@@ -76,7 +76,9 @@ def test_a_sweep_survives_the_loss_of_a_worker(cluster):
     assert sweep.poll() is None
     remote, _ = ending(sweep)
     assert remote == outcomes(command("sweep", *BRIEF).stdout)
-    assert (sweep.returncode, len(remote), remote[9]) == (0, 16, ("optimal", "14422.5"))
+    assert sweep.returncode == 0
+    assert len(remote) == 16
+    assert remote[9] == ("optimal", "14422.5")
 
 
 @pytest.mark.parametrize(("lost", "words"), [("scheduler", "was lost"), ("worker", "lost its last worker")])
@@ -87,7 +89,9 @@ def test_a_broken_cluster_is_named_and_the_finished_cells_are_kept(lost, words, 
     (machines.scheduler if lost == "scheduler" else machines.workers[0]).kill()
     rows, said = ending(sweep)
     failed = rows.count(("failed", ""))
-    assert (sweep.returncode, len(rows), 0 < failed < 8) == (1, 8, True)
+    assert sweep.returncode == 1
+    assert len(rows) == 8
+    assert 0 < failed < 8
     assert f"{failed} cells failed. The scheduler at {machines.address} {words}" in said
 
 
@@ -96,5 +100,6 @@ def test_ctrl_c_keeps_the_plans_of_running_cells_and_stops_them(cluster):
     wait_until(lambda: machines.solver_seconds() > 5)  # several times what loading and a first plan take
     sweep.send_signal(signal.SIGINT)
     rows, _ = ending(sweep)
-    assert (sweep.returncode, sorted(bool(profit) for _, profit in rows)) == (0, [False, False, True])
+    assert sweep.returncode == 0
+    assert sorted(bool(profit) for _, profit in rows) == [False, False, True]
     wait_until(machines.at_rest)

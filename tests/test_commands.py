@@ -50,14 +50,17 @@ def test_solve_prints_the_result_json_and_check_confirms_it(tmp_path):
     assert result["progress"][-1]["profit"] == result["delivered_profit"] == 14583.57
     assert set(result["costs"]) == {*fccpmm.read_factory(SMALL[2]).data()["costs"], "backlog"}
     checked = json.loads(command("check", tmp_path / "plan.json", *SMALL, "--json").stdout)
-    assert (checked["profit"], checked["violations"], checked["stability"]) == (14583.57, [], result["stability"])
+    assert checked["profit"] == 14583.57
+    assert checked["violations"] == []
+    assert checked["stability"] == result["stability"]
     assert command("check", tmp_path / "plan.json", *SMALL, "--alpha-lower", 1, "--alpha-upper", 1).returncode == 1
 
 
 def test_check_on_the_published_plan():
     assert "keeps every rule. Its profit is 4,756" in command("check", PUBLISHED, *files_of("paper-as-solved")).stdout
     done = command("check", PUBLISHED, *files_of("paper-as-printed"), "--json")
-    assert (done.returncode, len(json.loads(done.stdout)["violations"])) == (1, 5)
+    assert done.returncode == 1, done.stderr
+    assert len(json.loads(done.stdout)["violations"]) == 5
 
 
 def test_a_workbook_gives_the_same_profit_and_options_override_its_settings(tmp_path):
@@ -97,19 +100,19 @@ def test_orders_without_a_factory_run_on_the_papers(tmp_path):
     assert "the sample's" in done.stderr
     assert "Café Nord, NA and 007" in done.stderr
     rows = list(csv.DictReader((tmp_path / "plan.csv").read_text(encoding="utf-8").splitlines()))
-    assert (rows[1]["likely"], rows[1]["decision"], rows[1]["supply"], rows[1]["late_units"]) == (
-        "1200",
-        "rejected",
-        "0",
-        "0",
-    )
+    assert rows[1]["likely"] == "1200"
+    assert rows[1]["decision"] == "rejected"
+    assert rows[1]["supply"] == "0"
+    assert rows[1]["late_units"] == "0"
     assert command("orders", tmp_path / "plan.csv").stdout == (ORDER_FILES / "clean.csv").read_text(encoding="utf-8")
 
 
 def test_an_infeasible_case_exits_1_with_repairs():
     done = command("solve", *files_of("overpromised"), "--json")
     result = json.loads(done.stdout)
-    assert (done.returncode, result["status"], result["profit"]) == (1, "infeasible", None)
+    assert done.returncode == 1, done.stderr
+    assert result["status"] == "infeasible"
+    assert result["profit"] is None
     assert [(each["kind"], each.get("percent")) for each in result["repairs"]] == [
         ("min_acceptance", None),
         ("capacity", 76),
@@ -121,7 +124,8 @@ def test_all_faults_come_at_once(tmp_path):
     factory.write_text(SMALL[2].read_text().replace("setup =", "setupp ="))
     options = ["--alpha-lower", 0.9, "--time-limit", "soon", "--output", tmp_path / "plan.pdf"]
     done = command("solve", ORDER_FILES / "three-faults.csv", "--factory", factory, *options)
-    assert (done.returncode, done.stdout) == (2, "")
+    assert done.returncode == 2, done.stderr
+    assert done.stdout == ""
     for words in (
         "three-faults.csv",
         "lots",
@@ -148,7 +152,8 @@ def test_all_faults_come_at_once(tmp_path):
 )
 def test_bad_input_exits_2_and_names_the_cause(arguments, words):
     done = command(*arguments)
-    assert (done.returncode, done.stdout) == (2, "")
+    assert done.returncode == 2, done.stderr
+    assert done.stdout == ""
     assert words in done.stderr
 
 
@@ -157,12 +162,14 @@ def test_sweep_prints_a_row_for_each_combination():
     header, *rows = done.stdout.splitlines()
     assert header == "lambda,beta,alpha_lower,alpha_upper,status,profit,bound,delivered_profit,accepted,average_profit"
     assert rows[0].startswith("0.5,0.5,0.5,0.8,optimal,14422.5,14422.5,14422.5,")
-    assert (len(rows), "2 combinations" in done.stderr) == (2, True)
+    assert len(rows) == 2
+    assert "2 combinations" in done.stderr
 
 
 def test_explain_reverses_a_pinned_order():
     answer = json.loads(command("explain", *files_of("calendar-4x8"), "--order", "r4:3", "--json").stdout)
-    assert (answer["accepted"], answer["profit"]) == (False, 22083.05)
+    assert answer["accepted"] is False
+    assert answer["profit"] == 22083.05
     assert answer["profit_if_reversed"] != answer["profit"]
     assert any("pinned to reject" in reason for reason in answer["reasons"])
 
@@ -183,7 +190,8 @@ def test_ctrl_c_keeps_the_best_plan():
     process, workers = solving_on_a_terminal()
     process.send_signal(signal.SIGINT)
     result = json.loads(process.communicate(timeout=100)[0])
-    assert (process.returncode, result["status"]) == (0, "feasible")
+    assert process.returncode == 0
+    assert result["status"] == "feasible"
     assert workers
     assert gone(workers)
 
@@ -221,7 +229,8 @@ def test_importing_the_package_loads_neither_streamlit_nor_a_solver():
 def test_an_output_that_cannot_be_written_is_refused_before_the_solve(name, words, tmp_path):
     (tmp_path / "old.csv").mkdir()
     done = command("solve", *SMALL, "--output", tmp_path / name)
-    assert (done.returncode, done.stdout) == (2, "")
+    assert done.returncode == 2, done.stderr
+    assert done.stdout == ""
     assert words in done.stderr
 
 

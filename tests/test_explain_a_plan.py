@@ -22,7 +22,9 @@ def test_the_given_plan_is_explained_whichever_way_the_tie_fell(declined, tmp_pa
     answer = json.loads(
         command("explain", *TIE, "--order", "Alder:1", "--plan", plan_file(tmp_path, declined), "--json").stdout
     )
-    assert (answer["accepted"], answer["status"], answer["profit"]) == (declined != "Alder", "optimal", 740)
+    assert answer["accepted"] == (declined != "Alder")
+    assert answer["status"] == "optimal"
+    assert answer["profit"] == 740
     assert "it is a tie" in answer["reasons"][0]
 
 
@@ -35,4 +37,5 @@ def test_a_poor_plan_is_explained_and_said_to_be_poor(tmp_path):
 def test_a_plan_for_another_case_is_refused(tmp_path):
     orders = CASES / "too-big" / "orders.csv"
     done = command("explain", orders, *TIE[1:], "--order", "Alder:1", "--plan", plan_file(tmp_path, "Alder"))
-    assert (done.returncode, "plan.json: it breaks the completeness rule" in done.stderr) == (2, True)
+    assert done.returncode == 2, done.stderr
+    assert "plan.json: it breaks the completeness rule" in done.stderr

@@ -25,7 +25,8 @@ def test_its_factory_file_means_what_its_workbook_and_plan_do():
     factory = fccpmm.read_factory(FORMAT_1 / "factory.toml")
     assert factory == fccpmm.read_factory(FORMAT_1 / "plan.xlsx")
     checked = fccpmm.check(FORMAT_1 / "plan.json", fccpmm.read_orders(FORMAT_1 / "plan.xlsx"), factory)
-    assert (checked.profit, checked.violations) == (24274.1, ())
+    assert checked.profit == 24274.1
+    assert checked.violations == ()
 
 
 def test_its_unsaved_work_comes_back(tmp_path, monkeypatch):
@@ -33,7 +34,9 @@ def test_its_unsaved_work_comes_back(tmp_path, monkeypatch):
         (saved_at,) = drafts.execute("SELECT saved_at FROM drafts").fetchone()
     monkeypatch.setattr("fccpmm.files.store.time", SimpleNamespace(time=lambda: saved_at))  # Drafts expire.
     draft = Drafts(tmp_path).recall(DRAFT_OWNER)
-    assert (draft.name, draft.note) == ("Café orders.csv", "own factory")
-    assert (draft.result.status, draft.result.profit) == ("optimal", 24274.1)
+    assert draft.name == "Café orders.csv"
+    assert draft.note == "own factory"
+    assert draft.result.status == "optimal"
+    assert draft.result.profit == 24274.1
     assert draft.result.problem.factory == fccpmm.read_factory(FORMAT_1 / "factory.toml")
     assert draft.result.problem.book.orders == fccpmm.read_orders(FORMAT_1 / "plan.xlsx").orders

@@ -42,7 +42,9 @@ def roll(tmp_path):
 def test_a_short_delivery_is_owed_stays_in_stock_and_does_not_come_back(roll):
     assert json.loads(roll("delivered,,a,2027-W01,6\nmaterial,,,,2.5").stdout)["closed_profit"] == 10 * (10 - 4) - 1
     left = read_case(["next.xlsx"], None, ReadOptions(), {})
-    assert (left.owed, left.labels[1], left.factory.returns.expected) == ({OrderKey("A", 0): 4}, "2027-W02", (3,))
+    assert left.owed == {OrderKey("A", 0): 4}
+    assert left.labels[1] == "2027-W02"
+    assert left.factory.returns.expected == (3,)
     assert left.factory.opening_stock.data() == {"product": 4, "returned": 0, "material": 2.5}
     assert command("solve", "next.xlsx", "--output", "next.json").returncode == 0
     assert command("check", "next.json", "next.xlsx").returncode == 0
@@ -70,14 +72,17 @@ def test_a_shortfall_that_a_later_closed_period_made_up_is_not_owed(roll):
 )
 def test_actuals_that_cannot_be_are_refused_by_row_and_nothing_is_closed(row, words, roll, tmp_path):
     done = roll(f"returned,,,,1\n{row}")
-    assert (done.returncode, "actuals.csv, row 3: " in done.stderr, words in done.stderr) == (2, True, True)
+    assert done.returncode == 2, done.stderr
+    assert "actuals.csv, row 3: " in done.stderr
+    assert words in done.stderr
     assert not (tmp_path / "next.xlsx").exists()
 
 
 def test_a_broken_plan_and_the_whole_horizon_are_refused(roll, tmp_path):
     (tmp_path / "orders.csv").write_text(ORDERS.replace("10,10,10", "9,9,9"))
     done = roll("", "--periods", 4)
-    assert ("breaks the supply rule" in done.stderr, "fewer than the horizon of 4" in done.stderr) == (True, True)
+    assert "breaks the supply rule" in done.stderr
+    assert "fewer than the horizon of 4" in done.stderr
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,8 @@ def test_an_output_file_held_open_before_or_during_the_solve_gets_a_hint(refused
     for move in refused:
         monkeypatch.setattr(Path, move, Mock(side_effect=PermissionError(errno.EACCES, "Access is denied")))
     done = command("solve", *SMALL, "--output", book)
-    assert (done.returncode, "14,422.50" in done.stdout) == (2, solved)
+    assert done.returncode == 2, done.stderr
+    assert ("14,422.50" in done.stdout) == solved
     assert "open in Excel" in done.stderr
     assert [(file, file.read_bytes()) for file in tmp_path.iterdir()] == [(book, b"last week's")]
 

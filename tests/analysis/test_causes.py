@@ -56,7 +56,8 @@ def test_running_out_of_time_is_neither_told_nor_remembered_as_cannot_help(runne
 def test_no_one_kind_is_said_once_each_is_ruled_out(runner):
     problem = tiny(("A", 1, (5, 5, 5)), storage={"returned": 0, "product": 0}, opening_stock={"product": 9})
     repairs, causes = repairs_of(problem, runner)
-    assert (repairs, "No one kind of change is enough" in causes) == ({}, True)
+    assert repairs == {}
+    assert "No one kind of change is enough" in causes
 
 
 def test_an_impossible_shutdown_is_named_with_its_machine_and_period(runner):
@@ -83,10 +84,12 @@ def test_a_material_that_cannot_come_in_time(runner):
 def test_a_minimum_batch_or_order_that_cannot_be_stored(runner):
     problem = tiny(MUST, products={"Kettle": {"min_batch": 25}}, storage={"product": 5})
     repairs, causes = repairs_of(problem, runner)
-    assert ("the minimum batch of Kettle" in causes, repairs["min_batch"].values) == (True, {"Kettle": 15})
+    assert "the minimum batch of Kettle" in causes
+    assert repairs["min_batch"].values == {"Kettle": 15}
     problem = tiny(MUST, products=STEEL, materials={"Steel": {"min_order": 50, "storage": 3}}, storage={"product": 0})
     repairs, causes = repairs_of(problem, runner)
-    assert ("the minimum order of Steel" in causes, repairs["min_order"].values) == (True, {"Steel": 8})
+    assert "the minimum order of Steel" in causes
+    assert repairs["min_order"].values == {"Steel": 8}
 
 
 def test_arrivals_that_overflow(runner):

@@ -35,7 +35,8 @@ def repairs_of(problem, runner):
 def test_a_rejected_order_with_its_cost_its_price_and_the_machine_in_the_way(runner):
     problem = tiny(BIG, SMALL, machines=[machine(10, name="Press"), machine(99, name="Oven")], costs={"processing": 4})
     found, words = explained(problem, ("Small", 1), runner)
-    assert (found.base.profit, found.reversal.profit) == (60, 36)
+    assert found.base.profit == 60
+    assert found.reversal.profit == 36
     assert "costs 24" in words
     assert "give up (Big, period 1)" in words
     assert "price of 14 a unit" in words  # 10 + 24 / 6
@@ -89,7 +90,9 @@ def test_a_difference_within_the_gaps_is_too_close_to_call_and_a_better_plan_is_
 )
 def test_reversals_in_the_papers_case(key, profit, runner):
     first = next(explain(runner.solve(PAPER), OrderKey(*key), runner))
-    assert (first.to_dict()["accepted"], first.base.profit, first.reversal.profit) == (False, 4707, profit)
+    assert first.to_dict()["accepted"] is False
+    assert first.base.profit == 4707
+    assert first.reversal.profit == profit
 
 
 @slow
@@ -115,7 +118,9 @@ def test_investments_in_the_papers_case(lever, profit, runner):
 def test_a_machine_that_reasoning_calls_worthless_is_so_in_a_solve(name, runner):
     base = runner.solve(PAPER)
     settled = worthless(base)[f"Machine {name}"]
-    assert (settled.change, settled.proven, f"Machine {name}" in investments(base)) == (0, True, False)
+    assert settled.change == 0
+    assert settled.proven is True
+    assert f"Machine {name}" not in investments(base)
     assert runner.solve(PAPER.with_factory(PAPER.factory.with_capacity(F(11, 10), name))).profit == 4707
 
 

@@ -13,4 +13,5 @@ def test_on_delivered_units_a_move_of_supplies_is_a_change_of_plan(runner):
 def test_a_tie_between_supplies_is_no_change_of_plan(runner):
     problem = tiny(("A", 1, (10, 20, 30)), settings={"revenue": "delivered", "alpha_lower": 0.05, "alpha_upper": 1})
     found = traced(problem, runner)
-    assert (len(found.corners), found.changes) == (11, [])
+    assert len(found.corners) == 11
+    assert found.changes == []

@@ -18,7 +18,9 @@ def steady_after(before, problem):
     earlier = earlier_choices(before, runner.solve(before).best.plan, problem)
     best = runner.solve(problem)
     *_, steady = minimal_change_plans(best, earlier, runner)
-    assert (steady.plan.violations, steady.fewest, steady.proven) == ((), True, True)
+    assert steady.plan.violations == ()
+    assert steady.fewest is True
+    assert steady.proven is True
     return earlier, best.best, steady
 
 
@@ -29,16 +31,21 @@ def line_of_ten(*orders):
 def test_a_better_offer_need_not_push_out_an_accepted_order():
     first = ("A", 1, (8, 8, 8))
     earlier, best, steady = steady_after(line_of_ten(first), line_of_ten(first, ("B", 1, (10, 10, 10))))
-    assert (churn_of(earlier, best.plan).size, best.profit) == (1, 100)
-    assert (steady.churn.size, steady.plan.profit) == (0, 80)
+    assert churn_of(earlier, best.plan).size == 1
+    assert best.profit == 100
+    assert steady.churn.size == 0
+    assert steady.plan.profit == 80
 
 
 def test_a_change_that_cannot_be_avoided_is_made_and_no_other():
     before = line_of_ten(("A", 1, (5, 5, 5)), ("B", 1, (5, 5, 5)), ("A", 3, (2, 2, 2)))
     after = line_of_ten(("A", 1, (11, 11, 11)), ("B", 1, (5, 5, 5)), ("C", 2, (3, 3, 3)), ("A", 3, (2, 2, 2)))
     earlier, best, steady = steady_after(before, after)
-    assert (churn_of(earlier, best.plan).size, best.profit) == (3, 100)  # It also buys and runs in period 2.
-    assert (steady.churn.flipped, steady.churn.size, steady.plan.profit) == ([("A", 1, "")], 1, 97)
+    assert churn_of(earlier, best.plan).size == 3  # It also buys and runs in period 2.
+    assert best.profit == 100
+    assert steady.churn.flipped == [("A", 1, "")]
+    assert steady.churn.size == 1
+    assert steady.plan.profit == 97
 
 
 def test_the_rest_of_a_plan_changes_nothing_after_closing():
@@ -46,7 +53,8 @@ def test_the_rest_of_a_plan_changes_nothing_after_closing():
     plan = search_here(problem)[0].best.plan
     closing = close_periods(problem, plan)
     earlier = earlier_choices(problem, plan, closing.problem)
-    assert (list(earlier.accepted.values()), churn_of(earlier, closing.rest).size) == ([False, True], 0)
+    assert list(earlier.accepted.values()) == [False, True]
+    assert churn_of(earlier, closing.rest).size == 0
 
 
 @pytest.mark.parametrize("seed", seeds(6, 60))

@@ -65,12 +65,16 @@ def test_what_the_verdict_rests_on_is_sharpened_first(runner):
 
 def test_a_doubt_too_small_to_show_is_left(runner):
     (*_, found), asked = surveyed({0.1: 5, 0.7: 90, 0.9: 20}, runner, tolerance=0.01)  # The profits span about 700.
-    assert ([beta for beta, _ in asked[3:]], found.proven, found.doubtful) == ([0.7, 0.9], 2, 0)
+    assert [beta for beta, _ in asked[3:]] == [0.7, 0.9]
+    assert found.proven == 2
+    assert found.doubtful == 0
 
 
 def test_one_failure_does_not_lose_the_rest(runner):
     (*_, found), _ = surveyed({0.1: None, 0.5: 0}, runner)
-    assert (type(found.answers[0.1]), found.answers[0.5].proven, found.whole) == (SolverError, True, True)
+    assert type(found.answers[0.1]) is SolverError
+    assert found.answers[0.5].proven is True
+    assert found.whole is True
 
 
 def test_a_finished_survey_equals_single_solves(runner):
@@ -110,4 +114,7 @@ def test_the_best_trade_keeps_todays_service():
 def test_a_survey_stopped_before_it_began_claims_nothing(runner):
     runner.stop.set()
     (found,), asked = surveyed({0.1: 0, 0.5: 0}, runner)
-    assert (found.total, found.searched, found.proven, asked) == (2, 0, 0, [])
+    assert found.total == 2
+    assert found.searched == 0
+    assert found.proven == 0
+    assert asked == []

@@ -32,7 +32,9 @@ def test_every_cell_of_a_map_equals_a_single_solve(runner):
 def test_one_failed_cell_does_not_lose_the_rest(runner):
     with ThreadPoolExecutor(2) as threads:
         found = dict(answers(threads, lambda n: 1 / n, {"a": 1, "b": 0, "c": 2}, runner.stop))
-    assert (found["a"], type(found["b"]), found["c"]) == (1, SolverError, 0.5)
+    assert found["a"] == 1
+    assert type(found["b"]) is SolverError
+    assert found["c"] == 0.5
 
 
 def test_the_frontier_breaks_exactly_where_two_orders_are_worth_the_same(runner):
@@ -86,13 +88,17 @@ def test_the_stress_test_matches_the_closed_form_for_one_order():
 def test_firm_orders_have_no_spread():
     outcome = stressed(sample("lot-sizing"), together=0.5)
     assert set(outcome.profits) == {-1380}
-    assert (outcome.reaching_promise, outcome.chance_of_loss, outcome.fill_of_all) == (1, 1, {"Shop": 1})
+    assert outcome.reaching_promise == 1
+    assert outcome.chance_of_loss == 1
+    assert outcome.fill_of_all == {"Shop": 1}
 
 
 def test_the_published_plan_under_stress():
     problem = sample("paper-as-solved")
     apart, again, together = (stress_test(problem, {"": published_plan(problem)}, share)[""] for share in (0, 0, 1))
-    assert (apart.mean, apart.reaching_promise, len(apart.profits)) == (pytest.approx(2975, abs=25), 0, 20_000)
+    assert apart.mean == pytest.approx(2975, abs=25)
+    assert apart.reaching_promise == 0
+    assert len(apart.profits) == 20_000
     assert list(apart.profits) == list(again.profits)
     assert together.mean == pytest.approx(apart.mean, abs=60)
     assert together.profits.std() > 2 * apart.profits.std()

@@ -40,7 +40,8 @@ def test_money_is_rounded_as_a_person_would_and_carries_its_currency():
         "100",
         "0",
     ]
-    assert (Money("€")(-1234.4), Money("CHF")(12.5, signed=True)) == ("−€1,234", "+CHF 12.50")
+    assert Money("€")(-1234.4) == "−€1,234"
+    assert Money("CHF")(12.5, signed=True) == "+CHF 12.50"
     assert Money("€").exact(1234.4) == "€1,234.40"
 
 
@@ -131,7 +132,8 @@ def test_the_loop_shows_the_bought_material_that_dismantling_replaced():
     assert recovery(problem, plan) == ({"Element": 3}, 6, F(3, 10))
     assert recovery(problem, plan, "Kettle").units == {}
     links = {link[:2]: link[2] for link in totals.loop_links(problem, plan, "Toaster")}
-    assert (links["Dismantled parts", "Made new"], links["Bought material", "Made new"]) == (3, 7)
+    assert links["Dismantled parts", "Made new"] == 3
+    assert links["Bought material", "Made new"] == 7
     assert ("Returns", "Dismantled", 6) in [link[:3] for link in totals.loop_links(problem, plan)]
     assert "replaces 30.0% of the material, worth €6: Element (3)" in totals.loop_words(problem, plan)
 
@@ -152,9 +154,12 @@ def test_a_machines_load_is_split_into_products_and_setups_with_its_overtime():
 def test_many_products_are_folded_and_nothing_is_lost():
     result = solved(tiny(*(firm("A", 1, n, f"P{n}") for n in range(1, 46)), machines=[machine(2000)]))
     margins = totals.by_product(result.problem, result.best.plan).data[0].x
-    assert (len(margins), sum(margins)) == (40, result.profit)
+    assert len(margins) == 40
+    assert sum(margins) == result.profit
     bars = [each for each in machines.load(result.problem, result.best.plan).data if each.type == "bar"]
-    assert (len(bars), bars[-1].name, sum(each.y[0] for each in bars)) == (6, "40 other products", 45 * 46 / 2)
+    assert len(bars) == 6
+    assert bars[-1].name == "40 other products"
+    assert sum(each.y[0] for each in bars) == 45 * 46 / 2
 
 
 def test_the_heatmap_shows_all_products_of_a_cell_or_one():
@@ -228,5 +233,6 @@ def test_a_half_is_rounded_the_same_way_in_every_figure():
     result = solved(sample("small-3x6"))
     assert result.best.earnings.profit == result.best.earnings.delivered_range.high == 14422.5
     profit, _, worst_to_best, *_ = story.key_figures(result.problem, result.best)
-    assert (profit.value, worst_to_best.value[-9:]) == ("14,423", "to 14,423")
+    assert profit.value == "14,423"
+    assert worst_to_best.value[-9:] == "to 14,423"
     assert [whole(each) for each in (14422.5, -14422.5, 0.4)] == ["14,423", "−14,423", "0"]

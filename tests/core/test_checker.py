@@ -127,10 +127,13 @@ def test_profit_on_each_basis():
 
 def test_the_published_plan_on_the_data_as_solved():
     checked = published_plan(sample("paper-as-solved"))
-    assert (checked.profit, checked.violations, checked.earnings.total_cost) == (4756, (), 42194)
+    assert checked.profit == 4756
+    assert checked.violations == ()
+    assert checked.earnings.total_cost == 42194
     assert checked.earnings.profit_range == (-5909, 4756, 18361)
     assert checked.earnings.delivered_range == (-5909, 4756, 4756)
-    assert (checked.stability.lambda_max, checked.stability.lean_threshold) == (F(4, 5), F(907, 1618))
+    assert checked.stability.lambda_max == F(4, 5)
+    assert checked.stability.lean_threshold == F(907, 1618)
     assert published_plan(sample("paper-as-solved").with_settings(alpha_upper=0.5)).stability.lambda_max == F(1, 2)
 
 
@@ -152,6 +155,9 @@ def test_a_status_claims_no_more_than_the_evidence():
     assert Result(problem, best).status == "feasible"
     assert Result(problem, best, 4756.000001).status == "optimal"
     nearly = Result(problem, best, 4756.011)
-    assert (nearly.status, nearly.bound, nearly.gap) == ("feasible", 4756.02, pytest.approx(0.02 / 4756))
+    assert nearly.status == "feasible"
+    assert nearly.bound == 4756.02
+    assert nearly.gap == pytest.approx(0.02 / 4756)
     refuted = Result(problem, best, 4700)
-    assert (refuted.status, refuted.bound) == ("feasible", None)
+    assert refuted.status == "feasible"
+    assert refuted.bound is None

@@ -28,9 +28,12 @@ def test_the_capacity_keeps_up_with_the_orders_so_that_all_are_served():
 
 def test_what_the_file_or_the_planner_gave_is_no_placeholder():
     problem = Problem(BOOK, starter_factory(BOOK, {"007": Figures(F(10), F(7), F(1, 10))}, 500))
-    assert (problem.products["Pan"].price, problem.products["Pan"].costs["processing"]) == (F("4.57"), F("2.74"))
+    assert problem.products["Pan"].price == F("4.57")
+    assert problem.products["Pan"].costs["processing"] == F("2.74")
     found = placeholders_in(problem)
-    assert (found["price"], found["processing"], found["rate"]) == (["007"], ["Pan"], ["Pan", "007"])
+    assert found["price"] == ["007"]
+    assert found["processing"] == ["Pan"]
+    assert found["rate"] == ["Pan", "007"]
     assert "capacity" not in found
     assert "price of 007, unit cost of Pan" in Result(problem).notices[0]
 
@@ -50,7 +53,8 @@ def test_placeholders_are_kept_in_every_file(book, suffix, tmp_path):
 def test_the_command_writes_a_starter_whose_figures_stop_being_placeholders_once_edited(tmp_path):
     (orders := tmp_path / "orders.csv").write_text("retailer,period,low,likely,high\nA,1,50,50,50\n")
     done = command("factory", orders, "--output", factory := tmp_path / "factory.toml")
-    assert (done.returncode, "placeholders" in done.stderr) == (0, True)
+    assert done.returncode == 0, done.stderr
+    assert "placeholders" in done.stderr
     factory.write_text(factory.read_text("utf-8").replace("price = 10", "price = 12"), "utf-8")
     done = command("solve", orders, "--factory", factory, "--output", report := tmp_path / "report.html")
     assert "only a guide: unit cost," in done.stderr

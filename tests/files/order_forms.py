@@ -36,7 +36,7 @@ def brief(book):
     """'A1=1/2/3 B2=5' is A's triangle in period 1 and B's firm order in period 2. Of several products: 'A1:Lamp=5'."""
     several = len(book.products) > 1
     return " ".join(
-        f"{each.retailer}{each.period}{f':{each.product}' * several}="
+        f"{each.retailer}{each.period}{f':{each.product}' if several else ''}="
         f"{'/'.join(map(str, each.demand[: 1 if each.demand.firm else 3]))}"
         for each in book.orders
     )

@@ -61,7 +61,8 @@ def test_a_guessed_code_page_gets_a_notice_and_can_be_overruled(tmp_path):
 
 def test_no_break_spaces_count_as_spaces_outside_names():
     factory = factory_of(TOML.replace(" = ", "\xa0=\xa0").replace("Assembly", "Line\xa01"))
-    assert (factory.price, factory.machines[0].name) == (17, "Line\xa01")
+    assert factory.price == 17
+    assert factory.machines[0].name == "Line\xa01"
 
 
 @pytest.mark.parametrize(
@@ -136,7 +137,8 @@ def test_an_edited_workbook():
     sheets["Factory"][2][1] = 19.5
     sheets["Retailers"].append([7, 0.25, *[""] * (len(sheets["Retailers"][0]) - 2)])
     factory = workbook_inputs(rewritten(sheets)).factory
-    assert (factory.price, factory.retailers["7"].min_acceptance) == (19.5, 0.25)
+    assert factory.price == 19.5
+    assert factory.retailers["7"].min_acceptance == 0.25
     sheets["Factory"][2][1], sheets["Machines"][2][1] = "dear", "1,200"
     with pytest.raises(InputError, match=r"(?s)sheet Factory, row 3: price.*sheet Machines, row 3: .*1,200"):
         workbook_inputs(rewritten(sheets))
@@ -150,7 +152,8 @@ def test_the_blank_workbook_needs_only_orders(tmp_path):
     sheets["Orders"].append(["A", 2, 1, 2, 3])
     (path := tmp_path / "case.xlsx").write_bytes(rewritten(sheets).data)
     problem = read_case([path], None, ReadOptions(), {})
-    assert (problem.sample_factory, problem.horizon) == (True, 2)
+    assert problem.sample_factory is True
+    assert problem.horizon == 2
 
 
 def spoilt(document, data):

@@ -97,7 +97,8 @@ def test_only_names_what_is_there_instead():
 
 def test_only_picks_columns_of_a_grid():
     reading = read("Week,Lamp,Desk,Sofa\n1,5,6,7", grid="products", only={"product": ["Lamp", "Sofa"]})
-    assert (brief(reading.book), reading.found.left_out[0].units) == ("orders1:Lamp=5 orders1:Sofa=7", 6)
+    assert brief(reading.book) == "orders1:Lamp=5 orders1:Sofa=7"
+    assert reading.found.left_out[0].units == 6
 
 
 def test_too_many_products_can_be_narrowed_to_the_largest(monkeypatch):
@@ -110,7 +111,8 @@ def test_too_many_products_can_be_narrowed_to_the_largest(monkeypatch):
 def test_what_is_left_out_and_what_is_read_add_up_to_the_file():
     text = "Store,Due,Qty,Status\nA,2027-01-04,1,Open\nA,2027-01-11,20,Open\nA,2027-01-11,300,Closed\nA,,4000,Void"
     reading = read(text, start="2027-01-11")
-    assert (brief(reading.book), reading.found.lines_read) == ("A1=20", 1)
+    assert brief(reading.book) == "A1=20"
+    assert reading.found.lines_read == 1
     assert [each.units for each in reading.found.left_out] == [4000, 300, 1]
     assert "1 line before the start (1 unit, in row 2)" in told(reading)
 

@@ -84,19 +84,25 @@ def test_files_line_up_though_their_weekdays_differ():
 def test_an_earlier_file_moves_the_book_that_it_joins():
     book = read(lines("2027-W03", "2027-W05", retailer="Alder")).book
     reading = read(lines("2027-01-06", retailer="ALDER"), joining=book)
-    assert (reading.shift, brief(reading.joined), brief(reading.book)) == (2, "Alder3=5 Alder5=5", "Alder1=5")
+    assert reading.shift == 2
+    assert brief(reading.joined) == "Alder3=5 Alder5=5"
+    assert brief(reading.book) == "Alder1=5"
     assert reading.joined.labels == {3: "2027-W03", 5: "2027-W05"}
 
 
 def test_a_later_file_takes_the_books_calendar():
     reading = read(lines("2027-03-10", "2027-03-17", retailer="B"), joining=read(lines("Jan 2027")).book)
-    assert (reading.shift, brief(reading.book), reading.book.labels) == (0, "B3=10", {3: "Mar 2027"})
+    assert reading.shift == 0
+    assert brief(reading.book) == "B3=10"
+    assert reading.book.labels == {3: "Mar 2027"}
 
 
 def test_bare_numbers_are_kept_when_joining():
     book = read(lines("Jan 2027", "Feb 2027")).book
     reading = read(CLEAN + "B,3,1,2,3", joining=book)
-    assert (brief(reading.book), reading.joined, reading.guessed) == ("B3=1/2/3", book, False)
+    assert brief(reading.book) == "B3=1/2/3"
+    assert reading.joined == book
+    assert reading.guessed is False
 
 
 def test_a_clean_file_lines_up_by_its_labels():

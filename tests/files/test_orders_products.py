@@ -15,17 +15,20 @@ RANGES = "retailer,product,period,low,likely,high\nA,Lamp,1,1,2,3\nA,007,1,4,5,6
 
 def test_several_products_are_read_whole():
     book = read(LINES + "A,Lamp,1,5\nB,007,1,6\nA,007,1,7", LINES + "A, LAMP ,1,8").book
-    assert (brief(book), book.narrowed) == ("A1:Lamp=13 A1:007=7 B1:007=6", False)
+    assert brief(book) == "A1:Lamp=13 A1:007=7 B1:007=6"
+    assert book.narrowed is False
 
 
 def test_the_clean_form_with_products_is_no_guess():
     reading = read(RANGES)
-    assert (orders_csv(reading.book), reading.guessed) == (RANGES, False)
+    assert orders_csv(reading.book) == RANGES
+    assert reading.guessed is False
 
 
 def test_one_product_keeps_its_name_but_needs_no_column():
     book = read(RANGES, product="lamp").book
-    assert (book.products, book.narrowed) == (["Lamp"], True)
+    assert book.products == ["Lamp"]
+    assert book.narrowed is True
     assert orders_csv(book) == CLEAN + "A,1,1,2,3\n"
     assert clean_rows(book, name_products=True)[1] == ["A", "Lamp", 1, 1, 2, 3]
     assert read(CLEAN + "A,1,1,2,3", product="Desk").book.products == ["Desk"]
@@ -33,7 +36,9 @@ def test_one_product_keeps_its_name_but_needs_no_column():
 
 def test_products_can_be_added_together_even_as_ranges():
     book = read(RANGES, columns={"product": ""}).book
-    assert (brief(book), book.products, book.narrowed) == ("A1=5/7/9", [""], False)
+    assert brief(book) == "A1=5/7/9"
+    assert book.products == [""]
+    assert book.narrowed is False
 
 
 def test_a_repeated_order_names_its_product():
@@ -92,7 +97,8 @@ def test_a_price_column_is_only_seen_unless_it_is_chosen():
 
 def test_three_decimals_in_a_price_are_not_thousands():
     reading = read(CLEAN.strip() + ",own_price\nA,1,1,2,3,1.125")
-    assert (reading.book.orders[0].own_price, reading.guessed) == (Fraction(9, 8), False)
+    assert reading.book.orders[0].own_price == Fraction(9, 8)
+    assert reading.guessed is False
 
 
 @pytest.mark.parametrize(("price", "cause"), [("ask", "is not a number"), ("-2", "is negative")])

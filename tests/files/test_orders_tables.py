@@ -71,11 +71,9 @@ def test_shapes(text):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
 def test_the_clean_form_is_no_guess(encoding):
     reading = read("retailer,period,low,likely,high,pin,label\r\nTotal,2,1,2,3,reject,May 2027\r\n".encode(encoding))
-    assert (reading.guessed, reading.book.pins, reading.book.labels) == (
-        False,
-        {("Total", 2, ""): "reject"},
-        {2: "May 2027"},
-    )
+    assert reading.guessed is False
+    assert reading.book.pins == {("Total", 2, ""): "reject"}
+    assert reading.book.labels == {2: "May 2027"}
 
 
 def test_an_exported_plan_reads_as_its_orders():
@@ -183,7 +181,8 @@ def test_a_product_matches_however_it_is_typed_and_the_rest_are_named():
 
 def test_an_unknown_product_lists_the_known_ones():
     error = refusal(Source.at(EXAMPLES / "order-lines.csv"), product="TAP")
-    assert (error.needs_choice, error.found.products) == (True, ("PUMP", "VALVE"))
+    assert error.needs_choice is True
+    assert error.found.products == ("PUMP", "VALVE")
 
 
 @pytest.mark.parametrize("limit", ["ROWS", "RETAILERS", "ORDERS"])
@@ -208,7 +207,8 @@ def test_a_code_page_can_be_chosen():
 
 def test_a_stray_byte_does_not_garble_other_names():
     reading = read((CLEAN + "Łódź,1,1,1,1\n").encode() + "Zoë,1,2,2,2".encode("cp1252"))
-    assert (brief(reading.book), reading.guessed) == ("Łódź1=1 Zoë1=2", True)
+    assert brief(reading.book) == "Łódź1=1 Zoë1=2"
+    assert reading.guessed is True
 
 
 def test_csv_text_guards_text_but_not_numbers():

@@ -18,7 +18,8 @@ def test_each_format_whatever_the_file_is_called(write):
     rows = [["Store", "Date", "Qty"], ["007", date(2027, 1, 4), 1.234], [12, date(2027, 1, 18), 1200]]
     reading = read(write(Notes=[["Read me"]], Data=rows))
     assert brief(reading.book) == "0071=1 123=1200"
-    assert (reading.found.sheets, reading.found.sheet) == (("Notes", "Data"), "Data")
+    assert reading.found.sheets == ("Notes", "Data")
+    assert reading.found.sheet == "Data"
 
 
 def test_cells_keep_their_places():
@@ -31,13 +32,15 @@ def test_cells_keep_their_places():
 def test_two_sheets_of_orders_need_a_choice():
     workbook = xlsx(North=LINES, South=[LINES[0], ["B", 2, 6]])
     error = refusal(workbook)
-    assert (error.needs_choice, error.found.sheets) == (True, ("North", "South"))
+    assert error.needs_choice is True
+    assert error.found.sheets == ("North", "South")
     assert brief(read(workbook, sheet="south").book) == "B2=6"
 
 
 def test_a_clean_orders_sheet_wins():
     reading = read(xlsx(Decisions=[HEADER, ["B", 1, 1, 1, 1]], Orders=[HEADER, ["'=1", 1, 1, 2, 3]]))
-    assert (brief(reading.book), reading.guessed) == ("'=11=1/2/3", False)
+    assert brief(reading.book) == "'=11=1/2/3"
+    assert reading.guessed is False
 
 
 def test_a_merged_name_fills_its_rows():

@@ -48,7 +48,8 @@ def test_every_export_reads_back(result, tmp_path):
     scenario = Scenario("name", "", result)
     assert parse_scenario(Source("scenario.json", scenario_json(scenario).encode())) == scenario
     checked = fccpmm.check(json.loads(export(result, ".json")), result.problem.book, result.problem.factory)
-    assert (checked.profit, checked.violations) == (result.profit, ())
+    assert checked.profit == result.profit
+    assert checked.violations == ()
 
 
 def test_the_json_of_a_case_with_products():
@@ -133,7 +134,8 @@ def test_defaults_are_replaced_key_by_key_and_what_is_left_out_gets_a_notice():
 
 def test_picking_one_product_drops_the_factorys_others():
     problem = read_case([EVERYTHING / "orders.csv"], EVERYTHING / "factory.toml", ReadOptions(product="p2"), {})
-    assert (list(problem.products), problem.has_products) == (["P2"], True)
+    assert list(problem.products) == ["P2"]
+    assert problem.has_products is True
 
 
 @settings(max_examples=200)

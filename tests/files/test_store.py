@@ -75,10 +75,14 @@ def test_what_format_1_stored_still_opens(tmp_path):
         optimism=0.6, beta=0.3, alpha_lower=0.4, alpha_upper=0.7, revenue="delivered"
     )
     for scenario in (*contents(Store(tmp_path)), parse_scenario(Source.at(tmp_path / "scenario.json"))):
-        assert (scenario.name, scenario.note, scenario.result.problem) == ("Spring", "With the shutdown", expected)
-        assert (scenario.result.status, scenario.result.profit) == ("optimal", 24274.1)
+        assert scenario.name == "Spring"
+        assert scenario.note == "With the shutdown"
+        assert scenario.result.problem == expected
+        assert scenario.result.status == "optimal"
+        assert scenario.result.profit == 24274.1
     orders, factory = read_orders(tmp_path / "plan.xlsx"), read_factory(tmp_path / "plan.xlsx")
-    assert (orders, factory) == (expected.book, expected.factory)
+    assert orders == expected.book
+    assert factory == expected.factory
     assert check(tmp_path / "plan.json", orders, factory).profit == 24274.1
 
 
@@ -178,7 +182,8 @@ def test_a_process_killed_with_the_file_half_written_loses_nothing(store, tmp_pa
 
 def test_a_draft_opens_only_with_its_secret_and_expires(tmp_path, monkeypatch):
     (drafts := Drafts(tmp_path)).keep("mine", SCENARIO)
-    assert (drafts.recall("mine"), drafts.recall("yours")) == (SCENARIO, None)
+    assert drafts.recall("mine") == SCENARIO
+    assert drafts.recall("yours") is None
     later = time.time() + (DRAFT_DAYS + 1) * DAY
     monkeypatch.setattr(store_module.time, "time", lambda: later)
     assert drafts.recall("mine") is None

@@ -107,7 +107,8 @@ class Page:
         self.settle()
         result = self.workspace.result
         shown = money_of(result.problem)(result.profit)
-        assert (money(result.profit), "Proven best" in self.status) == (profit, True)
+        assert money(result.profit) == profit
+        assert "Proven best" in self.status
         if self.name == "Plan":
             assert self.metric("Profit") == shown
             assert "Earlier settings" not in self.text

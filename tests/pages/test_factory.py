@@ -20,7 +20,9 @@ def test_factory_edits_are_validated_survive_a_page_switch_and_download(visit, t
     page.sees("25% come back")
     (file := tmp_path / "factory.toml").write_bytes(page.download("Factory (TOML)", page.app.main))
     factory = fccpmm.read_factory(file)
-    assert (factory.price, factory.returns.rate, factory.machines[0].capacity) == (10, 0.25, 100_000)
+    assert factory.price == 10
+    assert factory.returns.rate == 0.25
+    assert factory.machines[0].capacity == 100_000
 
 
 def open_case(page, problem, name):
@@ -30,9 +32,11 @@ def open_case(page, problem, name):
 
 def test_one_product_gets_the_short_form_until_more_is_asked_for(visit):
     page = visit("Factory", "lot-sizing")
-    assert ("Minimum batch" in page.text, "Bills of materials" in page.text) == (False, False)
+    assert "Minimum batch" not in page.text
+    assert "Bills of materials" not in page.text
     page.click("Add products, materials")
-    assert ("Minimum batch" in page.text, "Bills of materials" in page.text) == (True, True)
+    assert "Minimum batch" in page.text
+    assert "Bills of materials" in page.text
     assert page.workspace.problem == sample("lot-sizing")
 
 

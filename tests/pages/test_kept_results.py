@@ -46,7 +46,8 @@ def test_a_remembered_plan_gives_way_only_to_a_strictly_better_one_and_gains_the
     problem, memory = twins(10), ResultCache()
     for name, ceiling, kept, proven in (("C", 200, "C", False), ("A", None, "A", False), ("B", 100, "A", True)):
         memory.keep(taking(problem, name, ceiling=ceiling), None)
-        assert (taken(memory.known(problem)), memory.known(problem).proven) == (kept, proven)
+        assert taken(memory.known(problem)) == kept
+        assert memory.known(problem).proven == proven
 
 
 @pytest.mark.parametrize(("price", "shown", "then"), [(11, "A", "A"), (12, "B", "B"), (13, "C", "B")])
@@ -62,7 +63,8 @@ def test_the_plan_on_show_stays_unless_a_kept_result_is_strictly_better(source, 
     page.workspace.set_settings(beta=0.9)
     page.redraw()
     page.settle()
-    assert (taken(page.workspace.result), page.workspace.result.proven) == (then, True)
+    assert taken(page.workspace.result) == then
+    assert page.workspace.result.proven is True
     assert page.workspace.result.seconds == 0  # No search ran.
 
 
@@ -74,7 +76,8 @@ def test_a_proof_outlives_a_restart_of_the_dashboard_but_the_commands_never_see_
     shared_planner("sliders").memory.archive.flush()
     without_workers = Planner(None, ResultCache(archive=StoredResults()))
     result = without_workers.solve(problem, EFFORT)
-    assert (result.status, result.best.plan) == ("optimal", page.workspace.result.best.plan)
+    assert result.status == "optimal"
+    assert result.best.plan == page.workspace.result.best.plan
     assert runner.planner.memory.known(problem) is None
 
 

@@ -79,4 +79,5 @@ def test_a_whisker_that_is_cut_short_ends_in_an_arrow():
         gain = Difference(base, replace(richer, ceiling=richer.profit + doubt), eased=True)
         return [each.text for each in ranked_changes({"": {"a": gain}}, "", Money()).layout.annotations[:-1]]
 
-    assert (arrows(1), arrows(1000)) == ([], ["▶"])
+    assert arrows(1) == []
+    assert arrows(1000) == ["▶"]

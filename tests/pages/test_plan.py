@@ -19,7 +19,9 @@ def test_the_opening_case_a_slider_move_and_the_delivered_basis(page):
     page.set("Profit confidence (β)", 0.2)
     page.proves("22,610.50")
     plan = json.loads(page.download("Plan (JSON)"))
-    assert (plan["profit"], plan["settings"]["lambda"], plan["settings"]["beta"]) == (22610.5, 0.8, 0.2)
+    assert plan["profit"] == 22610.5
+    assert plan["settings"]["lambda"] == 0.8
+    assert plan["settings"]["beta"] == 0.2
     assert page.download("This table (CSV)").decode().count("\n") == 53
 
     page.sees("counts demand that this plan does not supply")

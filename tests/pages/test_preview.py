@@ -62,7 +62,8 @@ def test_next_weeks_file_goes_straight_through_and_can_be_read_anew(page, upload
     plan_forecast_and_firm(page)
     page.click("Use these orders")
     upload(NEXT_WEEK.replace("80", "90"))
-    assert (WAITING in page.text, units(page)) == (False, 310)
+    assert WAITING not in page.text
+    assert units(page) == 310
     assert "as you chose last time. Left out 900 units." in page.text
     page.click("Change how it was read")
     page.choose("Rows to plan, by Type", "On hand")
@@ -88,7 +89,8 @@ def test_a_damaged_memory_costs_only_the_answers(page, upload):
     (data_folder() / "answers.sqlite").write_bytes(b"not a database, and long enough to be noticed as such")
     upload("Store,Week,Qty\nA,1,5")
     page.click("Use these orders")
-    assert (units(page), "will not be remembered" in page.text) == (5, True)
+    assert units(page) == 5
+    assert "will not be remembered" in page.text
 
 
 def test_one_question_leads_to_the_next(page, upload):

@@ -23,7 +23,8 @@ def products(visit):
 
 
 def test_the_plan_page_shows_the_whole_range_and_narrows_to_a_product(products):
-    assert (products.metric("Profit"), products.metric("Units served")) == ("$93", "92%")
+    assert products.metric("Profit") == "$93"
+    assert products.metric("Units served") == "92%"
     whole = products.charts()
     assert list(whole)[:2] == ["products", "machines"]
     assert not any("<i>" in chart for chart in whole.values())

@@ -43,7 +43,9 @@ def test_the_best_trade_is_applied_in_one_click_and_goes_into_the_report(visit):
     page.click("Set them so")
     page.settle()
     after = page.workspace.result.best.earnings
-    assert (round(before.average_profit), after.average_profit, after.demand_met) == (83, 90, 1)
+    assert round(before.average_profit) == 83
+    assert after.average_profit == 90
+    assert after.demand_met == 1
     page.go("Plan")
     assert b"What other attitudes would earn" in page.download("Report")
 

@@ -84,7 +84,8 @@ def test_a_steadier_plan_is_priced_and_can_be_used(week, upload):
     week.sees("a plan earns 178: 12 less than the best.")
     week.click("Use this plan")
     week.sees("Against the last plan: no order flipped")
-    assert (week.workspace.result.profit, week.workspace.result.status) == (178, "feasible")
+    assert week.workspace.result.profit == 178
+    assert week.workspace.result.status == "feasible"
 
 
 def test_dated_lines_join_the_weeks_that_are_left(week, upload):
@@ -104,6 +105,7 @@ def test_every_page_shows_a_case_with_products_and_owed_units(page):
     problem = page.workspace.problem
     for name in PAGES:
         page.go(name)
-        assert (page.workspace.problem is problem, "return rate of P1" in page.text) == (True, True)
+        assert page.workspace.problem is problem
+        assert "return rate of P1" in page.text
     page.go("Plan")
     assert b"return rate of P1" in page.download("Report for management")

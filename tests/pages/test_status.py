@@ -44,4 +44,5 @@ def test_a_short_break_in_the_connection_stops_nothing(visit, monkeypatch):
     countdown = page.workspace._absence
     page.redraw()
     wait_until(lambda: not countdown.is_alive())
-    assert (page.workspace.planning, search.stop.is_set()) == (search, False)
+    assert page.workspace.planning == search
+    assert not search.stop.is_set()

@@ -69,7 +69,9 @@ def ways_to_run(item, t, stocks, delivered, sold, room):
         if min(new, disposed, used - remade - dismantled) < 0 or 0 < new + remade < item.min_batch:
             continue
         cost = costs["processing"] * new + costs["reprocessing"] * remade + costs["collection"] * collected
-        cost += costs["disposal"] * disposed + costs["dismantling"] * dismantled + costs["setup"] * (new + remade > 0)
+        cost += (
+            costs["disposal"] * disposed + costs["dismantling"] * dismantled + (costs["setup"] if new + remade else 0)
+        )
         cost += costs["holding_product"] * after[0] + costs["holding_returned"] * after[1]
         yield after, new, remade, dismantled, cost + costs["shortfall"] * max(0, item.safety_stock - after[0])
 

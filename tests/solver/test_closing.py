@@ -25,7 +25,8 @@ def assert_nothing_is_lost(problem, tmp_path=None):
     for last in problem.periods[:-1]:
         closing = close_periods(problem, best.plan, last)
         rest = check_plan(closing.problem, closing.rest)
-        assert (rest.violations, closing.profit + rest.earnings.profit) == ((), best.earnings.profit)
+        assert rest.violations == ()
+        assert closing.profit + rest.earnings.profit == best.earnings.profit
         assert best_of(closing.problem, hints=(closing.rest,)).profit == rest.profit
     closed, now = 0, best
     while problem.horizon > 1:

@@ -43,7 +43,8 @@ def test_plans_only_improve_and_bounds_only_fall(planner):
     bounds = [each.ceiling for each in seen if each.ceiling is not None]
     assert profits == sorted(set(profits))
     assert bounds == sorted(bounds, reverse=True)
-    assert (profits[-1], result.status) == (25685.8, "optimal")
+    assert profits[-1] == 25685.8
+    assert result.status == "optimal"
     assert "feasible" in {each.status for each in seen}
 
 
@@ -57,7 +58,8 @@ def test_stopping_keeps_the_best_plan_and_is_not_remembered_as_an_answer(planner
 
 def test_no_plan_in_time_is_not_infeasible(planner):
     result = planner.solve(sample("national-200x52"), Effort.of({"time_limit": 0.001}))
-    assert (result.status, result.profit) == ("no_plan", None)
+    assert result.status == "no_plan"
+    assert result.profit is None
 
 
 def test_a_solved_setting_comes_from_memory_and_starts_its_neighbours(planner):
@@ -66,7 +68,8 @@ def test_a_solved_setting_comes_from_memory_and_starts_its_neighbours(planner):
     assert not updates
     planner.solve(SMALL.with_settings(beta=0.9), PATIENT, on_update=updates.append)
     earliest = next(each for each in updates if each.best)
-    assert (earliest.best.plan, earliest.build_seconds) == (first.best.plan, 0)
+    assert earliest.best.plan == first.best.plan
+    assert earliest.build_seconds == 0
 
 
 def test_new_orders_start_from_the_last_plan_on_the_same_footing(planner):

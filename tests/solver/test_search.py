@@ -20,7 +20,7 @@ SLOWEST = (
     "paper-as-printed 0.8 0.2 0.5 0.8 no del",
 )
 OPTIMA = [
-    pytest.param(*row, id=name, marks=[pytest.mark.slow] * name.startswith(SLOWEST))
+    pytest.param(*row, id=name, marks=pytest.mark.slow if name.startswith(SLOWEST) else ())
     for name, row in known_optima().items()
 ]
 
@@ -28,15 +28,13 @@ OPTIMA = [
 @pytest.mark.parametrize(("problem", "profit"), OPTIMA)
 def test_known_optima(problem, profit, runner):
     result = runner.solve(problem)
-    assert (result.status, result.profit, result.bound) == (
-        "infeasible" if profit is None else "optimal",
-        profit,
-        profit,
-    )
+    assert result.status == ("infeasible" if profit is None else "optimal")
+    assert result.profit == profit
+    assert result.bound == profit
 
 
 def seeds(quick, in_all):
-    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(in_all)]
+    return [pytest.param(seed, marks=pytest.mark.slow if seed >= quick else ()) for seed in range(in_all)]
 
 
 def assert_agrees(problem, true_optimum, **request):
@@ -44,7 +42,8 @@ def assert_agrees(problem, true_optimum, **request):
     if true_optimum is None:
         assert result.status == "infeasible"
     else:
-        assert (result.status, result.profit) == ("optimal", pytest.approx(float(true_optimum), abs=0.0051))
+        assert result.status == "optimal"
+        assert result.profit == pytest.approx(float(true_optimum), abs=0.0051)
         assert min(bounds) >= true_optimum - 0.002
     return result
 
