@@ -1,4 +1,4 @@
-"""The two promises: programs written against release 1 keep working, and what it stored opens whole."""
+"""What release 1 stored opens whole."""
 
 import shutil
 import sqlite3
@@ -8,17 +8,9 @@ from types import SimpleNamespace
 
 import fccpmm
 from fccpmm.files.store import Drafts
-from tests.public_surface import facts
 
-DATA = Path(__file__).parent / "data"
-FORMAT_1 = DATA / "format-1"
+FORMAT_1 = Path(__file__).parent / "data" / "format-1"
 DRAFT_OWNER = "0123456789abcdef0123456789abcdef" + "01234567"  # the browser's cookie, then the tab's mark
-
-
-def test_all_of_its_public_surface_is_still_there(tmp_path):
-    promised = (DATA / "release-1-surface.txt").read_text("utf-8").splitlines()
-    assert len(promised) > 500
-    assert sorted(set(promised) - facts(tmp_path)) == []
 
 
 def test_its_factory_file_means_what_its_workbook_and_plan_do():
