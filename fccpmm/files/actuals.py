@@ -8,9 +8,9 @@ from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.text import quoted
 from fccpmm.files.csv_text import unguarded
 from fccpmm.files.factory_tables import Row, cell_text, filled, is_empty
-from fccpmm.files.orders.delimited import split_rows
-from fccpmm.files.sheets import is_workbook, read_sheets
 from fccpmm.files.source import Source
+from fccpmm.files.tables.delimited import split_rows
+from fccpmm.files.tables.sheets import is_workbook, read_sheets
 
 THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
@@ -33,7 +33,7 @@ def read_actuals(source: Source) -> list[Placed]:
         sheets = {name.lower(): rows for name, rows in read_sheets(source).items()}
         rows, delimiter = sheets.get("actuals") or next(iter(sheets.values()), []), ","
     else:
-        texts, delimiter = split_rows(source.name, source.text()[0])
+        texts, delimiter = split_rows(source.name, source.text()[0], lambda _: None)
         rows = [[unguarded(str(cell)) for cell in row] for row in texts]
     headers = ([str(cell).strip().lower() for cell in row] for row in rows)
     top, header = next(((n, each) for n, each in enumerate(headers, 1) if {"what", "quantity"} <= {*each}), (0, []))

@@ -14,8 +14,8 @@ from fccpmm.files.factory_toml import decode_factory, factory_in
 from fccpmm.files.next_files import book_left_in, read_next_book
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.samples import paper_factory
-from fccpmm.files.sheets import is_workbook
 from fccpmm.files.source import Source
+from fccpmm.files.tables.sheets import is_workbook
 from fccpmm.files.workbook import WorkbookInputs, workbook_inputs
 
 FilePath = str | PathLike[str]

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from fccpmm.calendar.labels import calendars_of
 from fccpmm.core.orders import OrderBook
-from fccpmm.files.orders import Found, OrderFiles, ReadingError, ReadOptions, read_book
-from fccpmm.files.sheets import read_sheets
+from fccpmm.files.orders import Found, ReadingError, ReadOptions, TableFiles, read_book
 from fccpmm.files.source import Source
+from fccpmm.files.tables.sheets import read_sheets
 
 
 def book_left_in(workbook: Source) -> OrderBook:
@@ -25,7 +25,7 @@ def on_calendar(book: OrderBook, options: ReadOptions, found: Found) -> ReadOpti
 
 
 def read_next_book(book: OrderBook, sources: Sequence[Source], options: ReadOptions) -> OrderBook:
-    files = OrderFiles(sources)
+    files = TableFiles(sources)
     try:
         found = read_book(files, options).found
     except ReadingError as error:  # It may be asking for the very bucket that the book settles.

@@ -8,8 +8,8 @@ from fccpmm.core.schema import KeyPath, dotted
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import quoted
 from fccpmm.files.factory_tables import COLUMNS, FactoryTables, Row, filled, from_tables, is_empty
-from fccpmm.files.sheets import may_have_sheets, read_sheets
 from fccpmm.files.source import Source
+from fccpmm.files.tables.sheets import may_have_sheets, read_sheets
 
 Sheet = list[list[object]]
 KEY_VALUE_HEADER = ("key", "value", "unit", "meaning")

@@ -20,8 +20,8 @@ from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.samples import FOLDER, SAMPLES, sample
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
-from fccpmm.files.sheets import read_sheets
 from fccpmm.files.source import Source
+from fccpmm.files.tables.sheets import read_sheets
 from fccpmm.files.workbook import workbook_inputs
 from fccpmm.results.notices import notices_of
 from fccpmm.results.plan_data import plan_data

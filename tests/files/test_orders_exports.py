@@ -13,8 +13,8 @@ from fccpmm.cli.main import commands
 from fccpmm.cli.options import read_options
 from fccpmm.core import limits
 from fccpmm.files.orders import ReadingError, ReadOptions, read_book
-from fccpmm.files.orders.questions import without_flags
 from fccpmm.files.source import Source
+from fccpmm.files.tables.questions import without_flags
 from tests.files.order_forms import CLEAN, EXAMPLES, brief, ods, read, refusal, source, xls, xlsx
 
 EXPORTS = EXAMPLES.with_name("exports")

@@ -15,8 +15,8 @@ from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, OrderBook, name_key
 from fccpmm.files.csv_text import csv_text
 from fccpmm.files.orders import ReadingError, book_from_rows, clean_rows, orders_csv
-from fccpmm.files.orders.names import product_key
-from fccpmm.files.orders.tables import trimmed
+from fccpmm.files.orders.book.names import product_key
+from fccpmm.files.tables.table import trimmed
 from tests.files.order_forms import EXAMPLES, delimited, ods, read, xls, xlsx
 
 

@@ -6,7 +6,7 @@ from odf import table
 
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
-from fccpmm.files.sheets import read_sheets
+from fccpmm.files.tables.sheets import read_sheets
 from tests.files.order_forms import brief, ods, read, refusal, source, xls, xlsx
 
 HEADER = ["retailer", "period", "low", "likely", "high"]

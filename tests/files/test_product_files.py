@@ -14,8 +14,8 @@ from fccpmm.files.factory_tables import from_tables, to_tables
 from fccpmm.files.factory_toml import factory_toml
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
-from fccpmm.files.sheets import read_sheets
 from fccpmm.files.source import Source
+from fccpmm.files.tables.sheets import read_sheets
 from fccpmm.files.workbook import workbook_inputs
 from fccpmm.results.notices import notices_of
 from tests.cases import AWKWARD_NAMES, CASES, random_range, search_here, stored_case, tiny

@@ -1,24 +1,23 @@
-"""Order files, in the forms that planners have them.
+"""Order files, in the forms that planners have them: what their columns mean, and their lines as an order book.
 
-A file becomes tables (`opening`, `delimited`). A table gets a layout from its headers (`layout`, `columns`, `words`,
-`grids`) and from its values (`long_table`, `key_columns`, `quantity_column`). Its rows are narrowed down (`rows`,
-`blanks`, `filters`, `kinds`) and become lines (`cells`). All files' lines go on one calendar (`timeline`), are checked
-for what tells them apart (`sums`), and are added up into a book (`book`). Any step may stop to ask (`questions`).
+`files.tables` opens the table. Its `columns` get their roles, its `rows` are narrowed down to orders, and those become
+`lines`. The lines of all files go on one calendar, and are added up into a `book`. `reader` runs these steps.
 """
 
-from fccpmm.files.orders.clean import clean_rows, orders_csv
-from fccpmm.files.orders.found import Found
-from fccpmm.files.orders.opening import OrderFiles
-from fccpmm.files.orders.options import ROLES, Reading, ReadingError, ReadOptions
+from fccpmm.files.orders.clean_form import clean_rows, orders_csv
+from fccpmm.files.orders.options import ROLES, Reading, ReadOptions
 from fccpmm.files.orders.reader import book_from_frame, book_from_rows, read_book
+from fccpmm.files.tables.findings import Found
+from fccpmm.files.tables.log import ReadingError
+from fccpmm.files.tables.opening import TableFiles
 
 __all__ = [
     "ROLES",
     "Found",
-    "OrderFiles",
     "ReadOptions",
     "Reading",
     "ReadingError",
+    "TableFiles",
     "book_from_frame",
     "book_from_rows",
     "clean_rows",

@@ -1,16 +1,13 @@
 """What goes into a reading, and what comes out."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date
-from typing import Any, Literal, Self
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
 
-from fccpmm.calendar.dates import DATE_ORDERS, DateOrder, parse_moment
-from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import quoted
-from fccpmm.files.orders.found import Found
-from fccpmm.files.orders.questions import Answer, Question
+from fccpmm.files.tables.findings import Found
+from fccpmm.files.tables.options import TableOptions, not_among
 
 ROLES = ("retailer", "period", "low", "likely", "high", "quantity", "product", "price", "delivered", "year")
 KEY_ROLES = ("retailer", "period", "product")
@@ -19,74 +16,29 @@ BUCKETS = ("day", "week", "month")
 
 
 @dataclass(frozen=True)
-class ReadOptions:
-    """Whatever is left out is inferred. In `columns`, an empty header says that no column has that role.
+class ReadOptions(TableOptions):
+    """`spread` is in percent. `empty` says by role what to do with empty cells."""
 
-    `only` lists the values to keep, by column. `empty` says by role what to do with empty cells.
-    """
-
-    columns: Mapping[str, str] = field(default_factory=dict)
     product: str | None = None
     bucket: Literal["day", "week", "month"] | None = None
-    start: str | date | None = None
-    dates: DateOrder | None = None
     spread: float | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: Literal["point", "comma"] | None = None
     grid: Literal["retailers", "products"] | None = None
-    only: Mapping[str, Sequence[str]] = field(default_factory=dict)
     empty: Mapping[str, str] = field(default_factory=dict)
-    hidden: Literal["skip", "keep"] | None = None
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "only", {str(column): _texts(values) for column, values in self.only.items()})
-        choices: list[tuple[str, object, tuple[str, ...]]] = [
-            ("The bucket (--bucket)", self.bucket, BUCKETS),
-            ("The date order (--dates)", self.dates, DATE_ORDERS),
-            ("The decimal mark (--decimal)", self.decimal, ("point", "comma")),
-            ("A grid's names (--grid)", self.grid, GRIDS),
-            ("What to do with hidden rows (--hidden)", self.hidden, ("skip", "keep")),
-            *(("The role of empty cells (--empty)", role, KEY_ROLES) for role in self.empty),
-            *(("A column's role (--map)", role, ROLES) for role in self.columns),
-        ]
-        faults = Faults(
-            f"{subject} must be {', '.join(allowed[:-1])} or {allowed[-1]}, not {quoted(value)}."
-            for subject, value, allowed in choices
-            if value is not None and value not in allowed
-        )
+    def _faults(self) -> Iterator[str]:
+        yield from super()._faults()
+        yield from not_among(self.bucket, BUCKETS, "The bucket (--bucket)")
+        yield from not_among(self.grid, GRIDS, "A grid's names (--grid)")
+        for role in self.empty:
+            yield from not_among(role, KEY_ROLES, "The role of empty cells (--empty)")
+        for role in self.columns:
+            yield from not_among(role, ROLES, "A column's role (--map)")
         if self.spread is not None and not (isinstance(self.spread, int | float) and 0 <= self.spread <= 100):
-            faults.append(f"The spread (--spread) must be a percentage from 0 to 100, not {quoted(self.spread)}.")
-        if self.start and not self.start_day:
-            faults.append(f"The start (--start) must be a date such as 2027-01-04, not {quoted(self.start)}.")
-        faults.raise_any()
-
-    def answered(self, answers: Iterable[Answer]) -> Self:
-        changes: dict[str, Any] = {}
-        for option, value, key in answers:
-            present = changes.get(option, getattr(self, option))
-            if option == "columns" and value:  # a column has one role
-                present = {role: header for role, header in present.items() if header != value}
-            changes[option] = {**present, key: value} if key else value
-        return replace(self, **changes)
+            yield f"The spread (--spread) must be a percentage from 0 to 100, not {quoted(self.spread)}."
 
     @property
     def pools_products(self) -> bool:
         return self.columns.get("product") == ""
-
-    @property
-    def date_orders(self) -> tuple[DateOrder, ...]:
-        return (self.dates,) if self.dates in DATE_ORDERS else DATE_ORDERS
-
-    @property
-    def start_day(self) -> date | None:
-        moments = (parse_moment(str(self.start), order) for order in self.date_orders)
-        days = {moment.day for moment in moments if moment}
-        return days.pop() if len(days) == 1 else None
-
-
-def _texts(values: object) -> tuple[str, ...]:
-    return tuple(map(str, values if isinstance(values, Iterable) and not isinstance(values, str) else [values]))
 
 
 @dataclass(frozen=True)
@@ -98,18 +50,3 @@ class Reading:
     found: Found = field(default_factory=Found)
     joined: OrderBook | None = None
     shift: int = 0
-
-
-class ReadingError(InputError):
-    """`needs_choice` is true when an option can settle the matter, and false when the file must be mended.
-
-    Each of the `questions` is among the faults too, as a sentence with the flags that answer it.
-    """
-
-    def __init__(
-        self, *faults: str, found: Found | None = None, needs_choice: bool = False, questions: tuple[Question, ...] = ()
-    ) -> None:
-        super().__init__(*faults)
-        self.found = found or Found()
-        self.needs_choice = needs_choice
-        self.questions = questions

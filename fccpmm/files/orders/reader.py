@@ -7,20 +7,21 @@ from typing import TYPE_CHECKING
 
 from fccpmm.core.orders import Order, OrderBook, name_key
 from fccpmm.core.text import listing, quoted
-from fccpmm.files.orders.book import gather_orders
-from fccpmm.files.orders.cells import read_lines
-from fccpmm.files.orders.layout import find_layout, header_names
-from fccpmm.files.orders.lines import Lines
-from fccpmm.files.orders.log import MOST_FAULTS, Log
-from fccpmm.files.orders.names import product_key, settle_names
-from fccpmm.files.orders.opening import OrderFiles
+from fccpmm.files.orders.book.aggregation import gather_orders
+from fccpmm.files.orders.book.names import product_key, settle_names
+from fccpmm.files.orders.book.timeline import Timeline, build_timeline
+from fccpmm.files.orders.columns.detection import OrderTables, find_layout, header_names
+from fccpmm.files.orders.lines.order_line import Lines
+from fccpmm.files.orders.lines.parsing import read_lines
+from fccpmm.files.orders.lines.prices import prices_seen
+from fccpmm.files.orders.lines.repeated_files import without_repeated_files
+from fccpmm.files.orders.lines.unlike_lines import ask_about_unlike_lines
 from fccpmm.files.orders.options import Reading, ReadOptions
-from fccpmm.files.orders.prices import prices_seen
-from fccpmm.files.orders.questions import capital, choice
-from fccpmm.files.orders.sums import check_sums, without_repeated_files
-from fccpmm.files.orders.tables import Table, plain_rows
-from fccpmm.files.orders.timeline import Timeline, build_timeline
 from fccpmm.files.source import Source
+from fccpmm.files.tables.log import MOST_FAULTS, Log
+from fccpmm.files.tables.opening import TableFiles
+from fccpmm.files.tables.questions import capital, choice
+from fccpmm.files.tables.table import Table, plain_rows
 
 if TYPE_CHECKING:
     import pandas
@@ -29,11 +30,11 @@ NO_OPTIONS = ReadOptions()
 
 
 def read_book(
-    sources: Sequence[Source] | OrderFiles, options: ReadOptions = NO_OPTIONS, joining: OrderBook | None = None
+    sources: Sequence[Source] | TableFiles, options: ReadOptions = NO_OPTIONS, joining: OrderBook | None = None
 ) -> Reading:
     """The orders in these files, on a calendar shared with `joining`. Raises ReadingError with all faults."""
-    log, files = Log(), sources if isinstance(sources, OrderFiles) else OrderFiles(sources)
-    return _read(files.tables(options, log), options, joining, log)
+    log, files = Log(), sources if isinstance(sources, TableFiles) else TableFiles(sources)
+    return _read(files.tables(OrderTables(), options, log), options, joining, log)
 
 
 def book_from_rows(name: str, rows: Sequence[Sequence[object]], options: ReadOptions = NO_OPTIONS) -> OrderBook:
@@ -93,7 +94,7 @@ def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, 
             timeline = build_timeline(files, joining, options, log)
             names = settle_names(files, joining, options, log)
             for file, periods in zip(files, timeline.periods, strict=True):
-                check_sums(file, periods, names, options)
+                ask_about_unlike_lines(file, periods, names, options)
             orders = gather_orders(files, names, timeline, options.spread, log)
     log.raise_any()
     if not orders:

@@ -13,7 +13,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.text import count
 from fccpmm.files.case import problem_of
 from fccpmm.files.next_files import on_calendar, read_next_book
-from fccpmm.files.orders.questions import without_flags
+from fccpmm.files.tables.questions import without_flags
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import bullets, lead

@@ -13,9 +13,9 @@ from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import count
 from fccpmm.files.case import factory_from, problem_of
 from fccpmm.files.orders import Reading, ReadingError
-from fccpmm.files.orders.questions import without_flags
-from fccpmm.files.sheets import is_workbook
 from fccpmm.files.source import Source
+from fccpmm.files.tables.questions import without_flags
+from fccpmm.files.tables.sheets import is_workbook
 from fccpmm.ui.frame import next_week
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import WaitingFactory, Workspace

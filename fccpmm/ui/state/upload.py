@@ -11,16 +11,16 @@ from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import listing
 from fccpmm.files.case import inputs_carried_by
-from fccpmm.files.orders import OrderFiles, Reading, ReadingError, ReadOptions, read_book
-from fccpmm.files.orders.memory import Memory, kind_of_file
-from fccpmm.files.orders.questions import without_flags
+from fccpmm.files.orders import Reading, ReadingError, ReadOptions, TableFiles, read_book
+from fccpmm.files.orders.remembered_answers import Memory, kind_of_file
 from fccpmm.files.source import Source
+from fccpmm.files.tables.questions import without_flags
 from fccpmm.files.workbook import WorkbookInputs
 
 
 @dataclass(frozen=True)
 class Upload:
-    files: OrderFiles
+    files: TableFiles
     options: ReadOptions
     joining: OrderBook | None  # the book in which it replaces only its own retailers
     recalled: bool = False  # the options are those given last time for files of this kind
@@ -28,7 +28,7 @@ class Upload:
     @classmethod
     def opened(cls, sources: Sequence[Source], joining: OrderBook | None) -> Self:
         """With the answers given last time, as far as they still hold."""
-        fresh, remembered = cls(OrderFiles(sources), ReadOptions(), joining), None
+        fresh, remembered = cls(TableFiles(sources), ReadOptions(), joining), None
         with suppress(InputError):  # Without its memory the preview asks again.
             remembered = Memory().recall(fresh.kind)
         if not remembered:
@@ -44,7 +44,7 @@ class Upload:
 
     def put_away(self) -> Self:
         """Without the unpacked tables, which are many times the files' size."""
-        return replace(self, files=OrderFiles(self.files.sources))
+        return replace(self, files=TableFiles(self.files.sources))
 
     def remember(self) -> None:
         if isinstance(self.reading, Reading) and self.reading.guessed and self.kind:

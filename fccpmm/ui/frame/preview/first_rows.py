@@ -6,7 +6,7 @@ import streamlit as st
 
 from fccpmm.charts.style import short
 from fccpmm.files.orders import Reading, ReadingError
-from fccpmm.files.orders.found import Glimpse
+from fccpmm.files.tables.findings import Glimpse
 from fccpmm.ui.widgets.basics import literal
 
 MOST_FILES = 8

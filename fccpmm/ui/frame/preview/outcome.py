@@ -10,7 +10,7 @@ from fccpmm.core.changes import book_changes
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import count, whole
 from fccpmm.files.orders import Reading
-from fccpmm.files.orders.questions import capital, without_flags
+from fccpmm.files.tables.questions import capital, without_flags
 from fccpmm.ui.frame.preview import selectors
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import Workspace

@@ -6,7 +6,7 @@ import streamlit as st
 
 from fccpmm.core.errors import InputError
 from fccpmm.files.orders import ReadingError
-from fccpmm.files.orders.questions import Choice, Question, capital, combined, without_flags
+from fccpmm.files.tables.questions import Choice, Question, capital, combined, without_flags
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import bullets, literal

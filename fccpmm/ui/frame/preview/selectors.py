@@ -9,9 +9,9 @@ import streamlit as st
 
 from fccpmm.calendar.dates import DATE_ORDERS, YEARS
 from fccpmm.files.orders import ROLES, Found, ReadingError, ReadOptions
-from fccpmm.files.orders.blanks import ABOVE, SKIP
 from fccpmm.files.orders.options import BUCKETS, GRIDS
-from fccpmm.files.orders.questions import Answer
+from fccpmm.files.orders.rows.blanks import ABOVE, SKIP
+from fccpmm.files.tables.questions import Answer
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import literal

@@ -1,0 +1,1 @@
+"""The lines of all files as one order book, on one calendar."""

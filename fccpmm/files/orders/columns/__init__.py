@@ -1,0 +1,1 @@
+"""Which column of an order table plays which role, by its header and by its values."""

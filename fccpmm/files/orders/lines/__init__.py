@@ -1,0 +1,1 @@
+"""An order table's rows as checked order lines."""

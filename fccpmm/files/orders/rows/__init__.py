@@ -1,0 +1,1 @@
+"""Which rows of an order table are orders to plan."""

@@ -1,0 +1,109 @@
+"""Which rows of a table hold orders."""
+
+import sys
+from collections.abc import Iterator
+
+from fccpmm.calendar.dates import has_zone, without_time
+from fccpmm.core import limits
+from fccpmm.core.text import count, quoted
+from fccpmm.files.orders.columns.layout import Layout
+from fccpmm.files.orders.options import ReadOptions
+from fccpmm.files.orders.rows import blanks, filters
+from fccpmm.files.orders.rows.body import Body
+from fccpmm.files.orders.rows.statuses_and_units import settle_statuses_and_units
+from fccpmm.files.orders.rows.totals import total_rows
+from fccpmm.files.tables.log import Log, question
+from fccpmm.files.tables.numbers import BLANKS
+from fccpmm.files.tables.periods import any_when, with_year
+from fccpmm.files.tables.rows import Skipped, data_rows, fits_the_header
+from fccpmm.files.tables.table import Row, Table, text_of
+
+MOST_PERIOD_TEXTS = 50_000  # several spellings of every day in the longest horizon
+
+
+def read_body(table: Table, layout: Layout, options: ReadOptions, log: Log) -> Body:
+    body = Body(table, layout, log)
+    keys, stamps = body.keys, body.keys.get("period", [])
+    if "period" in keys:
+        keys["period"] = _without_times(table, stamps)
+    skipped = Skipped(list)
+    body.rows = list(_order_rows(table, layout, keys, skipped, log))
+    for reason, rows in skipped.items():
+        log.skip(table.name, rows, reason)
+    blanks.fill_from_other_rows(body)
+    filters.keep_only(body, options)
+    filters.keep_product(body, options)
+    if layout.open_only:
+        _leave_out_delivered(body)
+    filters.settle_hidden_rows(body, options)
+    settle_statuses_and_units(body)
+    filters.check_counts(body, options)
+    blanks.settle_empty_cells(body, options)
+    if "period" in keys:
+        _tell_of_zones(body, stamps)
+    if "period" in keys and "year" in keys:
+        _add_years(body, body.header("period"))
+    return body
+
+
+def _without_times(table: Table, texts: list[str]) -> list[str]:
+    days = {text: sys.intern(without_time(text)) for text in set(texts)}
+    if len(set(days.values())) > MOST_PERIOD_TEXTS:
+        raise question(
+            table.name, f"far more periods than the limit of {limits.PERIODS}. Choose another column (--map)."
+        )
+    return [days[text] for text in texts]
+
+
+def _tell_of_zones(body: Body, stamps: list[str]) -> None:
+    if any(has_zone(stamps[row]) for row in body.sample.rows):
+        rows = [row for row in body.rows if has_zone(stamps[row])]
+        stake = f"{count(len(rows), 'row')} ({count(body.units(rows), 'unit')})"
+        words = "Each counts on the day that is written, which in your own zone may be a day earlier or later."
+        body.log.decide(
+            body.table.name, f"the time zone in {quoted(body.header('period'))} is dropped, in {stake}. {words}"
+        )
+
+
+def _leave_out_delivered(body: Body) -> None:
+    """A quantity that cannot be read stays, to be reported."""
+    quantity = body.layout.columns["quantity"]
+    rows = [row for row in body.rows if not body.row_units[row]]
+    readable = body.sample.amounts(body.table.cell(row, quantity) for row in rows)
+    if rows := [row for row in rows if body.table.cell(row, quantity) in readable]:
+        body.log.skip(body.table.name, rows, "nothing left to deliver")
+        body.drop(rows)
+
+
+def _order_rows(table: Table, layout: Layout, keys: dict[str, list[str]], skipped: Skipped, log: Log) -> Iterator[int]:
+    columns = [column for slot in layout.slots for column in slot.columns]
+    width = max(len(table.rows[row]) for row in layout.header_rows)
+    sides = [keys[role] for role in ("retailer", "period") if role in keys]
+    totals = set() if table.typed else total_rows(table, layout, keys)
+    for index in data_rows(table, layout.header_rows, columns, skipped):
+        row = table.rows[index]
+        if index in totals:
+            skipped["totals"].append(index)
+        elif not _holds_nothing(row, columns):
+            if fits_the_header(table, index, width, log):
+                yield index
+        elif table.delimiter and not layout.across and len(row) <= min(columns) and _is_cut_short(index, sides, row):
+            log.fault(f"{table.place(index)}: the row {quoted(row[0])} ends before its quantities.")
+        elif not layout.across or len(row) == 1:
+            skipped["no quantity"].append(index)
+
+
+def _holds_nothing(row: Row, columns: list[int]) -> bool:
+    return BLANKS.issuperset([row[column] for column in columns if column < len(row)])
+
+
+def _is_cut_short(index: int, sides: list[list[str]], row: Row) -> bool:
+    """An order with its end missing or with another delimiter, as opposed to a footnote."""
+    return bool(any_when(sides[-1][index])) or sum(map(text_of(row[0]).count, ",;\t|")) >= max(2, len(sides))
+
+
+def _add_years(body: Body, header: str) -> None:
+    periods, years = body.keys["period"], body.keys["year"]
+    joined = {pair: with_year(*pair, header) for pair in {(periods[row], years[row]) for row in body.rows}}
+    for row in body.rows:
+        periods[row] = joined[periods[row], years[row]]
