@@ -8,10 +8,24 @@ from typing import Any
 from fccpmm.core.errors import InputError
 from fccpmm.core.text import count, listing
 from fccpmm.files.tables.findings import Found, LeftOut
-from fccpmm.files.tables.log import ReadingError
 from fccpmm.files.tables.questions import Choice, Question
 
 MOST_FAULTS = 1_000
+
+
+class ReadingError(InputError):
+    """`needs_choice` is true when an option can settle the matter, and false when the file must be mended.
+
+    Each of the `questions` is among the faults too, as a sentence with the flags that answer it.
+    """
+
+    def __init__(
+        self, *faults: str, found: Found | None = None, needs_choice: bool = False, questions: tuple[Question, ...] = ()
+    ) -> None:
+        super().__init__(*faults)
+        self.found = found or Found()
+        self.needs_choice = needs_choice
+        self.questions = questions
 
 
 @dataclass
@@ -77,18 +91,3 @@ def asking(*questions: Question) -> ReadingError:
 def row_list(rows: Sequence[int]) -> str:
     """Row indexes as a user counts them."""
     return f"row{'s' if len(rows) > 1 else ''} {listing(row + 1 for row in rows)}"
-
-
-class ReadingError(InputError):
-    """`needs_choice` is true when an option can settle the matter, and false when the file must be mended.
-
-    Each of the `questions` is among the faults too, as a sentence with the flags that answer it.
-    """
-
-    def __init__(
-        self, *faults: str, found: Found | None = None, needs_choice: bool = False, questions: tuple[Question, ...] = ()
-    ) -> None:
-        super().__init__(*faults)
-        self.found = found or Found()
-        self.needs_choice = needs_choice
-        self.questions = questions
