@@ -31,7 +31,7 @@ Rows = Iterator[Sequence[object]]
 def _plain_words(plain: PlainResult | None) -> str:
     if plain is None or plain.profit is None:
         return "overran, and was ended" if plain is None else "no plan"
-    return whole(plain.profit) + f", proven in {plain.seconds:.1f} s" * plain.proven
+    return f"{whole(plain.profit)}, proven in {plain.seconds:.1f} s" if plain.proven else whole(plain.profit)
 
 
 def paper() -> Rows:

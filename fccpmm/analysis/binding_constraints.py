@@ -7,13 +7,12 @@ from typing import NamedTuple
 from fccpmm.core.balances import StockLevel, machine_loads, material_balances, stock_levels
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import COMMON
-from fccpmm.core.master_data import MachineTimes, ProductEntry
+from fccpmm.core.master_data import MachineTimes
 from fccpmm.core.orders import Order
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import listing, number
 from fccpmm.results.bottleneck import store_name
-from fccpmm.results.repair import with_figures
 
 MOST_OF_A_KIND = 2
 LOOK_BACK = 2  # periods before an order in which a full store can stop the factory from preparing for it
@@ -27,7 +26,7 @@ class BindingConstraint(NamedTuple):
 
 def _machines(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[BindingConstraint]:
     uses, set_up = problem.products[order.product].uses, plan.activity[order.product, order.period].output > 0
-    needs = {name: use.load(units, 0) - use.setup * set_up for name, use in uses.items()}
+    needs = {name: use.load(units, 0) - (use.setup if set_up else 0) for name, use in uses.items()}
     spare = {now.machine: now.capacity - now.load for now in machine_loads(problem, plan) if now.period == order.period}
     tight = [each for each in problem.factory.machines if needs[each.name] > max(Fraction(0), spare[each.name])]
     tight.sort(key=lambda machine: spare[machine.name] / needs[machine.name])
@@ -35,7 +34,7 @@ def _machines(problem: Problem, plan: Plan, order: Order, units: int) -> Iterato
         factory = problem.factory
         for machine in chosen:
             factory = factory.with_machine(machine.with_more({order.period: needs[machine.name]}, problem.periods))
-        names = f"machine{'s' * (len(chosen) > 1)} {listing(machine.name for machine in chosen)}"
+        names = f"{'machines' if len(chosen) > 1 else 'machine'} {listing(machine.name for machine in chosen)}"
         name = f"The capacity of {names} in {problem.period_name(order.period)}"
         yield BindingConstraint(name, f"room for {units:,} more units there", factory)
 
@@ -83,20 +82,14 @@ def _materials(problem: Problem, plan: Plan, order: Order, units: int) -> Iterat
 def _starting_a_run(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[BindingConstraint]:
     if plan.activity[order.product, order.period].output:
         return
-    product, factory = problem.products[order.product], problem.factory
-    whose = f" of {product.name}" * problem.has_products
+    product = problem.products[order.product]
     if product.costs["setup"] or any(use.setup for use in product.uses.values()):
-        entry = factory.products.get(product.name, ProductEntry())
-        if problem.has_products:
-            times = {name: MachineTimes.of(use._asdict() | {"setup": 0}) for name, use in product.uses.items()}
-            free = factory.with_product(product.name, costs=entry.costs.changed(setup=0), machines=times)
-        else:
-            machines = [machine.changed(setup=0) for machine in factory.machines]
-            free = factory.changed(costs=factory.costs.changed(setup=0), machines=machines)
-        yield BindingConstraint(f"The setup{whose}", "no cost or time for setting up", free)
+        times = {name: MachineTimes.of(use._asdict() | {"setup": 0}) for name, use in product.uses.items()}
+        free = problem.factory_with({product.name: {"costs": {"setup": 0}, "machines": times}})
+        yield BindingConstraint(problem.of("The setup", product.name), "no cost or time for setting up", free)
     if product.min_batch > units:
-        free = with_figures(problem, product.name, min_batch=0).factory
-        yield BindingConstraint(f"The minimum batch{whose} ({product.min_batch:,} units)", "no minimum", free)
+        name = f"{problem.of('The minimum batch', product.name)} ({product.min_batch:,} units)"
+        yield BindingConstraint(name, "no minimum", problem.factory_with({product.name: {"min_batch": 0}}))
 
 
 def _promises(problem: Problem, plan: Plan, retailers: list[str]) -> Iterator[BindingConstraint]:

@@ -51,8 +51,8 @@ def _overflows(problem: Problem) -> Iterator[str]:
                 break
     for name, product in problem.products.items():
         if (limit := problem.storage_limit(name, "product")) is not None and product.opening_stock["product"] > limit:
-            whose = f" of {name}" * problem.has_products
-            yield f"The opening stock{whose} is {product.opening_stock['product']:,}, but its store holds {limit:,}."
+            stock = problem.of("The opening stock", name)
+            yield f"{stock} is {product.opening_stock['product']:,}, but its store holds {limit:,}."
 
 
 def _periods(problem: Problem, added: Mapping[int, int]) -> str:
@@ -71,10 +71,10 @@ def _limits(problem: Problem, found: Mapping[Kind, Repair]) -> Iterator[str]:
     if "material" in found:
         for name, added in found["material"].added.items():
             lead_time = problem.materials[name].lead_time
-            wait = f" (its lead time is {count(lead_time, 'period')})" * bool(lead_time)
+            wait = f" (its lead time is {count(lead_time, 'period')})" if lead_time else ""
             yield f"the supply of {name} in {_periods(problem, added)}{wait}"
     if "min_batch" in found:
-        yield "the minimum batch" + f" of {listing(found['min_batch'].values)}" * problem.has_products
+        yield problem.of("the minimum batch", *found["min_batch"].values)
     if "min_order" in found:
         yield f"the minimum order of {listing(found['min_order'].values)}"
     if "storage" in found:

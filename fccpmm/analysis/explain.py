@@ -61,7 +61,9 @@ class Explanation:
         if self.reversal.best is None or change is None:
             impossible = self.reversal.proven_infeasible
             return f"{action} is impossible." if impossible else f"{action} has no plan yet, though one may exist."
-        size = "about " * (not difference.proven) + money_of(problem)(abs(change))
+        size = money_of(problem)(abs(change))
+        if not difference.proven:
+            size = f"about {size}"
         effect = f"{'cost' if change < 0 else 'gain'} {size}" if change else "leave the profit as it is"
         taken, dropped = (
             [k for k in keys if k != self.order] for keys in reversed_decisions(plan, self.reversal.best.plan)
@@ -71,7 +73,7 @@ class Explanation:
             for verb, keys in (("displace", dropped), ("let in", taken))
             if keys
         ]
-        doubt = " A cheaper way is not ruled out." * (change < 0 and not self.reversal.proven)
+        doubt = " A cheaper way is not ruled out." if change < 0 and not self.reversal.proven else ""
         return f"{action} would {listing([effect, *(moves or ['move no other order'])])}.{doubt}"
 
     def to_dict(self) -> dict[str, Any]:
@@ -111,7 +113,7 @@ def _knock_on(problem: Problem, key: OrderKey, before: CheckedPlan, after: Check
         for keys in reversed_decisions(before.plan, after.plan)
     )
     money = money_of(problem).exact
-    moves = [f"give up {dropped}"] * bool(dropped) + [f"take {taken}"] * bool(taken)
+    moves = [f"{verb} {orders}" for verb, orders in (("give up", dropped), ("take", taken)) if orders]
     yield f"The plan would {', and '.join(moves)}." if moves else "No other order would be displaced."
     changes = {name: after.earnings.costs[name] - cost for name, cost in before.earnings.costs.items()}
     largest = [name for name in sorted(changes, key=lambda name: -abs(changes[name]))[:3] if changes[name]]

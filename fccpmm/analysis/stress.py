@@ -79,7 +79,7 @@ def stress_test(
         name: Stress(
             profits=np.concatenate(revenue[name]) - float(each.earnings.total_cost),
             promised=each.profit,
-            fill_of_accepted=fill(sold[name], wanted * (supply[name] > 0)),
+            fill_of_accepted=fill(sold[name], np.where(supply[name] > 0, wanted, 0)),
             fill_of_all=fill(sold[name], wanted),
         )
         for name, each in plans.items()

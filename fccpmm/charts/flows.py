@@ -110,7 +110,7 @@ def materials(problem: Problem, plan: Plan, names: Sequence[str]) -> Figure:
         zmax=1,
         colorscale=[[0, style.faded(style.GREY, 0.08)], [1, style.faded(style.SKY, 0.85)]],
         showscale=False,
-        xgap=2 * (problem.horizon <= 60),
+        xgap=2 if problem.horizon <= 60 else 0,
         ygap=2,
         hovertext=[
             [
@@ -165,7 +165,9 @@ def demand_against_capacity(problem: Problem) -> Figure:
         **series(problem, "Likely demand, with its low and high", likely), error_y=spread, marker_color=style.SKY
     )
     if capacity := room_for_new_units(problem):
-        name = "Capacity for new units" + ", in the mix ordered and before setups" * (len(problem.book.products) > 1)
+        name = "Capacity for new units"
+        if len(problem.book.products) > 1:
+            name += ", in the mix ordered and before setups"
         line = {"color": style.RED, "dash": "dash", "shape": "hvh"}
         chart.add_scatter(**series(problem, name, capacity), mode="lines", line=line)
     return chart

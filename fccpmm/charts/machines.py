@@ -50,6 +50,11 @@ def _as_lines(problem: Problem, plan: Plan) -> Figure:
     return chart
 
 
+def _axis_suffix(panel: int) -> str:
+    """Plotly calls the axes y, y2, y3 and so on."""
+    return str(panel) if panel > 1 else ""
+
+
 def _times(problem: Problem, plan: Plan, machine: str, products: Sequence[str]) -> tuple[list[float], list[float]]:
     """By period, the time that these products spend on the machine: at work, and in setting up."""
     work, setups = [0.0] * problem.horizon, [0.0] * problem.horizon
@@ -58,7 +63,7 @@ def _times(problem: Problem, plan: Plan, machine: str, products: Sequence[str]) 
         for period in problem.periods:
             now = plan.activity[name, period]
             work[period - 1] += processing * now.processed + reprocessing * now.reprocessed
-            setups[period - 1] += setup * (now.output > 0)
+            setups[period - 1] += setup if now.output else 0
     return work, setups
 
 
@@ -74,7 +79,7 @@ def _in_parts(problem: Problem, plan: Plan) -> Figure:
     if others := products[named:]:
         groups.append((f"{len(others):,} other products", others, OTHERS_COLOUR))
     height, panels = 110 + PANEL * len(machines), len(machines)
-    x = period_axis(problem, anchor="y" + str(panels) * (panels > 1))
+    x = period_axis(problem, anchor=f"y{_axis_suffix(panels)}")
     chart = style.figure(height, x, {}, barmode="stack", showlegend=True)
     in_legend: set[int] = set()
 
@@ -85,16 +90,17 @@ def _in_parts(problem: Problem, plan: Plan) -> Figure:
         return labelled | {"yaxis": f"y{suffix}", "legendgroup": str(rank), "legendrank": rank + 1, "showlegend": first}
 
     for place, (machine, rows) in enumerate(machines.items()):
-        suffix, top = str(place + 1) * (place > 0), 1 - place / panels
+        suffix, top = _axis_suffix(place + 1), 1 - place / panels
         domain = [max(0, top - 1 / panels), top - 0.2 / panels]
         chart.update_layout(
             {f"yaxis{suffix}": axis("Time", domain=domain, rangemode="tozero", nticks=4, **style.MONEY)}
         )
         capacity, overtime = sum(now.capacity for now in rows), sum(now.overtime for now in rows)
         words = f": {float(sum(now.load for now in rows) / capacity):.0%} of its capacity" if capacity else ""
+        if overtime:
+            words += f", with {round(overtime):,} of overtime"
         chart.add_annotation(
-            text=f"<b>{style.short(machine, 40)}</b>{words}"
-            + f", with {round(overtime):,} of overtime" * bool(overtime),
+            text=f"<b>{style.short(machine, 40)}</b>{words}",
             x=0,
             xref="paper",
             y=domain[1],

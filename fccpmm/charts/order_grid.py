@@ -83,7 +83,7 @@ def _hover(problem: Problem, orders: list[Order], outcomes: list[tuple[str, str]
         f"{style.short(each.product)} ({each.demand.likely:,}): {kind.lower()}"
         for each, (kind, _) in zip(orders, outcomes, strict=True)
     ]
-    more = [f"and {len(lines) - MOST_IN_A_HOVER:,} more"] * (len(lines) > MOST_IN_A_HOVER)
+    more = [f"and {len(lines) - MOST_IN_A_HOVER:,} more"] if len(lines) > MOST_IN_A_HOVER else []
     title = f"<b>{safe(order.retailer)}, {safe(problem.period_name(order.period))}</b>"
     return "<br>".join([title, *lines[:MOST_IN_A_HOVER], *more])
 

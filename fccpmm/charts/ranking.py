@@ -61,7 +61,7 @@ def ranked_changes(
             width=width,
             orientation="h",
             name=label,
-            marker=style.hatched(style.SERIES[index], "/" * index),
+            marker=style.hatched(style.SERIES[index], "/" if index else ""),
             error_x=whiskers | {"color": style.GREY, "thickness": 2, "width": 0},
             hovertext=[style.safe(each.caveat()) for each in shown.values()],
             hoverinfo="text",

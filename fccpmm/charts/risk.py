@@ -26,7 +26,7 @@ AVERAGE_LINE = {"color": style.GREEN, "width": 2.5, "dash": "dot"}
 
 
 def _about(answer: Answer | None) -> str:
-    return "≈ " * (isinstance(answer, Result) and not answer.proven)
+    return "≈ " if isinstance(answer, Result) and not answer.proven else ""
 
 
 def _standing(answer: Answer | None) -> str:

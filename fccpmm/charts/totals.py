@@ -28,7 +28,7 @@ def by_product(problem: Problem, plan: Plan) -> Figure:
     money, margins = money_of(problem), [float(each.margin) for _, each in rows]
     least, most = min(0, *margins), max(0, *margins)
     room = 0.18 * (most - least) or 1
-    x = style.money_axis("Margin", money, domain=[0, 0.62], range=[least - room * (least < 0), most + room])
+    x = style.money_axis("Margin", money, domain=[0, 0.62], range=[least - room if least < 0 else 0, most + room])
     beside = axis("Share of likely units served", domain=[0.68, 1], range=[0, 1.2], anchor="y")
     beside |= {"tickformat": ".0%", "tickvals": [0, 0.5, 1]}
     height = 75 + len(rows) * (30 if len(rows) <= 10 else 17)
@@ -63,7 +63,7 @@ def loop_links(problem: Problem, plan: Plan, product: str | None = None) -> list
     earlier = sum(each.expected_returns(period) for each in products for period in problem.periods)
     come_back = plan.total("collected") - earlier
     links = [
-        ("Bought material", "Made new", (plan.total("processed") - from_returns) * bool(share_won), style.NEW),
+        ("Bought material", "Made new", plan.total("processed") - from_returns if share_won else 0, style.NEW),
         ("Dismantled parts", "Made new", from_returns, style.MATERIAL),
         ("Made new", "Output", plan.total("processed"), style.NEW),
         ("Opening stock", "Output", opening["product"], style.HELD),
@@ -86,7 +86,7 @@ def loop_words(problem: Problem, plan: Plan, product: str | None = None) -> str:
     if not won.units:
         return "Units over the whole horizon."
     largest = sorted(won.units, key=lambda name: -won.units[name] * problem.materials[name].cost)
-    worth = f", worth {money_of(problem)(won.worth)}" * bool(won.worth)
+    worth = f", worth {money_of(problem)(won.worth)}" if won.worth else ""
     return (
         f"Units over the whole horizon. Dismantling replaces {float(won.share):.1%} of the material{worth}: "
         f"{listing((f'{name} ({whole(won.units[name])})' for name in largest), 5)}. "

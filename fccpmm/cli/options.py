@@ -98,9 +98,8 @@ def read_options(given: Given) -> ReadOptions:
 def output_faults(output: Path, suffixes: tuple[str, ...]) -> Faults:
     faults = Faults()
     if output.suffix.lower() not in suffixes:
-        faults.append(
-            f"--output {output}: the name must end in {'one of ' * (len(suffixes) > 1)}{', '.join(suffixes)}."
-        )
+        endings = f"one of {', '.join(suffixes)}" if len(suffixes) > 1 else suffixes[0]
+        faults.append(f"--output {output}: the name must end in {endings}.")
     with faults.gathering("--output "):
         require_writable(output)
     return faults

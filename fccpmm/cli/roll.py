@@ -13,7 +13,7 @@ from fccpmm.exports.formats import case_file
 from fccpmm.files.actuals import read_actuals
 from fccpmm.files.atomic import write_atomically
 from fccpmm.files.source import Source
-from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE, notices_of
+from fccpmm.results.notices import input_notices, notices_of
 
 
 @click.command()
@@ -33,7 +33,7 @@ def roll(plan: str, periods: int, actuals: str | None, confirm: int, output: Pat
     problem, planned = options.problem_and_plan(plan, given, faults)
     closing = close_periods(problem, planned, periods, differences, confirm)
     write_atomically(output, case_file(closing.problem, ".xlsx"))
-    notices = [*problem.book.notices, *[SAMPLE_FACTORY_NOTICE] * problem.sample_factory, *notices_of(closing.problem)]
+    notices = [*input_notices(problem), *notices_of(closing.problem)]
     tell(notices)
     data = closing.data() | {"notices": notices}
     click.echo(json.dumps(data, indent=1, ensure_ascii=False) if as_json else f"{closing.sentence()} Wrote {output}.")

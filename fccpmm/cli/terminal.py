@@ -11,10 +11,10 @@ import click
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count, listing
+from fccpmm.core.text import count, joined, listing
 from fccpmm.results import story
 from fccpmm.results.bottleneck import bottleneck
-from fccpmm.results.by_product import contributions
+from fccpmm.results.plan_data import products_listed
 from fccpmm.results.result import Result
 
 MOST_LISTED = 25
@@ -61,19 +61,25 @@ def progress_words(result: Result) -> str:
 
 
 def _products(problem: Problem, plan: Plan) -> list[str]:
-    found = sorted(contributions(problem, plan).items(), key=lambda item: -item[1].margin)
+    found = sorted(products_listed(problem, plan).items(), key=lambda item: -item[1].margin)
+    if not found:
+        return []
     lines = ["", f"{'Product':<36}{'Served':>8}{'Margin':>16}"]
     for name, each in found[:MOST_LISTED]:
         served = "–" if each.served_share is None else f"{each.served_share:.0%}"
         lines.append(f"{name:<36}{served:>8}{story.money_of(problem)(each.margin):>16}")
-    return lines + [f"… and {count(len(found) - MOST_LISTED, 'more product')}."] * (len(found) > MOST_LISTED)
+    if (more := len(found) - MOST_LISTED) > 0:
+        lines.append(f"… and {count(more, 'more product')}.")
+    return lines
 
 
 def summary(result: Result) -> str:
     problem, best, lines = result.problem, result.best, [story.headline(result)]
     if best is None:
-        repairs = [f"  - {repair.sentence(problem)}" for repair in result.repairs]
-        return "\n".join([*lines, *result.causes, *(["Any one of these gives a plan:"] * bool(repairs)), *repairs])
+        lines += result.causes
+        if result.repairs:
+            lines += ["Any one of these gives a plan:", *(f"  - {each.sentence(problem)}" for each in result.repairs)]
+        return "\n".join(lines)
     money = story.money_of(problem).exact
     lines += [
         story.AVERAGE_ASSUMPTION,
@@ -85,11 +91,11 @@ def summary(result: Result) -> str:
     figures |= {"": "", "Revenue": money(best.earnings.revenue)}
     figures |= {f"  {COST_TITLES[name]}": money(-cost) for name, cost in best.earnings.costs.items() if cost}
     lines += [f"{label:<36}{value:>28}".rstrip() for label, value in figures.items()]
-    lines += _products(problem, best.plan) if problem.has_products else []
+    lines += _products(problem, best.plan)
     lines += ["", bottleneck(problem, best.plan)]
     for name, orders in list(problem.book.by_retailer.items())[:MOST_LISTED]:
         declined = [
-            f"{order.product} in " * problem.has_products + problem.labels[order.period]
+            joined(" in ", problem.spoken_name(order.product), problem.labels[order.period])
             for order in orders
             if not best.plan.by_key[order.key].accepted
         ]

@@ -92,9 +92,8 @@ def _period(problem: Problem, words: str, last: int) -> int:
     if not words and last == 1:
         return 1
     if (key := name_key(words).removesuffix(".0")) not in periods:
-        raise InputError(
-            f"the period must be one of those being closed, {'1 to ' * (last > 1)}{last}, but is {quoted(words)}."
-        )
+        closing = f"1 to {last}" if last > 1 else "1"
+        raise InputError(f"the period must be one of those being closed, {closing}, but is {quoted(words)}.")
     return periods[key]
 
 

@@ -17,7 +17,7 @@ from fccpmm.core.nervousness import churn_of
 from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import FLOWS, Activity, Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import number
+from fccpmm.core.text import joined, number
 
 Findings = Iterator[tuple[str, str]]
 Key = TypeVar("Key")
@@ -31,14 +31,12 @@ class Violation(NamedTuple):
 
 
 def _order(problem: Problem, key: OrderKey) -> str:
-    return f"{key.retailer}:{key.period}" + f":{key.product}" * problem.has_products
+    return joined(":", f"{key.retailer}:{key.period}", problem.spoken_name(key.product))
 
 
 def _when(problem: Problem, name: str, period: int) -> str:
     """A product's or a material's period."""
-    return (
-        f"{name}, period {period}" if problem.has_products or name in problem.factory.materials else f"period {period}"
-    )
+    return joined(", ", problem.spoken_name(name), f"period {period}")
 
 
 def _miscounts(wanted: Iterable[Key], listed: Iterable[Key]) -> Iterator[tuple[Key, int, int]]:
@@ -211,7 +209,7 @@ def capacity(problem: Problem, plan: Plan) -> Findings:
 def storage(problem: Problem, plan: Plan) -> Findings:
     for name, period, store, stock, limit in stock_levels(problem, plan):
         if stock > limit:
-            where = _when(problem, name, period) if name else f"period {period}"
+            where = _when(problem, name, period)
             yield where, f"the {store} stock is {number(stock)}, above its limit of {number(limit)}"
 
 

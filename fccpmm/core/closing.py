@@ -13,7 +13,7 @@ from fccpmm.core.earnings import Sales, costs_of
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import COMMON
-from fccpmm.core.master_data import ByPeriod, ProductEntry
+from fccpmm.core.master_data import ByPeriod
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.plan import Decision, Delivery, Plan
 from fccpmm.core.problem import Problem
@@ -30,11 +30,10 @@ class Closing:
 
     def sentence(self) -> str:
         owed, money = self.problem.owed.total(), Money(self.problem.factory.currency)
+        still_owed = f", and {count(owed, 'unit')} still owed" if owed else ""
         return (
             f"Closed {count(self.periods, 'period')}, with a planned profit of {money(self.profit)}. "
-            f"The case now has {count(self.problem.horizon, 'period')}, from {self.problem.period_name(1)}"
-            + f", and {count(owed, 'unit')} still owed" * bool(owed)
-            + "."
+            f"The case now has {count(self.problem.horizon, 'period')}, from {self.problem.period_name(1)}{still_owed}."
         )
 
     def data(self) -> dict[str, Any]:
@@ -85,31 +84,25 @@ def _carried(product: Product, plan: Plan, outcome: Outcome, last: int) -> tuple
     return opening, _arrivals(product.expected, Counter(coming), last)
 
 
-def _with_stocks(problem: Problem, plan: Plan, outcome: Outcome, last: int) -> dict[str, Any]:
+def _with_stocks(problem: Problem, plan: Plan, outcome: Outcome, last: int) -> Factory:
     factory, products, materials = problem.factory, {}, {}
-    opening: dict[str, Any] = {}
-    expected: list[int] = []
     for name, product in problem.products.items():
         stocks, coming = _carried(product, plan, outcome, last)
-        if problem.has_products:
-            entry = factory.products.get(name, ProductEntry())
-            products[name] = entry.changed(opening_stock=stocks, returns=entry.returns.changed(expected=coming))
-        else:
-            opening, expected = stocks, coming
+        products[name] = {"opening_stock": stocks, "returns": {"expected": coming}}
     for name, material in factory.materials.items():
         bought = Counter({t + material.lead_time: plan.ordered[name, t] for t in range(1, last + 1)})
         arriving = _arrivals(material.expected, bought, last)
         materials[name] = material.changed(opening_stock=outcome.stocks["material", name], expected=arriving)
-    return {
-        "opening_stock": opening | {"material": outcome.stocks.get(("material", COMMON), 0)},
-        "returns": factory.returns.changed(expected=expected),
-        "products": products,
-        "materials": materials,
-    }
+    emptied = factory.changed(
+        opening_stock={"material": outcome.stocks.get(("material", COMMON), 0)},
+        returns=factory.returns.changed(expected=[]),
+        materials=materials,
+    )
+    return problem.factory_with(products, emptied)
 
 
 def _factory_left(problem: Problem, plan: Plan, outcome: Outcome, last: int) -> Factory:
-    factory = problem.factory
+    factory = _with_stocks(problem, plan, outcome, last)
     for name, orders in problem.book.by_retailer.items():
         if closed := [plan.by_key[order.key].accepted for order in orders if order.period <= last]:
             terms = problem.terms[name]
@@ -128,7 +121,6 @@ def _factory_left(problem: Problem, plan: Plan, outcome: Outcome, last: int) -> 
             problem.owed_data(key._replace(period=key.period - last)) | {"quantity": n}
             for key, n in outcome.owed.items()
         ],
-        **_with_stocks(problem, plan, outcome, last),
     )
 
 

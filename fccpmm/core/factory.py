@@ -1,6 +1,6 @@
 """The producer's side: products, materials, machines, stores and the terms given to retailers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from statistics import multimode
 from typing import Annotated, Literal, Self
@@ -13,6 +13,7 @@ from fccpmm.core.factory_validation import faults_between_tables
 from fccpmm.core.master_data import (
     Costs,
     Machine,
+    MachineTimes,
     Material,
     OpeningStock,
     Owed,
@@ -68,8 +69,14 @@ class Factory(Record):
 
     def with_product(self, product: str, **figures: object) -> Self:
         name = spelt_as_in(self.products, product)
-        entry = self.products.get(name, ProductEntry()).changed(**figures)
+        entry = self.products.get(name, ProductEntry()).merged(**figures)
         return self.model_copy(update={"products": self.products | {name: entry}})
+
+    def with_defaults(self, machines: Mapping[str, MachineTimes] | None = None, **figures: object) -> Self:
+        """With these figures, shaped as in a product's entry, for every product that has none of its own."""
+        times = machines or {}
+        changed = [each.changed(**times.get(each.name, MachineTimes()).given()) for each in self.machines]
+        return self.merged(machines=changed, **figures)
 
     def with_material(self, name: str, material: Material) -> Self:
         return self.model_copy(update={"materials": self.materials | {name: material}})

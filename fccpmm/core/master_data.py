@@ -141,8 +141,8 @@ class Use(NamedTuple):
     setup: Fraction = ZERO
 
     def load(self, processed: int, reprocessed: int) -> Fraction:
-        running = processed + reprocessed > 0
-        return self.processing * processed + self.reprocessing * reprocessed + self.setup * running
+        setup = self.setup if processed + reprocessed > 0 else ZERO
+        return self.processing * processed + self.reprocessing * reprocessed + setup
 
 
 _PER_NEW = "Use per new unit", "time", "Capacity taken by making one unit."

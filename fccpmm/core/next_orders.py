@@ -48,7 +48,7 @@ def with_pins_kept(problem: Problem, book: OrderBook) -> tuple[OrderBook, list[s
     named = all((*problem.book.products, *book.products))
 
     def identity(order: Order, shift: int) -> tuple[str, int, str]:
-        return name_key(order.retailer), order.period + shift, name_key(order.product) * named
+        return name_key(order.retailer), order.period + shift, name_key(order.product) if named else ""
 
     new_orders = {identity(order, 0): order for order in book.orders}
     pins: dict[OrderKey, Pin | None] = {}
@@ -98,8 +98,8 @@ def with_next_orders(problem: Problem, update: OrderBook, *, whole: bool = True)
         )
     book, warnings = with_pins_kept(problem, book)
     if book.last_period > problem.horizon:
-        repeated = ", and capacities by period repeat their usual figure" * (
-            factory.machines != problem.factory.machines
-        )
+        repeated = ""
+        if factory.machines != problem.factory.machines:
+            repeated = ", and capacities by period repeat their usual figure"
         notices.append(f"The horizon grows from {problem.horizon} to {book.last_period} periods{repeated}.")
     return Joined(replace(problem, book=book, factory=factory), notices, warnings)

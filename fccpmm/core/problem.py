@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -21,7 +21,7 @@ from fccpmm.core.orders import Order, OrderBook, OrderKey, name_key, spelt_as_in
 from fccpmm.core.products import Product, materials_of, product_of
 from fccpmm.core.schema import suggestion
 from fccpmm.core.settings import Settings
-from fccpmm.core.text import count, listing, number, quoted
+from fccpmm.core.text import count, joined, listing, number, quoted
 
 
 class Terms(NamedTuple):
@@ -96,8 +96,8 @@ class Problem:
         if self.factory.price is None and (
             unpriced := dict.fromkeys(order.product for order in self.book.orders if self._price_of(order) is None)
         ):
-            which = f" for {listing(map(quoted, unpriced))}" if self.has_products else ""
-            yield f"The price is missing{which}. Give one in the factory, or an own_price with each order."
+            missing = joined(" for ", "missing", listing(quoted(name) for name in unpriced if self.spoken_name(name)))
+            yield f"The price is {missing}. Give one in the factory, or an own_price with each order."
 
     def _retailer_faults(self) -> Iterator[str]:
         for retailer, terms in self.terms.items():
@@ -155,7 +155,7 @@ class Problem:
 
     @property
     def has_products(self) -> bool:
-        """Whether results name the product. Otherwise they keep the shorter form of a case with one."""
+        """False for the short form of a case with one product. Only this file and results/plan_data.py ask."""
         return bool(self.factory.products) or len(self.book.products) > 1
 
     @cached_property
@@ -259,11 +259,19 @@ class Problem:
         label = self.labels.get(period, str(period))
         return f"period {label}" if label.isdigit() else label
 
+    def spoken_name(self, name: str) -> str:
+        """A product or material as sentences name it. Empty where it goes without saying."""
+        return name if self.has_products or name in self.factory.materials else ""
+
+    def of(self, words: str, *names: str) -> str:
+        """'The setup of Kettle', or just 'The setup' where the product or material goes without saying."""
+        return joined(" of ", words, listing(filter(None, map(self.spoken_name, names))))
+
     def order_name(self, key: OrderKey) -> str:
-        return f"{key.retailer}, {self.period_name(key.period)}" + f", {key.product}" * self.has_products
+        return joined(", ", key.retailer, self.period_name(key.period), self.spoken_name(key.product))
 
     def owed_name(self, key: OrderKey) -> str:
-        return f"{key.product} " * self.has_products + f"owed to {key.retailer}"
+        return joined(" ", self.spoken_name(key.product), f"owed to {key.retailer}")
 
     def owed_data(self, key: OrderKey) -> dict[str, object]:
         return {"due" if part == "period" else part: value for part, value in self.order_data(key).items()}
@@ -272,6 +280,16 @@ class Problem:
         """How JSON names the order."""
         product = {"product": key.product} if self.has_products else {}
         return {"retailer": key.retailer, **product, "period": key.period}
+
+    def factory_with(self, figures: Mapping[str, Mapping[str, Any]], factory: Factory | None = None) -> Factory:
+        """The factory, or another of this case, with figures changed by product, wherever the case keeps them.
+
+        They are shaped as in a product's entry. A table among them changes only the keys that it gives.
+        """
+        factory = factory or self.factory
+        for product, own in figures.items():
+            factory = factory.with_product(product, **own) if self.has_products else factory.with_defaults(**own)
+        return factory
 
     def with_settings(self, **changes: object) -> Self:
         return replace(self, settings=self.settings.changed(**changes))

@@ -112,6 +112,13 @@ class Record(BaseModel):
     def changed(self, **changes: object) -> Self:
         return self.of({key: value for key, value in (dict(self) | changes).items() if value is not None})
 
+    def merged(self, **changes: object) -> Self:
+        """As `changed`, but a dict changes only the keys that it gives in a nested record."""
+        for key, change in changes.items():
+            if isinstance(change, dict) and isinstance(nested := getattr(self, key), Record):
+                changes[key] = nested.merged(**change)
+        return self.changed(**changes)
+
 
 def suggestion(word: object, known: Sequence[str]) -> str:
     """What to write instead of an unknown word."""

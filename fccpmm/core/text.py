@@ -45,7 +45,8 @@ class Money:
     def exact(self, value: Figure, *, signed: bool = False) -> str:
         written, currency = money(value, signed=signed), (self.currency or "").strip()
         digits = written.lstrip("+−")
-        return f"{written.removesuffix(digits)}{currency}{' ' * currency[-1:].isalpha()}{digits}"
+        space = " " if currency[-1:].isalpha() else ""
+        return f"{written.removesuffix(digits)}{currency}{space}{digits}"
 
     def title(self, words: str) -> str:
         """For an axis or a column, whose figures then go bare."""
@@ -70,6 +71,11 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def joined(separator: str, *parts: str) -> str:
+    """The parts that are not empty, with the separator between them."""
+    return separator.join(filter(None, parts))
 
 
 def quoted(value: object) -> str:

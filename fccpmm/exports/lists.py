@@ -28,7 +28,8 @@ def lists_zip(tables: dict[str, "pd.DataFrame"]) -> bytes:
     taken: set[str] = set()
     for number, (retailer, rows) in enumerate(tables["confirmations"].groupby("retailer", sort=False), 1):
         name = confirmation_name(str(retailer))
-        name += f" ({number})" * (name.casefold() in taken)
+        if name.casefold() in taken:
+            name += f" ({number})"
         taken.add(name.casefold())
         files[name] = table_csv(rows)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:

@@ -10,15 +10,14 @@ from fccpmm.core.master_data import Machine, Storage
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import Product
-from fccpmm.core.text import count, listing
+from fccpmm.core.text import count, joined, listing
 
 STORE_TITLES = {store: str(field.title) for store, field in Storage.model_fields.items()}
 
 
 def store_name(problem: Problem, level: StockLevel) -> str:
     """Such as 'Product storage', or 'Product storage for Kettle'."""
-    own = problem.has_products or level.name in problem.factory.materials
-    return STORE_TITLES[level.store] + f" for {level.name}" * (own and bool(level.name))
+    return joined(" for ", STORE_TITLES[level.store], problem.spoken_name(level.name))
 
 
 def _periods_full(problem: Problem, plan: Plan) -> Counter[str]:
@@ -72,8 +71,9 @@ def bottleneck(problem: Problem, plan: Plan) -> str:
         words = listing(f"{name} is full in {times} of {count(problem.horizon, 'period')}" for name, times in tightest)
         sentences.append(f"{words[0].upper()}{words[1:]}.")
     if too_large := list(_too_large(problem, plan)):
+        example = f"for instance, {too_large[0]}" if len(too_large) > 1 else too_large[0]
         sentences.append(
             f"The capacity is too small for {count(len(too_large), 'declined order')}, even with nothing else to "
-            f"make: {'for instance, ' * (len(too_large) > 1)}{too_large[0]}."
+            f"make: {example}."
         )
     return " ".join(sentences) or "No machine or store is ever full in this plan."

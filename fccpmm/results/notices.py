@@ -40,7 +40,7 @@ def _retailers(problem: Problem) -> Iterator[str]:
 
 def _products(problem: Problem) -> Iterator[str]:
     factory, known = problem.factory, set(map(name_key, problem.products))
-    if problem.has_products and (names := [name for name in problem.products if name not in factory.products]):
+    if len(problem.products) > 1 and (names := [name for name in problem.products if name not in factory.products]):
         yield f"The factory does not list {listing(names, MOST_NAMES)}, so its default figures apply to them."
     priced = [name for terms in problem.terms.values() if isinstance(terms.price, dict) for name in terms.price]
     if names := list(dict.fromkeys(name for name in priced if name_key(name) not in known)):
@@ -65,7 +65,7 @@ def horizon_warning(problem: Problem) -> str | None:
     waits = {f"the lead time of {name}": each.lead_time for name, each in problem.materials.items()}
     for name, product in problem.products.items():
         if product.return_rate and product.lifespan > 1:
-            waits["the lifespan" + f" of {name}" * problem.has_products] = product.lifespan
+            waits[problem.of("the lifespan", name)] = product.lifespan
     if not (longer := [what for what, periods in waits.items() if periods >= problem.horizon]):
         return None
     return (
@@ -74,9 +74,14 @@ def horizon_warning(problem: Problem) -> str | None:
     )
 
 
+def input_notices(problem: Problem) -> list[str]:
+    """What reading the orders gave notice of, and whether the factory is only the sample's."""
+    return [*problem.book.notices, SAMPLE_FACTORY_NOTICE] if problem.sample_factory else [*problem.book.notices]
+
+
 def notices_of(problem: Problem) -> list[str]:
     notices = [*filter(None, [placeholder_notice(problem), horizon_warning(problem)])]
-    notices += [*problem.book.notices, *[SAMPLE_FACTORY_NOTICE] * problem.sample_factory]
+    notices += input_notices(problem)
     notices += [*_retailers(problem), *_products(problem)]
     lists = [figures for machine in problem.factory.machines for figures in machine.lists().values()]
     if any(len(each) > problem.horizon for each in (*lists, *(p.expected for p in problem.products.values()))):

@@ -1,5 +1,9 @@
-"""A plan as the rows of the result JSON. files/plan_json.py reads them back."""
+"""A plan as the rows of the result JSON, and the shape of its tables. files/plan_json.py reads the rows back.
 
+A case of one product, which its factory does not list, has a short form: no product column, and no list of products.
+"""
+
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -9,6 +13,7 @@ from fccpmm.core.fuzzy import coverage
 from fccpmm.core.plan import Activity, Decision, Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import plain
+from fccpmm.results.by_product import Contribution, contributions
 
 Row = dict[str, Any]
 ONE_PRODUCT_FIELDS = (
@@ -60,7 +65,18 @@ def period_rows(problem: Problem, plan: Plan) -> list[Row]:
     ]
 
 
+def columns_shown(problem: Problem, columns: Iterable[str], product: str = "product") -> list[str]:
+    """These columns, less the one called `product` in the short form."""
+    return [column for column in columns if column != product or problem.has_products]
+
+
+def products_listed(problem: Problem, plan: Plan) -> dict[str, Contribution]:
+    """Each product's contribution; none in the short form."""
+    return contributions(problem, plan) if problem.has_products else {}
+
+
 def lists_materials(problem: Problem) -> bool:
+    """Whether materials have rows of their own, apart from the periods'."""
     return problem.has_products or bool(problem.factory.materials)
 
 

@@ -62,8 +62,7 @@ class Repair:
                 for name, units in self.added.items():
                     factory = factory.with_material(name, factory.materials[name].with_more(units))
             case "min_batch":
-                for name, least in self.values.items():
-                    factory = with_figures(problem.with_factory(factory), name, min_batch=least).factory
+                factory = problem.factory_with({name: {"min_batch": least} for name, least in self.values.items()})
             case "min_order":
                 for name, least in self.values.items():
                     factory = factory.with_material(name, factory.materials[name].changed(min_order=least))
@@ -97,8 +96,10 @@ class Repair:
             case "material":
                 words = f"Have more material arrive: {self.additions(problem, 'more of')}"
             case "min_batch" | "min_order":
-                named = problem.has_products or self.kind == "min_order"
-                lowered = listing(f"of {name} " * named + f"to {number(least)}" for name, least in self.values.items())
+                lowered = listing(
+                    f"of {name} to {number(least)}" if problem.spoken_name(name) else f"to {number(least)}"
+                    for name, least in self.values.items()
+                )
                 words = f"Lower the minimum {self.kind.removeprefix('min_')} {lowered}"
             case "alpha":
                 settings = self.apply(problem).settings
@@ -122,14 +123,6 @@ class Repair:
             "strict_alpha": {"values": {"strict_alpha": False}},
         }
         return {"kind": self.kind, **details.get(self.kind, {"values": values}), "smallest": self.smallest}
-
-
-def with_figures(problem: Problem, product: str, **figures: object) -> Problem:
-    """The problem with these figures for one product, set where its case keeps them."""
-    factory = problem.factory
-    return problem.with_factory(
-        factory.with_product(product, **figures) if problem.has_products else factory.changed(**figures)
-    )
 
 
 def _percent_over(uses: Iterable[tuple[Fraction | int, Fraction | int]]) -> int:

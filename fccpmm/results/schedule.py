@@ -63,7 +63,8 @@ class Line(NamedTuple):
 
 
 def _alert_if_any(title: str, figures: list[Fraction | int]) -> list[Line]:
-    return [Line(title, figures, frozenset(t for t, each in enumerate(figures, 1) if each))] * any(figures)
+    alerts = frozenset(t for t, each in enumerate(figures, 1) if each)
+    return [Line(title, figures, alerts)] if alerts else []
 
 
 def product_grid(problem: Problem, plan: Plan, name: str) -> list[Line]:

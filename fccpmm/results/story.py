@@ -132,5 +132,7 @@ def attitude(settings: Settings) -> str:
         f"λ = {number(settings.optimism)}, β = {number(settings.beta)}, "
         f"α from {number(settings.alpha_lower)} to {number(settings.alpha_upper)}"
     )
-    words += " (strict)" * settings.strict_alpha + f", revenue on the {settings.revenue} basis"
+    if settings.strict_alpha:
+        words += " (strict)"
+    words += f", revenue on the {settings.revenue} basis"
     return words + (f", Hurwicz weight {number(settings.hurwicz)}" if settings.hurwicz < 1 else "")

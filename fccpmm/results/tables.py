@@ -1,5 +1,7 @@
 """A checked plan as tables. Those of a case without products have no product column."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from fccpmm.core.checked import CheckedPlan
@@ -8,12 +10,11 @@ from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import cents, plain
 from fccpmm.results import plan_data, schedule
-from fccpmm.results.by_product import contributions
+from fccpmm.results.by_product import Contribution
 
 
 def _frame(problem: Problem, rows: list[tuple[object, ...]], columns: str) -> pd.DataFrame:
-    table = pd.DataFrame(rows, columns=columns.split())
-    return table if problem.has_products else table.drop(columns="product")
+    return pd.DataFrame(rows, columns=columns.split())[plan_data.columns_shown(problem, columns.split())]
 
 
 def orders_table(problem: Problem, plan: Plan) -> pd.DataFrame:
@@ -63,7 +64,7 @@ def deliveries_table(problem: Problem, plan: Plan) -> pd.DataFrame:
 
 def periods_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     table = pd.DataFrame(plan_data.period_rows(problem, plan))
-    first = ["product"] * problem.has_products + ["period", "label", "processed", "reprocessed", "delivered"]
+    first = plan_data.columns_shown(problem, ["product", "period", "label", "processed", "reprocessed", "delivered"])
     return table[[*first, *(column for column in table.columns if column not in first)]]
 
 
@@ -80,10 +81,10 @@ def retailers_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["retailer", "orders", "promised", "accepted", "supplied", "late_units"])
 
 
-def products_table(problem: Problem, plan: Plan) -> pd.DataFrame:
+def _products_table(products: Mapping[str, Contribution]) -> pd.DataFrame:
     return pd.DataFrame(
         {"product": name, **each._asdict(), "revenue": cents(each.revenue), "margin": cents(each.margin)}
-        for name, each in contributions(problem, plan).items()
+        for name, each in products.items()
     )
 
 
@@ -107,8 +108,8 @@ def tables_of(problem: Problem, checked: CheckedPlan) -> dict[str, pd.DataFrame]
             problem, plan_data.machine_rows(problem, plan), "machine period label load capacity overtime"
         ),
     }
-    if problem.has_products:
-        tables["products"] = products_table(problem, plan)
+    if products := plan_data.products_listed(problem, plan):
+        tables["products"] = _products_table(products)
     if plan_data.lists_materials(problem):
         columns = "material period label ordered arrived recovered used stock"
         tables["materials"] = _labelled(problem, plan_data.material_rows(problem, plan), columns)

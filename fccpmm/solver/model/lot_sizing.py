@@ -142,7 +142,9 @@ class LotSizing:
             matrix.by_period("set_up", name),
             matrix.by_period("stock_returned", name),
         )
-        exits = [matrix.by_period(flow, name) for flow in ("disposed", "dismantled")[: 1 + bool(product.recovers)]]
+        exits = [
+            matrix.by_period(flow, name) for flow in (("disposed", "dismantled") if product.recovers else ("disposed",))
+        ]
         lack, lost = (
             stretches.lack(x, setups, reach),
             running(x[np.array(exits)].sum(axis=0) + 1),
@@ -167,7 +169,7 @@ class LotSizing:
         ahead = np.minimum(np.arange(self.horizon)[:, None] + np.arange(REACH), self.horizon - 1)
         share = self._from(np.where(arrivals < 0, 0, x[arrivals]))
         inside = (np.arange(REACH) < reach) & (np.arange(self.horizon)[:, None] + np.arange(REACH) < self.horizon)
-        short = np.maximum(0, x[new][ahead] - matrix.upper[new][ahead] * share) * inside
+        short = np.where(inside, np.maximum(0, x[new][ahead] - matrix.upper[new][ahead] * share), 0)
         by_making, by_sales = short.cumsum(axis=1), np.zeros_like(short)
         if name in self.sales:
             lack = self.sales[name].lack(x, arrivals, reach)
@@ -179,7 +181,8 @@ class LotSizing:
                 sold = self.sales[name].row(lack, (lack.anchor == first) & (lack.length <= length), arrivals)
                 return self._less_held_before(sold.less(remade[span]), "product", name, first)
             counted = short[first, : len(new[span])] > 0
-            covered = np.cumsum((matrix.upper[new[span]] * counted)[::-1])[::-1] * (arrivals[span] >= 0)
+            most = np.where(counted, matrix.upper[new[span]], 0)
+            covered = np.where(arrivals[span] >= 0, np.cumsum(most[::-1])[::-1], 0)
             return Row(new[span][counted], np.ones(counted.sum())).less(
                 arrivals[span][covered > 0], covered[covered > 0]
             )

@@ -129,7 +129,7 @@ class Stretches:
         steps = np.bincount(first, claims.most[claim], len(setups) + 1) - np.bincount(
             end, claims.most[claim], len(setups) + 1
         )
-        covered = np.cumsum(steps)[:-1] * (setups >= 0)
+        covered = np.where(setups >= 0, np.cumsum(steps)[:-1], 0)
         a, b, c, d = (edge[stretches] for edge in self.edges)
         row = Row(claims.column[claim], claims.factor[claim]).less(setups[covered > 0], covered[covered > 0])
         return row.less(spread(a, b)[1]).less(spread(c, d)[1])

@@ -90,7 +90,7 @@ def declare_variables(m: Model, data: Data) -> None:
         bounds = {(name, t): (0, ceilings.stock[name, store]) for name, t in m.runs}
         m.add_component(f"stock_{store}", pyo.Var(m.runs, within=domain, bounds=bounds))
     m.stock_material = pyo.Var(m.purchases, within=AMOUNT)
-    m.room = pyo.Var(list(problem.materials) * grows, within=WHOLE)  # A repair adds whole units to a store.
+    m.room = pyo.Var(list(problem.materials) if grows else [], within=WHOLE)  # A repair adds whole units to a store.
     m.give = pyo.VarList(within=WHOLE)
 
 

@@ -52,7 +52,8 @@ class Finder:
             self._start(relaxed)
         finally:
             self.started.set()
-        depths = cycle([self._improve_setups, self._improve_orders, self._improve_units][2 * self._small :])
+        shallower = [] if self._small else [self._improve_setups, self._improve_orders]
+        depths = cycle([*shallower, self._improve_units])
         improve = next(depths)
         while not ledger.over():
             wanted = ledger.watched or not self._small

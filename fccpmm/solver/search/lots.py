@@ -103,9 +103,9 @@ class _Shop:
             )
 
         lots = _lots(flow, float(product.costs["holding_product"]), cost)
-        lots *= np.minimum(most, flow + material_room + NOTHING) >= product.min_batch  # Else no batch is possible.
-        self.load[name] = per_unit[:, None] * lots + setup_time[:, None] * (lots > NOTHING)
-        self.ahead[name] = np.cumsum(lots - flow) + np.maximum(0, product.min_batch - lots) * (lots > NOTHING)
+        lots[np.minimum(most, flow + material_room + NOTHING) < product.min_batch] = 0  # No batch is possible there.
+        self.load[name] = per_unit[:, None] * lots + np.where(lots > NOTHING, setup_time[:, None], 0)
+        self.ahead[name] = np.cumsum(lots - flow) + np.where(lots > NOTHING, np.maximum(0, product.min_batch - lots), 0)
         return lots
 
 

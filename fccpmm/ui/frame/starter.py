@@ -93,8 +93,10 @@ def reminder(workspace: Workspace, page: str) -> None:
 
     if not (words := SAMPLE_FACTORY_NOTICE if problem.sample_factory else placeholder_notice(problem)):
         return
+    if page != "Factory":
+        words += " Enter yours on the Factory page."
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-        st.info(literal(words + " Enter yours on the Factory page." * (page != "Factory")))
+        st.info(literal(words))
         if problem.sample_factory:
             st.button("Size one to my orders", on_click=_show_on, args=(page,))
         elif page == "Factory":

@@ -26,14 +26,14 @@ def _words(progress: Progress[Result], *, with_profit: bool) -> str:
     if result and result.best:
         money = story.money_of(result.problem)
         profit = f"Profit {money(result.best.profit)} ({money(result.best.earnings.average_profit)} on average). "
-        standing = literal(profit * with_profit + story.proof(result))
+        standing = literal(profit + story.proof(result) if with_profit else story.proof(result))
         if progress.done or result.proven:
             return f":material/{'verified' if result.proven else 'info'}: {standing}"
         if result.paused:
             return f":material/hourglass: Waiting for a free solver to search on. {standing}"
         return f":material/progress_activity: Still searching. {standing}"
     if progress.done and result and result.proven:
-        verdict = "No plan exists at these settings. " * with_profit
+        verdict = "No plan exists at these settings. " if with_profit else ""
         return f":material/block: {verdict}This is proven: more time would not help."
     if progress.done:
         return ":material/timer_off: The search ended before it found a plan. One may still exist."

@@ -56,7 +56,7 @@ def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
 
 def _remembered_news(upload: Upload, reading: Reading) -> str:
     """Keeps the answers for next time, and says what was read: a file that goes straight through has no preview."""
-    words = f"Read {upload.name}{' as you chose last time' * upload.recalled}."
+    words = f"Read {upload.name} as you chose last time." if upload.recalled else f"Read {upload.name}."
     if left_out := [each.units for each in reading.found.left_out if each.units and each.units > 0]:
         words += f" Left out {count(sum(left_out), 'unit')}."
     try:

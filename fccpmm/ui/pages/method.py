@@ -12,6 +12,7 @@ from fccpmm.core.text import count, money, number
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.samples import FOLDER, OPENING, sample
 from fccpmm.files.source import Source
+from fccpmm.results.plan_data import lists_materials
 from fccpmm.results.result import Result
 from fccpmm.results.story import gap_words
 from fccpmm.ui.state.workspace import Workspace
@@ -70,7 +71,8 @@ def _one_order(problem: Problem) -> None:
     settings = problem.settings.changed(alpha_lower=terms.alpha_lower, alpha_upper=terms.alpha_upper)
     supply = "no whole supply fits, so under strict α it cannot be accepted"
     if window:
-        supply = f"it gets {window.least:,}{f' to {window.most:,}' * (window.most > window.least)} units if accepted"
+        units = f"{window.least:,} to {window.most:,}" if window.most > window.least else f"{window.least:,}"
+        supply = f"it gets {units} units if accepted"
     counted = optimistic_value(order.demand, settings.optimism, settings.beta)
     st.markdown(
         literal(
@@ -136,8 +138,7 @@ def body(workspace: Workspace) -> None:
     section("The model")
     st.markdown(MODEL)
     text_table(["Rule", "In every period"], RULES)
-    problem = workspace.problem
-    with st.expander("Beyond the paper", expanded=problem.has_products or bool(problem.factory.materials)):
+    with st.expander("Beyond the paper", expanded=lists_materials(workspace.problem)):
         text_table(["Where the factory has them", "The rule"], FURTHER_RULES)
     section("The paper's figures beside ours")
     st.markdown(DISCREPANCY)

@@ -34,7 +34,8 @@ def _range(order: Order | None) -> str:
     if order is None:
         return ""
     price = "" if order.own_price is None else f" at {number(order.own_price)}"
-    return " / ".join(f"{units:,}" for units in order.demand) + price + f" ({order.pin})" * bool(order.pin)
+    pin = f" ({order.pin})" if order.pin else ""
+    return " / ".join(f"{units:,}" for units in order.demand) + price + pin
 
 
 def _last_change(workspace: Workspace) -> None:
@@ -75,7 +76,8 @@ def _editor(workspace: Workspace) -> None:
             book = replace(problem.book, orders=read.orders, notices=read.notices)
             factory = problem.factory.with_horizon(book.last_period)
             words = f"Edited the table. {book_changes(problem.book, book).sentence()}"
-            words += f" The horizon was extended to {book.last_period} periods." * (factory != problem.factory)
+            if factory != problem.factory:
+                words += f" The horizon was extended to {book.last_period} periods."
             workspace.change(words, replace(problem, book=book, factory=factory))
 
     with st.container(horizontal=True):
@@ -86,7 +88,7 @@ def _editor(workspace: Workspace) -> None:
 def body(workspace: Workspace) -> None:
     problem = workspace.problem
     low, likely, high = (sum(units) for units in zip(*(order.demand for order in problem.book.orders), strict=True))
-    products = f" for {len(problem.book.products):,} products" * (len(problem.book.products) > 1)
+    products = f" for {len(problem.book.products):,} products" if len(problem.book.products) > 1 else ""
     lead(
         f"{count(len(problem.book.orders), 'order')}{products} from {count(len(problem.terms), 'retailer')} over "
         f"{count(problem.horizon, 'period')}: most likely {likely:,} units, and between {low:,} and {high:,}."

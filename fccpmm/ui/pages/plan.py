@@ -63,7 +63,7 @@ def opening(workspace: Workspace) -> None:
             st.subheader("No plan yet, though one may exist." if workspace.settled else "Planning…", anchor=False)
             return
         stale = result.problem is not workspace.problem and result is not workspace.result
-        mark = " :orange-badge[Earlier settings]" * stale
+        mark = " :orange-badge[Earlier settings]" if stale else ""
         st.subheader(literal(story.headline(result)) + mark, anchor=False)
     if result.best:
         figures = story.key_figures(result.problem, result.best, _before_the_move(workspace, result))
@@ -126,7 +126,9 @@ def _confidence(problem: Problem, best: CheckedPlan) -> None:
 def _orders_and_flows(problem: Problem, best: CheckedPlan, earlier: CheckedPlan | None) -> None:
     plan, several = best.plan, len(problem.products) > 1
     taken, dropped = reversed_decisions(earlier.plan, plan) if earlier else ([], [])
-    moved = f"The last move took {count(len(taken), 'order')} and dropped {len(dropped):,}. " * bool(taken or dropped)
+    moved = (
+        f"The last move took {count(len(taken), 'order')} and dropped {len(dropped):,}. " if taken or dropped else ""
+    )
     section(
         "Which orders do we take?",
         f"{moved}{plan.late_units:,} of {plan.supplied:,} units arrive late. "
@@ -137,7 +139,7 @@ def _orders_and_flows(problem: Problem, best: CheckedPlan, earlier: CheckedPlan 
         retailers = retailers_on_show(problem, "plan") if problem.book.orders else []
     if retailers:
         chart(order_grid.decisions(problem, plan, retailers, product, {*taken, *dropped}), "decisions")
-    only, own = f"{product} only. " * (product is not None), flows.part_of(plan, product)
+    only, own = "" if product is None else f"{product} only. ", flows.part_of(plan, product)
     section("What do we make?", only if several and problem.factory.machines else only + bottleneck(problem, plan))
     chart(flows.production(problem, plan, product), "production")
     stores = flows.stores_shown(problem, product)
@@ -147,7 +149,7 @@ def _orders_and_flows(problem: Problem, best: CheckedPlan, earlier: CheckedPlan 
     if not several:
         _machines(problem, best)
     if materials := flows.materials_shown(problem, plan, product):
-        whose = f"The materials of {product}, with what all products use of them. " * (product is not None)
+        whose = "" if product is None else f"The materials of {product}, with what all products use of them. "
         section("What do we buy?", f"{whose}Hover for what is ordered, arrives, is won back and is used.")
         chart(flows.materials(problem, plan, materials), "materials")
     section(
@@ -181,7 +183,7 @@ def _tables(result: Result) -> None:
         [name for name in TABLES if name in tables and not (name == "machines" and (plain or tables[name].empty))],
         default="orders",
         required=True,
-        format_func=lambda name: TABLES[name] + IN_THE_PAPER.get(name, "") * paper,
+        format_func=lambda name: TABLES[name] + IN_THE_PAPER.get(name, "") if paper else TABLES[name],
         label_visibility="collapsed",
     )
 

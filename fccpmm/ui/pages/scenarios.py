@@ -54,7 +54,8 @@ def _outcome(entry: Entry) -> str:
         return "no plan exists" if entry.status == "infeasible" else "saved before a plan was found"
     money = Money(entry.currency)
     average = "" if entry.average is None else f" ({money(entry.average)} on average)"
-    return f"profit {money(entry.profit)}{average}{', proven best' * (entry.status == 'optimal')}"
+    proof = ", proven best" if entry.status == "optimal" else ""
+    return f"profit {money(entry.profit)}{average}{proof}"
 
 
 def _entry(workspace: Workspace, store: Store, entry: Entry) -> None:

@@ -65,7 +65,8 @@ def keep_draft(workspace: Workspace) -> None:
     finished = workspace.result if workspace.settled else None
     if state.get("drafted") != (mark := (case, workspace.effort, finished and finished.profit)):
         state.drafted, state.draft_fault = mark, None
-        draft = Scenario(case.title, OWN_FACTORY * case.own_factory, finished or Result(case.problem), workspace.effort)
+        note = OWN_FACTORY if case.own_factory else ""
+        draft = Scenario(case.title, note, finished or Result(case.problem), workspace.effort)
         try:
             Drafts().keep(state.visitor + state.tab, draft)
         except InputError as error:

@@ -43,7 +43,7 @@ def investments(workspace: Workspace) -> None:
             ranked_changes({"": additions}, "Gain from 10% more, before the cost of getting it", money), "investments"
         )
         idle = f" {listing(settled)}: more is worth exactly 0, as another machine always fills up at least as soon."
-        st.caption(literal(WHISKERS + idle * bool(settled)))
+        st.caption(literal(WHISKERS + idle if settled else WHISKERS))
     section("What moves the profit", "Each bar is a new plan, with one figure changed by 10%.")
     series: dict[str, dict[str, Difference]] = {}
     moved = re_solved(workspace, "levers", base, what_if.levers, after="investments")

@@ -62,7 +62,7 @@ def verdict(together: Difference | None, each: Mapping[str, Difference]) -> str:
         )
     dearest, proven = largest_gain(each), all(difference.proven for difference in each.values())
     which = (
-        f"; the dearest{' so far' * (not proven)} is the one to {dearest}, at {gain_words(each[dearest])}"
+        f"; the dearest{'' if proven else ' so far'} is the one to {dearest}, at {gain_words(each[dearest])}"
         if dearest
         else ""
     )

@@ -40,7 +40,8 @@ def re_solved(
 
 
 def gain_words(difference: Difference) -> str:
-    return "about " * (not difference.proven) + money_of(difference.before.problem)(difference.change or 0)
+    gain = money_of(difference.before.problem)(difference.change or 0)
+    return gain if difference.proven else f"about {gain}"
 
 
 def largest_gain(found: Mapping[str, Difference]) -> str | None:

@@ -32,7 +32,8 @@ def _has_extras(problem: Problem) -> bool:
     given |= {
         f"{name}.{key}" for name in ("machines", "retailers") for row in getattr(tables, name) for key in filled(row)
     }
-    return bool(problem.has_products or tables.materials or tables.prices or given.intersection(EXTRAS))
+    several = len(problem.products) > 1
+    return bool(several or problem.factory.products or tables.materials or tables.prices or given.intersection(EXTRAS))
 
 
 def _general(editors: Editors, explanation: str = "") -> None:
@@ -75,7 +76,7 @@ def _by_subject(editors: Editors, retailers: tuple[str, ...]) -> None:
 def _summary(problem: Problem) -> str:
     factory, machines = problem.factory, count(len(problem.factory.machines), "machine")
     if len(problem.products) > 1:
-        materials = f" and {count(len(factory.materials), 'material')}" * bool(factory.materials)
+        materials = f" and {count(len(factory.materials), 'material')}" if factory.materials else ""
         return f"{len(problem.products):,} products share {machines}{materials}."
     [product], money = problem.products.values(), Money(factory.currency).exact
     price = "Each order has its own price" if product.price is None else f"Each unit sells for {money(product.price)}"
@@ -94,7 +95,8 @@ def body(workspace: Workspace) -> None:
     # Settled once, so that the page does not change its shape in the middle of an edit.
     in_full = st.session_state.setdefault(f"factory-{workspace.edition}-in-full", _has_extras(problem))
     rolled = bool(factory.closed_periods or factory.owed)
-    editors = Editors(problem, workspace.edition, NEVER_TYPED + EXTRAS * (not in_full) + RECORD * (not rolled))
+    hidden = (*NEVER_TYPED, *(() if in_full else EXTRAS), *(() if rolled else RECORD))
+    editors = Editors(problem, workspace.edition, hidden)
     retailers = ("retailers", "owed") if rolled else ("retailers",)
     if in_full:
         _by_subject(editors, retailers)

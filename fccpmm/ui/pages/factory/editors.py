@@ -100,7 +100,8 @@ class Editors:
                 with column.container(gap="xxsmall"):
                     entered[key] = self._field(key)
                     made_up = key.rpartition(".")[2] in self._guessed and not self._tables.products
-                    st.caption(":orange-badge[Placeholder] " * made_up + FACTORY_FIELDS[key].description)
+                    badge = ":orange-badge[Placeholder] " if made_up else ""
+                    st.caption(badge + FACTORY_FIELDS[key].description)
         self._tables = self._tables._replace(figures={**self._tables.figures, **entered})
 
     def table(self, name: str) -> None:

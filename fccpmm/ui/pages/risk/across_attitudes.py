@@ -108,17 +108,17 @@ def _firm_orders(workspace: Workspace, found: Findings[sweep.Point]) -> None:
     problem, shares = workspace.problem, sweep.acceptance_shares(found.answers.values())
     always, never = (sum(share == end for share in shares.values()) for end in (1, 0))
     lead(
-        f"Across {count(len(_plans(found)), 'plan')} of the map{' so far' * bool(found.doubtful)}, "
+        f"Across {count(len(_plans(found)), 'plan')} of the map{' so far' if found.doubtful else ''}, "
         f"{count(always, 'order')} can be confirmed whatever the attitude, {never:,} declined, and "
         f"{len(shares) - always - never:,} depend on it."
     )
     with st.container(horizontal=True):
         product, retailers = product_on_show(problem, "firm"), retailers_on_show(problem, "firm")
     chart(order_grid.firmness(problem, shares, retailers, product), "firm")
-    st.caption(
-        "Where two plans tie, either may be counted, so an order can look marginal because a twin exists."
-        + " Not every plan is proven best, so these counts may still change." * (found.proven < found.total)
-    )
+    caveat = "Where two plans tie, either may be counted, so an order can look marginal because a twin exists."
+    if found.proven < found.total:
+        caveat += " Not every plan is proven best, so these counts may still change."
+    st.caption(caveat)
 
 
 def _service_words(plans: dict[sweep.Point, CheckedPlan], money: Money) -> str:

@@ -107,7 +107,7 @@ def _beside_simpler_plans(
     results: Mapping[str, Result], real: Mapping[str, Earnings], outcomes: Mapping[str, Stress], money: Money
 ) -> None:
     rows = [
-        {"Plan": name + f" (gap {gap_words(each)})" * (not each.proven), "Planned": money(each.best.profit)}
+        {"Plan": name if each.proven else f"{name} (gap {gap_words(each)})", "Planned": money(each.best.profit)}
         | _figures(real[name], outcomes[name], money)
         for name, each in results.items()
         if each.best

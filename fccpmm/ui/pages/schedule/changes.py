@@ -11,7 +11,7 @@ from fccpmm.analysis.minimal_change import MinimalChange, earlier_choices, minim
 from fccpmm.core.nervousness import Churn, Earlier, Shifts, churn_of
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count, listing
+from fccpmm.core.text import count, joined, listing
 from fccpmm.results.story import money_of
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import data_table, lead, literal, section
@@ -36,12 +36,12 @@ def _moves(problem: Problem, kind: str, shifts: Shifts) -> Iterator[tuple[str, s
         )
         dropped = [each for each in dropped if each != source]
         yield (
-            kind + f" of {name}" * bool(name),
+            joined(" of ", kind, name),
             problem.period_name(source[1]) if source else "none",
             problem.period_name(period),
         )
     for name, period in dropped:
-        yield kind + f" of {name}" * bool(name), problem.period_name(period), "called off"
+        yield joined(" of ", kind, name), problem.period_name(period), "called off"
 
 
 def _table(problem: Problem, plan: Plan, churn: Churn) -> None:
@@ -68,8 +68,10 @@ def _alternative(workspace: Workspace, steady: MinimalChange, on_show: Plan) -> 
     price = f"{money(cost)} less than" if cost > 0 else f"{money(-cost)} more than" if cost else "as much as"
     words = f"With {_counts(steady.churn)}, a plan earns {money(steady.plan.profit)}: {price} the best"
     words += "." if best.proven else " found."
-    words += " Fewer changes are not ruled out." * (not steady.fewest)
-    words += " A plan with as few changes may earn more." * (not steady.proven)
+    if not steady.fewest:
+        words += " Fewer changes are not ruled out."
+    if not steady.proven:
+        words += " A plan with as few changes may earn more."
     st.markdown(literal(words))
     if steady.plan.plan != on_show:
         st.button("Use this plan", type="primary", on_click=workspace.adopt, args=(replace(best, best=steady.plan),))

@@ -14,6 +14,7 @@ from fccpmm.files.factory_tables import Row, is_empty
 from fccpmm.files.samples import SAMPLES
 from fccpmm.files.scenario import Scenario
 from fccpmm.files.store import LONGEST_NAME, Store
+from fccpmm.results.plan_data import columns_shown
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.state.workspace import Workspace
@@ -90,7 +91,7 @@ def view(workspace: Workspace) -> None:
     controls, (left, right) = st.container(horizontal=True, vertical_alignment="bottom"), st.columns(2, gap="medium")
     with left:
         section("Deliveries", "What fell short stays owed.")
-        shown = [key for key in DELIVERIES if key != "name" or problem.has_products]
+        shown = columns_shown(problem, DELIVERIES, product="name")
         deliveries = editable_rows("deliveries", edition, lambda: shipments, DELIVERIES, shown, fixed=True)
     with right:
         section("Closing stocks", "With no count, a stock is the plan's, adjusted for the deliveries.")

@@ -10,6 +10,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, listing
 from fccpmm.exports.lists import confirmation_for, confirmation_name, lists_zip
 from fccpmm.exports.table_rows import table_csv
+from fccpmm.results.plan_data import columns_shown
 from fccpmm.results.result import Result
 from fccpmm.results.schedule import production_rows
 from fccpmm.ui.state.workspace import Workspace
@@ -34,7 +35,7 @@ def _list(problem: Problem, title: str, header: Sequence[str], rows: Sequence[Se
         return
     frame = pd.DataFrame(rows, columns=pd.Index(header))
     unused = [name for name in ("Dismantle", "Note") if name in frame and not frame[name].astype(bool).any()]
-    data_table(frame.drop(columns=unused + ["Product"] * (not problem.has_products), errors="ignore"))
+    data_table(frame[columns_shown(problem, header, product="Product")].drop(columns=unused))
 
 
 def _downloads(result: Result) -> None:
