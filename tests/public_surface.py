@@ -22,7 +22,7 @@ from python_calamine import CalamineWorkbook
 
 import fccpmm
 from fccpmm.cli.main import commands
-from fccpmm.files.store import Store
+from fccpmm.files.store.scenarios import Store
 from tests.commands import command
 from tests.files.order_forms import brief
 from tests.pages.driver import Page

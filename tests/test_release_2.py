@@ -15,11 +15,11 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.starter import placeholders_in
 from fccpmm.files.case import read_case
-from fccpmm.files.database import data_folder
 from fccpmm.files.orders import ReadOptions
 from fccpmm.files.scenario import parse_scenario
 from fccpmm.files.source import Source
-from fccpmm.files.store import Store
+from fccpmm.files.store.database import data_folder
+from fccpmm.files.store.scenarios import Store
 from fccpmm.files.workbook import workbook_inputs
 from fccpmm.results.result import Result
 from fccpmm.ui.state.stored_results import StoredResults

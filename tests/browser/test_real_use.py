@@ -7,7 +7,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from fccpmm.files.store import Store
+from fccpmm.files.store.scenarios import Store
 from fccpmm.solver.planner import WORKERS
 from fccpmm.ui.state.workspace import ABSENCE
 from tests.browser.dashboard import LIGHT_PAGE, Server

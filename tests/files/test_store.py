@@ -16,13 +16,13 @@ import pytest
 
 from fccpmm import check, read_factory, read_orders
 from fccpmm.core.errors import InputError
-from fccpmm.files import store as store_module
 from fccpmm.files.atomic import write_atomically
-from fccpmm.files.database import Database
 from fccpmm.files.samples import sample
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
-from fccpmm.files.store import DAY, DRAFT_DAYS, Drafts, Store
+from fccpmm.files.store import scenarios as store_module
+from fccpmm.files.store.database import Database
+from fccpmm.files.store.scenarios import DAY, DRAFT_DAYS, Drafts, Store
 from fccpmm.results.result import Result
 from tests.cases import AWKWARD_NAMES, awkward_case, search_here
 
@@ -165,7 +165,7 @@ def test_a_read_only_folder_still_opens_and_says_why_it_cannot_save():
 
 SAVER = """
 import os, signal, sys, pathlib
-from fccpmm.files.store import Store
+from fccpmm.files.store.scenarios import Store
 store = Store(pathlib.Path(sys.argv[1]))
 with store._database.transaction(writing=True) as db:
     db.execute("PRAGMA cache_size = 1")  # so that the half-done change reaches the file

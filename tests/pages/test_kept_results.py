@@ -9,7 +9,7 @@ import pytest
 from fccpmm.core.checked import check_plan
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.settings import Effort
-from fccpmm.files.database import data_folder
+from fccpmm.files.store.database import data_folder
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import Planner, shared_planner
 from fccpmm.solver.workers.result_cache import ResultCache

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fccpmm.files.database import data_folder
+from fccpmm.files.store.database import data_folder
 from fccpmm.ui.widgets.basics import literal
 
 KINDS = "Customer,Type,{0},{1}\nAlder,Forecast,100,100\nAlder,Firm,80,20\nAlder,On hand,500,400\n"

@@ -1,7 +1,7 @@
 import re
 from urllib.parse import parse_qsl, urlsplit
 
-from fccpmm.files.store import Store
+from fccpmm.files.store.scenarios import Store
 from tests.pages.driver import text_of
 
 

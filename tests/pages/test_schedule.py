@@ -1,6 +1,6 @@
 import pytest
 
-from fccpmm.files.store import Store
+from fccpmm.files.store.scenarios import Store
 from fccpmm.ui.frame.page import PAGES
 from tests.files.test_format_2 import FORMAT_2
 

@@ -6,9 +6,9 @@ from dataclasses import asdict
 from typing import NamedTuple
 
 from fccpmm.core.orders import name_key
-from fccpmm.files.database import Database, data_folder
 from fccpmm.files.orders.columns.detection import OrderTables, find_layout
 from fccpmm.files.orders.options import ReadOptions
+from fccpmm.files.store.database import Database, data_folder
 from fccpmm.files.tables.findings import Found
 from fccpmm.files.tables.log import Log
 from fccpmm.files.tables.opening import TableFiles

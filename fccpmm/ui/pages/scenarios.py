@@ -14,7 +14,7 @@ from fccpmm.core.text import Money, count
 from fccpmm.exports.report import report_html
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
-from fccpmm.files.store import DELETED_DAYS, DRAFT_DAYS, LONGEST_NAME, Entry, Store
+from fccpmm.files.store.scenarios import DELETED_DAYS, DRAFT_DAYS, LONGEST_NAME, Entry, Store
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
 from fccpmm.ui.frame.uploads import file_drop

@@ -11,7 +11,7 @@ import streamlit as st
 
 from fccpmm.core.errors import InputError
 from fccpmm.files.scenario import Scenario
-from fccpmm.files.store import DAY, DRAFT_DAYS, Drafts, Store
+from fccpmm.files.store.scenarios import DAY, DRAFT_DAYS, Drafts, Store
 from fccpmm.results.result import Result
 from fccpmm.ui.state.workspace import Case, Workspace
 

@@ -15,8 +15,8 @@ from fccpmm.core.checked import check_plan
 from fccpmm.core.errors import InputError
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
-from fccpmm.files.database import Database, data_folder
 from fccpmm.files.plan_json import parse_plan
+from fccpmm.files.store.database import Database, data_folder
 from fccpmm.results.plan_data import plan_data
 from fccpmm.results.result import Result
 

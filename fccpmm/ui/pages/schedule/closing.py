@@ -13,7 +13,7 @@ from fccpmm.files.actuals import actuals_in
 from fccpmm.files.factory_tables import Row, is_empty
 from fccpmm.files.samples import SAMPLES
 from fccpmm.files.scenario import Scenario
-from fccpmm.files.store import LONGEST_NAME, Store
+from fccpmm.files.store.scenarios import LONGEST_NAME, Store
 from fccpmm.results.plan_data import columns_shown
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from fccpmm.core.errors import InputError
 from fccpmm.core.text import quoted
-from fccpmm.files.database import Database, data_folder
 from fccpmm.files.scenario import Scenario, scenario_from, scenario_json
+from fccpmm.files.store.database import Database, data_folder
 
 DAY = 24 * 3600
 DRAFT_DAYS = 7
