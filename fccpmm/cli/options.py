@@ -13,7 +13,7 @@ from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.text import number, quoted
 from fccpmm.files.atomic import require_writable
 from fccpmm.files.case import read_case
-from fccpmm.files.orders import ROLES, ReadOptions
+from fccpmm.files.orders import REFERENCE_ROLES, ROLES, ReadOptions
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.source import Source
 
@@ -41,7 +41,13 @@ def _figure(key: str, field: Any) -> Callable[[Any], Any]:
 
 reading = _together(
     click.argument("orders", nargs=-1, required=True),
-    click.option("--map", "columns", multiple=True, metavar="ROLE=COLUMN", help=f"Name a column: {', '.join(ROLES)}."),
+    click.option(
+        "--map",
+        "columns",
+        multiple=True,
+        metavar="ROLE=COLUMN",
+        help=f"Name a column: {', '.join(ROLES + REFERENCE_ROLES)}.",
+    ),
     click.option("--product", metavar="NAME", help="Keep this product alone."),
     click.option("--grid", type=click.Choice(["retailers", "products"]), help="What the names along a grid are."),
     click.option(
@@ -53,7 +59,7 @@ reading = _together(
         metavar="ROLE=WHAT",
         help="For an empty retailer, period or product: skip, above, another column, or the value to use.",
     ),
-    click.option("--hidden", type=click.Choice(["skip", "keep"]), help="What to do with a sheet's hidden rows."),
+    click.option("--hidden", type=click.Choice(["skip", "keep"]), help="What to do with hidden rows and columns."),
     click.option("--bucket", type=click.Choice(["day", "week", "month"]), help="The length of a period."),
     click.option("--start", metavar="DATE", help="A date in period 1. [default: the earliest in the files]"),
     click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2027."),

@@ -1,10 +1,10 @@
 """Periods, buckets, and lining files up with each other and with a book."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
-from tests.files.order_forms import CLEAN, brief, read, refusal
+from tests.files.order_forms import CLEAN, brief, delimited, read, refusal
 
 
 def lines(*periods, retailer="A", header="Period"):
@@ -52,7 +52,8 @@ def test_periods(periods, options, expected, bucket):
         (["3", "2027-01-04"], {}, "row 2: '3' is a period number"),
         (["Jan 2027"], {"bucket": "week"}, "cannot be split"),
         (["Jan 2027", "2027-W09"], {}, "mix months and weeks"),
-        (["2027-01-04", "2027-01-05", "2029-01-01"], {}, "limit of 400 periods"),
+        (["2027-01-04", "2027-01-05", "2029-01-01"], {"bucket": "day"}, "limit of 400 periods"),
+        (["2027-01-04", "2027-01-05", "2037-01-06"], {}, "limit of 400 periods"),
         (["2027-01-04"], {"start": "2028-01-01"}, "Choose an earlier one"),
     ],
 )
@@ -113,3 +114,66 @@ def test_a_clean_file_lines_up_by_its_labels():
 def test_a_book_of_months_cannot_take_weeks():
     error = refusal(lines("2027-01-04"), joining=read(lines("Jan 2027")).book, bucket="week")
     assert "cannot share a calendar" in str(error)
+
+
+@pytest.mark.parametrize(("step", "bucket"), [(5, "day"), (17, "week"), (101, "month")])
+def test_dates_get_the_shortest_period_that_fits_the_limit(step, bucket):
+    days = [date(2027, 1, 4) + timedelta(step * (n // 2) + n % 2) for n in range(80)]
+    reading = read(lines(*map(str, days)))
+    assert reading.found.bucket == bucket
+    assert sum(order.demand.likely for order in reading.book.orders) == sum(
+        order.demand.likely for order in read(lines(*map(str, days)), bucket="month").book.orders
+    )
+    assert (bucket == "day") != any(f"each period is a {bucket}" in words for words in reading.found.decisions)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Store,W0,W1,W2\nA,5,6,7",
+        "Store,0,1,2\nA,5,6,7",
+        "Store,Week,Qty\nA,0,5\nA,1,6\nA,2,7",
+        "Week,A\nWeek 0,5\nWeek 1,6\nWeek 2,7",
+    ],
+)
+def test_periods_may_count_from_zero(text):
+    reading = read(text)
+    assert brief(reading.book) == "A1=5 A2=6 A3=7"
+    assert "count from 0" in " ".join(reading.found.decisions)
+
+
+def test_a_file_without_week_zero_keeps_in_step_with_one_that_has_it():
+    assert brief(read("Store,W0,W1\nA,5,6", "Store,W1,W2\nB,7,8").book) == "A1=5 A2=6 B2=7 B3=8"
+
+
+@pytest.mark.parametrize("text", ["Store,Week,Qty\nA,0,5\nA,7,6", f"{CLEAN}A,0,1,2,3\nA,1,1,2,3"])
+def test_a_stray_zero_is_no_period(text):
+    assert "'0' is not from 1" in str(refusal(text))
+
+
+DATE_PARTS = {
+    "Day": "%d",
+    "Week": "%V",
+    "Month": "%m",
+    "Month Name": "%B",
+    "Year": "%Y",
+    "Year Month": "%Y-%m",
+    "Period": "%b %Y",
+}
+
+
+@pytest.mark.parametrize("step", [1, 7])
+@pytest.mark.parametrize(
+    "parts", [["Day", "Month", "Year"], ["Year", "Week", "Month"], ["Month"], ["Year Month"], ["Period", "Month Name"]]
+)
+def test_columns_worked_out_from_a_series_of_dates_say_nothing_more(step, parts):
+    def text(headers):
+        days = (date(2027, 2, 19) + timedelta(step * n) for n in range(12))
+        rows = [["A", day, 5 + day.day, *(day.strftime(DATE_PARTS[each]) for each in headers)] for day in days]
+        return delimited([["Store", "Date", "Qty", *headers], *rows])
+
+    assert read(text(parts)).book.orders == read(text([])).book.orders
+
+
+def test_a_date_in_three_columns():
+    assert brief(read("Store,Year,Month,Day,Qty\nA,2027,1,25,5\nA,2027,2,1,6\nA,2027,2,8,7").book) == "A1=5 A2=6 A3=7"

@@ -10,6 +10,7 @@ from fccpmm.files.tables.findings import Found
 from fccpmm.files.tables.options import TableOptions, not_among
 
 ROLES = ("retailer", "period", "low", "likely", "high", "quantity", "product", "price", "delivered", "year")
+REFERENCE_ROLES = ("reference", "line")
 KEY_ROLES = ("retailer", "period", "product")
 GRIDS = ("retailers", "products")
 BUCKETS = ("day", "week", "month")
@@ -32,7 +33,7 @@ class ReadOptions(TableOptions):
         for role in self.empty:
             yield from not_among(role, KEY_ROLES, "The role of empty cells (--empty)")
         for role in self.columns:
-            yield from not_among(role, ROLES, "A column's role (--map)")
+            yield from not_among(role, (*ROLES, *REFERENCE_ROLES), "A column's role (--map)")
         if self.spread is not None and not (isinstance(self.spread, int | float) and 0 <= self.spread <= 100):
             yield f"The spread (--spread) must be a percentage from 0 to 100, not {quoted(self.spread)}."
 

@@ -18,6 +18,7 @@ from fccpmm.files.orders.lines.repeated_files import without_repeated_files
 from fccpmm.files.orders.lines.unlike_lines import ask_about_unlike_lines
 from fccpmm.files.orders.options import Reading, ReadOptions
 from fccpmm.files.source import Source
+from fccpmm.files.tables.all_questions import with_all_questions
 from fccpmm.files.tables.log import MOST_FAULTS, Log
 from fccpmm.files.tables.opening import TableFiles
 from fccpmm.files.tables.questions import capital, choice
@@ -33,8 +34,13 @@ def read_book(
     sources: Sequence[Source] | TableFiles, options: ReadOptions = NO_OPTIONS, joining: OrderBook | None = None
 ) -> Reading:
     """The orders in these files, on a calendar shared with `joining`. Raises ReadingError with all faults."""
-    log, files = Log(), sources if isinstance(sources, TableFiles) else TableFiles(sources)
-    return _read(files.tables(OrderTables(), options, log), options, joining, log)
+    files = sources if isinstance(sources, TableFiles) else TableFiles(sources)
+
+    def read(options: ReadOptions) -> Reading:
+        log = Log()
+        return _read(files.tables(OrderTables(), options, log), options, joining, log)
+
+    return with_all_questions(read, options)
 
 
 def book_from_rows(name: str, rows: Sequence[Sequence[object]], options: ReadOptions = NO_OPTIONS) -> OrderBook:
@@ -55,7 +61,8 @@ def _typed_book(name: str, rows: Iterable[Iterable[object]], options: ReadOption
     log, tables = Log(), []
     with log.gathering():
         tables.append(Table(name, name, plain_rows(name, rows), typed=True))
-    return _read(tables, options, None, log).book
+    log.raise_any()
+    return with_all_questions(lambda options: _read(tables, options, None, Log()), options).book
 
 
 def _options_for(tables: list[Table], options: ReadOptions) -> list[ReadOptions]:

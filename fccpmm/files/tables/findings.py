@@ -39,7 +39,7 @@ class Found:
     dates: str | None = None
     single_quantity: bool = False
     grid: str | None = None
-    hidden_rows: bool = False
+    hides: bool = False  # a sheet has hidden rows or columns that matter
     values: dict[str, Values] = field(default_factory=dict)
     glimpses: tuple[Glimpse, ...] = ()
     lines_read: int = 0

@@ -60,7 +60,7 @@ class TableFiles:
 
     def _sheet(self, source: Source, kind: TableKind, options: TableOptions, log: Log) -> Table:
         if source not in self._sheets:
-            self._sheets[source] = _sheets_of(source)
+            self._sheets[source] = sheets_of(source)
         tables = self._sheets[source]
         log.learn(sheets=tuple(tables))
         name = _choose_sheet(source, tables, kind, options, log)
@@ -72,13 +72,15 @@ def _stem(source: Source) -> str:
     return PurePath(source.name).stem.strip() or "Retailer"
 
 
-def _sheets_of(source: Source) -> dict[str, Table]:
+def sheets_of(source: Source) -> dict[str, Table]:
+    """A workbook's sheets, by name."""
     sheets, tables = read_workbook(source), {}
     several = len(sheets) > 1
     for name in list(sheets):
-        rows, merged, hidden = sheets.pop(name)
+        sheet = sheets.pop(name)
         place = f"{source.name}, sheet {name}" if several else source.name
-        tables[name] = Table(place, _stem(source), plain_rows(place, rows), merged, hidden)
+        rows, hidden = plain_rows(place, sheet.rows), (sheet.hidden_rows, sheet.hidden_columns)
+        tables[name] = Table(place, _stem(source), rows, sheet.merged, sheet.visible, *hidden)
     return tables
 
 
@@ -87,24 +89,31 @@ def _choose_sheet(source: Source, tables: dict[str, Table], kind: TableKind, opt
     if options.sheet:
         if name_key(options.sheet) in by_key:
             return by_key[name_key(options.sheet)]
-        raise question(source.name, f"there is no sheet {quoted(options.sheet)}.", *_sheet_choices(tables))
-    if (named := by_key.get(kind.noun)) and kind.fit(tables[named], options) == "clean":
+        raise question(source.name, f"there is no sheet {quoted(options.sheet)}.", *_sheet_choices(tables, tables))
+    named = by_key.get(kind.noun, "")
+    # Beside a Factory sheet, the workbook is one that the product wrote, whatever has been hidden since.
+    if named and (tables[named].visible or "factory" in by_key) and kind.fit(tables[named], options) == "clean":
         return named
     filled = [name for name, table in tables.items() if table.top]
     if not filled:
         raise InputError(f"{source.name}: it is empty, so there are no {kind.noun}.")
-    if len(filled) == 1:
+    if len(filled) == 1 and tables[filled[0]].visible:
         return filled[0]
     likely = [name for name in filled if kind.fit(tables[name], options)]
-    if len(likely) > 1:
-        raise question(
-            source.name, f"several sheets look like {kind.noun}. Which is to be read?", *_sheet_choices(likely)
-        )
-    name = likely[0] if likely else max(filled, key=lambda each: len(tables[each].rows))
-    others = listing(quoted(each) for each in filled if each != name)
-    log.notices.append(f"{source.name}: read the sheet {quoted(name)}, and not {others}.")
+    visible = [name for name in likely or filled if tables[name].visible]
+    if likely and len(visible) != 1:
+        doubt = "several sheets look" if visible else "only what is hidden looks"
+        words = f"{doubt} like {kind.noun}. Which sheet is to be read?"
+        raise question(source.name, words, *_sheet_choices([*visible, *likely], tables))
+    name = max(visible or filled, key=lambda each: len(tables[each].rows))
+    others = listing(_sheet_name(each, tables) for each in filled if each != name)
+    log.notices += [f"{source.name}: read the sheet {quoted(name)}, and not {others}."] if others else []
     return name
 
 
-def _sheet_choices(names: Iterable[str]) -> list[Choice]:
-    return [choice(quoted(name), "sheet", name) for name in names]
+def _sheet_name(name: str, tables: dict[str, Table]) -> str:
+    return quoted(name) if tables[name].visible else f"the hidden {quoted(name)}"
+
+
+def _sheet_choices(names: Iterable[str], tables: dict[str, Table]) -> list[Choice]:
+    return [choice(_sheet_name(name, tables), "sheet", name) for name in dict.fromkeys(names)]

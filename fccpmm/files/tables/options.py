@@ -34,7 +34,7 @@ class TableOptions:
     def _faults(self) -> Iterator[str]:
         yield from not_among(self.dates, DATE_ORDERS, "The date order (--dates)")
         yield from not_among(self.decimal, ("point", "comma"), "The decimal mark (--decimal)")
-        yield from not_among(self.hidden, ("skip", "keep"), "What to do with hidden rows (--hidden)")
+        yield from not_among(self.hidden, ("skip", "keep"), "What to do with hidden rows and columns (--hidden)")
         if self.start and not self.start_day:
             yield f"The start (--start) must be a date such as 2027-01-04, not {quoted(self.start)}."
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from fccpmm.calendar.dates import DATE_ORDERS, MONTHS, DateOrder, Moment, folded, month_number, parse_moment
+from fccpmm.calendar.dates import DATE_ORDERS, MONTHS, DateOrder, Moment, Unit, folded, month_number, parse_moment
 from fccpmm.core.text import quoted
 from fccpmm.files.tables.log import Log, question
 from fccpmm.files.tables.options import TableOptions
@@ -165,3 +165,23 @@ def _check_year_end(whens: list[When], where: str, log: Log, *, weekly: bool) ->
         log.fault(message)
     else:
         log.notices.append(message)
+
+
+def regular_unit(days: Iterable[date]) -> Unit | None:
+    """The week or month, if each date stands for one of its own."""
+    ordered = sorted(set(days))
+    gaps = [(later - earlier).days for earlier, later in pairwise(ordered)]
+    if not gaps:
+        return None
+    if len({day.day for day in ordered}) == 1 or all((day + timedelta(1)).day == 1 for day in ordered):
+        return "month"
+    own_months = len({(day.year, day.month) for day in ordered}) == len(ordered)
+    if all(gap % 7 == 0 for gap in gaps):
+        # The first Monday of each month is a month apart; every fourth Monday is not.
+        return "month" if own_months and len(gaps) > 2 and set(gaps) == {28, 35} else "week"
+    # Holidays and weekends move a date by a day or two.
+    if own_months and min(gaps) >= 26:
+        return "month"
+    if min(gaps) >= 5 and len({day.isocalendar()[:2] for day in ordered}) == len(ordered):
+        return "week"
+    return None

@@ -41,6 +41,12 @@ class Question(NamedTuple):
     choices: tuple[Choice, ...] = ()
     column: str = ""  # the header in question
 
+    @property
+    def subject(self) -> tuple[object, ...]:
+        """What it is about, which stays the same while other answers change its figures."""
+        options = {(answer.option, answer.key) for each in self.choices for answer in each.answers[:1]}
+        return self.place.split(", row")[0], self.column or self.words, *sorted(options)
+
     def sentence(self) -> str:
         """With the flag for each choice."""
         values = [choice for choice in self.choices if choice.combine]

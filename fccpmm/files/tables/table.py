@@ -3,7 +3,7 @@
 import numbers
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -31,7 +31,9 @@ class Table:
     file_stem: str
     rows: list[Row]
     merged: Sequence[tuple[Position, Position]] = ()
-    hidden: Sequence[int] = ()
+    visible: bool = True
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
     delimiter: str = ""
     typed: bool = False  # rows from a program or an editor: a blank is never a ditto, and no row is a total
 

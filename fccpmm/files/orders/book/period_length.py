@@ -1,30 +1,19 @@
-"""What the gaps between dates and months say about the periods."""
+"""How long a period is, and where months with no year begin, going by the gaps between the dates."""
 
+from calendar import MONDAY, SATURDAY, SUNDAY
+from collections import defaultdict
 from collections.abc import Collection, Iterable
-from datetime import date, timedelta
+from datetime import date
 from itertools import pairwise
 
-from fccpmm.calendar.dates import Unit
+from fccpmm.calendar.dates import UNITS, Unit, parse_moment
+from fccpmm.calendar.labels import Calendar
+from fccpmm.core import limits
+from fccpmm.files.orders.lines.order_line import Lines, file_names
+from fccpmm.files.tables.log import Log
+from fccpmm.files.tables.periods import When, regular_unit
 
-
-def regular_unit(days: Iterable[date]) -> Unit | None:
-    """The week or month, if each date stands for one of its own."""
-    ordered = sorted(set(days))
-    gaps = [(later - earlier).days for earlier, later in pairwise(ordered)]
-    if not gaps:
-        return None
-    if len({day.day for day in ordered}) == 1 or all((day + timedelta(1)).day == 1 for day in ordered):
-        return "month"
-    own_months = len({(day.year, day.month) for day in ordered}) == len(ordered)
-    if all(gap % 7 == 0 for gap in gaps):
-        # The first Monday of each month is a month apart; every fourth Monday is not.
-        return "month" if own_months and len(gaps) > 2 and set(gaps) == {28, 35} else "week"
-    # Holidays and weekends move a date by a day or two.
-    if own_months and min(gaps) >= 26:
-        return "month"
-    if min(gaps) >= 5 and len({day.isocalendar()[:2] for day in ordered}) == len(ordered):
-        return "week"
-    return None
+LONGEST_GAP = 3 * 365  # days
 
 
 def shared_unit(by_retailer: Collection[set[date]]) -> Unit | None:
@@ -43,3 +32,42 @@ def opening_month(months: list[int]) -> int:
     ordered = sorted(months)
     gap, after = max((later - earlier, later) for earlier, later in pairwise(ordered))
     return after if gap > 8 and months != ordered else ordered[0]
+
+
+def begin_weeks(whens: Iterable[When]) -> bool:
+    """Whatever its header, a column with all sorts of weekdays holds days."""
+    weekdays = {when.moment.day.weekday() for when in whens if when.moment and when.opens_week}
+    return bool(weekdays) and weekdays <= {SATURDAY, SUNDAY, MONDAY}
+
+
+def unit_of_dates(files: list[Lines], labelled: list[dict[int, str]], start: date | None, log: Log) -> Unit:
+    """For dates that nothing else gives a period to. `labelled` are the labels of books that they join."""
+    hints = {file.body.layout.bucket for file in files}
+    if hinted := next((each for each in UNITS if hints == {each}), None):
+        return hinted
+    days: dict[object, set[date]] = defaultdict(set)
+    for retailer, when in {(line.retailer, line.when) for file in files for line in file.lines}:
+        if when.moment:
+            days[retailer].add(when.moment.day)
+    for index, labels in enumerate(labelled):
+        days[index] = {moment.day for label in labels.values() if (moment := parse_moment(label))}
+    if spacing := shared_unit([each for each in days.values() if each]):
+        return spacing
+    whens = {line.when for file in files for line in file.lines}
+    if len(whens) > 1 and all(when.opens_week for when in whens) and begin_weeks(whens):
+        return "week"
+    planned = sorted(day for day in set().union(*days.values(), [start] if start else []) if not start or day >= start)
+    if (unit := _shortest_that_fits(planned)) != "day":
+        span = f"{(planned[-1] - planned[0]).days + 1:,} days, past the limit of {limits.PERIODS} periods"
+        words = f"from {planned[0]} to {planned[-1]} is {span}, so each period is a {unit} (--bucket)."
+        log.decide(file_names(files), words)
+    return unit
+
+
+def _shortest_that_fits(days: list[date]) -> Unit:
+    """Days too where nothing fits. A gap of years is more likely a mistyped date than a reason for longer periods."""
+    if all((later - earlier).days <= LONGEST_GAP for earlier, later in pairwise(days)):
+        for unit in UNITS[:-1] if days else ():
+            if Calendar.around(unit, days[0]).period(days[-1]) <= limits.PERIODS:
+                return unit
+    return "day"

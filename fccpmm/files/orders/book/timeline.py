@@ -1,22 +1,20 @@
 """Puts every file, and the book that they join, on one calendar."""
 
-from calendar import MONDAY, SATURDAY, SUNDAY
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
-from fccpmm.calendar.dates import DATE_ORDERS, MONTHS, UNITS, Moment, Unit, parse_moment
+from fccpmm.calendar.dates import DATE_ORDERS, MONTHS, UNITS, Moment, Unit
 from fccpmm.calendar.labels import Calendar, calendars_of, complete_labels, first_month
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import count, listing, quoted
-from fccpmm.files.orders.book.period_length import opening_month, regular_unit, shared_unit
-from fccpmm.files.orders.lines.order_line import Lines
+from fccpmm.files.orders.book.period_length import begin_weeks, opening_month, unit_of_dates
+from fccpmm.files.orders.lines.order_line import Lines, file_names
 from fccpmm.files.orders.options import BUCKETS, ReadOptions
 from fccpmm.files.tables.log import Log, question
-from fccpmm.files.tables.periods import When
+from fccpmm.files.tables.periods import When, regular_unit
 from fccpmm.files.tables.questions import Choice, choice, plain_choices
 
 
@@ -56,6 +54,7 @@ def build_timeline(files: list[Lines], joining: OrderBook | None, options: ReadO
             f"The present orders would not fall between period 1 and the limit of {limits.PERIODS} periods. "
             "Choose another start (--start), or replace the whole book.",
         )
+    shifts[1:] = _from_one(files, whens, shifts[1:], log)
     anchor = calendar or (fits[0][0] if len(fits[0]) == 1 else None)
     opening = _opening(whens, anchor, labelled[0], options, log)
     timeline = Timeline(shift=shifts[0])
@@ -66,6 +65,15 @@ def build_timeline(files: list[Lines], joining: OrderBook | None, options: ReadO
     return timeline
 
 
+def _from_one(files: list[Lines], whens: list[list[When]], shifts: list[int], log: Log) -> list[int]:
+    """Where one file counts its periods from 0, the others' numbers mean the same, but for the clean form's."""
+    zero = next((when for each in whens for when in each if when.number == 0), None)
+    if zero is None:
+        return shifts
+    log.decide(file_names(files), f"the periods count from 0, so {quoted(zero.label or 0)} is period 1.")
+    return [shift if file.body.layout.clean else shift + 1 for file, shift in zip(files, shifts, strict=True)]
+
+
 def _middle(calendar: Calendar) -> timedelta:
     """Weeks that start on different days are matched by where most of each lies."""
     return (calendar.first_day(2) - calendar.origin) // 2
@@ -73,15 +81,9 @@ def _middle(calendar: Calendar) -> timedelta:
 
 def _weeks_aligned(moments: dict[When, Moment]) -> dict[When, Moment]:
     """Where some weeks begin on Sunday and others on Monday, each is placed by its middle."""
-    if len({moment.day.weekday() for moment in moments.values()}) < 2 or not _begin_weeks(moments):
+    if len({moment.day.weekday() for moment in moments.values()}) < 2 or not begin_weeks(moments):
         return moments
     return {when: Moment(each.day + timedelta(3)) if when.opens_week else each for when, each in moments.items()}
-
-
-def _begin_weeks(whens: Iterable[When]) -> bool:
-    """Whatever its header, a column with all sorts of weekdays holds days."""
-    weekdays = {when.moment.day.weekday() for when in whens if when.moment and when.opens_week}
-    return bool(weekdays) and weekdays <= {SATURDAY, SUNDAY, MONDAY}
 
 
 def _period(when: When, moment: Moment | None, shift: int, calendar: Calendar | None, opening: int) -> int:
@@ -106,19 +108,7 @@ def _unit(
             "", f"The periods mix {mixed}. How long is one period?", *_buckets(max(written, key=UNITS.index))
         )
     unit = options.bucket or min(fixed or written, default=None)
-    hints = {file.body.layout.bucket for file in files}
-    unit = unit or next((each for each in UNITS if hints == {each}), None)
-    if not unit:
-        days: dict[object, set[date]] = defaultdict(set)
-        for retailer, when in {(line.retailer, line.when) for file in files for line in file.lines}:
-            if when.moment:
-                days[retailer].add(when.moment.day)
-        for index, labels in enumerate(labelled):
-            days[index] = {moment.day for label in labels.values() if (moment := parse_moment(label))}
-        unit = shared_unit([each for each in days.values() if each]) or "day"
-        whens = {line.when for file in files for line in file.lines}
-        if unit == "day" and len(whens) > 1 and all(when.opens_week for when in whens) and _begin_weeks(whens):
-            unit = "week"
+    unit = unit or unit_of_dates(files, labelled, options.start_day, log)
     log.learn(dated=True, bucket=unit if unit in BUCKETS else None)
     if longer := [each for each in written if UNITS.index(each) > UNITS.index(unit)]:
         raise question("", f"Orders by the {longer[0]} cannot be split into {unit}s.", *_buckets(longer[0]))

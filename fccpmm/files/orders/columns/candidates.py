@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from fccpmm.core.orders import name_key
 from fccpmm.core.text import listing, quoted
 from fccpmm.files.orders.columns.header_roles import PARTS, part_of, ranked_role
+from fccpmm.files.orders.options import ROLES
 from fccpmm.files.tables.headers import distinct_names
 from fccpmm.files.tables.log import asking
 from fccpmm.files.tables.questions import Question, column_choice
@@ -17,7 +18,7 @@ CHOSEN, LAST_RESORT = -1, 1_000
 
 def candidates(headers: list[str], chosen: Mapping[str, str]) -> Candidates:
     names = {name_key(name): column for column, name in enumerate(distinct_names(headers))} if chosen else {}
-    keys = {role: name_key(" ".join(header.split())) for role, header in chosen.items()}
+    keys = {role: name_key(" ".join(header.split())) for role, header in chosen.items() if role in ROLES}
     found: Candidates = {role: [(CHOSEN, names[key])] for role, key in keys.items() if key in names}
     taken = {column for [(_, column)] in found.values()}
     # Products that are to be added together still tell rows apart, so their column is looked for all the same.

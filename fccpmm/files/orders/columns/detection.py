@@ -11,12 +11,12 @@ from fccpmm.core.text import listing, quoted
 from fccpmm.files.orders.columns.candidates import Candidates, candidates, missing_roles
 from fccpmm.files.orders.columns.grids import find_grid, grid_names
 from fccpmm.files.orders.columns.header_roles import PARTS, is_summary, role_of
-from fccpmm.files.orders.columns.key_columns import find_dates
 from fccpmm.files.orders.columns.layout import Layout
 from fccpmm.files.orders.columns.long_table import ask_for_missing, long_layout, weigh_values
 from fccpmm.files.orders.columns.order_sample import OrderSample
+from fccpmm.files.orders.columns.period_column import find_dates
 from fccpmm.files.orders.columns.roles import Roles
-from fccpmm.files.orders.options import ROLES, ReadOptions
+from fccpmm.files.orders.options import REFERENCE_ROLES, ROLES, ReadOptions
 from fccpmm.files.tables.findings import Glimpse
 from fccpmm.files.tables.headers import distinct_names, possible_headers
 from fccpmm.files.tables.log import Log, asking
@@ -50,7 +50,7 @@ def find_layout(table: Table, options: ReadOptions, log: Log, *, by_headers_alon
         raise InputError(f"{table.name}: more columns than the limit of {limits.RETAILERS:,} retailers could fill.")
     header = max(_headers(table, options.columns), key=lambda each: each.merit)
     roles = Roles(OrderSample(table, header.rows[-1], distinct_names(header.texts)), header.found, log)
-    grid = None
+    grid, references = None, {}
     try:
         if grid := find_grid(table, options) if _may_be_a_grid(header) else None:
             log.learn(grid=grid_names(grid))
@@ -64,9 +64,11 @@ def find_layout(table: Table, options: ReadOptions, log: Log, *, by_headers_alon
             raise ask_for_missing(roles, missing, table.place(header.rows[0]), may_be_grid=may_be_grid)
         if not by_headers_alone:
             weigh_values(roles, options)
-        return long_layout(roles, header.rows, header.texts, options.columns)
+        layout = long_layout(roles, header.rows, header.texts, options.columns)
+        references = layout.references
+        return layout
     finally:
-        columns = {role: roles.best(role) for role in roles.found}
+        columns = references | {role: roles.best(role) for role in roles.found}
         _learn(table, grid or Layout(header.rows, roles.names, columns, []), options, log)
 
 
@@ -104,7 +106,7 @@ def _learn(table: Table, layout: Layout, options: ReadOptions, log: Log) -> None
     roles = {at: f"{role}'s units" for at, role in across.items()} | {at: role for role, at in columns.items()}
     log.learn(
         headers=tuple(names),
-        columns={role: names[columns[role]] for role in ROLES if role in columns},
+        columns={role: names[columns[role]] for role in (*ROLES, *REFERENCE_ROLES) if role in columns},
         glimpses=(*log.found.glimpses, Glimpse(table.name, tuple(names), rows, roles)),
     )
 

@@ -1,6 +1,7 @@
 """Grids: periods across and retailers or products down, or the other way round."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 
@@ -15,10 +16,10 @@ from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.tables.headers import distinct_names, header_texts
 from fccpmm.files.tables.log import question
 from fccpmm.files.tables.numbers import BLANKS, NAMELESS, is_quantity
-from fccpmm.files.tables.periods import any_when, with_year
+from fccpmm.files.tables.periods import When, any_when, with_year
 from fccpmm.files.tables.questions import plain_choices
 from fccpmm.files.tables.table import Table, text_of, words_in
-from fccpmm.files.tables.totals import mentions_total, total_of
+from fccpmm.files.tables.totals import mentions_total, summed_columns
 
 MOST_TITLE_ROWS = 30
 _PART_SUFFIX = re.compile(r"(.+?)[ _:(-]+((?:most )?[^\W\d_]+)\)?", re.I)
@@ -155,7 +156,8 @@ def _periods_across(heading: Heading, options: ReadOptions) -> Layout | None:
     whens = {column: when for column, text in enumerate(texts) if (when := any_when(text))}
     if not whens or not heading.holds_quantities(list(whens)) or heading.holds_dates(list(whens)):
         return None
-    first, last = min(whens), max(whens)
+    whens = _without_sums(heading, whens)
+    first = min(whens)
     found = candidates([text if column not in whens else "" for column, text in enumerate(texts)], chosen)
     keys: Candidates = {role: found[role] for role in ("retailer", "product", "price") if role in found}
     side = [column for column in range(first) if heading.has_names(column)]
@@ -194,18 +196,40 @@ def _periods_across(heading: Heading, options: ReadOptions) -> Layout | None:
             role = _names_role(heading, heading.values(column), options)
         if role not in columns and (role == "product" or chosen.get(role) != ""):
             columns[role] = column
-    # A misspelt period is kept, to be reported as a fault rather than dropped with its orders.
-    headed = [
-        column
-        for column in range(first, len(texts))
-        if column in whens
-        or (
-            (column < last or re.search(r"\d", texts[column]))
-            and column not in columns.values()
-            and not (mentions_total(texts[column]) or is_aside(texts[column]))
-        )
-    ]
+    others = [column for column in range(first, len(texts)) if column not in whens and column not in columns.values()]
+    headed = sorted([*whens, *_misspelt_periods(heading, list(whens), others)])
     return _with_years(heading, heading.layout("period", columns, headed))
+
+
+def _without_sums(heading: Heading, whens: dict[int, When]) -> dict[int, When]:
+    """Without the quarters or the year that stand among months, and add them up."""
+    forms = {
+        column: when.moment.unit if when.moment else _form(when.label)
+        for column, when in whens.items()
+        if not when.month
+    }
+    [(usual, _)] = Counter(forms.get(column) for column in whens).most_common(1)
+    unusual = {column for column in whens if forms.get(column) != usual}
+    summed = (
+        summed_columns(heading.table, heading.body, list(whens), unusual) if 0 < len(unusual) < len(whens) - 1 else ()
+    )
+    return {column: when for column, when in whens.items() if column not in summed}
+
+
+def _form(text: str) -> str:
+    return re.sub(r"\d+", "0", words_in(text))
+
+
+def _misspelt_periods(heading: Heading, periods: list[int], others: list[int]) -> list[int]:
+    """They are kept, to be reported as faults rather than dropped with their orders. Derived columns are not."""
+    texts = heading.texts
+    others = [at for at in others if not (mentions_total(texts[at]) or is_aside(texts[at]) or any_when(texts[at]))]
+    after = [at for at in others if at > periods[-1] and re.search(r"\d", texts[at])]
+    # A numbered series of another name, as in 'Normalized 1' and 'Normalized 2', is something else by period.
+    series = {form for form, times in Counter(_form(texts[at]) for at in after).items() if times > 1}
+    after = [at for at in after if _form(texts[at]) not in series - {_form(texts[at]) for at in periods}]
+    summed = summed_columns(heading.table, heading.body, [*periods, *after], after) if after and periods[1:] else ()
+    return [at for at in others if at < periods[-1] or (at in after and at not in summed)]
 
 
 def _with_years(heading: Heading, layout: Layout) -> Layout:
@@ -238,12 +262,13 @@ def _periods_down(heading: Heading, options: ReadOptions) -> Layout | None:
     columns = {"period": period} | keys
     rest = [column for column in range(len(texts)) if column not in columns.values()]
     columns |= part_column(heading.table, heading.body, rest)
-    names = set(map(words_in, texts)) - {""}
+    suspects = [column for column in rest if mentions_total(texts[column])]
+    summed = summed_columns(heading.table, heading.body, rest, suspects) if suspects else ()
     headed = [
         column
         for column in rest
         if not is_summary(texts[column])
-        and total_of(texts[column]) not in names
+        and column not in summed
         and column != columns.get("part")
         and role_of(texts[column]) != "period"
         and not (is_aside(texts[column]) and not all(map(is_quantity, heading.values(column))))

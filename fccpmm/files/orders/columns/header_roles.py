@@ -49,7 +49,7 @@ _RARER_WORDS = {
         artikelbezeichnung, ean, ean13, gtin, upc, barcode, isbn, asin""",
 }
 _NAMES = {"name", "nom", "nombre", "nome", "naam"}
-_IDENTIFIERS = {*_NAMES, "id", "no", "nr", "num", "number", "code", "index"}
+_IDENTIFIERS = {*_NAMES, "id", "no", "nr", "num", "number", "code", "index", "key", "sk", "fk", "pk", "uuid", "guid"}
 _IDENTIFIERS |= {"cod", "codigo", "codice", "numero", "nummer", "n", "de", "del", "do", "du"}
 _CUSTOMERS = {"customer", "cust", "client", "debtor"}
 _PARTIES = {*_IDENTIFIERS, "sell", "sold", "bill", "ship", "to", "account", "acct", "party", "company", "full", "job"}
@@ -146,6 +146,12 @@ def _match(words: list[str]) -> tuple[str, int] | None:
     if set(words) <= _MEASURES and {"demand", "forecast", "units", "qty", "quantity"} & set(words):
         return "quantity", 2 * _LOOSE
     return None
+
+
+def names_a_retailer(header: str) -> bool:
+    """Whether a header is about the retailer, though it is not one that is known, as in 'Customer Alternate Key'."""
+    words = header_words(header).split()
+    return bool(words) and words[-1] in _IDENTIFIERS and any(role_of(word) == "retailer" for word in words[:-1])
 
 
 def is_far_fetched(header: Cell) -> bool:

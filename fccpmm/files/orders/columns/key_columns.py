@@ -1,18 +1,14 @@
-"""Which columns say who, what and when, where headers alone would mislead."""
+"""Which columns name the retailer and the product, where headers alone would mislead."""
 
 from collections import defaultdict
-from datetime import date
 from itertools import pairwise
 
 from fccpmm.core.text import quoted
 from fccpmm.files.orders.book.names import product_key
-from fccpmm.files.orders.columns import topics
 from fccpmm.files.orders.columns.header_roles import header_words
 from fccpmm.files.orders.columns.roles import Roles
-from fccpmm.files.orders.columns.topics import says, topic_of
-from fccpmm.files.orders.options import ReadOptions
+from fccpmm.files.orders.columns.topics import topic_of
 from fccpmm.files.tables.log import question
-from fccpmm.files.tables.periods import any_when, parse_when
 from fccpmm.files.tables.questions import Choice, column_choice
 from fccpmm.files.tables.sample import determines, mostly
 from fccpmm.files.tables.table import text_of
@@ -101,95 +97,3 @@ def _numbers_lines(roles: Roles, column: int) -> bool:
     if (first := min(given)) not in (1, 10) or (len(runs) < 2 and not rivals):
         return False
     return mostly(run[0] == first and all(0 <= b - a <= first for a, b in pairwise(run)) for run in runs.values())
-
-
-def find_dates(roles: Roles) -> None:
-    """Where no header names the period: the only column of dates, or the only one of due dates."""
-    dates = [at for at in roles.spare() if roles.sample.days(at) and not any_when(roles.names[at])]
-    if len(dates := [at for at in dates if _is_due(roles.names[at])] or dates) == 1:
-        roles.give("period", dates[0])
-
-
-def weigh_periods(roles: Roles, options: ReadOptions) -> None:
-    sample, names = roles.sample, roles.names
-    roles.prefer("period", lambda at: sample.holds_periods(at) or not sample.filled(at))
-    dates = [at for at in (*roles.candidates("period"), *roles.spare()) if sample.days(at)]
-    dates = list(dict.fromkeys(dates))
-    due = [at for at in dates if _is_due(names[at])]
-    first = roles.best("period")
-    if first not in dates and not _is_due(names[first]):
-        _prefer_a_date(roles, dates, options, has_due=bool(due))
-    column = roles.best("period")
-    if (
-        column in dates
-        and (not _is_due(names[column]) or roles.is_tied("period"))
-        and not _heads_periods(names[column])
-    ):
-        if due:
-            due = [at for at in due if says(topics.REQUESTED, names[at])] or due
-            distinct = {tuple(sample.texts(at)): at for at in reversed(due)}
-            roles.found["period"] = [(0, at) for at in sorted(distinct.values())]
-            if len(distinct) == 1 and column not in due:
-                roles.decide(f"orders count when they are due, in {quoted(roles.name('period'))}.")
-        elif not roles.is_tied("period"):
-            _rule_out_later_dates(roles, column, dates)
-
-
-def _is_due(header: str) -> bool:
-    return says(topics.DUE_DATE, header) and not says(topics.OTHER_DATE, header)
-
-
-def _heads_periods(header: str) -> bool:
-    """'Week starting' is the planner's own choice of period, though its values are dates."""
-    return bool({"week", "month", "period", "w"} & set(header_words(header).split()))
-
-
-def _prefer_a_date(roles: Roles, dates: list[int], options: ReadOptions, *, has_due: bool) -> None:
-    """A week or month that has no year gives way to the date that it was taken from."""
-    first = roles.best("period")
-    whens = [parse_when(text) for text in roles.sample.texts(first)]
-    numbers = [when and (when.month or when.number) for when in whens]
-    for column in dates:
-        pairs = [
-            (number, day) for number, day in zip(numbers, roles.sample.days(column), strict=True) if number and day
-        ]
-        monthly = "month" in header_words(roles.names[first]) or any(when and when.month for when in whens)
-        unit = None
-        if mostly(number == day.month for number, day in pairs) and (monthly or len({n for n, _ in pairs}) > 2):
-            unit = "month"
-        elif mostly(abs(number - day.isocalendar().week) in (0, 1, 51, 52) for number, day in pairs):
-            unit = "week"
-        yearless = "year" not in roles.found
-        asked = bool(options.bucket or options.start) or (has_due and not _is_due(roles.names[column]))
-        if (yearless and _folds_years(pairs)) or (unit and asked) or (unit == "month" and monthly and yearless):
-            roles.give("period", column)
-            roles.found.pop("year", None)
-            roles.bucket = unit
-            roles.decide(
-                f"{quoted(roles.names[first])} has no year, so the dates in {quoted(roles.names[column])} count."
-            )
-            return
-
-
-def _folds_years(pairs: list[tuple[int, date]]) -> bool:
-    """Whether the numbers start again as the dates go on into another year."""
-    ordered = sorted(pairs, key=lambda pair: pair[1])
-    steps = [(later - earlier, (then - day).days) for (earlier, day), (later, then) in pairwise(ordered)]
-    if not steps or len({day.year for _, day in pairs}) < 2:
-        return False
-    restarts = sum(step < 0 or (step == 0 and days > 300) for step, days in steps)
-    return 0 < restarts <= ordered[-1][1].year - ordered[0][1].year and determines(
-        *zip(*((d, n) for n, d in pairs), strict=True)
-    )
-
-
-def _rule_out_later_dates(roles: Roles, column: int, dates: list[int]) -> None:
-    """Dates that always follow the order's own may be when it is due."""
-    for other in dates:
-        header = roles.names[other]
-        pairs = [(a, b) for a, b in zip(roles.sample.days(column), roles.sample.days(other), strict=True) if a and b]
-        later = mostly(a <= b for a, b in pairs) and sum(a < b for a, b in pairs) * 2 > len(pairs)
-        if later and not says(topics.OTHER_DATE, header) and not _heads_periods(header):
-            words = f"{quoted(header)} is later than {quoted(roles.names[column])}. Which says when the goods are due?"
-            choices = (roles.choice("period", at) for at in (other, column))
-            raise question(roles.place, words, *choices, column=header)

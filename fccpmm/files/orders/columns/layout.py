@@ -28,5 +28,6 @@ class Layout:
     clean: bool = False
     notices: list[str] = field(default_factory=list)
     price_seen: int | None = None
+    references: dict[str, int] = field(default_factory=dict)  # by role; they stay among the spare columns
     open_only: bool = False  # the quantity is what is left to deliver, so a line with none is closed
     bucket: str | None = None  # the period that the file's own columns suggest for its dates

@@ -5,19 +5,16 @@ from collections.abc import Mapping
 from fccpmm.core.text import listing, quoted
 from fccpmm.files.orders.clean_form import CLEAN_HEADERS
 from fccpmm.files.orders.columns.candidates import best_columns, part_column
-from fccpmm.files.orders.columns.header_roles import PARTS, is_aside, is_unit_price, role_of
-from fccpmm.files.orders.columns.key_columns import (
-    ONE_RETAILER,
-    name_choices,
-    weigh_periods,
-    weigh_products,
-    weigh_retailers,
-)
+from fccpmm.files.orders.columns.header_roles import PARTS, is_aside, is_unit_price, names_a_retailer, role_of
+from fccpmm.files.orders.columns.key_columns import ONE_RETAILER, name_choices, weigh_products, weigh_retailers
 from fccpmm.files.orders.columns.layout import Layout, Slot
+from fccpmm.files.orders.columns.period_column import weigh_periods
 from fccpmm.files.orders.columns.quantity_column import figure_choices, weigh_quantities
+from fccpmm.files.orders.columns.references import reference_columns
 from fccpmm.files.orders.columns.roles import Roles
 from fccpmm.files.orders.columns.topics import topic_of
-from fccpmm.files.orders.options import ReadOptions
+from fccpmm.files.orders.options import KEY_ROLES, ReadOptions
+from fccpmm.files.tables.hidden import hidden_counts
 from fccpmm.files.tables.log import question
 from fccpmm.files.tables.numbers import NAMELESS, is_quantity
 from fccpmm.files.tables.periods import any_when
@@ -27,6 +24,7 @@ from fccpmm.files.tables.questions import choice, column_choice
 def weigh_values(roles: Roles, options: ReadOptions) -> None:
     """Lets the values overrule the headers, for the roles that the user has not given out."""
     chosen = options.columns
+    _settle_hidden_columns(roles, options)
     if "retailer" in roles.found and "retailer" not in chosen:
         weigh_retailers(roles)
     if "product" not in chosen:
@@ -35,6 +33,23 @@ def weigh_values(roles: Roles, options: ReadOptions) -> None:
         weigh_periods(roles, options)
     if "quantity" in roles.found and not any(map(chosen.get, ("quantity", "likely", "delivered"))):
         weigh_quantities(roles)
+
+
+def _settle_hidden_columns(roles: Roles, options: ReadOptions) -> None:
+    """A hidden column that the sender sees no rival for still counts. One with a rival may have been replaced by it."""
+    sample, hidden = roles.sample, roles.sample.table.hidden_columns
+    for role in [role for role in (*KEY_ROLES, "quantity") if role in roles.found and role not in options.columns]:
+        if (column := roles.best(role)) not in hidden or roles.names[column] == role:
+            continue
+        rivals = roles.candidates(role)
+        if role == "quantity":
+            rivals += [at for at in roles.spare() if sample.numbers(at) and not sample.topic(at)]
+        if (rival := next((at for at in rivals if at not in hidden), None)) is None:
+            roles.decide(f"the {role} is read from a hidden column, {quoted(roles.names[column])}.")
+            continue
+        stake = f"a hidden column for the {role}, {quoted(roles.names[column])}, beside {quoted(roles.names[rival])}"
+        if not hidden_counts(roles.place, stake, options, roles.log, own_form=False):
+            roles.found[role] = [each for each in roles.found[role] if each[1] not in hidden] or [(0, rival)]
 
 
 def ask_for_missing(roles: Roles, missing: list[str], place: str, *, may_be_grid: bool) -> Exception:
@@ -75,11 +90,13 @@ def long_layout(roles: Roles, header_rows: tuple[int, ...], texts: list[str], ch
     ):
         _rule_out_bounds(roles, body, unknown)
     used = {role: at for role, at in columns.items() if chosen.get(role) != ""}
+    references = reference_columns(roles.sample, spare, chosen)
     notices = [f"added together the products in {quoted(names[columns['product']])}."] if used != columns else []
-    renamed = {role: names[at] for role, at in used.items() if names[at].lower() not in (role, f"own_{role}")}
+    read = used | references
+    renamed = {role: names[at] for role, at in read.items() if names[at].lower() not in (role, f"own_{role}")}
     if renamed:
         notices.append(f"read {listing((f'{quoted(name)} as {role}' for role, name in renamed.items()), 10)}.")
-    if ignored := [quoted(names[column]) for column in spare if texts[column]]:
+    if ignored := [quoted(names[column]) for column in spare if texts[column] and column not in read.values()]:
         notices.append(f"ignored the column{'s' if len(ignored) > 1 else ''} {listing(ignored)}.")
     return Layout(
         header_rows,
@@ -89,6 +106,7 @@ def long_layout(roles: Roles, header_rows: tuple[int, ...], texts: list[str], ch
         clean=all(role in columns and names[columns[role]] == role for role in CLEAN_HEADERS),
         notices=notices,
         price_seen=next((at for at in spare if is_unit_price(names[at]) and roles.sample.numbers(at)), None),
+        references=references,
         open_only=roles.open_only or "delivered" in columns,
         bucket=roles.bucket,
     )
@@ -101,7 +119,8 @@ def _rule_out_names(roles: Roles, body: list[int], unknown: list[int]) -> None:
         header = roles.names[column]
         cells = {table.cell(row, column) for row in body} - NAMELESS
         words = [cell for cell in cells if not is_quantity(cell) and not any_when(str(cell))]
-        if len(words) > 1 and topic_of(header) in (None, "harmless"):
+        coded = len(cells) > 1 and names_a_retailer(header) and not roles.sample.has_cents(column)
+        if (len(words) > 1 or coded) and topic_of(header) in (None, "harmless"):
             raise question(
                 table.name,
                 f"there is no column for retailer, though {quoted(header)} might be it. Which names the retailer?",

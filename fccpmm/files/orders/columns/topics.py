@@ -65,16 +65,15 @@ _TOPICS: dict[Topic, re.Pattern[str]] = {
         rf"^(?:is |fully |completely |line |order |delivery )*{_CLOSED.pattern}(?: flag| date| at| on)?$"
     ),
     "open": re.compile(r"^(?:is )?(?:open|active|offen|aktiv)(?: line| order| flag)?$"),
-    "harmless": re.compile(
-        rf"{_any_of(_QUALIFIED).pattern}.*\b(?:status|type|unit|uom)\b|(?:item|product) (?:type|status)"
-    ),
+    "harmless": re.compile(rf"{_any_of(_QUALIFIED).pattern}.*\b(?:status|type|unit|uom)\b|(?:item|product) status"),
     "unit": _any_of("""uo?m, u m, u o m, units? of measure\\w*, ^(?:sales |order |selling )?units?(?: code| name)?$,
         pack size, (?:qty|quantity|units|pcs) per, ^me$, ^vme$, {einheit, unite, unidad, unita, eenheid, unidade, enhet,
         ^jm$"""),
     "status": _any_of(f"""{{status}}, ^(?:st|stat|sts|sent)$, stage, phase, etat, statut, estado, stato, zustand,
         situacao, (?:order|line) state, (?:{_OWNER}) (?:stat|sts)(?: (?:{_MARK}))?$"""),
-    "type": _any_of("""type, typ, kind, {belegart, {auftragsart, ^art$, tipo, soort, measure, key figure, scenario,
-        version, revision, snapshot, as of"""),
+    "type": _any_of("""(?<!item )(?<!product )(?:type|typ|kind),
+        {belegart, {auftragsart, ^art$, tipo, soort, measure, key figure, scenario, version, revision, snapshot,
+        as of"""),
     "document": re.compile(rf"^(?:(?:{_NUMBER}) )*(?:{_any_of(_DOCUMENT).pattern} ?)+(?:(?:{_NUMBER})\b ?)*$"),
     "goods": _any_of("""desc, descr\\w*, {bezeichnung, {beschreibung, kurztext, designation, libelle, {omschrijving,
         goods, products?, items?, articles?, {artikel}, materials?, sku, parts?, title, model, style, brand, category,
@@ -110,6 +109,7 @@ _PLACE_OR_PERSON = re.compile(
     r"\b(?i:warehouse|depot|dc|dock|plant|store|branch|street|road|north|south|east|west|lager|werk)\b"
 )
 
+KIND_OF_GOODS = _any_of("(?:item|product|article|goods) (?:type|kind|group|line|class), category, family")
 MONEY_SIGN = re.compile(r"[$€£¥₹]|\b(?:EUR|USD|GBP|CHF|CAD|AUD|JPY|INR|SEK|NOK|DKK|PLN|BRL|CNY)\b")
 MONEY = _any_of("amount, sales, value, revenue, turnover, net, total")
 COUNTED = _any_of(

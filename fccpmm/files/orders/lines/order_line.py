@@ -19,6 +19,8 @@ class Line(NamedTuple):
     pin: Pin | None = None
     product: str = ""
     price: Amount | None = None
+    order_number: str = ""
+    line_number: str = ""
 
     @property
     def likely(self) -> Amount:
@@ -39,6 +41,17 @@ class Lines:
     labels: dict[int, str] = field(default_factory=dict)
     products: list[str] = field(default_factory=list)
     priced: Literal["own", "seen"] | None = None
+
+    @property
+    def still_open(self) -> bool:
+        """Whether the file says that its lines have yet to be delivered, by their quantity or by their status."""
+        return self.body.still_open
+
+    @property
+    def finished_retailers(self) -> list[str]:
+        """Those with lines that were left out as cancelled, closed or delivered."""
+        names = self.body.keys.get("retailer") or [self.table.file_stem] * len(self.table.rows)
+        return list(dict.fromkeys(filter(None, map(names.__getitem__, self.body.finished_rows))))
 
     @property
     def table(self) -> Table:

@@ -14,7 +14,6 @@ from fccpmm.files.orders.lines.order_line import Line, Lines
 from fccpmm.files.orders.lines.prices import read_prices
 from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.orders.rows.selection import read_body
-from fccpmm.files.orders.rows.totals import without_subtotals
 from fccpmm.files.tables.log import Log, row_list
 from fccpmm.files.tables.numbers import BLANKS, Amount, Amounts, ask_for_the_mark, read_quantities, undelivered
 from fccpmm.files.tables.periods import When, any_when, read_periods
@@ -42,7 +41,6 @@ def read_lines(table: Table, layout: Layout, options: ReadOptions, log: Log) -> 
         lines = [line for line in lines if len(line.amounts) == 3 or reader.in_order(line.row, line.amounts * 3)]
     if reader.firm_rows:
         log.notices.append(f"{table.name}: with no low or high, {row_list(reader.firm_rows)} counts as firm.")
-    lines = without_subtotals(table, layout, lines, log)
     across = [text_of(slot.heading) for slot in layout.slots] if layout.across == "retailer" else []
     retailers = across or list(dict.fromkeys(line.retailer for line in lines))
     file = Lines(reader.body, lines, single, retailers, reader.labels(lines))
@@ -65,6 +63,8 @@ class _Reader:
             texts, header = self.body.values(self.body.keys["period"]), self.body.header("period")
         where = f"{table.name}, column {header}" if header else table.place(layout.header_rows[0])
         self.whens = read_periods(texts, where, header, options, self.body.sample.date_order, log)
+        counts_from_zero = not layout.clean and {0, 1} <= {when.number for when in self.whens.values()}
+        self.first_number = 0 if counts_from_zero else 1
 
     def _read_amounts(self, decimal: str | None) -> dict[int, dict[Cell, Amounts]]:
         """Each column of a long table has its own decimal mark. A grid has one."""
@@ -100,6 +100,7 @@ class _Reader:
     def lines(self) -> Iterator[Line]:
         table, layout, keys = self.table, self.layout, self.body.keys
         lines = orders = 0
+        references = [self.body.texts(column) for column in layout.references.values()]
         for row in self.body.rows:
             for slot in self.body.slots:
                 cells = [table.cell(row, column) for column in slot.columns]
@@ -108,7 +109,8 @@ class _Reader:
                 retailer, when = self._retailer(row, slot, keys), self._when(row, slot, keys)
                 amounts, pin = self._quantities(row, slot, cells), self._pin(row)
                 if retailer and when and amounts:
-                    yield Line(row, retailer, when, amounts, pin, self._product(row, slot), self._price(row, amounts))
+                    product, price = self._product(row, slot), self._price(row, amounts)
+                    yield Line(row, retailer, when, amounts, pin, product, price, *(each[row] for each in references))
                     # A range in a numbered period is an order by itself, so the limit need not wait for any sums.
                     lines, orders = lines + 1, orders + bool(when.number and len(amounts) == 3 and amounts[1])
                     if lines > limits.ROWS or orders > limits.ORDERS:
@@ -165,7 +167,7 @@ class _Reader:
     def _when(self, row: int, slot: Slot, keys: dict[str, list[str]]) -> When | None:
         text = without_time(text_of(slot.heading)) if self.layout.across == "period" else keys["period"][row]
         when = self.whens.get(text)
-        if when and (when.number is None or 1 <= when.number <= limits.PERIODS):
+        if when and (when.number is None or self.first_number <= when.number <= limits.PERIODS):
             return when
         if when:
             cause = f"{quoted(text)} is not from 1 to the limit of {limits.PERIODS} periods."

@@ -8,6 +8,7 @@ from fccpmm.core.text import count, listing, quoted
 from fccpmm.files.orders.book.names import Names
 from fccpmm.files.orders.columns.header_roles import header_words, role_of
 from fccpmm.files.orders.columns.topics import (
+    KIND_OF_GOODS,
     PACKS,
     TIME_OR_STOCK,
     WEIGHT,
@@ -23,8 +24,9 @@ from fccpmm.files.orders.rows.body import Body
 from fccpmm.files.orders.rows.filters import offer_values
 from fccpmm.files.orders.rows.statuses_and_units import kinds_question
 from fccpmm.files.orders.rows.value_choices import shown
+from fccpmm.files.tables.log import asking
 from fccpmm.files.tables.periods import When
-from fccpmm.files.tables.questions import Choice, column_choice
+from fccpmm.files.tables.questions import Choice, Question, column_choice
 from fccpmm.files.tables.sample import determines, mostly
 
 FEW = 12
@@ -37,7 +39,7 @@ _SERIAL = re.compile(r"(\D*)\d[\d/-]{3,}")
 
 
 def ask_about_unlike_lines(file: Lines, periods: Mapping[When, int], names: Names, options: ReadOptions) -> None:
-    body, orders = file.body, list[Hashable]()
+    body, orders, questions = file.body, list[Hashable](), list[Question]()
     for column in body.spare:
         if column in body.settled or column in body.all_kept or not _may_matter(body, column, options):
             continue
@@ -61,7 +63,17 @@ def ask_about_unlike_lines(file: Lines, periods: Mapping[When, int], names: Name
         else:
             _mention_kinds(body, column, texts, values)
             continue
-        raise kinds_question(body, column, doubt, *_own_role(body, column, values, options))
+        if questions and _lacks_products(body, options) and _follows(body, column, questions):
+            continue
+        questions += kinds_question(body, column, doubt, *_own_role(body, column, values, options)).questions
+    if questions:
+        raise asking(*questions)
+
+
+def _follows(body: Body, column: int, questions: list[Question]) -> bool:
+    """Whether a column already in question decides this one, as a product's code does its name and its family."""
+    asked = (body.layout.headers.index(each.column) for each in questions)
+    return any(determines(body.sample.texts(at), body.sample.texts(column)) for at in asked)
 
 
 def _mention_kinds(body: Body, column: int, texts: list[str], values: list[str]) -> None:
@@ -120,6 +132,8 @@ def _may_matter(body: Body, column: int, options: ReadOptions) -> bool:
     topic, role = body.sample.topic(column), role_of(header)
     if topic == "harmless" and _are_kinds(body.sample.filled(column)):
         return True
+    if _lacks_products(body, options) and _sets_the_price(body, column):
+        return True
     if topic in ("type", "status") or _holds_years(body, column):
         return True
     if header_words(header) in ("ref", "reference", "referencia"):  # an order's, or a product's
@@ -142,7 +156,7 @@ def _sorts_rows(body: Body, column: int, texts: list[str], values: list[str], op
     if pooled and not all(map(standing_of, some)):  # this may be the very column that the user wants added up
         return False
     lacking = _lacks_products(body, options)
-    if lacking and (topic == "goods" or mostly(map(_BARCODE.fullmatch, some))):
+    if lacking and (topic == "goods" or _sets_the_price(body, column) or mostly(map(_BARCODE.fullmatch, some))):
         return True
     retailers = body.keys.get("retailer") or [""] * len(texts)
     rows = [row for row in body.rows if texts[row]]
@@ -181,15 +195,35 @@ def _each_has_one_retailer(body: Body, texts: list[str]) -> bool:
     return not retailers or determines([texts[row] for row in rows], [retailers[row] for row in rows])
 
 
+def _sets_the_price(body: Body, column: int) -> bool:
+    """Whether the unit price goes with this column, whatever the retailer and the period: the mark of a product."""
+    sample, price = body.sample, body.layout.columns.get("price", body.layout.price_seen)
+    if price is None or not sample.holds_words(column):
+        return False
+    texts, prices = sample.texts(column), sample.texts(price)
+    keys = [sample.texts(body.layout.columns[role]) for role in ("retailer", "period") if role in body.keys]
+    repeats = len(set(texts)) < len(texts) and len(set(prices)) > 1
+    return (
+        repeats
+        and determines(texts, prices)
+        and not any(determines(key, texts) for key in keys)
+        and not ("retailer" in body.keys and _each_has_one_retailer(body, body.texts(column)))
+    )
+
+
 def _names_goods(body: Body, column: int, values: list[str], options: ReadOptions) -> bool:
     """Even where no two lines meet: barcodes, and words that come again but go with neither retailer nor period."""
     sample, topic = body.sample, topic_of(body.layout.headers[column])
     texts = sample.texts(column)
-    if not _lacks_products(body, options) or "" in texts or topic not in ("goods", None):
+    if not _lacks_products(body, options) or "" in texts:
         return False
-    if all(map(_BARCODE.fullmatch, values)):
+    if _sets_the_price(body, column) or (topic in ("goods", None) and all(map(_BARCODE.fullmatch, values))):
         return True
-    if len(set(texts)) == len(texts) or any(standing_of(value) or is_grade(value) for value in values[:FEW]):
+    if topic not in ("goods", "type", None) or any(standing_of(value) or is_grade(value) for value in values[:FEW]):
+        return False
+    if len(set(texts)) == len(texts) and not says(KIND_OF_GOODS, body.layout.headers[column]):
+        return False
+    if topic == "type" and len(values) <= MOST_CODES // 2:  # kinds of order are few
         return False
     if topic is None and sample.numbers(column) and max(map(len, values)) <= LONGEST_CODE:
         return False

@@ -7,6 +7,7 @@ from functools import cached_property
 from fccpmm.core.text import count
 from fccpmm.files.orders.columns.layout import Layout
 from fccpmm.files.orders.columns.order_sample import OrderSample
+from fccpmm.files.orders.columns.topics import OPEN_QUANTITY, PERHAPS_OPEN, says
 from fccpmm.files.orders.options import KEY_ROLES
 from fccpmm.files.tables.log import Log
 from fccpmm.files.tables.numbers import Amount, read_quantities, undelivered
@@ -23,10 +24,13 @@ class Body:
         self.slots = layout.slots
         self.heads: dict[int, int] = {}
         self.keys = {
-            role: self._written(layout.columns[role]) for role in (*KEY_ROLES, "year") if role in layout.columns
+            role: self._written(layout.columns[role]) for role in (*KEY_ROLES, "year", "day") if role in layout.columns
         }
         self.settled: set[int] = set()  # columns whose values need no more thought
         self.all_kept: set[int] = set()  # columns whose values the user has said to add together
+        self.finished_rows: list[int] = []  # left out as cancelled, closed or delivered
+        quantity = layout.headers[layout.columns["quantity"]] if "quantity" in layout.columns else ""
+        self.still_open = layout.open_only or says(OPEN_QUANTITY, quantity) or says(PERHAPS_OPEN, quantity)
         used = {*layout.columns.values(), *(column for slot in layout.slots for column in slot.columns)}
         self.spare = [column for column in self.sample.columns if column not in used]
 
@@ -83,6 +87,10 @@ class Body:
         if rows:
             self.log.leave_out(self.table.name, rows, f"{count(len(rows), 'row')} {why}", self.units(rows))
             self.drop(rows)
+
+    def leave_out_finished(self, rows: list[int], why: str) -> None:
+        self.finished_rows += rows
+        self.leave_out(rows, why)
 
     def drop(self, rows: list[int]) -> None:
         gone = set(rows)

@@ -6,13 +6,16 @@ from fccpmm.core import limits
 from fccpmm.core.orders import name_key
 from fccpmm.core.text import count, listing, quoted
 from fccpmm.files.orders.book.names import product_key
+from fccpmm.files.orders.columns.topics import topic_of
 from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.orders.rows.body import Body
 from fccpmm.files.orders.rows.value_choices import MOST_VALUES, retailer_choices, shown, value_choices
 from fccpmm.files.tables.findings import Values
+from fccpmm.files.tables.hidden import hidden_counts
 from fccpmm.files.tables.log import question, row_list
 from fccpmm.files.tables.questions import EVERY_VALUE, Choice, choice, column_choice, combined
 from fccpmm.files.tables.table import text_of
+from fccpmm.files.tables.totals import figures_in
 
 LARGEST = 20
 
@@ -42,7 +45,9 @@ def keep_only(body: Body, options: ReadOptions) -> None:
             kept = _matching(body, header, values, wanted)
             others = [value for value in values if value not in kept]
             offer_values(body, column, values, others)
-            body.leave_out(body.rows_with(texts, set(others)), f"with {_either(others)} in {quoted(header)}")
+            by_status = topic_of(header) in ("status", "cancelled", "closed", "open")
+            leave_out = body.leave_out_finished if by_status else body.leave_out
+            leave_out(body.rows_with(texts, set(others)), f"with {_either(others)} in {quoted(header)}")
             body.settled.add(column)
 
 
@@ -130,19 +135,19 @@ def check_counts(body: Body, options: ReadOptions) -> None:
             )
 
 
-def settle_hidden_rows(body: Body, options: ReadOptions) -> None:
-    """A row may be hidden because it no longer counts, or by a filter that somebody left on."""
-    hidden = set(body.table.hidden)
-    rows = [row for row in body.rows if row in hidden and body.row_units[row]] if hidden else []
-    if not rows:
-        return
-    body.log.learn(hidden_rows=True)
-    stake = f"the sheet has {count(len(rows), 'hidden row')}, with {count(body.units(rows), 'unit')}"
-    if options.hidden == "skip":
-        body.leave_out(rows, "hidden in the sheet")
-    elif options.hidden == "keep" or body.layout.clean:
-        body.log.decide(body.table.name, f"{stake}. Hidden rows count like any other (--hidden).")
-    else:
-        choices = choice("leave out what is hidden", "hidden", "skip"), choice("plan it too", "hidden", "keep")
-        body.log.ask(f"{body.table.name}, {row_list(rows)}", f"{stake}. Do those units count?", *choices)
-        body.drop(rows)
+def settle_hidden(body: Body, options: ReadOptions) -> None:
+    """Hidden rows, and a grid's hidden columns, matter only if they hold units."""
+    table, clean = body.table, body.layout.clean
+    if body.layout.across and (slots := [each for each in body.slots if set(each.columns) & set(table.hidden_columns)]):
+        figures = figures_in(table, body.rows, [slot.columns[len(slot.columns) // 2] for slot in slots])
+        if units := round(sum(map(sum, figures.values()))):
+            names = listing(quoted(slot.heading) for slot in slots)
+            stake = f"{count(len(slots), 'hidden column')} ({names}), with {count(units, 'unit')}"
+            if not hidden_counts(table.name, stake, options, body.log, own_form=clean):
+                visible = {text_of(slot.heading) for slot in body.slots if slot not in slots}
+                _keep_slots(body, visible, "hidden in the sheet")
+    hidden = set(table.hidden_rows)
+    if rows := [row for row in body.rows if row in hidden and body.row_units[row]] if hidden else []:
+        stake = f"{count(len(rows), 'hidden row')}, with {count(body.units(rows), 'unit')}"
+        if not hidden_counts(f"{table.name}, {row_list(rows)}", stake, options, body.log, own_form=clean):
+            body.leave_out(rows, "hidden in the sheet")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fccpmm.calendar.dates import has_zone, without_time
 from fccpmm.core import limits
 from fccpmm.core.text import count, quoted
+from fccpmm.files.orders.columns.header_roles import role_of
 from fccpmm.files.orders.columns.layout import Layout
 from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.orders.rows import blanks, filters
@@ -14,7 +15,7 @@ from fccpmm.files.orders.rows.statuses_and_units import settle_statuses_and_unit
 from fccpmm.files.orders.rows.totals import total_rows
 from fccpmm.files.tables.log import Log, question
 from fccpmm.files.tables.numbers import BLANKS
-from fccpmm.files.tables.periods import any_when, with_year
+from fccpmm.files.tables.periods import any_when, parse_when, with_year
 from fccpmm.files.tables.rows import Skipped, data_rows, fits_the_header
 from fccpmm.files.tables.table import Row, Table, text_of
 
@@ -35,7 +36,7 @@ def read_body(table: Table, layout: Layout, options: ReadOptions, log: Log) -> B
     filters.keep_product(body, options)
     if layout.open_only:
         _leave_out_delivered(body)
-    filters.settle_hidden_rows(body, options)
+    filters.settle_hidden(body, options)
     settle_statuses_and_units(body)
     filters.check_counts(body, options)
     blanks.settle_empty_cells(body, options)
@@ -72,6 +73,7 @@ def _leave_out_delivered(body: Body) -> None:
     readable = body.sample.amounts(body.table.cell(row, quantity) for row in rows)
     if rows := [row for row in rows if body.table.cell(row, quantity) in readable]:
         body.log.skip(body.table.name, rows, "nothing left to deliver")
+        body.finished_rows += rows
         body.drop(rows)
 
 
@@ -79,8 +81,8 @@ def _order_rows(table: Table, layout: Layout, keys: dict[str, list[str]], skippe
     columns = [column for slot in layout.slots for column in slot.columns]
     width = max(len(table.rows[row]) for row in layout.header_rows)
     sides = [keys[role] for role in ("retailer", "period") if role in keys]
-    totals = set() if table.typed else total_rows(table, layout, keys)
-    for index in data_rows(table, layout.header_rows, columns, skipped):
+    totals = set() if table.typed else total_rows(table, layout, keys, log)
+    for index in data_rows(table, layout.header_rows, columns, role_of, skipped):
         row = table.rows[index]
         if index in totals:
             skipped["totals"].append(index)
@@ -107,3 +109,7 @@ def _add_years(body: Body, header: str) -> None:
     joined = {pair: with_year(*pair, header) for pair in {(periods[row], years[row]) for row in body.rows}}
     for row in body.rows:
         periods[row] = joined[periods[row], years[row]]
+    if days := body.keys.get("day"):
+        for row in body.rows:
+            if (month := parse_when(periods[row])) and month.moment:
+                periods[row] = f"{month.moment.day:%Y-%m}-{days[row]:0>2}"

@@ -2,12 +2,12 @@
 
 from fccpmm.core.text import listing, quoted
 from fccpmm.files.orders.columns import topics
-from fccpmm.files.orders.columns.topics import Standing, says, standing_of, topic_of, unit_key
+from fccpmm.files.orders.columns.topics import Standing, Topic, says, standing_of, topic_of, unit_key
 from fccpmm.files.orders.rows.body import Body
 from fccpmm.files.orders.rows.filters import offer_values
 from fccpmm.files.orders.rows.value_choices import shown, value_choices
-from fccpmm.files.tables.log import question
-from fccpmm.files.tables.questions import EVERY_VALUE, Answer, Choice, choice
+from fccpmm.files.tables.log import ReadingError, asking, question
+from fccpmm.files.tables.questions import EVERY_VALUE, Answer, Choice, Question, choice
 from fccpmm.files.tables.sample import determines
 
 MOST_KINDS = 50
@@ -19,6 +19,7 @@ def settle_statuses_and_units(body: Body) -> None:
     columns = [column for column in body.spare if column not in body.settled and _may_sort_rows(body, column)]
     for column in columns:
         _leave_out_cancelled(body, column)
+    questions: list[Question] = []
     for column in columns:
         topic, texts = body.sample.topic(column), body.texts(column)
         values = body.values(texts)
@@ -28,13 +29,34 @@ def settle_statuses_and_units(body: Body) -> None:
             or (len(values) > MOST_KINDS and topic != "closed")
         ):
             continue
-        if topic == "unit" or (topic in (None, "type") and topics.are_units(values)):
-            _settle_units(body, column, texts)
-        else:
-            _settle_standings(body, column, texts, values)
+        try:
+            if topic == "unit" or (topic in (None, "type") and topics.are_units(values)):
+                _settle_units(body, column, texts)
+            else:
+                _settle_standings(body, column, texts, values)
+        except ReadingError as error:
+            questions += error.questions
+    if questions:
+        raise asking(*questions)
+    body.still_open |= any(_says_all_are_open(body, column) for column in body.spare)
 
 
-def kinds_question(body: Body, column: int, doubt: str, *others: Choice) -> Exception:
+def _says_all_are_open(body: Body, column: int) -> bool:
+    topic = topic_of(body.layout.headers[column])
+    if topic not in ("status", "closed", "open") or not _may_sort_rows(body, column):
+        return False
+    return set(_standings(topic, body.values(body.texts(column))).values()) == {"open"}
+
+
+def _standings(topic: Topic | None, values: list[str]) -> dict[str, Standing | None]:
+    if topic == "closed":
+        return {value: "open" if topics.is_no(value) else standing_of(value) or "closed" for value in values}
+    if topic == "open":
+        return {value: standing_of(value) or ("closed" if topics.is_no(value) else "open") for value in values}
+    return {value: standing_of(value) for value in values}
+
+
+def kinds_question(body: Body, column: int, doubt: str, *others: Choice) -> ReadingError:
     header, values = body.layout.headers[column], value_choices(body, column)
     names = listing((shown(each.answers[0].value[0]) for each in values), 6)
     every = choice("all of them, added together", "only", (EVERY_VALUE,), header)
@@ -65,17 +87,13 @@ def _leave_out_cancelled(body: Body, column: int) -> None:
             body.settled.add(column)
             return
         offer_values(body, column, values, cancelled)
-        body.leave_out(rows, f"cancelled, with {listing(map(quoted, cancelled), 3)} in {quoted(header)}")
+        body.leave_out_finished(rows, f"cancelled, with {listing(map(quoted, cancelled), 3)} in {quoted(header)}")
 
 
 def _settle_standings(body: Body, column: int, texts: list[str], values: list[str]) -> None:
     header = body.layout.headers[column]
     topic = body.sample.topic(column)
-    standings: dict[str, Standing | None] = {value: standing_of(value) for value in values}
-    if topic == "closed":
-        standings = {value: "open" if topics.is_no(value) else standing_of(value) or "closed" for value in values}
-    elif topic == "open":
-        standings = {value: standing_of(value) or ("closed" if topics.is_no(value) else "open") for value in values}
+    standings = _standings(topic, values)
     known = [standing for standing in standings.values() if standing]
     is_status = topic in ("status", "closed", "open") or (
         topic != "type" and "closed" in known and len(known) == len(values)
@@ -92,7 +110,7 @@ def _settle_standings(body: Body, column: int, texts: list[str], values: list[st
         closed = [value for value in values if standings[value] == "closed"]
         offer_values(body, column, values, closed)
         why = f"already closed, with {listing(map(quoted, closed), 3)} in {quoted(header)}"
-        body.leave_out(body.rows_with(texts, set(closed)), why)
+        body.leave_out_finished(body.rows_with(texts, set(closed)), why)
     elif sum(total > 0 for total in units.values()) > 1 and not kinds <= {"open", "planned"}:
         raise kinds_question(body, column, "Which of these are orders to plan?")
     if "planned" not in kinds:

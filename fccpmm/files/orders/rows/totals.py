@@ -1,93 +1,135 @@
-"""Tells rows of totals from orders."""
+"""Tells rows of totals from orders. A retailer or a product may be called Total, so the figures decide."""
 
-from collections import Counter
-from operator import attrgetter
+from collections import defaultdict
+from functools import cache
 
-from fccpmm.core import limits
 from fccpmm.core.text import quoted
 from fccpmm.files.orders.columns.layout import Layout
-from fccpmm.files.orders.lines.order_line import Line
+from fccpmm.files.orders.options import KEY_ROLES
 from fccpmm.files.tables.log import Log, row_list
-from fccpmm.files.tables.numbers import BLANKS, is_quantity
-from fccpmm.files.tables.periods import When, any_when
-from fccpmm.files.tables.table import Cell, Table, is_empty, text_of, words_in
-from fccpmm.files.tables.totals import is_total, mentions_total, total_of
+from fccpmm.files.tables.numbers import BLANKS, Amount, is_quantity
+from fccpmm.files.tables.periods import any_when
+from fccpmm.files.tables.table import Cell, Table, is_empty, words_in
+from fccpmm.files.tables.totals import adds_up, figures_in, is_total, mentions_total, total_of
+
+Keys = dict[str, list[str]]  # each key role's text, for every row of the table
 
 
-def total_rows(table: Table, layout: Layout, keys: dict[str, list[str]]) -> set[int]:
-    """A retailer may be called Total, so in a long table the word alone is not enough beside a real period."""
+def total_rows(table: Table, layout: Layout, keys: Keys, log: Log) -> set[int]:
     rows = [row for row in range(layout.header_rows[-1] + 1, len(table.rows)) if not is_empty(table.rows[row])]
-    if "period" in keys:
-        periods = keys["period"]
-        doubtful = {text for text in set(periods) if not any_when(text)}
-        # A row that continues an order has no period either, and its product may be called Total Care.
-        products = keys.get("product", periods)
-        totals = {
-            row
-            for row in rows
-            if periods[row] in doubtful
-            and any(mentions_total(cell) for cell in table.rows[row] if cell != products[row] or _is_a_sum(cell, keys))
-        }
-    else:
-        names = keys.get("retailer", [""] * len(table.rows))
-        distinct = list(dict.fromkeys(names))[: 3 * limits.RETAILERS]
-        known = set(map(words_in, distinct))
-        sums = {name for name in distinct if is_total(name) or total_of(name) in known - {""}}
-        totals = {row for row in rows if names[row] in sums or (not names[row] and any(map(is_total, table.rows[row])))}
+    labelled = _labelled_rows(table, keys, rows)
+    others = [row for row in rows if row not in labelled]
+    totals = labelled | _sums_among(_named_rows(keys, others), table, layout, keys, others, log)
     last = rows[-1] if rows else 0
     if last not in totals and _may_be_grand_total(table, keys, last):
         columns = [layout.slots[0].columns[-1]]
         if layout.clean and keys["period"][last]:  # there it is an order, unless the periods were summed too
             columns.append(layout.columns["period"])
-        rest = [row for row in rows if row < last and row not in totals]
-        if len(rest) > 1 and all(0 < _sum(table, [last], column) == _sum(table, rest, column) for column in columns):
+        figures = figures_in(table, [row for row in rows if row not in totals], columns)
+        if len(figures) > 2 and adds_up(figures.pop(last), figures.values()):
             totals.add(last)
     return totals
 
 
-def _is_a_sum(name: Cell, keys: dict[str, list[str]]) -> bool:
-    return "product" not in keys or not words_in(name).startswith("total ") or is_total(name) or " for " in str(name)
+def _labelled_rows(table: Table, keys: Keys, rows: list[int]) -> set[int]:
+    """Rows that speak of a total and lack what an order needs: its period, or in a grid its name."""
+    names = [keys[role] for role in ("retailer", "product") if role in keys]
+    if "period" not in keys:
+        nameless = (row for row in rows if not any(texts[row] for texts in names))
+        return {row for row in nameless if any(map(is_total, table.rows[row]))}
+    periods = keys["period"]
+    doubtful = {text for text in set(periods) if not any_when(text)}
+    undated = [row for row in rows if periods[row] in doubtful and any(map(mentions_total, table.rows[row]))]
+    dated_names = {texts[row] for texts in names for row in rows if periods[row] not in doubtful} if undated else ()
+
+    def labels_it(row: int, cell: Cell) -> bool:
+        if cell == periods[row] or is_total(cell):
+            return True
+        # A row that continues an order has no period either, and its product may be called Total Care.
+        is_product = "product" in keys and cell == keys["product"][row]
+        return not (is_product or cell in dated_names or (len(names) > 1 and all(texts[row] for texts in names)))
+
+    return {row for row in undated if any(labels_it(row, cell) for cell in table.rows[row] if mentions_total(cell))}
 
 
-def _may_be_grand_total(table: Table, keys: dict[str, list[str]], row: int) -> bool:
+def _named_rows(keys: Keys, rows: list[int]) -> dict[tuple[str, str], list[int]]:
+    """The rows whose retailer or product speaks of a total, by role and name."""
+    named = defaultdict(list)
+    for role in keys.keys() & {"retailer", "product"}:
+        suspect = {name for name in set(keys[role]) if mentions_total(name)}
+        for row in rows if suspect else ():
+            if keys[role][row] in suspect:
+                named[role, keys[role][row]].append(row)
+    return dict(sorted(named.items()))
+
+
+def _sums_among(
+    named: dict[tuple[str, str], list[int]], table: Table, layout: Layout, keys: Keys, rows: list[int], log: Log
+) -> set[int]:
+    if not named:
+        return set()
+    columns = [slot.columns[len(slot.columns) // 2] for slot in layout.slots]
+    sums = _Sums(figures_in(table, rows, columns), keys, {row for each in named.values() for row in each})
+    totals: set[int] = set()
+    for (role, name), own in named.items():
+        group = total_of(name) if total_of(name) in sums.names(role) else None
+        # A name that merely has the word in it may equal one other row by chance.
+        fewest = 1 if is_total(name) or group else 2
+        summing = sum(sums.explain(row, role, group, fewest) for row in own) * 2 > len(own)
+        closes_a_grid = layout.across == "period" and is_total(name) and (role == "retailer" or own[-1] == rows[-1])
+        if closes_a_grid or (summing and not layout.clean):
+            totals.update(own)
+        # The clean form reads back exactly whatever its names, so there even a sum only earns a warning.
+        elif (summing and len(rows) > 2 * len(own)) if layout.clean else (is_total(name) or group):
+            log.notices.append(
+                f"{table.name}: {quoted(name)} in {row_list(own)} is read as a {role}. Delete any totals."
+            )
+    return totals
+
+
+class _Sums:
+    """What the other rows add up to: the runs between the `suspects`, and the groups that share some keys."""
+
+    def __init__(self, figures: dict[int, list[Amount]], keys: Keys, suspects: set[int]) -> None:
+        self.figures = figures
+        self.keys = {role: texts for role, texts in keys.items() if role in KEY_ROLES}
+        self.others = [row for row in figures if row not in suspects]
+        self.runs: dict[int, list[int]] = {}
+        run: list[int] = []
+        for row in figures:
+            if row in suspects:
+                self.runs[row], run = run, []
+            else:
+                run.append(row)
+        self._groups: dict[tuple[str, ...], dict[tuple[str, ...], list[int]]] = {}
+        self._words = cache(words_in)
+
+    def names(self, role: str) -> set[str]:
+        return {each[0] for each in self._grouped((role,))} - {""}
+
+    def explain(self, row: int, role: str, group: str | None, fewest: int) -> bool:
+        """Whether it adds up the run above it, or the rows that share its other keys. `group` is whose total it is."""
+        shared = {other: self._words(texts[row]) for other, texts in self.keys.items() if other != role and texts[row]}
+        shared |= {role: group} if group else {}
+        alike = self._grouped(tuple(shared)).get(tuple(shared.values()), [])
+        return any(
+            len(parts) >= fewest and adds_up(self.figures[row], map(self.figures.__getitem__, parts))
+            for parts in (
+                alike,
+                [each for each in self.runs[row] if not group or self._words(self.keys[role][each]) == group],
+            )
+        )
+
+    def _grouped(self, roles: tuple[str, ...]) -> dict[tuple[str, ...], list[int]]:
+        if roles not in self._groups:
+            groups = self._groups[roles] = defaultdict(list)
+            for row in self.others:
+                groups[tuple(self._words(self.keys[role][row]) for role in roles)].append(row)
+        return self._groups[roles]
+
+
+def _may_be_grand_total(table: Table, keys: Keys, row: int) -> bool:
     if "retailer" in keys and is_total(keys["retailer"][row]):
         return True
     unnamed = bool(keys) and not any(texts[row] for texts in keys.values())
     return unnamed and all(cell in BLANKS or is_quantity(cell) for cell in table.rows[row])
-
-
-def _sum(table: Table, rows: list[int], column: int) -> int:
-    digits = (text_of(table.cell(row, column)).replace(",", "") for row in rows)
-    return sum(int(text) for text in digits if text.isdecimal() and len(text) < 20)
-
-
-def without_subtotals(table: Table, layout: Layout, lines: list[Line], log: Log) -> list[Line]:
-    for role in () if table.typed else ("retailer", "product"):
-        lines = _without_sums(table, layout, lines, role, log)
-    return lines
-
-
-def _without_sums(table: Table, layout: Layout, lines: list[Line], role: str, log: Log) -> list[Line]:
-    """'Total' beside a real period is a subtotal if it adds up the period's other lines, and otherwise a name."""
-    name_of = attrgetter(role)
-    written = set(map(name_of, lines))
-    known = set(map(words_in, written)) - {""} if role == "product" else set()
-    names = {name for name in written if is_total(name) or (known and total_of(name) in known)}
-    if not names:
-        return lines
-    balance: Counter[When] = Counter()
-    for line in lines:
-        balance[line.when] += (-1 if name_of(line) in names else 1) * round(line.likely)
-    totals = [line for line in lines if name_of(line) in names]
-    adds_up = sum(not balance[line.when] for line in totals) * 2 > len(totals)
-    rows = list(dict.fromkeys(line.row for line in totals))
-    # A retailer with one product may have no total, so products' totals need not add up.
-    if (adds_up or role == "product") and not layout.clean:
-        log.skip(table.name, rows, "totals")
-        return [line for line in lines if name_of(line) not in names]
-    # The clean form reads back exactly whatever its names, so there even a sum only earns a warning.
-    if not layout.clean or (adds_up and len(lines) > 2 * len(totals)):
-        log.notices.append(
-            f"{table.name}: {quoted(min(names))} in {row_list(rows)} is read as a {role}. Delete any totals."
-        )
-    return lines

@@ -25,7 +25,9 @@ MOST_INDEX_BYTES = 10_000_000
 class Sheet(NamedTuple):
     rows: list[list[object]]
     merged: list[tuple[Position, Position]]
-    hidden: list[int]
+    visible: bool
+    hidden_rows: list[int]
+    hidden_columns: list[int]
 
 
 def is_workbook(source: Source) -> bool:
@@ -57,7 +59,9 @@ def read_workbook(source: Source) -> dict[str, Sheet]:
             raise _too_large()
         sheets = _unpack(source)
         for sheet, properties in zip(sheets.values(), found, strict=False):
-            sheet.hidden.extend(row for rows in properties.hidden for row in rows)
+            sheet.hidden_rows.extend(row for rows in properties.hidden_rows for row in rows)
+            width = len(sheet.rows[0]) if sheet.rows else 0
+            sheet.hidden_columns.extend(at for span in properties.hidden_columns for at in span[:width] if at < width)
             for (row, column), text in properties.false_blanks.items():
                 _put(sheet.rows, row, column, text)
     except InputError as error:
@@ -94,7 +98,10 @@ def _unpack(source: Source) -> dict[str, Sheet]:
     except OSError as error:
         raise InputError(f"the workbook reader could not be started ({error.strerror}).") from None
     if done.returncode == 0:
-        return {name: Sheet(rows, merged, []) for name, (rows, merged) in pickle.loads(done.stdout).items()}
+        return {
+            name: Sheet(rows, merged, visible, [], [])
+            for name, (rows, merged, visible) in pickle.loads(done.stdout).items()
+        }
     if b"memory" in done.stderr.lower() or b"Cell limit" in done.stderr:
         raise _too_large()
     if b"PasswordError" in done.stderr:

@@ -11,16 +11,24 @@ _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 
 
 def properties_of(archive: ZipFile) -> Iterator[SheetProperties]:
-    properties, row = SheetProperties(), 0
+    properties, row, column = SheetProperties(), 0, 0
     with archive.open("content.xml") as content:
         for _, element in ElementTree.iterparse(content):
             if element.tag == _TABLE + "table-row":
                 rows = range(row, row := row + int(element.get(_TABLE + "number-rows-repeated", 1)))
                 _note_rows(properties, element, rows)
                 element.clear()
+            elif element.tag == _TABLE + "table-column":
+                columns = range(column, column := column + int(element.get(_TABLE + "number-columns-repeated", 1)))
+                if _is_hidden(element):
+                    properties.hidden_columns.append(columns)
             elif element.tag == _TABLE + "table":
                 yield properties
-                properties, row = SheetProperties(), 0
+                properties, row, column = SheetProperties(), 0, 0
+
+
+def _is_hidden(element: ElementTree.Element) -> bool:
+    return element.get(_TABLE + "visibility") in ("collapse", "filter")
 
 
 def _note_rows(properties: SheetProperties, element: ElementTree.Element, rows: range) -> None:
@@ -35,5 +43,5 @@ def _note_rows(properties: SheetProperties, element: ElementTree.Element, rows: 
             width = column
     if width:
         properties.reach(rows.stop, width)
-        if element.get(_TABLE + "visibility") in ("collapse", "filter"):
-            properties.hidden.append(rows)
+        if _is_hidden(element):
+            properties.hidden_rows.append(rows)

@@ -18,7 +18,8 @@ class SheetProperties:
 
     height: int = 0
     width: int = 0
-    hidden: list[range] = field(default_factory=list)
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
     false_blanks: dict[Position, str] = field(default_factory=dict)
 
     def reach(self, height: int, width: int) -> None:

@@ -5,7 +5,7 @@ import pickle
 import sys
 from contextlib import suppress
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 
 def main(most_rows: int, most_cells: int, most_memory: int) -> None:
@@ -25,7 +25,8 @@ def main(most_rows: int, most_cells: int, most_memory: int) -> None:
         cells += (last_row + 1) * (last_column + 1)
         if last_row >= most_rows or cells > most_cells:
             raise MemoryError
-        sheets[each.name] = (sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or [])
+        visible = each.visible == SheetVisibleEnum.Visible
+        sheets[each.name] = (sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or [], visible)
     pickler = pickle.Pickler(sys.stdout.buffer)
     pickler.fast = True  # no memo, which would outweigh the cells
     pickler.dump(sheets)

@@ -10,7 +10,8 @@ from fccpmm.files.tables.sheets.properties import ERROR, SheetProperties
 
 FORMULA, END, PASSWORD, SHEET, NUMBERS, TRUTH_OR_ERROR, ROW = 0x06, 0x0A, 0x2F, 0x85, 0xBD, 0x205, 0x208
 ONE_VALUE = {FORMULA, TRUTH_OR_ERROR, 0xD6, 0xFD, 0x203, 0x204, 0x27E}  # the rest are numbers and texts
-WORKSHEET, HIDDEN = 0, 0x20
+COLUMNS = 0x7D
+WORKSHEET, HIDDEN_ROW, HIDDEN_COLUMN = 0, 0x20, 0x01
 
 
 def properties_of(data: bytes) -> Iterator[SheetProperties]:
@@ -38,10 +39,13 @@ def _sheet_properties(stream: bytes, start: int) -> SheetProperties:
             row, column = struct.unpack_from("<HH", body)
             if kind != ROW:
                 properties.reach(row + 1, (int.from_bytes(body[-2:], "little") if kind == NUMBERS else column) + 1)
-            elif body[12] & HIDDEN:
-                properties.hidden.append(range(row, row + 1))
+            elif body[12] & HIDDEN_ROW:
+                properties.hidden_rows.append(range(row, row + 1))
             if _is_error(kind, body):
                 properties.false_blanks[row, column] = ERROR
+        elif kind == COLUMNS and body[8] & HIDDEN_COLUMN:
+            first, last = struct.unpack_from("<HH", body)
+            properties.hidden_columns.append(range(first, last + 1))
     return properties
 
 

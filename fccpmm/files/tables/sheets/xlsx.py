@@ -12,6 +12,7 @@ from fccpmm.files.tables.sheets.properties import ERROR, UNCALCULATED, SheetProp
 PIECE_BYTES = 1 << 22
 _FILLED = re.compile(rb"""\sr=["']([A-Z]+)(\d+)["'][^<>]*+(?<!/)>(?!\s*</)""")
 _ROW = re.compile(rb"<(?:\w+:)?row\s([^<>]*)>")
+_COLUMNS = re.compile(rb"<(?:\w+:)?col\s([^<>]*)>")
 _HIDDEN = re.compile(rb"""hidden=["'](?:1|true)""")
 _CELL = re.compile(rb"<(?:\w+:)?c (?P<tag>[^<>]*[^<>/])>(?P<body>.*?)</(?:\w+:)?c>", re.S)
 _FORMULA = re.compile(rb"[<:]f[ >/]")
@@ -48,7 +49,10 @@ def _note_rows(properties: SheetProperties, xml: bytes, zero_is_unknown: bool) -
         properties.reach(max(map(int, rows)), max(map(_column_number, columns)))
     for tag in _ROW.findall(xml) if _HIDDEN.search(xml) else ():
         if _HIDDEN.search(tag) and (row := re.search(rb"""\br=["'](\d+)""", tag)):
-            properties.hidden.append(range(int(row[1]) - 1, int(row[1])))
+            properties.hidden_rows.append(range(int(row[1]) - 1, int(row[1])))
+    for tag in filter(_HIDDEN.search, _COLUMNS.findall(xml.partition(b"sheetData")[0])):
+        span = dict(re.findall(rb"""\b(min|max)=["'](\d+)""", tag))
+        properties.hidden_columns.append(range(int(span.get(b"min", 1)) - 1, int(span.get(b"max", 0))))
     for cell in _CELL.finditer(xml) if b't="e"' in xml or b"</f>" in xml or b":f>" in xml else ():
         text = _false_blank(cell["tag"], cell["body"], zero_is_unknown)
         if text and (place := re.search(rb'\br="([A-Z]{1,3})([1-9]\d*)"', cell["tag"])):

@@ -13,6 +13,8 @@ MOST_FILES = 8
 TITLES = {
     "quantity": "Units",
     "delivered": "Less",
+    "reference": "Order number",
+    "line": "Line number",
     "part": "Low, likely or high",
     "period's units": "Units in this period",
     "retailer's units": "Retailer's units",

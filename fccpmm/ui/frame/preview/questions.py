@@ -27,7 +27,7 @@ def _ask(workspace: Workspace, upload: Upload, question: Question) -> None:
     def answer(choices: Sequence[Choice]) -> None:
         workspace.upload = upload.with_options(upload.options.answered(combined(choices)))
 
-    key = f"question-{workspace.uploads_taken}-{hash(question)}"
+    key = f"question-{workspace.uploads_taken}-{hash(question.subject)}"
     st.markdown(f"**{literal(capital(without_flags(question.words)))}**")
     if question.place != upload.name:
         st.caption(literal(question.place))

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from fccpmm.calendar.dates import DATE_ORDERS, YEARS
-from fccpmm.files.orders import ROLES, Found, ReadingError, ReadOptions
+from fccpmm.files.orders import REFERENCE_ROLES, ROLES, Found, ReadingError, ReadOptions
 from fccpmm.files.orders.options import BUCKETS, GRIDS
 from fccpmm.files.orders.rows.blanks import ABOVE, SKIP
 from fccpmm.files.tables.questions import Answer
@@ -21,7 +21,12 @@ ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257"
 SCOPES = ("The whole book", "Only the retailers in it")
 NO_COLUMN, ALL_PRODUCTS = "(none)", "(all)"
 WIDTH = 180
-COLUMN_TITLES = {"price": "Order's own price", "delivered": "Already delivered"}
+COLUMN_TITLES = {
+    "price": "Order's own price",
+    "delivered": "Already delivered",
+    "reference": "Order number",
+    "line": "Line number",
+}
 WORDS = {SKIP: "leave out", ABOVE: "as the row above", "keep": "plan them too", "": "(empty)"}
 
 Read = Callable[[Upload], Any]
@@ -114,8 +119,8 @@ def _filters(workspace: Workspace, options: ReadOptions, found: Found) -> None:
         _select(workspace, "Pick rows by another column", others, lambda _: None, _begin_picking, placeholder="none")
     for role, answer in options.empty.items():
         _empty_cells(workspace, role, answer)
-    if found.hidden_rows:
-        _option(workspace, "Hidden rows", "hidden", ("skip", "keep"), format_func=_worded)
+    if found.hides:
+        _option(workspace, "Hidden rows and columns", "hidden", ("skip", "keep"), format_func=_worded)
 
 
 def _empty_cells(workspace: Workspace, role: str, answer: str) -> None:
@@ -157,7 +162,7 @@ def draw(workspace: Workspace, upload: Upload) -> None:
             workspace.upload = upload.forgotten()
 
     with st.container(horizontal=True):
-        for role in ROLES if found.headers else ():
+        for role in (*ROLES, *REFERENCE_ROLES) if found.headers else ():
             _column(workspace, found, role)
     with st.container(horizontal=True):
         if found.dated and isinstance(upload.reading, ReadingError):  # Otherwise it stands beside the outcome.
