@@ -12,8 +12,8 @@ from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import listing
 from fccpmm.files.case import inputs_carried_by
 from fccpmm.files.orders import Reading, ReadingError, ReadOptions, TableFiles, read_book
-from fccpmm.files.orders.remembered_answers import Memory, kind_of_file
 from fccpmm.files.source import Source
+from fccpmm.files.store.answers import AnswerStore, kind_of_file
 from fccpmm.files.tables.questions import without_flags
 from fccpmm.files.workbook import WorkbookInputs
 
@@ -30,7 +30,7 @@ class Upload:
         """With the answers given last time, as far as they still hold."""
         fresh, remembered = cls(TableFiles(sources), ReadOptions(), joining), None
         with suppress(InputError):  # Without its memory the preview asks again.
-            remembered = Memory().recall(fresh.kind)
+            remembered = AnswerStore().recall(fresh.kind)
         if not remembered:
             return fresh
         upload = replace(fresh, options=remembered.options, recalled=True)
@@ -48,10 +48,10 @@ class Upload:
 
     def remember(self) -> None:
         if isinstance(self.reading, Reading) and self.reading.guessed and self.kind:
-            Memory().keep(self.kind, self.options, self.reading.found)
+            AnswerStore().keep(self.kind, self.options, self.reading.found)
 
     def forgotten(self) -> Self:
-        Memory().forget(self.kind)
+        AnswerStore().forget(self.kind)
         return replace(self, options=ReadOptions(), recalled=False)
 
     @property

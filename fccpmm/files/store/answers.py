@@ -45,7 +45,7 @@ def kind_of_file(files: TableFiles) -> str:
     return hashlib.sha256(json.dumps(marks).encode()).hexdigest() if any(marks) and not clean else ""
 
 
-class Memory:
+class AnswerStore:
     def __init__(self) -> None:
         self._database = Database(data_folder() / "answers.sqlite", MIGRATIONS)
 
