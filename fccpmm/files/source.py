@@ -2,6 +2,7 @@
 
 import codecs
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -59,6 +60,16 @@ class Source:
             raise InputError(
                 f"{self.name}: not UTF-8, UTF-16 or Windows-1252. Choose its encoding (--encoding)."
             ) from None
+
+    def may_be_in(self, encoding: str) -> bool:
+        """False if it cannot be, or if it has accents that are valid UTF-8, which no code page gives by chance."""
+        try:
+            text = self.text(encoding)[0]
+        except InputError:
+            return False
+        with suppress(UnicodeError):
+            return text == self.data.decode("utf-8-sig")
+        return True
 
     def _utf8_with_stray_bytes(self) -> str | None:
         """A line pasted from an older file must not garble every other name."""

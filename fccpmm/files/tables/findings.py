@@ -34,6 +34,7 @@ class Found:
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
     products: tuple[str, ...] = ()
+    senders: frozenset[str] = frozenset()  # the retailers in the files, or else the words of the files' names
     dated: bool = False
     bucket: str | None = None
     dates: str | None = None

@@ -47,7 +47,7 @@ def without_currency(cell: Cell) -> Cell:
 
 
 def is_quantity(cell: Cell) -> bool:
-    return not isinstance(cell, str) or all(_readings(piece) for piece in _pieces(cell))
+    return not isinstance(cell, str) or all(readings_of(piece) for piece in _pieces(cell))
 
 
 def read_quantities(
@@ -69,7 +69,7 @@ def read_quantities(
             amounts[cell] = (int(cell),)
         else:
             pieces[cell] = _pieces(cell) if triples else [cell]
-            readings |= {piece: _readings(piece) for piece in pieces[cell] if piece not in readings}
+            readings |= {piece: readings_of(piece) for piece in pieces[cell] if piece not in readings}
             unreadable += cell not in BLANKS and not all(readings[piece] for piece in pieces[cell])
             if unreadable > MOST_FAULTS:
                 break  # the reading will stop before it gets any further
@@ -106,11 +106,11 @@ def _settled(
 
 
 def ask_for_the_mark(example: str, where: str, doubt: str, log: Log) -> None:
-    ways = _readings(example)
+    ways = readings_of(example)
     log.ask(where, doubt, *(choice(f"{example} is {ways[mark]}", "decimal", mark) for mark in ways))
 
 
-def _readings(text: str) -> dict[str, Amount]:
+def readings_of(text: str) -> dict[str, Amount]:
     """The number under each decimal mark that makes sense of it."""
     if len(text) > 40:
         return {}
@@ -136,7 +136,7 @@ def _pieces(text: str) -> list[str]:
     bracketed = text[:1] + text[-1:] in ("()", "[]", "{}", "<>")
     for separator in _TRIPLE_SEPARATORS:
         pieces = [piece.strip() for piece in re.split(separator, text[1:-1].strip() if bracketed else text)]
-        if len(pieces) == 3 and (bracketed or not _readings(text) or _more_like_a_triple(pieces)):
+        if len(pieces) == 3 and (bracketed or not readings_of(text) or _more_like_a_triple(pieces)):
             return pieces
     return [text]
 

@@ -1,6 +1,7 @@
 """Files as tables: the text of a text file, or the right sheet of a workbook."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import PurePath
 from typing import Any, Literal, Protocol
 
@@ -44,6 +45,18 @@ class TableFiles:
             with log.gathering():
                 tables.append((self._sheet if is_workbook(source) else self._text)(source, kind, options, log))
         return tables
+
+    def every_table(self, kind: TableKind) -> list[Table]:
+        """All sheets, and text in whichever encoding it was last read."""
+        unread = [each for each in self.sources if each not in self._texts and each not in self._sheets]
+        with suppress(InputError):
+            for source in unread:
+                if is_workbook(source):
+                    self._sheets[source] = sheets_of(source)
+                else:
+                    self._text(source, kind, TableOptions(), Log())
+        sheets = (table for each in self._sheets.values() for table in each.values())
+        return [*sheets, *(table for _, table, _ in self._texts.values())]
 
     def _text(self, source: Source, kind: TableKind, options: TableOptions, log: Log) -> Table:
         if source not in self._texts or self._texts[source][0] != options.encoding:

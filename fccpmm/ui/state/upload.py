@@ -12,8 +12,10 @@ from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import listing
 from fccpmm.files.case import inputs_carried_by
 from fccpmm.files.orders import Reading, ReadingError, ReadOptions, TableFiles, read_book
+from fccpmm.files.orders.recall import answers_for, kind_of_file, with_answers
 from fccpmm.files.source import Source
-from fccpmm.files.store.answers import AnswerStore, kind_of_file
+from fccpmm.files.store.answers import AnswerStore
+from fccpmm.files.tables.findings import Found
 from fccpmm.files.tables.questions import without_flags
 from fccpmm.files.workbook import WorkbookInputs
 
@@ -28,16 +30,19 @@ class Upload:
     @classmethod
     def opened(cls, sources: Sequence[Source], joining: OrderBook | None) -> Self:
         """With the answers given last time, as far as they still hold."""
-        fresh, remembered = cls(TableFiles(sources), ReadOptions(), joining), None
+        fresh, earlier = cls(TableFiles(sources), ReadOptions(), joining), []
         with suppress(InputError):  # Without its memory the preview asks again.
-            remembered = AnswerStore().recall(fresh.kind)
-        if not remembered:
+            earlier = AnswerStore().recall(fresh.kind)
+        if not earlier:
             return fresh
-        upload = replace(fresh, options=remembered.options, recalled=True)
-        if outdated := remembered.outdated(upload.reading.found):
-            only = {header: values for header, values in upload.options.only.items() if header not in outdated}
-            return upload.with_options(replace(upload.options, only=only))
-        return upload
+        tried: dict[str, Self] = {}  # by their options, so that no reading is done twice
+
+        def found_with(options: ReadOptions) -> Found:
+            return tried.setdefault(repr(options), replace(fresh, options=options, recalled=True)).reading.found
+
+        options, sure = answers_for(earlier, fresh.files, found_with)
+        known = tried.get(repr(options))
+        return known if known and sure else replace(fresh, options=options, recalled=sure)
 
     def with_options(self, options: ReadOptions) -> Self:
         return self if options == self.options else replace(self, options=options, recalled=False)
@@ -48,7 +53,8 @@ class Upload:
 
     def remember(self) -> None:
         if isinstance(self.reading, Reading) and self.reading.guessed and self.kind:
-            AnswerStore().keep(self.kind, self.options, self.reading.found)
+            store = AnswerStore()
+            store.keep(self.kind, with_answers(store.recall(self.kind), self.files, self.options, self.reading.found))
 
     def forgotten(self) -> Self:
         AnswerStore().forget(self.kind)

@@ -1,10 +1,12 @@
 """Which rows of a table hold orders."""
 
+import re
 import sys
 from collections.abc import Iterator
 
 from fccpmm.calendar.dates import has_zone, without_time
 from fccpmm.core import limits
+from fccpmm.core.orders import name_key
 from fccpmm.core.text import count, quoted
 from fccpmm.files.orders.columns.header_roles import role_of
 from fccpmm.files.orders.columns.layout import Layout
@@ -18,6 +20,7 @@ from fccpmm.files.tables.numbers import BLANKS
 from fccpmm.files.tables.periods import any_when, parse_when, with_year
 from fccpmm.files.tables.rows import Skipped, data_rows, fits_the_header
 from fccpmm.files.tables.table import Row, Table, text_of
+from fccpmm.files.tables.totals import is_total
 
 MOST_PERIOD_TEXTS = 50_000  # several spellings of every day in the longest horizon
 
@@ -27,6 +30,7 @@ def read_body(table: Table, layout: Layout, options: ReadOptions, log: Log) -> B
     keys, stamps = body.keys, body.keys.get("period", [])
     if "period" in keys:
         keys["period"] = _without_times(table, stamps)
+    _note_senders(body)
     skipped = Skipped(list)
     body.rows = list(_order_rows(table, layout, keys, skipped, log))
     for reason, rows in skipped.items():
@@ -45,6 +49,19 @@ def read_body(table: Table, layout: Layout, options: ReadOptions, log: Log) -> B
     if "period" in keys and "year" in keys:
         _add_years(body, body.header("period"))
     return body
+
+
+def _note_senders(body: Body) -> None:
+    """A file's name counts without its digits, which are next week's date or number."""
+    layout = body.layout
+    if layout.across == "retailer":
+        names = {text_of(slot.heading) for slot in layout.slots}
+    elif "retailer" in body.keys:
+        names = set(body.keys["retailer"][layout.header_rows[-1] + 1 :])
+    else:
+        names = {re.sub(r"[\W\d_]+", "", body.table.file_stem)}
+    senders = {name_key(name) for name in names if name and not is_total(name)} or {""}
+    body.log.learn(senders=body.log.found.senders | senders)
 
 
 def _without_times(table: Table, texts: list[str]) -> list[str]:

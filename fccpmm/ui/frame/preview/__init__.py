@@ -52,4 +52,4 @@ def _buttons(workspace: Workspace, upload: Upload, reading: Reading | ReadingErr
             st.button(label, type="primary", on_click=use)
         st.button("Cancel", on_click=lambda: setattr(workspace, "upload", None))
         if isinstance(reading, Reading) and reading.guessed and upload.kind:
-            st.caption("The next file with these headers will be read the same way, without asking.")
+            st.caption("The next such file from this sender will be read the same way, without asking.")
