@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.checked import CheckedPlan, check_plan
-from fccpmm.core.closing import close_periods
 from fccpmm.core.factory import Factory
-from fccpmm.core.next_orders import with_next_orders
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -24,6 +22,8 @@ from fccpmm.files.source import Source
 from fccpmm.results.notices import notices_of
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
+from fccpmm.weeks.closing import close_periods
+from fccpmm.weeks.next_orders import with_next_orders
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,12 +6,12 @@ from collections import Counter
 import pytest
 
 import fccpmm
-from fccpmm.core.actuals import planned_shipments
 from fccpmm.core.balances import material_balances
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.files.samples import sample
+from fccpmm.weeks.actuals import planned_shipments
 
 START, AHEAD, FIRE = sample("appliances"), 6, 7  # The file looks six weeks ahead. In week 7 the stores burn down.
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from fccpmm.core.changes import book_changes, flattened
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import COST_TITLES
 from fccpmm.core.factory import Factory
@@ -19,6 +18,7 @@ from fccpmm.core.text import count, number
 from fccpmm.files.factory_tables import COLUMNS, FACTORY_FIELDS, FieldInfo, fields_of
 from fccpmm.results.result import Result
 from fccpmm.results.story import gap_words, key_figures, money_of
+from fccpmm.weeks.changes import book_changes, flattened
 
 Table = list[list[str]]  # rows of a label and one cell for each scenario
 UNNAMED = "(unnamed product)"

@@ -10,7 +10,6 @@ from fccpmm.analysis.binding_constraints import suspects
 from fccpmm.analysis.progressive_refinement import Findings, refine
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.solve_runner import Difference, SolveRunner, better_plan
-from fccpmm.core.changes import reversed_decisions
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import COST_TITLES, Sales
 from fccpmm.core.orders import OrderBook, OrderKey
@@ -19,6 +18,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, listing
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
+from fccpmm.weeks.changes import reversed_decisions
 
 REVERSAL_SHARE = 0.35  # of the question's time; the rest goes into confirming what stands in the way
 

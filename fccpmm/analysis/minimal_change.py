@@ -8,11 +8,11 @@ from typing import NamedTuple
 from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.checked import CheckedPlan, check_plan
 from fccpmm.core.nervousness import Churn, Earlier, Place, churn_of, work_of
-from fccpmm.core.next_orders import periods_ahead
 from fccpmm.core.orders import name_key
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
+from fccpmm.weeks.next_orders import periods_ahead
 
 QUICK = 6  # seconds for each step of the first answer
 

@@ -8,12 +8,12 @@ import click
 
 from fccpmm.cli import options
 from fccpmm.cli.terminal import tell
-from fccpmm.core.closing import close_periods
 from fccpmm.exports.formats import case_file
 from fccpmm.files.actuals import read_actuals
 from fccpmm.files.atomic import write_atomically
 from fccpmm.files.source import Source
 from fccpmm.results.notices import input_notices, notices_of
+from fccpmm.weeks.closing import close_periods
 
 
 @click.command()

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 
-from fccpmm.core.actuals import Actual, Placed
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.text import quoted
 from fccpmm.files.csv_text import unguarded
@@ -11,6 +10,7 @@ from fccpmm.files.factory_tables import Row, cell_text, filled, is_empty
 from fccpmm.files.source import Source
 from fccpmm.files.tables.delimited import split_rows
 from fccpmm.files.tables.sheets import is_workbook, read_sheets
+from fccpmm.weeks.actuals import Actual, Placed
 
 THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 

@@ -6,7 +6,6 @@ from os import PathLike
 
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory
-from fccpmm.core.next_orders import with_next_orders
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
@@ -17,6 +16,7 @@ from fccpmm.files.samples import paper_factory
 from fccpmm.files.source import Source
 from fccpmm.files.tables.sheets import is_workbook
 from fccpmm.files.workbook import WorkbookInputs, workbook_inputs
+from fccpmm.weeks.next_orders import with_next_orders
 
 FilePath = str | PathLike[str]
 

@@ -5,10 +5,10 @@ import pytest
 
 from fccpmm.analysis.minimal_change import earlier_choices, minimal_change_plans
 from fccpmm.analysis.solve_runner import SolveRunner
-from fccpmm.core.closing import close_periods
 from fccpmm.core.nervousness import churn_of
 from fccpmm.core.settings import Effort
 from fccpmm.solver.planner import shared_planner
+from fccpmm.weeks.closing import close_periods
 from tests.cases import machine, random_range, search_here, tiny
 from tests.solver.test_search import seeds
 

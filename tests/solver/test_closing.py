@@ -4,11 +4,11 @@ import pytest
 
 import fccpmm
 from fccpmm.core.checked import check_plan
-from fccpmm.core.closing import close_periods
 from fccpmm.exports.formats import case_file
 from fccpmm.files.case import read_case
 from fccpmm.files.orders import ReadOptions
 from fccpmm.files.samples import sample
+from fccpmm.weeks.closing import close_periods
 from tests.cases import random_case, random_range, search_here, stored_case
 from tests.solver.test_search import seeds
 

@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from fccpmm.core.changes import book_changes
 from fccpmm.core.errors import InputError
-from fccpmm.core.next_orders import Joined, with_next_orders, with_pins_kept
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count
@@ -17,6 +15,8 @@ from fccpmm.files.tables.questions import without_flags
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import bullets, lead
+from fccpmm.weeks.changes import book_changes
+from fccpmm.weeks.next_orders import Joined, with_next_orders, with_pins_kept
 
 MOST_IN_VIEW = 8
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from fccpmm.core.changes import reversed_decisions
 from fccpmm.core.text import count
 from fccpmm.hosts import NO_LOGIN, is_loopback
 from fccpmm.results.story import money_of
@@ -13,6 +12,7 @@ from fccpmm.ui.state.session import current_workspace, keep_draft
 from fccpmm.ui.state.workspace import Change, Workspace
 from fccpmm.ui.streamlit_internals import CHROME_STYLE, end_polls_when_a_pass_is_asked_for, keep_replies_across_passes
 from fccpmm.ui.widgets.basics import literal, show_faults
+from fccpmm.weeks.changes import reversed_decisions
 
 Part = Callable[[Workspace], None]
 PAGES = {

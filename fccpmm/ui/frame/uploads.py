@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from fccpmm.core import limits
-from fccpmm.core.changes import book_changes
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.orders import OrderBook
@@ -20,6 +19,7 @@ from fccpmm.ui.frame import next_week
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import WaitingFactory, Workspace
 from fccpmm.ui.widgets.basics import literal
+from fccpmm.weeks.changes import book_changes
 
 ORDER_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"]
 

@@ -6,7 +6,6 @@ import pandas as pd
 import streamlit as st
 
 from fccpmm.charts import flows
-from fccpmm.core.changes import book_changes, reversed_decisions
 from fccpmm.core.orders import Order
 from fccpmm.core.text import count, number
 from fccpmm.files.factory_tables import filled
@@ -16,6 +15,7 @@ from fccpmm.ui.frame.preview import SCOPES
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import dead_ends
 from fccpmm.ui.widgets.basics import chart, data_table, download, editable_rows, lead, section, submit
+from fccpmm.weeks.changes import book_changes, reversed_decisions
 
 COLUMNS = {
     "retailer": st.column_config.TextColumn("Retailer"),

@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from fccpmm.charts import confidence, flows, machines, order_grid, totals
-from fccpmm.core.changes import reversed_decisions
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.fuzzy import ZERO, confidence_of_reaching
 from fccpmm.core.problem import Problem
@@ -24,6 +23,7 @@ from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import dead_ends
 from fccpmm.ui.widgets.basics import bullets, chart, data_table, download, literal, retailers_on_show, section
 from fccpmm.ui.widgets.figures import figure_row, product_on_show
+from fccpmm.weeks.changes import reversed_decisions
 
 OPENING_NOTE = (
     "This is Wang and Lin's example with the data that their plan implies. At the opening settings their printed "

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from fccpmm.core.changes import with_retailers_replaced
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import listing
@@ -18,6 +17,7 @@ from fccpmm.files.store.answers import AnswerStore
 from fccpmm.files.tables.findings import Found
 from fccpmm.files.tables.questions import without_flags
 from fccpmm.files.workbook import WorkbookInputs
+from fccpmm.weeks.changes import with_retailers_replaced
 
 
 @dataclass(frozen=True)

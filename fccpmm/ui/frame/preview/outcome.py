@@ -6,7 +6,6 @@ import pandas as pd
 import streamlit as st
 
 from fccpmm.calendar.labels import complete_labels
-from fccpmm.core.changes import book_changes
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import count, whole
 from fccpmm.files.orders import Reading
@@ -15,6 +14,7 @@ from fccpmm.ui.frame.preview import selectors
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import bullets, data_table
+from fccpmm.weeks.changes import book_changes
 
 ROW_HEIGHT, MOST_ROWS = 33, 4
 MANY_DAYS = 62

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 
 import streamlit as st
 
-from fccpmm.core.actuals import planned_shipments, planned_stocks
 from fccpmm.core.checked import check_plan
-from fccpmm.core.closing import close_periods
 from fccpmm.core.errors import InputError
 from fccpmm.core.text import plain
 from fccpmm.files.actuals import actuals_in
@@ -20,6 +18,8 @@ from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import editable_rows, lead, literal, section, submit
 from fccpmm.ui.widgets.long_work import current_plan
+from fccpmm.weeks.actuals import planned_shipments, planned_stocks
+from fccpmm.weeks.closing import close_periods
 
 FROM = ", from "  # in a title, before the first open period
 STORES = {"product": "Finished", "returned": "Returns", "material": "Material"}

@@ -7,7 +7,6 @@ from fractions import Fraction
 from typing import Any
 
 from fccpmm.core import limits
-from fccpmm.core.actuals import Outcome, Placed, outcome_of, returns_from
 from fccpmm.core.checker import violations
 from fccpmm.core.earnings import Sales, costs_of
 from fccpmm.core.errors import Faults
@@ -19,6 +18,7 @@ from fccpmm.core.plan import Decision, Delivery, Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES, Product
 from fccpmm.core.text import Money, cents, count
+from fccpmm.weeks.actuals import Outcome, Placed, outcome_of, returns_from
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from fccpmm.calendar.labels import calendars_of, complete_labels
 from fccpmm.core import limits
-from fccpmm.core.changes import with_retailers_replaced
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import Order, OrderBook, OrderKey, Pin, name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, number
+from fccpmm.weeks.changes import with_retailers_replaced
 
 
 class Joined(NamedTuple):
