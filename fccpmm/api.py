@@ -109,4 +109,6 @@ def roll(
         differences = actuals_in((f"Actuals, row {number}: ", row) for number, row in enumerate(rows, 1))
     closing = close_periods(*_planned(plan, orders, factory), periods, differences, confirm)
     left = with_next_orders(closing.problem, next_orders).with_notices() if next_orders else closing.problem
-    return NextCase(left.book, left.factory, dict(left.settings), cents(closing.profit), notices_of(left))
+    return NextCase(
+        left.book, left.factory, dict(left.settings), cents(closing.profit), [*closing.notices, *notices_of(left)]
+    )

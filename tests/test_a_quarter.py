@@ -11,7 +11,7 @@ from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.files.samples import sample
-from fccpmm.weeks.actuals import planned_shipments
+from fccpmm.weeks.outcome import planned_shipments
 
 START, AHEAD, FIRE = sample("appliances"), 6, 7  # The file looks six weeks ahead. In week 7 the stores burn down.
 

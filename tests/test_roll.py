@@ -59,15 +59,13 @@ def test_a_shortfall_that_a_later_closed_period_made_up_is_not_owed(roll):
 @pytest.mark.parametrize(
     ("row", "words"),
     [
-        ("delivered,,A,1,11", "1 more than A had been accepted"),
         ("delivered,,Z,1,1", "there is no retailer 'Z'"),
         ("delivered,,A,2,1", "one of those being closed"),
         ("material,Steel,,,1", "there is no material 'Steel'"),
-        ("product,,,,-1", "quantity must be at least 0"),
+        ("made,,,,-1", "quantity must be at least 0"),
         ("product,,,,1.5", "whole number"),
         ("product,,,,1,200", "more cells than the header"),
-        ("returned,,,,2", "already gives"),
-        ("made,,,,2", "what must be"),
+        ("scrapped,,,,2", "what must be"),
     ],
 )
 def test_actuals_that_cannot_be_are_refused_by_row_and_nothing_is_closed(row, words, roll, tmp_path):

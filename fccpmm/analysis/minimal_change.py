@@ -12,7 +12,7 @@ from fccpmm.core.orders import name_key
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
-from fccpmm.weeks.next_orders import periods_ahead
+from fccpmm.weeks.alignment import periods_between
 
 QUICK = 6  # seconds for each step of the first answer
 
@@ -27,8 +27,7 @@ class MinimalChange(NamedTuple):
 
 def earlier_choices(before: Problem, plan: Plan, problem: Problem) -> Earlier:
     """The choices of a plan for `before`, put on the calendar of `problem`."""
-    closed = (problem.factory.closed_periods or 0) - (before.factory.closed_periods or 0)
-    ahead = -closed or periods_ahead(before.book.labels, problem.book.labels) or 0
+    ahead = periods_between(before, problem)
 
     def carried(work: Mapping[Place, bool], names: Iterable[str]) -> dict[Place, bool]:
         was = {(name_key(name), t + ahead): busy for (name, t), busy in work.items()}

@@ -1,15 +1,13 @@
-"""How period numbers map to dates. A book's labels are its only record of this, so it is inferred from them."""
+"""The names of periods: those that a calendar gives, and what the planner's own say of their calendar."""
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Self
 
 from fccpmm.calendar.dates import DATE_ORDERS, MONTHS, UNITS, DateOrder, Moment, Unit, month_number, parse_moment
+from fccpmm.calendar.periods import Calendar
 
-_DAYS = {"day": 1, "week": 7}
-_MONTHS = {"month": 1, "quarter": 3}
+_NUMBERED = re.compile(r"(\D*)([0-9]{1,9})(st|nd|rd|th)?(\D*)")
 
 # The first style of each unit is the standard one.
 _STYLES: dict[Unit, tuple[str, ...]] = {
@@ -48,34 +46,28 @@ _STYLES: dict[Unit, tuple[str, ...]] = {
 }
 
 
-@dataclass(frozen=True)
-class Calendar:
-    unit: Unit
-    origin: date  # the first day of period 1
+def standard_label(calendar: Calendar, period: int) -> str:
+    """Such as 2027-W01 or Jan 2027. A week from Sunday, which has no such name, goes by its first day."""
+    return _spelt(calendar.first_day(period), _STYLES[calendar.unit if calendar.is_standard else "day"][0])
 
-    @classmethod
-    def around(cls, unit: Unit, day: date, period: int = 1) -> Self:
-        """The calendar of ISO weeks, whole months and so on in which the day falls in that period."""
-        if unit == "week":
-            day -= timedelta(day.weekday())
-        elif unit in _MONTHS:
-            day = date(day.year, day.month - (day.month - 1) % _MONTHS[unit], 1)
-        return cls(unit, cls(unit, day).first_day(2 - period))
 
-    def period(self, day: date) -> int:
-        if self.unit in _DAYS:
-            return (day - self.origin).days // _DAYS[self.unit] + 1
-        return ((day.year - self.origin.year) * 12 + day.month - self.origin.month) // _MONTHS[self.unit] + 1
+def are_dates(labels: Mapping[int, str]) -> bool:
+    return bool(labels) and all(any(parse_moment(each, order) for order in DATE_ORDERS) for each in labels.values())
 
-    def first_day(self, period: int) -> date:
-        if self.unit in _DAYS:
-            return self.origin + timedelta((period - 1) * _DAYS[self.unit])
-        year, month = divmod(self.origin.month - 1 + (period - 1) * _MONTHS[self.unit], 12)
-        return date(self.origin.year + year, month + 1, 1)
 
-    def label(self, period: int) -> str:
-        unit = "day" if self.unit == "week" and self.origin.weekday() else self.unit
-        return _spelt(self.first_day(period), _STYLES[unit][0])
+def number_in(label: str) -> int | None:
+    """The 3 of 'Week 3', 'P03' or '3rd'."""
+    return int(parts[2]) if (parts := _NUMBERED.fullmatch(label)) else None
+
+
+def certain_calendar(labels: Mapping[int, str]) -> Calendar | None:
+    """The one calendar that these labels can stand for. A row of Sundays may begin its weeks or end them."""
+    fits = dict(_fits(labels, DATE_ORDERS))
+    if len(fits) != 1:
+        return None
+    [(calendar, moments)] = fits.items()
+    begin = all(moment.day == calendar.first_day(period) for period, moment in moments.items())
+    return calendar if begin or calendar.unit != "week" else None
 
 
 def calendars_of(labels: Mapping[int, str], orders: tuple[DateOrder, ...] = DATE_ORDERS) -> list[Calendar]:
@@ -90,11 +82,25 @@ def first_month(labels: Mapping[int, str]) -> int | None:
     return starts.pop() if len(starts) == 1 else None
 
 
-def complete_labels(labels: Mapping[int, str], horizon: int) -> dict[int, str]:
+def complete_labels(labels: Mapping[int, str], horizon: int, calendar: Calendar | None = None) -> dict[int, str]:
     """A label for every period: the given ones, and others in their style where they have one."""
     missing = [period for period in range(1, horizon + 1) if period not in labels]
-    made = _by_calendar(labels, missing) or _by_month_name(labels, missing) or _by_pattern(labels, missing)
+    made = _by_calendar(labels, missing, calendar) or _by_month_name(labels, missing) or _by_pattern(labels, missing)
+    if calendar and not made:
+        made = {period: standard_label(calendar, period) for period in missing}
     return {period: labels.get(period) or made.get(period, str(period)) for period in range(1, horizon + 1)}
+
+
+def moments_on(calendar: Calendar, labels: Mapping[int, str]) -> dict[int, Moment]:
+    """What the labels stand for, if each is a date in its own period of this calendar."""
+    for order in DATE_ORDERS:
+        moments = {period: moment for period, label in labels.items() if (moment := parse_moment(label, order))}
+        in_place = (
+            calendar.period_of(each) == t and each.unit in ("day", calendar.unit) for t, each in moments.items()
+        )
+        if len(moments) == len(labels) and all(in_place):
+            return moments
+    return {}
 
 
 def _fits(labels: Mapping[int, str], orders: tuple[DateOrder, ...]) -> Iterator[tuple[Calendar, dict[int, Moment]]]:
@@ -112,9 +118,9 @@ def _fits(labels: Mapping[int, str], orders: tuple[DateOrder, ...]) -> Iterator[
                     break
 
 
-def _by_calendar(labels: Mapping[int, str], missing: list[int]) -> dict[int, str]:
-    fits = dict(_fits(labels, DATE_ORDERS))
-    if len(fits) != 1:
+def _by_calendar(labels: Mapping[int, str], missing: list[int], known: Calendar | None) -> dict[int, str]:
+    fits = {known: moments_on(known, labels)} if known else dict(_fits(labels, DATE_ORDERS))
+    if len(fits) != 1 or not all(fits.values()):
         return {}
     [(calendar, moments)] = fits.items()
     last = max(moments)
@@ -141,7 +147,7 @@ def _by_pattern(labels: Mapping[int, str], missing: list[int]) -> dict[int, str]
     """'Week 3', 'P03' or '3rd': the same words around a number that keeps step with the period."""
     patterns, width = set(), 1
     for period, label in labels.items():
-        if not (parts := re.fullmatch(r"(\D*)([0-9]{1,9})(st|nd|rd|th)?(\D*)", label)):
+        if not (parts := _NUMBERED.fullmatch(label)):
             return {}
         patterns.add((parts[1], int(parts[2]) - period, bool(parts[3]), parts[4]))
         width = max(width, len(parts[2]) if parts[2].startswith("0") else 1)

@@ -33,7 +33,7 @@ def roll(plan: str, periods: int, actuals: str | None, confirm: int, output: Pat
     problem, planned = options.problem_and_plan(plan, given, faults)
     closing = close_periods(problem, planned, periods, differences, confirm)
     write_atomically(output, case_file(closing.problem, ".xlsx"))
-    notices = [*input_notices(problem), *notices_of(closing.problem)]
+    notices = [*input_notices(problem), *closing.notices, *notices_of(closing.problem)]
     tell(notices)
     data = closing.data() | {"notices": notices}
     click.echo(json.dumps(data, indent=1, ensure_ascii=False) if as_json else f"{closing.sentence()} Wrote {output}.")

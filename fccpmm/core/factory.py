@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from statistics import multimode
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator
 
+from fccpmm.calendar.periods import Calendar
 from fccpmm.core import limits
 from fccpmm.core import master_data as parts
+from fccpmm.core.case_state import CaseCalendar, ClosedLine, Owed
 from fccpmm.core.factory_validation import faults_between_tables
 from fccpmm.core.master_data import (
     Costs,
@@ -16,7 +17,6 @@ from fccpmm.core.master_data import (
     MachineTimes,
     Material,
     OpeningStock,
-    Owed,
     ProductEntry,
     RetailerTerms,
     Returns,
@@ -45,6 +45,10 @@ class Factory(Record):
     closed_periods: Units | None = optional(
         "Periods closed", "periods", "How many were closed before period 1. New files' rows for them are skipped."
     )
+    only_product: Annotated[str, Field(pattern=r"\S", coerce_numbers_to_str=True)] | None = optional(
+        "Only product", "name", "Whose the opening stocks and expected returns are, where no products are listed."
+    )
+    calendar: CaseCalendar = CaseCalendar()
     costs: Costs = Costs()
     returns: Returns = Returns()
     storage: Storage = Storage()
@@ -55,12 +59,37 @@ class Factory(Record):
     retailer_defaults: RetailerTerms = RetailerTerms()
     retailers: dict[str, RetailerTerms] = Field(default_factory=dict)
     owed: tuple[Owed, ...] = ()
+    closed_lines: tuple[ClosedLine, ...] = ()
     # A starter's made-up figures, by product or machine. Each counts as made up for as long as it has this value.
     placeholders: dict[Guessed, dict[str, Amount]] = Field(default_factory=dict)
 
     @classmethod
     def further_faults(cls, data: object) -> Iterator[tuple[KeyPath, str]]:
         return faults_between_tables(data)
+
+    def with_calendar(self, calendar: Calendar | None) -> Self:
+        dates = {"unit": calendar and calendar.unit, "start": calendar and calendar.origin}
+        return self.model_copy(update={"calendar": self.calendar.changed(**dates)})
+
+    def with_only_product_listed(self) -> Self:
+        """What the top-level figures hold for the only product becomes its own, so that others can join it."""
+        name = self.only_product
+        assert name
+
+        def priced(terms: RetailerTerms) -> RetailerTerms:
+            return terms.changed(price={name: terms.price}) if isinstance(terms.price, Fraction) else terms
+
+        stocks = {"product": self.opening_stock.product, "returned": self.opening_stock.returned}
+        return self.changed(
+            only_product=None,
+            products={name: {"opening_stock": stocks, "returns": {"expected": self.returns.expected}}},
+            opening_stock={"material": self.opening_stock.material},
+            returns=self.returns.changed(expected=()),
+            retailer_defaults=priced(self.retailer_defaults),
+            retailers={retailer: priced(terms) for retailer, terms in self.retailers.items()},
+            owed=[row.changed(product=name) for row in self.owed],
+            closed_lines=[row.changed(product=name) for row in self.closed_lines],
+        )
 
     def with_terms(self, retailer: str, **terms: object) -> Self:
         name = spelt_as_in(self.retailers, retailer)
@@ -98,18 +127,12 @@ class Factory(Record):
             retailer_defaults=own_price_only(self.retailer_defaults),
             retailers={name: own_price_only(terms) for name, terms in self.retailers.items()},
             owed=[row for row in self.owed if name_key(row.product or product) == name_key(product)],
+            closed_lines=[row for row in self.closed_lines if name_key(row.product or product) == name_key(product)],
         )
 
     def with_horizon(self, periods: int) -> Self:
         """Figures by period that are too short repeat their usual one, so that a shutdown does not go on for ever."""
-
-        def extended(figures: tuple[Fraction, ...]) -> tuple[Fraction, ...]:
-            return figures + (max(multimode(figures)),) * (periods - len(figures))
-
-        machines = [
-            machine.changed(**{key: extended(each) for key, each in machine.lists().items()})
-            for machine in self.machines
-        ]
+        machines = [machine.with_horizon(periods) for machine in self.machines]
         return self.changed(periods=self.periods and max(self.periods, periods), machines=machines)
 
     def with_capacity(self, factor: Fraction, only: str | None = None) -> Self:

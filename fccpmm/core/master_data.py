@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from statistics import multimode
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
@@ -168,6 +169,10 @@ class Machine(Record):
     setup: Amount | None = optional(*_PER_SETUP)
     overtime: Time | None = optional("Overtime", "time per period", "The most extra time: one figure, or one a period.")
     overtime_cost: Amount | None = optional("Overtime cost", "per unit of time", "Paid for time beyond the capacity.")
+    usual_capacity: Amount | None = optional(
+        "Usual capacity", "time per period", "Holds where a list of capacities ends. Empty, it is the most frequent."
+    )
+    usual_overtime: Amount | None = optional("Usual overtime", "time per period", "The same for a list of overtime.")
 
     def capacity_in(self, period: int) -> Fraction:
         return _in(self.capacity, period)
@@ -183,11 +188,33 @@ class Machine(Record):
         """The figures that are given by period."""
         return {key: figures for key, figures in self if isinstance(figures, tuple)}
 
+    def usual(self, key: str) -> Fraction:
+        """The figure that goes on where this list ends. A shutdown is never the usual capacity."""
+        given: Fraction | None = getattr(self, f"usual_{key}")
+        figures = [each for each in self.lists()[key] if each or key != "capacity"]
+        return max(multimode(figures), default=ZERO) if given is None else given
+
+    def with_horizon(self, periods: int) -> Self:
+        longer = {key: [*each, *[self.usual(key)] * (periods - len(each))] for key, each in self.lists().items()}
+        return self.changed(**longer)
+
+    def after(self, periods: int) -> Self:
+        """With so many periods closed. What is left of a list may not show its usual figure, so that is noted."""
+        changes: dict[str, object] = {}
+        for key, figures in self.lists().items():
+            usual, rest = self.usual(key), figures[periods:]
+            if all(each == usual for each in rest):
+                changes |= {key: usual, f"usual_{key}": None}
+            else:  # A workbook's cell cannot tell a list of one from a single figure.
+                changes |= {key: rest if rest[1:] else (*rest, usual), f"usual_{key}": usual}
+        return self.changed(**changes)
+
     def scaled(self, factor: Fraction) -> Self:
-        capacity = self.capacity
+        capacity, usual = self.capacity, self.usual_capacity and storable(self.usual_capacity * factor)
         if not isinstance(capacity, tuple):
             return self.model_copy(update={"capacity": storable(capacity * factor)})
-        return self.model_copy(update={"capacity": tuple(storable(figure * factor) for figure in capacity)})
+        scaled = tuple(storable(figure * factor) for figure in capacity)
+        return self.model_copy(update={"capacity": scaled, "usual_capacity": usual})
 
     def with_more(self, time: Mapping[int, Fraction | int], periods: range) -> Self:
         last = max(len(periods), len(self.lists().get("capacity", ())))
@@ -274,16 +301,3 @@ class RetailerTerms(Record):
                 f"accepted_before is {self.accepted_before}, above orders_before ({self.orders_before or 0})"
             )
         return self
-
-
-class Owed(Record):
-    """Units of an order in a closed period that have yet to be delivered."""
-
-    retailer: str = described("Retailer", "name", "As in the orders.", min_length=1, coerce_numbers_to_str=True)
-    product: str | None = described(
-        "Product", "name", "Needed where there are several.", default=None, coerce_numbers_to_str=True
-    )
-    quantity: Units = described("Quantity", "units", "Still to deliver. They earn nothing more.")
-    due: Annotated[int, PlainValidator(within(-limits.FACTORY_FIGURE, 0, whole=True))] = described(
-        "Due", "period, 0 or less", "0 is the period just closed, and -1 the one before."
-    )

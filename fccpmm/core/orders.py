@@ -1,13 +1,15 @@
 """The retailers' side: the order book."""
 
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
+from fccpmm.calendar.periods import Calendar
 from fccpmm.core.fuzzy import Triangle
+from fccpmm.core.text import nearest
 
 Pin = Literal["accept", "reject"]
 
@@ -29,6 +31,22 @@ def spelt_as_in(names: Iterable[str], name: str) -> str:
     return next((each for each in names if name_key(each) == key), name)
 
 
+def last_units(lines: Mapping[str, int], units: int) -> dict[str, int]:
+    """Which lines the last so many units of an order belong to, if its first lines are served first."""
+    shares: dict[str, int] = {}
+    for reference in reversed([reference for reference, quantity in lines.items() if quantity > 0]):
+        shares[reference] = min(lines[reference], units)
+        units -= shares[reference]
+    last = next(iter(shares), "")
+    shares[last] = shares.get(last, 0) + units  # A supply may be above the likely quantity.
+    return {reference: share for reference, share in reversed(shares.items()) if share}
+
+
+class OrderLine(NamedTuple):
+    reference: str  # the order number, and the line number if there is one
+    quantity: int  # likely units
+
+
 class Order(NamedTuple):
     retailer: str
     period: int
@@ -36,10 +54,36 @@ class Order(NamedTuple):
     pin: Pin | None = None
     product: str = ""  # empty where the file names none
     own_price: Fraction | None = None
+    lines: tuple[OrderLine, ...] = ()  # those of its lines that have a reference, each once
 
     @property
     def key(self) -> OrderKey:
         return OrderKey(self.retailer, self.period, self.product)
+
+    @property
+    def units_by_reference(self) -> dict[str, int]:
+        """Likely units. Those that no line with a reference accounts for stand under the empty one."""
+        units = dict(self.lines)
+        rest = self.demand.likely - sum(units.values())
+        return units | {"": rest} if rest > 0 else units
+
+    def without(self, units: Mapping[str, int]) -> "Order | None":
+        """Less these units, by reference. Its low and high shrink in proportion."""
+        likely = self.demand.likely - sum(units.values())
+        if likely <= 0:
+            return None
+        demand = Triangle(*(nearest(Fraction(each * likely, self.demand.likely)) for each in self.demand))
+        lines = (OrderLine(reference, quantity - units.get(reference, 0)) for reference, quantity in self.lines)
+        return self._replace(demand=demand, lines=tuple(line for line in lines if line.quantity))
+
+
+class Origin(NamedTuple):
+    """What a book's files said besides its orders. It matters only while they join a case that is under way."""
+
+    earlier: tuple[Order, ...] = ()  # dated before period 1 of the case's calendar
+    open_for: frozenset[str] = frozenset()  # the retailers whose lines are said to be those still open
+    emptied: tuple[str, ...] = ()  # the retailers whose lines are all cancelled or closed
+    clean: bool = True  # the clean form, whose periods FCCPMM itself counts from the first open one
 
 
 @dataclass(frozen=True)
@@ -51,6 +95,10 @@ class OrderBook:
     notices: tuple[str, ...] = field(default=(), compare=False)
     narrowed: bool = field(default=False, compare=False)  # one product was picked, so the factory's others go too
     prices_seen: Mapping[str, Fraction] = field(default_factory=dict, compare=False)  # the files' mean, by product
+    calendar: Calendar | None = field(default=None, compare=False)  # the one that its dates were put on
+    origin: Origin = field(default=Origin(), compare=False, repr=False)
+    # Reads its files again for a given case. A changed copy of the book does not inherit it.
+    reader: Callable[..., "OrderBook"] | None = field(default=None, init=False, compare=False, repr=False)
 
     @cached_property
     def by_retailer(self) -> dict[str, list[Order]]:
@@ -67,6 +115,10 @@ class OrderBook:
     def products(self) -> list[str]:
         return list(dict.fromkeys(order.product for order in self.orders))
 
+    @cached_property
+    def has_references(self) -> bool:
+        return any(order.lines for order in self.orders)
+
     @property
     def last_period(self) -> int:
         return max((order.period for order in self.orders), default=1)
@@ -80,10 +132,13 @@ class OrderBook:
         return replace(self, orders=tuple(each._replace(pin=pins.get(each.key, each.pin)) for each in self.orders))
 
     def with_products_renamed(self, names: Mapping[str, str]) -> Self:
-        if all(names.get(name, name) == name for name in self.products):
+        def renamed(orders: tuple[Order, ...]) -> tuple[Order, ...]:
+            return tuple(each._replace(product=names.get(each.product, each.product)) for each in orders)
+
+        if all(names.get(name, name) == name for name in (*self.products, *(o.product for o in self.origin.earlier))):
             return self
-        renamed = (each._replace(product=names.get(each.product, each.product)) for each in self.orders)
-        return replace(self, orders=tuple(renamed))
+        origin = self.origin._replace(earlier=renamed(self.origin.earlier))
+        return replace(self, orders=renamed(self.orders), origin=origin)
 
     def without_pins(self) -> Self:
         return self.with_pins(dict.fromkeys(self.pins))

@@ -9,15 +9,17 @@ from functools import cached_property
 from math import ceil, floor
 from typing import Any, NamedTuple, Self
 
-from fccpmm.calendar.labels import complete_labels
+from fccpmm.calendar.labels import are_dates, certain_calendar, complete_labels
+from fccpmm.calendar.periods import Calendar
 from fccpmm.core import limits
+from fccpmm.core.case_state import ClosedLine, Owed
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import no_shortfall_cost, only_products_figures
 from fccpmm.core.fuzzy import ONE, ZERO, Window, supply_window
 from fccpmm.core.master_data import Material, Prices
 from fccpmm.core.nervousness import Earlier
-from fccpmm.core.orders import Order, OrderBook, OrderKey, name_key, spelt_as_in
+from fccpmm.core.orders import Order, OrderBook, OrderKey, OrderLine, last_units, name_key, spelt_as_in
 from fccpmm.core.products import Product, materials_of, product_of
 from fccpmm.core.schema import suggestion
 from fccpmm.core.settings import Settings
@@ -49,10 +51,14 @@ class Problem:
 
     def __post_init__(self) -> None:
         listed, named = list(self.factory.products), [name for name in self.book.products if name]
-        spelling = {name: spelt_as_in(listed, name) for name in named}
-        if len(listed or named) == 1:
-            spelling[""] = (listed or named)[0]
-        object.__setattr__(self, "book", self.book.with_products_renamed(spelling))
+        known = listed or list(filter(None, [self.factory.only_product]))
+        spelling = {name: spelt_as_in(known, name) for name in named}
+        if len(only := listed or list(spelling.values()) or known) == 1:
+            spelling[""] = only[0]
+        book = self.book.with_products_renamed(spelling)
+        if not book.calendar and self.factory.calendar.dates:
+            book = replace(book, calendar=self.factory.calendar.dates)
+        object.__setattr__(self, "book", book)
         Faults(
             [*self._horizon_faults(), *self._product_faults(), *self._retailer_faults(), *self._owed_faults()]
         ).raise_any()
@@ -131,23 +137,63 @@ class Problem:
         return range(1, self.horizon + 1)
 
     @cached_property
+    def calendar(self) -> Calendar | None:
+        """A case stored before factories had one gets it from its labels, where that is certain."""
+        return self.factory.calendar.dates or self.book.calendar or certain_calendar(self.book.labels)
+
+    @cached_property
+    def numbering(self) -> dict[int, str]:
+        """The planner's names for periods, as far as they are no dates: 'Week 2', 'Mar' or '2'."""
+        first = self.factory.calendar.first_label
+        return ({1: first} if first else {}) | ({} if are_dates(self.book.labels) else dict(self.book.labels))
+
+    @cached_property
     def labels(self) -> dict[int, str]:
-        return complete_labels(self.book.labels, self.horizon)
+        return self.labels_to(self.horizon)
+
+    def labels_to(self, period: int) -> dict[int, str]:
+        """A label for each period up to this one, which may lie past the horizon."""
+        dated = are_dates(self.book.labels) or (self.calendar and not self.book.labels)
+        return complete_labels(self.book.labels if dated else self.numbering, period, self.calendar)
 
     @cached_property
     def products(self) -> dict[str, Product]:
-        return {name: product_of(self.factory, name) for name in (*self.factory.products, *self.book.products) or ("",)}
+        names = (*self.factory.products, *self.book.products) or (self.factory.only_product or "",)
+        return {name: product_of(self.factory, name) for name in names}
+
+    @cached_property
+    def _retailer_spelling(self) -> dict[str, str]:
+        names = [*self.book.by_retailer, *(row.retailer for row in self.factory.owed)]
+        return {name_key(name): name for name in reversed(names)}
+
+    def key_of(self, row: Owed | ClosedLine) -> OrderKey:
+        """The closed order that the row belongs to, with its names spelt as in the orders."""
+        only = next(iter(self.products)) if len(self.products) == 1 else None
+        product = spelt_as_in(self.products, row.product) if row.product and only != "" else only or ""
+        return OrderKey(self._retailer_spelling.get(name_key(row.retailer), row.retailer), row.due, product)
+
+    @cached_property
+    def owed_lines(self) -> dict[OrderKey, Counter[str]]:
+        """The units of `owed` by reference, which is empty where there is none."""
+        units: dict[OrderKey, Counter[str]] = {}
+        for row in self.factory.owed:
+            units.setdefault(self.key_of(row), Counter())[row.reference or ""] += row.quantity
+        return units
 
     @cached_property
     def owed(self) -> Counter[OrderKey]:
         """Units still to deliver on closed orders. A key's period is the one in which they were due."""
-        units: Counter[OrderKey] = Counter()
-        only = next(iter(self.products)) if len(self.products) == 1 else None
-        for row in self.factory.owed:
-            retailer = spelt_as_in([*self.book.by_retailer, *(key.retailer for key in units)], row.retailer)
-            product = spelt_as_in(self.products, row.product) if row.product and only != "" else only or ""
-            units[OrderKey(retailer, row.due, product)] += row.quantity
-        return units
+        return Counter({key: units.total() for key, units in self.owed_lines.items()})
+
+    @cached_property
+    def has_references(self) -> bool:
+        return self.book.has_references or any(row.reference for row in self.factory.owed)
+
+    def lines(self, key: OrderKey) -> tuple[OrderLine, ...]:
+        """Those with a reference, of an order or of what is owed on a closed one."""
+        if order := self.book.by_key.get(key):
+            return order.lines
+        return tuple(OrderLine(*line) for line in self.owed_lines.get(key, Counter()).items() if line[0])
 
     @cached_property
     def materials(self) -> dict[str, Material]:
@@ -270,6 +316,24 @@ class Problem:
     def order_name(self, key: OrderKey) -> str:
         return joined(", ", key.retailer, self.period_name(key.period), self.spoken_name(key.product))
 
+    def references(self, key: OrderKey, most: int = 4) -> str:
+        """Such as 'S3 and S4'; empty for an order that has none."""
+        return listing((line.reference for line in self.lines(key)), most)
+
+    def order_words(self, key: OrderKey) -> str:
+        """As a planner would say it: 'Birch, order S3, 30 × Lamp, week of 11 January 2027'."""
+        order, references = self.book.by_key.get(key), self.references(key)
+        units = order.demand.likely if order else self.owed[key]
+        noun = "orders" if self.lines(key)[1:] else "order"
+        undated = self.period_name(key.period) if order else "still owed"
+        words = [
+            key.retailer,
+            references and f"{noun} {references}",
+            f"{units:,} × {key.product}" if key.product else count(units, "unit"),
+            self.calendar.words(key.period) if self.calendar else undated,
+        ]
+        return ", ".join(filter(None, words))
+
     def owed_name(self, key: OrderKey) -> str:
         return joined(" ", self.spoken_name(key.product), f"owed to {key.retailer}")
 
@@ -296,6 +360,15 @@ class Problem:
 
     def with_factory(self, factory: Factory) -> Self:
         return replace(self, factory=factory)
+
+    def with_owed(self, units: Mapping[OrderKey, int]) -> Self:
+        """With only so many units left owed on each closed order. Its last lines keep theirs."""
+        rows = [
+            self.owed_data(key) | {"quantity": quantity, "reference": reference or None}
+            for key, lines in self.owed_lines.items()
+            for reference, quantity in (last_units(lines, units.get(key, 0)) or {"": 0}).items()
+        ]
+        return self.with_factory(self.factory.changed(owed=rows))
 
     def with_book(self, book: OrderBook) -> Self:
         return replace(self, book=book)

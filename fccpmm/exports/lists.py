@@ -2,7 +2,7 @@
 
 import codecs
 import io
-import re
+import unicodedata
 import zipfile
 from typing import TYPE_CHECKING
 
@@ -11,19 +11,31 @@ from fccpmm.exports.table_rows import table_csv
 if TYPE_CHECKING:
     import pandas as pd
 
-LONGEST_STEM = 60
+LISTS = ("production", "buying", "confirmations")
+LONGEST_STEM, LONGEST_STEM_BYTES = 60, 200
 
 
 def confirmation_name(retailer: str) -> str:
     """A file name that every system takes, whatever the retailer is called."""
-    return "-".join(["confirmation", *re.findall(r"\w+", retailer)])[:LONGEST_STEM]
+    # Marks such as the vowel signs of Hindi and Thai are no letters to a regular expression.
+    kept = (each if each == "_" or unicodedata.category(each)[0] in "LMN" else " " for each in retailer)
+    name = "-".join(["confirmation", *"".join(kept).split()])[:LONGEST_STEM]
+    return name.encode()[:LONGEST_STEM_BYTES].decode(errors="ignore")
 
 
-def confirmation_for(retailer: str, confirmations: "pd.DataFrame") -> bytes:
-    return table_csv(confirmations[confirmations["retailer"] == retailer])
+def marked(table: "pd.DataFrame", mark: str) -> "pd.DataFrame":
+    """With a last column that says what the list is worth, such as 'Draft' or the time of its release."""
+    return table.assign(status=mark) if mark else table
 
 
-def lists_zip(tables: dict[str, "pd.DataFrame"]) -> bytes:
+def confirmation_for(retailer: str, confirmations: "pd.DataFrame", mark: str = "") -> bytes:
+    """One retailer's rows, as CSV."""
+    return table_csv(marked(confirmations[confirmations["retailer"] == retailer], mark))
+
+
+def lists_zip(tables: dict[str, "pd.DataFrame"], mark: str = "") -> bytes:
+    """The production list, the purchase list and each retailer's confirmation, from a result's tables."""
+    tables = {name: marked(tables[name], mark) for name in LISTS}
     files = {"production": table_csv(tables["production"]), "purchases": table_csv(tables["buying"])}
     taken: set[str] = set()
     for number, (retailer, rows) in enumerate(tables["confirmations"].groupby("retailer", sort=False), 1):

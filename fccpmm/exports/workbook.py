@@ -11,6 +11,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.schema import exact
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents
+from fccpmm.exports.lists import LISTS, marked
 from fccpmm.exports.table_rows import table_rows
 from fccpmm.files.factory_tables import (
     COLUMNS,
@@ -29,7 +30,7 @@ from fccpmm.results.result import Result
 
 Rows = Sequence[Sequence[object]]
 WIDEST_COLUMN = 100
-NAME_COLUMNS = ("retailer", "name", "product", "machine", "material")
+NAME_COLUMNS = ("retailer", "name", "product", "machine", "material", "reference", "references")
 OUTPUT_SHEETS = {
     "products": "By product",
     "orders": "Decisions",
@@ -42,7 +43,7 @@ OUTPUT_SHEETS = {
     "machines": "Load",
     "costs": "Costs",
 }
-ONLY_IF_FILLED = ("owed", "placeholders")
+ONLY_IF_FILLED = ("owed", "closed_lines", "placeholders")
 OUTPUT_COLOUR, INPUT_COLOUR = "#0072B2", "#007A5A"
 
 
@@ -116,10 +117,12 @@ def _write(outputs: Mapping[str, Rows], inputs: Mapping[str, Rows]) -> bytes:
     return buffer.getvalue()
 
 
-def plan_workbook(result: Result) -> bytes:
+def plan_workbook(result: Result, mark: str = "") -> bytes:
+    """The plan and its inputs. The lists carry the `mark`, such as 'Draft'."""
     problem, outputs = result.problem, {"Summary": _summary(result)}
     if tables := result.tables():
         tables["costs"]["cost"] = tables["costs"]["cost"].map(COST_TITLES)
+        tables |= {name: marked(tables[name], mark) for name in LISTS}
         outputs |= {sheet: table_rows(tables[table]) for table, sheet in OUTPUT_SHEETS.items() if table in tables}
     return _write(outputs, _inputs(problem.book, to_tables(problem.factory), problem.settings))
 

@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from fccpmm.core.case_state import ClosedLine, Owed
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import COMMON
-from fccpmm.core.master_data import Machine, MachineTimes, Material, Owed, ProductEntry, RetailerTerms
+from fccpmm.core.master_data import Machine, MachineTimes, Material, ProductEntry, RetailerTerms
 from fccpmm.core.orders import name_key, spelt_as_in
 from fccpmm.core.schema import KeyPath, Record, suggestion
 from fccpmm.core.text import quoted
@@ -40,7 +41,7 @@ def _named(**descriptions: str) -> dict[str, FieldInfo]:
 
 FACTORY_FIELDS = fields_of(Factory)
 _LISTED_PRODUCT = "As in the table of products."
-# The columns of each table. Those whose unit is "name" come first, and say what a row is about.
+# The columns of each table. Those whose unit is "name" hold text, and say what a row is about.
 COLUMNS: dict[str, dict[str, FieldInfo]] = {
     "machines": fields_of(Machine),
     "retailers": _named(retailer="As in the orders.") | fields_of(RetailerTerms),
@@ -57,9 +58,12 @@ COLUMNS: dict[str, dict[str, FieldInfo]] = {
     "prices": _named(retailer="Left empty, the price is for retailers with none of their own.", product="As ordered.")
     | {"price": FieldInfo("Price", "per unit", "Replaces the product's price.")},
     "owed": fields_of(Owed),
+    "closed_lines": fields_of(ClosedLine),
     "placeholders": _named(figure="Which figure was made up.", name="Its product or machine; empty for the defaults.")
     | {"value": FieldInfo("Value", "as the figure", "It counts as made up while it has this value.")},
 }
+TEXT_FIGURES = ("currency", "only_product", "calendar.first_label")  # whose letter case counts
+LEFT_BY_CLOSING = ("owed", "closed_lines")
 ALWAYS_LISTS, SOMETIMES_LISTS = ("returns.expected", "expected"), ("capacity", "overtime")
 
 
@@ -76,6 +80,7 @@ class FactoryTables(NamedTuple):
     prices: Sequence[Row] = ()
     owed: Sequence[Row] = ()
     placeholders: Sequence[Row] = ()
+    closed_lines: Sequence[Row] = ()
 
 
 def is_empty(cell: object) -> bool:
@@ -135,6 +140,7 @@ def to_tables(factory: Factory) -> FactoryTables:
             ).items()  # An empty table still replaces the defaults.
         ],
         owed=data["owed"],
+        closed_lines=data["closed_lines"],
         placeholders=[
             {"figure": figure, "name": name, "value": value}
             for figure, values in data["placeholders"].items()
@@ -149,7 +155,8 @@ def _nested(row: Row, columns: Mapping[str, FieldInfo]) -> dict[str, Any]:
     for key, cell in filled(row).items():
         # A comma separates only before a space, so that "1,200" is refused instead of being read as two figures.
         figures = re.split(r"[;\s]+", str(cell).replace(", ", ";").strip(" ;\n\t"))
-        value = figures if key in ALWAYS_LISTS or (key in SOMETIMES_LISTS and figures[1:]) else cell
+        single = cell_text(cell) if key in TEXT_FIGURES else cell
+        value = figures if key in ALWAYS_LISTS or (key in SOMETIMES_LISTS and figures[1:]) else single
         section, _, name = key.rpartition(".")
         if section in sections:
             data[section][name] = value
@@ -176,7 +183,7 @@ class _Assembly:
             where, names = self.place(table, number), [cell_text(cells.pop(key, "")) for key in keys]
             if named and "" in names:
                 self.faults.append(f"{where}a row names no {COLUMNS[table][keys[names.index('')]].title.lower()}.")
-            elif (identity := tuple(map(name_key, names))) in seen and table != "owed":
+            elif (identity := tuple(map(name_key, names))) in seen and table not in LEFT_BY_CLOSING:
                 self.faults.append(f"{where}{' with '.join(quoted(name) for name in names if name)} has two rows.")
             else:
                 seen.add(identity)
@@ -226,10 +233,12 @@ class _Assembly:
                 self.faults.append(f"{where}a row needs a product and a price, and nothing else.")
 
     def add_notes(self) -> None:
-        self.data.update(owed=[], placeholders={})
-        for number, (where, [retailer, product], cells) in enumerate(self.rows("owed", named=False)):
-            self.data["owed"].append(filled({"retailer": retailer, "product": product}) | cells)
-            self.origins["owed", number] = where
+        self.data.update(owed=[], closed_lines=[], placeholders={})
+        for table in LEFT_BY_CLOSING:
+            keys = [key for key, info in COLUMNS[table].items() if info.unit == "name"]
+            for number, (where, names, cells) in enumerate(self.rows(table, named=False)):
+                self.data[table].append(filled(dict(zip(keys, names, strict=True))) | cells)
+                self.origins[table, number] = where
         for where, [figure, name], cells in self.rows("placeholders", named=False):
             self.data["placeholders"].setdefault(figure.lower(), {})[name] = cells.get("value")
             self.origins["placeholders", figure.lower(), name] = where
@@ -244,8 +253,6 @@ class _Assembly:
 
 def from_tables(tables: FactoryTables, place: Place = lambda *_: "") -> Factory:
     assembly = _Assembly(tables, place)
-    if "currency" in assembly.data:
-        assembly.data["currency"] = cell_text(assembly.data["currency"])
     assembly.add_lists()
     assembly.add_links()
     assembly.add_prices()

@@ -108,10 +108,12 @@ def _pruned(entry: dict[str, Any]) -> dict[str, Any]:
 def factory_toml(factory: Factory) -> str:
     """The factory with a line of help beside each general figure."""
     data = factory.data()
-    rows = [f"[[{key}]]\n{tomli_w.dumps(row)}" for key in ("machines", "owed") for row in data.pop(key)]
+    rows = [f"[[{key}]]\n{tomli_w.dumps(row)}" for key in ("machines", "owed", "closed_lines") for row in data.pop(key)]
     lists = {key: data.pop(key) for key in ("products", "materials", "retailers", "placeholders")}
     lists |= {key: {name: _pruned(entry) for name, entry in lists[key].items()} for key in ("products", "materials")}
-    text = tomli_w.dumps(data)
+    if not (calendar := factory.calendar.given()):
+        del data["calendar"]
+    text = tomli_w.dumps(data | {"calendar": calendar} if calendar else data)  # The start is a TOML date.
     lines = text.split("\n")
     for path, number in _lines_of_keys(text).items():
         if field := FACTORY_FIELDS.get(dotted(path)):

@@ -11,7 +11,7 @@ from fccpmm.core.checked import check_plan
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory, Periods
 from fccpmm.core.fuzzy import Triangle
-from fccpmm.core.orders import Order, OrderBook, Pin, name_key
+from fccpmm.core.orders import Order, OrderBook, OrderLine, Pin, name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.schema import Amount, Record, within
 from fccpmm.core.settings import Effort, Settings
@@ -21,10 +21,13 @@ from fccpmm.files.source import Source
 from fccpmm.results.plan_data import plan_data
 from fccpmm.results.result import Result
 
-FORMAT = 2
+FORMAT = 3
 MARK = "fccpmm_scenario"
 Quantity = Annotated[int, PlainValidator(within(0, limits.UNITS_PER_ORDER, whole=True))]
 Name = Annotated[str, StringConstraints(min_length=1)]
+Lines = list[
+    tuple[Name, Annotated[int, PlainValidator(within(-limits.FACTORY_FIGURE, limits.FACTORY_FIGURE, whole=True))]]
+]
 
 
 @dataclass(frozen=True)
@@ -36,11 +39,11 @@ class Scenario:
 
 
 class _File(Record):
-    fccpmm_scenario: Literal[2]
+    fccpmm_scenario: Literal[3]
     name: str
     note: str
-    orders: list[tuple[Name, Periods, Quantity, Quantity, Quantity, Pin | None, str, Amount | None]] = Field(
-        min_length=1, max_length=limits.ORDERS
+    orders: list[tuple[Name, Periods, Quantity, Quantity, Quantity, Pin | None, str, Amount | None, Lines]] = Field(
+        max_length=limits.ORDERS
     )
     labels: dict[Periods, str]
     notices: list[str]
@@ -54,9 +57,10 @@ class _File(Record):
     seconds: float = Field(allow_inf_nan=False)
 
 
-def scenario_json(scenario: Scenario) -> str:
+def scenario_data(scenario: Scenario) -> dict[str, Any]:
+    """What `scenario_from` reads back, once it has been through JSON."""
     result, problem = scenario.result, scenario.result.problem
-    data: dict[str, Any] = {
+    return {
         MARK: FORMAT,
         "name": scenario.name,
         "note": scenario.note,
@@ -68,6 +72,7 @@ def scenario_json(scenario: Scenario) -> str:
                 each.pin,
                 each.product,
                 None if each.own_price is None else plain(each.own_price),
+                each.lines,
             )
             for each in problem.book.orders
         ],
@@ -82,13 +87,18 @@ def scenario_json(scenario: Scenario) -> str:
         "infeasible": result.proven_infeasible,
         "seconds": result.seconds,
     }
-    return json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+
+
+def scenario_json(scenario: Scenario) -> str:
+    return json.dumps(scenario_data(scenario), ensure_ascii=False, separators=(",", ":"))
 
 
 def _book(file: _File, name: str) -> OrderBook:
     orders = tuple(
-        Order(retailer, period, Triangle(low, likely, high), pin, product, own_price)
-        for retailer, period, low, likely, high, pin, product, own_price in file.orders
+        Order(
+            retailer, period, Triangle(low, likely, high), pin, product, own_price, tuple(map(OrderLine._make, lines))
+        )
+        for retailer, period, low, likely, high, pin, product, own_price, lines in file.orders
     )
     book, faults = OrderBook(orders, file.labels, tuple(file.notices)), Faults()
     for order in orders:
@@ -98,6 +108,10 @@ def _book(file: _File, name: str) -> OrderBook:
             )
     if len({(name_key(order.retailer), order.period, name_key(order.product)) for order in orders}) < len(orders):
         faults.append(f"{name}: a retailer has two orders for one product and period.")
+    if any(len(dict(order.lines)) < len(order.lines) for order in orders):
+        faults.append(f"{name}: an order lists one reference twice.")
+    if not (orders or file.factory.get("closed_periods") or file.factory.get("owed")):
+        faults.append(f"{name}: it has no orders.")
     if len(book.by_retailer) > limits.RETAILERS:
         faults.append(f"{name}: there are more retailers than the limit of {limits.RETAILERS:,}.")
     faults.raise_any()
@@ -105,14 +119,12 @@ def _book(file: _File, name: str) -> OrderBook:
 
 
 def _upgraded(data: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 had no products, prices by order or effort."""
-    if data[MARK] != 1 or not isinstance(rows := data.get("orders"), list):
+    """Format 1 had no products, prices by order or effort, and format 2 no order lines."""
+    if data[MARK] not in (1, 2) or not isinstance(rows := data.get("orders"), list):
         return data
-    return data | {
-        MARK: 2,
-        "effort": None,
-        "orders": [[*row, "", None] if isinstance(row, list) else row for row in rows],
-    }
+    added: list[object] = ["", None, []] if data[MARK] == 1 else [[]]
+    orders = [[*row, *added] if isinstance(row, list) else row for row in rows]
+    return {"effort": None} | data | {MARK: FORMAT, "orders": orders}
 
 
 def scenario_from(data: dict[str, Any], name: str) -> Scenario:

@@ -7,7 +7,7 @@ from fccpmm.core.factory import Factory
 from fccpmm.core.schema import KeyPath, dotted
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import quoted
-from fccpmm.files.factory_tables import COLUMNS, FactoryTables, Row, filled, from_tables, is_empty
+from fccpmm.files.factory_tables import COLUMNS, TEXT_FIGURES, FactoryTables, Row, filled, from_tables, is_empty
 from fccpmm.files.source import Source
 from fccpmm.files.tables.sheets import may_have_sheets, read_sheets
 
@@ -22,6 +22,7 @@ SHEETS = {
     "bills": "Bills of materials",
     "prices": "Prices",
     "owed": "Owed",
+    "closed_lines": "Closed lines",
     "placeholders": "Placeholders",
 }
 
@@ -79,7 +80,7 @@ def _key_values(file: str, name: str, sheets: dict[str, Sheet]) -> _KeyValues | 
         if key in values.rows:
             raise InputError(f"{values.where}, row {number}: {quoted(key)} is already given in row {values.rows[key]}.")
         cell = record.get("value")
-        is_keyword = isinstance(cell, str) and key != "currency"
+        is_keyword = isinstance(cell, str) and key not in TEXT_FIGURES
         values.cells[key], values.rows[key] = str(cell).strip().lower() if is_keyword else cell, number
     return values
 

@@ -83,7 +83,12 @@ def notices_of(problem: Problem) -> list[str]:
     notices = [*filter(None, [placeholder_notice(problem), horizon_warning(problem)])]
     notices += input_notices(problem)
     notices += [*_retailers(problem), *_products(problem)]
-    lists = [figures for machine in problem.factory.machines for figures in machine.lists().values()]
+    lists = [
+        figures
+        for machine in problem.factory.machines
+        for key, figures in machine.lists().items()
+        if figures[problem.horizon :] != (getattr(machine, f"usual_{key}"),)  # Closing adds that to a list of one.
+    ]
     if any(len(each) > problem.horizon for each in (*lists, *(p.expected for p in problem.products.values()))):
         notices.append(f"Capacities and expected returns after period {problem.horizon} are outside the plan.")
     if late := [name for name, material in problem.materials.items() if any(material.expected[problem.horizon :])]:

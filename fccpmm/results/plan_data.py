@@ -10,6 +10,7 @@ from typing import Any
 from fccpmm.core.balances import machine_loads, material_balances
 from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.fuzzy import coverage
+from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Activity, Decision, Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import plain
@@ -26,6 +27,12 @@ def _numbers(row: Row) -> Row:
     return {key: plain(value) if isinstance(value, Fraction) else value for key, value in row.items()}
 
 
+def lines_data(problem: Problem, key: OrderKey) -> Row:
+    """The `references` of an order, or of what is owed on a closed one, if it has any."""
+    lines = problem.lines(key)
+    return {"references": [line._asdict() for line in lines]} if lines else {}
+
+
 def _decision(problem: Problem, decision: Decision) -> Row:
     deliveries = [delivery._asdict() for delivery in decision.deliveries]
     return {**problem.order_data(decision.key), "accepted": decision.accepted, "deliveries": deliveries}
@@ -36,7 +43,13 @@ def _with_order(problem: Problem, decision: Decision) -> Row:
     covered = coverage(decision.supply, order.demand, problem.settings.optimism) if decision.accepted else None
     own_price = {} if order.own_price is None else {"own_price": plain(order.own_price)}
     details = {"pin": order.pin, "supply": decision.supply, "coverage": covered and round(float(covered), 6)}
-    return _decision(problem, decision) | order.demand._asdict() | own_price | _numbers(details)
+    return (
+        _decision(problem, decision)
+        | order.demand._asdict()
+        | own_price
+        | _numbers(details)
+        | lines_data(problem, order.key)
+    )
 
 
 def material_rows(problem: Problem, plan: Plan) -> list[Row]:
@@ -90,6 +103,7 @@ def plan_data(problem: Problem, plan: Plan, *, brief: bool = False) -> dict[str,
         data["owed"] = [
             problem.owed_data(each.key)
             | {"quantity": each.supply, "deliveries": [d._asdict() for d in each.deliveries]}
+            | lines_data(problem, each.key)
             for each in plan.owed
         ]
     if lists_materials(problem):

@@ -48,8 +48,7 @@ class Repair:
                 for retailer, share in self.values.items():
                     factory = factory.with_terms(retailer, min_acceptance=share)
             case "owed":
-                left = {key: units - self.let_go.get(key, 0) for key, units in problem.owed.items()}
-                factory = factory.changed(owed=[problem.owed_data(key) | {"quantity": n} for key, n in left.items()])
+                return problem.with_owed({key: units - self.let_go.get(key, 0) for key, units in problem.owed.items()})
             case "capacity":
                 factory = factory.with_capacity(growth)
             case "storage":

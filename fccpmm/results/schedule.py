@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fccpmm.core.balances import MachinePeriod, MaterialPeriod
+from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Decision, Plan
 from fccpmm.core.problem import Problem
 
@@ -52,6 +53,12 @@ def confirmation_rows(problem: Problem, plan: Plan) -> Rows:
         )
         for period, units in each.deliveries or [(None, 0)]
     ]
+
+
+def confirmed_keys(plan: Plan) -> list[OrderKey]:
+    """The order of each of the confirmation rows."""
+    answered = (*(each for each in plan.owed if each.supply), *plan.decisions)
+    return [each.key for each in answered for _ in range(max(1, len(each.deliveries)))]
 
 
 class Line(NamedTuple):

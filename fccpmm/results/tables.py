@@ -1,13 +1,15 @@
 """A checked plan as tables. Those of a case without products have no product column."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.fuzzy import coverage
+from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
+from fccpmm.core.references import references_text
 from fccpmm.core.text import cents, plain
 from fccpmm.results import plan_data, schedule
 from fccpmm.results.by_product import Contribution
@@ -15,6 +17,16 @@ from fccpmm.results.by_product import Contribution
 
 def _frame(problem: Problem, rows: list[tuple[object, ...]], columns: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns.split())[plan_data.columns_shown(problem, columns.split())]
+
+
+def _with_references(problem: Problem, table: pd.DataFrame, keys: Iterable[OrderKey]) -> pd.DataFrame:
+    """As the last column, in a case that has any. `keys` names each row's order."""
+
+    def text(key: OrderKey) -> str:
+        order = problem.book.by_key.get(key)
+        return references_text(problem.lines(key), order.demand.likely if order else problem.owed[key])
+
+    return table.assign(references=list(map(text, keys))) if problem.has_references else table
 
 
 def orders_table(problem: Problem, plan: Plan) -> pd.DataFrame:
@@ -42,6 +54,7 @@ def orders_table(problem: Problem, plan: Plan) -> pd.DataFrame:
         )
     columns = "retailer product period low likely high own_price pin label"
     table = _frame(problem, rows, f"{columns} decision supply coverage late_units periods_late deliveries")
+    table = _with_references(problem, table, problem.book.by_key)
     return table if table["own_price"].notna().any() else table.drop(columns="own_price")
 
 
@@ -59,7 +72,10 @@ def deliveries_table(problem: Problem, plan: Plan) -> pd.DataFrame:
         for each in (*plan.owed, *plan.accepted)
         for period, units in each.deliveries
     ]
-    return _frame(problem, rows, "retailer product order_period order_label delivery_period delivery_label quantity")
+    table = _frame(problem, rows, "retailer product order_period order_label delivery_period delivery_label quantity")
+    return _with_references(
+        problem, table, (each.key for each in (*plan.owed, *plan.accepted) for _ in each.deliveries)
+    )
 
 
 def periods_table(problem: Problem, plan: Plan) -> pd.DataFrame:
@@ -90,6 +106,7 @@ def _products_table(products: Mapping[str, Contribution]) -> pd.DataFrame:
 
 def confirmations_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     table = _frame(problem, schedule.confirmation_rows(problem, plan), schedule.CONFIRMATIONS)
+    table = _with_references(problem, table, schedule.confirmed_keys(plan))
     return table.astype(dict.fromkeys(("order_period", "ordered", "delivery_period"), "Int64"))
 
 

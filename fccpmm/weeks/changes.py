@@ -1,6 +1,6 @@
 """What differs between two order books, two problems or two plans."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fccpmm.core.orders import Order, OrderBook, OrderKey, name_key, spelt_as_in
@@ -18,6 +18,7 @@ class BookChanges(NamedTuple):
 
 
 def book_changes(before: OrderBook, after: OrderBook) -> BookChanges:
+    """By retailer, product and period. `matching.line_changes` follows the lines instead."""
     return BookChanges(
         added=[order for order in after.orders if order.key not in before.by_key],
         changed=[(old, new) for new in after.orders if (old := before.by_key.get(new.key, new)) != new],
@@ -26,16 +27,23 @@ def book_changes(before: OrderBook, after: OrderBook) -> BookChanges:
 
 
 def with_retailers_replaced(book: OrderBook, update: OrderBook) -> OrderBook:
-    """Both books must be on one calendar."""
+    """The book with the orders of the retailers in the update replaced. Both must be on one calendar."""
     known = book.products
     update = update.with_products_renamed({name: spelt_as_in(known, name) for name in update.products})
     if len(known) == len(update.products) == 1 and "" in (*known, *update.products):  # The unnamed one is the other.
         book, update = (each.with_products_renamed({"": known[0] or update.products[0]}) for each in (book, update))
-    replaced = set(map(name_key, update.by_retailer))
-    place = {name_key(name): index for index, name in enumerate({**book.by_retailer, **update.by_retailer})}
+    replaced = set(map(name_key, (*update.by_retailer, *update.origin.emptied)))
     orders = [order for order in book.orders if name_key(order.retailer) not in replaced] + list(update.orders)
-    orders.sort(key=lambda order: (place[name_key(order.retailer)], order.product, order.period))
-    return OrderBook(tuple(orders), {**update.labels, **book.labels}, update.notices)
+    return OrderBook(
+        in_order_of(book, orders), {**update.labels, **book.labels}, update.notices, calendar=update.calendar
+    )
+
+
+def in_order_of(book: OrderBook, orders: Sequence[Order], renames: Mapping[str, str] = {}) -> tuple[Order, ...]:
+    """Retailers keep their places in the book, also under a new name, and new ones come last."""
+    names = (*(renames.get(name, name) for name in book.by_retailer), *(order.retailer for order in orders))
+    place = {name: index for index, name in enumerate(dict.fromkeys(map(name_key, names)))}
+    return tuple(sorted(orders, key=lambda order: (place[name_key(order.retailer)], order.product, order.period)))
 
 
 def reversed_decisions(before: Plan, after: Plan) -> tuple[list[OrderKey], list[OrderKey]]:
@@ -46,7 +54,7 @@ def reversed_decisions(before: Plan, after: Plan) -> tuple[list[OrderKey], list[
 
 def flattened(data: object, path: KeyPath = ()) -> Iterator[tuple[KeyPath, object]]:
     """Each value of nested tables, with the keys that lead to it. A list of figures is one value."""
-    if path == ("placeholders",):  # A note on other figures, and none itself.
+    if path in (("placeholders",), ("closed_lines",)):  # Notes on other figures, and none themselves.
         return
     if path == ("owed",) and isinstance(data, list):
         yield from [(("units owed",), sum(row["quantity"] for row in data))] if data else ()

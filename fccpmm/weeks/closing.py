@@ -1,24 +1,33 @@
 """Closing a plan's first periods, which leaves a shorter case that starts where they ended."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from math import floor
 from typing import Any
 
+from fccpmm.calendar.labels import complete_labels
 from fccpmm.core import limits
 from fccpmm.core.checker import violations
 from fccpmm.core.earnings import Sales, costs_of
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import COMMON
-from fccpmm.core.master_data import ByPeriod
-from fccpmm.core.orders import OrderBook
+from fccpmm.core.orders import OrderBook, OrderKey, Pin
 from fccpmm.core.plan import Decision, Delivery, Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.products import STORES, Product
-from fccpmm.core.text import Money, cents, count
-from fccpmm.weeks.actuals import Outcome, Placed, outcome_of, returns_from
+from fccpmm.core.products import STORES
+from fccpmm.core.text import Money, cents, count, listing
+from fccpmm.results.plan_data import lines_data
+from fccpmm.weeks.actuals import Placed, Stock, reported_in
+from fccpmm.weeks.backorders import Backorders
+from fccpmm.weeks.closed_lines import claims_after
+from fccpmm.weeks.matching import Match, line_changes, lines_in
+from fccpmm.weeks.only_product import factory_for_products
+from fccpmm.weeks.outcome import Outcome, PeriodRecord, returns_from
+from fccpmm.weeks.pins import carried_pins
+from fccpmm.weeks.renames import find_renames
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,8 @@ class Closing:
     periods: int
     profit: Fraction  # of the closed periods, as planned
     rest: Plan  # of the old plan, in the new numbering. It keeps the rules if all went to plan.
+    record: tuple[PeriodRecord, ...]
+    notices: tuple[str, ...]
 
     def sentence(self) -> str:
         owed, money = self.problem.owed.total(), Money(self.problem.factory.currency)
@@ -42,7 +53,11 @@ class Closing:
             "closed_periods": self.periods,
             "closed_profit": cents(self.profit),
             "periods": problem.horizon,
-            "owed": [problem.owed_data(key) | {"quantity": units} for key, units in problem.owed.items()],
+            "owed": [
+                problem.owed_data(key) | {"quantity": units} | lines_data(problem, key)
+                for key, units in problem.owed.items()
+            ],
+            "record": [each.data() for each in self.record],
         }
 
 
@@ -63,92 +78,156 @@ def _part(plan: Plan, periods: range) -> Plan:
     )
 
 
-def _rest(figures: tuple[Fraction, ...], last: int) -> ByPeriod:
-    """A workbook's cell cannot tell a list of one from a single figure."""
-    return figures[last:] if figures[last + 1 :] else figures[last]
-
-
 def _arrivals(expected: Sequence[int], more: Counter[int], last: int) -> list[int]:
     """A list by period without its closed ones. No horizon reaches past the limit of periods."""
     units = Counter(dict(enumerate(expected, 1))) + more
     return [units[t] for t in range(last + 1, min(max(units, default=0), last + limits.PERIODS) + 1)]
 
 
-def _carried(product: Product, plan: Plan, outcome: Outcome, last: int) -> tuple[dict[str, Any], list[int]]:
-    """Its opening stocks, and its returns to come."""
-    coming = {
-        t + product.lifespan - 1: returns_from(product, t, outcome.delivered[product.name, t], plan)
-        for t in range(1, last + 1)
-    }
-    opening = {store: outcome.stocks[store, product.name] for store in STORES}
-    return opening, _arrivals(product.expected, Counter(coming), last)
+def _on_the_way(name: str, arriving: list[int], overdue: int, notices: list[str]) -> list[int]:
+    """What has not come is expected in the first open period. What came besides was the next to come."""
+    if overdue > 0:
+        notices.append(f"{overdue:,} of {name} did not come, and are still on their way for the first open period.")
+        return [sum(arriving[:1]) + overdue, *arriving[1:]]
+    if early := min(-overdue, sum(arriving)):
+        notices.append(f"{early:,} of {name} are taken to have come early, so that many fewer are on their way.")
+    left = []
+    for units in arriving:
+        left.append(units - min(units, early))
+        early -= min(units, early)
+    return left
 
 
-def _with_stocks(problem: Problem, plan: Plan, outcome: Outcome, last: int) -> Factory:
-    factory, products, materials = problem.factory, {}, {}
+def _supplies(problem: Problem, last: int) -> Counter[Stock]:
+    """What each store gets in periods 1 to `last` whatever the plan: its opening stock, and what is expected."""
+    units: dict[Stock, Any] = {}
     for name, product in problem.products.items():
-        stocks, coming = _carried(product, plan, outcome, last)
-        products[name] = {"opening_stock": stocks, "returns": {"expected": coming}}
+        units["product", name] = product.opening_stock["product"]
+        units["returned", name] = product.opening_stock["returned"] + sum(product.expected[:last])
+    for name, material in problem.materials.items():
+        units["material", name] = material.opening_stock + sum(material.expected[:last])
+    return Counter(units)
+
+
+def _with_stocks(latest: Problem, outcome: Outcome) -> Factory:
+    factory, plan, last, products, materials = latest.factory, outcome.plan, outcome.last, {}, {}
+    for name, product in (outcome.problem.products | latest.products).items():
+        sold = {t: outcome.delivered[name, t] for t in range(1, last + 1) if name in outcome.problem.products}
+        coming = {t + product.lifespan - 1: returns_from(product, t, units, plan) for t, units in sold.items()}
+        products[name] = {
+            "opening_stock": {store: outcome.stocks[store, name] for store in STORES},
+            "returns": {"expected": _arrivals(product.expected, Counter(coming), last)},
+        }
     for name, material in factory.materials.items():
         bought = Counter({t + material.lead_time: plan.ordered[name, t] for t in range(1, last + 1)})
-        arriving = _arrivals(material.expected, bought, last)
+        arriving, overdue = _arrivals(material.expected, bought, last), floor(outcome.overdue.get(name, 0))
+        arriving = _on_the_way(name, arriving, overdue, outcome.notices)
         materials[name] = material.changed(opening_stock=outcome.stocks["material", name], expected=arriving)
+    # The common material has no list of arrivals. To come in period 1 is as good as to be there.
+    common = outcome.stocks.get(("material", COMMON), 0) + max(0, outcome.overdue.get(COMMON, 0))
     emptied = factory.changed(
-        opening_stock={"material": outcome.stocks.get(("material", COMMON), 0)},
-        returns=factory.returns.changed(expected=[]),
-        materials=materials,
+        opening_stock={"material": common}, returns=factory.returns.changed(expected=[]), materials=materials
     )
-    return problem.factory_with(products, emptied)
+    return latest.factory_with(products, emptied)
 
 
-def _factory_left(problem: Problem, plan: Plan, outcome: Outcome, last: int) -> Factory:
-    factory = _with_stocks(problem, plan, outcome, last)
+def _with_promises_kept(factory: Factory, outcome: Outcome, renames: Mapping[str, str]) -> Factory:
+    """Each retailer's closed orders, added to its record."""
+    problem, plan = outcome.problem, outcome.plan
     for name, orders in problem.book.by_retailer.items():
-        if closed := [plan.by_key[order.key].accepted for order in orders if order.period <= last]:
+        if closed := [plan.by_key[order.key].accepted for order in orders if order.period <= outcome.last]:
             terms = problem.terms[name]
             factory = factory.with_terms(
-                name,
+                renames.get(name, name),
                 orders_before=terms.orders_before + len(closed),
                 accepted_before=terms.accepted_before + sum(closed),
             )
-    return factory.changed(
+    return factory
+
+
+def _moved_on(problem: Problem, factory: Factory, last: int) -> Problem:
+    """The case without its first periods. Those that are left keep their dates, names and numbers."""
+    book, calendar = problem.book, problem.calendar and problem.calendar.after(last)
+    # A case that was closed before periods kept their numbers goes on counting from its first open one.
+    numbered = problem.numbering or (book.orders and not book.labels and not factory.closed_periods)
+    first_label = complete_labels(problem.numbering, last + 1)[last + 1] if numbered else None
+    labels = {t - last: label for t, label in problem.labels.items() if t > last}
+    orders = tuple(each._replace(period=each.period - last) for each in book.orders if each.period > last)
+    factory = factory.with_calendar(calendar).merged(
         periods=problem.horizon - last,
         closed_periods=(factory.closed_periods or 0) + last,
-        machines=[
-            each.changed(**{key: _rest(by, last) for key, by in each.lists().items()}) for each in factory.machines
-        ],
-        owed=[
-            problem.owed_data(key._replace(period=key.period - last)) | {"quantity": n}
-            for key, n in outcome.owed.items()
-        ],
+        calendar={"first_label": first_label},
+        machines=[machine.after(last) for machine in factory.machines],
+        owed=[],
     )
+    return Problem(OrderBook(orders, labels if book.labels or numbered else {}), factory, problem.settings)
 
 
-def _book_left(problem: Problem, plan: Plan, last: int, confirm: int) -> OrderBook:
-    book = problem.book.with_pins({each.key: "accept" for each in plan.accepted if each.period <= last + confirm})
-    labels = {t - last: label for t, label in problem.labels.items() if t > last} if book.labels else {}
-    return OrderBook(
-        tuple(each._replace(period=each.period - last) for each in book.orders if each.period > last), labels
+def _shifted(matches: Sequence[Match], last: int) -> list[Match]:
+    """In the numbering after the close, where a closed line is none."""
+    moved = (
+        [line._replace(period=line.period - last) if line and line.period > last else None for line in each]
+        for each in matches
     )
+    return [Match(old, new) for old, new in moved if old or new]
 
 
-def close_periods(
-    problem: Problem, plan: Plan, last: int = 1, actuals: Sequence[Placed] = (), confirm: int = 0
-) -> Closing:
-    """Closes periods 1 to `last`, and pins the accepted orders of the `confirm` periods after them."""
+def _require_closable(problem: Problem, plan: Plan, last: int, confirm: int, horizon: int) -> None:
     faults = Faults(
         f"The plan breaks the {rule} rule at {where}: {cause}." for rule, where, cause in violations(problem, plan)
     )
-    if not (isinstance(last, int) and 1 <= last < problem.horizon):
-        faults.append(
-            f"The periods to close must be at least 1 and fewer than the horizon of {problem.horizon}, not {last}."
-        )
+    if not (isinstance(last, int) and 1 <= last < horizon and last <= problem.horizon):
+        faults.append(f"The periods to close must be at least 1 and fewer than the horizon of {horizon}, not {last}.")
     if not (isinstance(confirm, int) and confirm >= 0):
         faults.append(f"The periods to confirm must be a whole number from 0, not {confirm}.")
     faults.raise_any()
-    factory = _factory_left(problem, plan, outcome_of(problem, plan, last, actuals), last)
+
+
+def close_periods(
+    problem: Problem,
+    plan: Plan,
+    last: int = 1,
+    actuals: Iterable[Placed] = (),
+    confirm: int = 0,
+    latest: Problem | None = None,
+) -> Closing:
+    """Closes periods 1 to `last`, and pins the accepted orders of the `confirm` periods after them.
+
+    `latest` is the case as it has become since the plan was made, with the same first period. What happened follows
+    from the plan, and all that lies ahead from `latest`.
+    """
+    latest = latest or problem
+    _require_closable(problem, plan, last, confirm, latest.horizon)
     closed = _part(plan, problem.periods[:last])
     profit = Sales(problem, (plan.by_key[each.key] for each in closed.accepted)).planned()
     profit -= sum(costs_of(problem, closed).values())
-    left = Problem(_book_left(problem, plan, last, confirm), factory, problem.settings)
-    return Closing(left, last, profit, _part(plan, problem.periods[last:]))
+    if list(problem.products) == [""] and len(latest.products) == 1:  # It has been given a name since.
+        problem, plan = _with_product_named(problem, plan, *latest.products)
+    latest = latest.with_factory(factory_for_products(latest.factory, [*problem.products, *latest.products])[0])
+    corrections = _supplies(latest, last)
+    corrections.subtract({stock: units for stock, units in _supplies(problem, last).items() if stock in corrections})
+    outcome = Outcome(problem, plan, last, reported_in(problem, last, actuals), corrections)
+
+    renames = find_renames(lines_in(problem.book.orders), lines_in(latest.book.orders), latest.book.by_retailer)
+    matches = line_changes(problem, latest)
+    confirmed: dict[OrderKey, Pin] = {
+        each.key: "accept" for each in plan.accepted if last < each.period <= last + confirm
+    }
+    pinned = latest.with_book(latest.book.with_pins(carried_pins(confirmed, matches) | latest.book.pins))
+    left = _moved_on(pinned, _with_promises_kept(_with_stocks(latest, outcome), outcome, renames), last)
+    backorders = Backorders(claims_after(outcome, latest, renames), left.book, _shifted(matches, last), replaced=())
+    book = replace(left.book, orders=tuple(backorders.orders_left()))
+    left = backorders.settled_in(left.with_book(book.with_pins(backorders.pins())))
+    notices = [*outcome.notices, *backorders.notices]
+    if unplanned := [new for old, new in matches if new and new.period <= last and not (old and old.period <= last)]:
+        names = listing(dict.fromkeys(latest.order_words(line.key) for line in unplanned), 4)
+        notices.append(f"These came after the plan was made, and are closed unplanned: {names}.")
+    return Closing(left, last, profit, _part(plan, problem.periods[last:]), outcome.record(), tuple(notices))
+
+
+def _with_product_named(problem: Problem, plan: Plan, name: str) -> tuple[Problem, Plan]:
+    parts: dict[str, Any] = {
+        part: tuple(each._replace(product=name) for each in getattr(plan, part))
+        for part in ("decisions", "periods", "owed")
+    }
+    return problem.with_factory(problem.factory.changed(only_product=name or None)), replace(plan, **parts)

@@ -1,105 +1,115 @@
-"""New orders for a case that is under way: they join it by their dates or labels, and keep its pins."""
+"""New orders for a case that is under way: they join its calendar, and its order lines go on in them."""
 
-from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from fccpmm.calendar.labels import calendars_of, complete_labels
-from fccpmm.core import limits
+from fccpmm.calendar.labels import are_dates, complete_labels, number_in
 from fccpmm.core.errors import InputError
-from fccpmm.core.orders import Order, OrderBook, OrderKey, Pin, name_key
+from fccpmm.core.factory import Factory
+from fccpmm.core.orders import Order, OrderBook, Origin, name_key, spelt_as_in
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count, number
-from fccpmm.weeks.changes import with_retailers_replaced
+from fccpmm.core.text import listing
+from fccpmm.weeks.alignment import aligned, periods_between
+from fccpmm.weeks.backorders import Backorders
+from fccpmm.weeks.changes import in_order_of
+from fccpmm.weeks.closed_lines import claims_of
+from fccpmm.weeks.matching import Line, Match, lines_as_in, lines_in, match_lines
+from fccpmm.weeks.only_product import factory_for_products
+from fccpmm.weeks.pins import carried_pins, confirmation_warnings
+from fccpmm.weeks.renames import find_renames, with_retailers_renamed
 
 
 class Joined(NamedTuple):
     problem: Problem
     notices: list[str]
-    warnings: list[str]  # one for each confirmed order that has changed or gone
+    warnings: list[str]  # one for each confirmation or debt that has changed or gone
 
     def with_notices(self) -> Problem:
         book = self.problem.book
         return self.problem.with_book(replace(book, notices=(*self.warnings, *self.notices, *book.notices)))
 
 
-def periods_ahead(old: Mapping[int, str], new: Mapping[int, str]) -> int | None:
-    """By how much the new labels' numbers run ahead of the old ones'. None if the labels do not say."""
-    for ours in calendars_of(old):
-        for theirs in calendars_of(new):
-            if ours.unit == theirs.unit:  # Weeks that start on different days are matched by their middles.
-                return theirs.period(ours.origin + (ours.first_day(2) - ours.origin) // 2) - 1
-    labels = complete_labels(old, limits.PERIODS) if old else {}
-    # A label that comes round again, as a month's name does, stands for its first period.
-    known = {name_key(label): t for t, label in reversed(labels.items()) if t in old or label != str(t)}
-    votes = Counter(t - known[name_key(label)] for t, label in new.items() if name_key(label) in known)
-    return votes.most_common(1)[0][0] if votes else None
+def _on_common_products(problem: Problem, update: OrderBook) -> tuple[Problem, OrderBook]:
+    """A product with no name is the only one that the other side has."""
+    known = list(problem.products)
+    products = list(dict.fromkeys(order.product for order in (*update.orders, *update.origin.earlier)))
+    if known == [""] and len(products) == 1:
+        factory = problem.factory.changed(only_product=products[0] or None)
+        return replace(problem, book=problem.book.with_products_renamed({"": products[0]}), factory=factory), update
+    spelling = {name: spelt_as_in(known, name) for name in products} | ({} if known[1:] else {"": known[0]})
+    return problem.with_factory(factory_for_products(problem.factory, known)[0]), update.with_products_renamed(spelling)
 
 
-def _amounts(order: Order) -> str:
-    units = f"{order.demand.likely:,}" if order.demand.firm else " / ".join(f"{each:,}" for each in order.demand)
-    return units + ("" if order.own_price is None else f" at {number(order.own_price)}")
+def _same_number(label: str, other: str) -> bool:
+    return not other.isdigit() and number_in(label) is not None and number_in(label) == number_in(other)
 
 
-def with_pins_kept(problem: Problem, book: OrderBook) -> tuple[OrderBook, list[str]]:
-    """The book with the problem's pins where it has none itself, and a warning for each confirmation at stake."""
-    ahead = periods_ahead(problem.book.labels, book.labels) or 0
-    named = all((*problem.book.products, *book.products))
-
-    def identity(order: Order, shift: int) -> tuple[str, int, str]:
-        return name_key(order.retailer), order.period + shift, name_key(order.product) if named else ""
-
-    new_orders = {identity(order, 0): order for order in book.orders}
-    pins: dict[OrderKey, Pin | None] = {}
-    warnings = []
-    for old in (order for order in problem.book.orders if order.pin):
-        if new := new_orders.get(identity(old, ahead)):
-            pins[new.key] = new.pin or old.pin
-        if old.pin != "accept":
-            continue
-        which = f"The confirmed order ({problem.order_name(old.key)})"
-        if new is None:
-            warnings.append(f"{which} for {_amounts(old)} is gone.")
-        elif new.pin == "reject":
-            warnings.append(f"{which} is now pinned to reject.")
-        elif _amounts(new) != _amounts(old):
-            warnings.append(f"{which} has changed from {_amounts(old)} to {_amounts(new)}, and stays confirmed.")
-    return book.with_pins(pins), warnings
+def _labels(problem: Problem, update: OrderBook, horizon: int) -> dict[int, str]:
+    """The case's own way of naming periods goes on."""
+    ours, theirs = problem.book.labels, update.labels
+    if are_dates(ours):
+        return complete_labels(ours, horizon, update.calendar)
+    if are_dates(theirs) or not (problem.numbering or problem.calendar):
+        return dict(theirs)
+    made = problem.labels_to(horizon)
+    # Where the numbers start again with a new year, only the file knows.
+    return made | {t: label for t, label in theirs.items() if not _same_number(label, made.get(t, ""))}
 
 
-def _aligned(problem: Problem, update: OrderBook) -> tuple[OrderBook, list[str]]:
-    """In the problem's numbering, without the orders for closed periods."""
-    ahead, notices = periods_ahead(problem.book.labels, update.labels), []
-    if ahead is None:
-        ahead = 0
-        notices.append("No dates or labels tie the new orders to the case, so their period 1 is its first open period.")
-    orders = tuple(order._replace(period=order.period - ahead) for order in update.orders if order.period > ahead)
-    if not orders:
-        raise InputError(f"All the new orders are for closed periods: the case begins with {problem.period_name(1)}.")
-    if skipped := [order.demand.likely for order in update.orders if order.period <= ahead]:
-        notices.append(f"Skipped {count(len(skipped), 'order')} for closed periods ({count(sum(skipped), 'unit')}).")
-    labels = {t - ahead: label for t, label in update.labels.items() if t > ahead}
-    update = replace(update, orders=orders, labels=labels)
-    if update.last_period > limits.PERIODS:
-        raise InputError(f"The new orders run to period {update.last_period:,}, past the limit of {limits.PERIODS}.")
-    return update, notices
+def _kept(problem: Problem, gone: set[Line], replaced: set[str]) -> list[Order]:
+    """The orders of the retailers that the file does not speak for, less the lines that it gives to others."""
+    kept = []
+    for order in (order for order in problem.book.orders if name_key(order.retailer) not in replaced):
+        moved = {line.reference: line.quantity for line in lines_in([order]) if line in gone}
+        kept.append(order.without(moved) if moved else order)
+    return list(filter(None, kept))
+
+
+def _horizon_notices(problem: Problem, factory: Factory, last: int) -> list[str]:
+    if last <= problem.horizon or not (problem.book.orders or problem.factory.periods):
+        return []
+    repeated = ", and capacities by period go on at their usual figure"
+    lengthened = repeated if factory.machines != problem.factory.machines else ""
+    return [f"The horizon grows from {problem.horizon} to {last} periods{lengthened}."]
 
 
 def with_next_orders(problem: Problem, update: OrderBook, *, whole: bool = True) -> Joined:
     """The update replaces the `whole` book, or else the orders of the retailers in it."""
-    update, notices = _aligned(problem, update)
-    book = update if whole else with_retailers_replaced(problem.book, update)
-    factory = problem.factory.with_horizon(book.last_period)
-    if labels := problem.book.labels:  # The case's own way of naming periods goes on.
-        made = complete_labels(labels, max(problem.horizon, book.last_period))
-        book = replace(
-            book, labels=made | {t: label for t, label in update.labels.items() if made[min(t, len(made))] == str(t)}
-        )
-    book, warnings = with_pins_kept(problem, book)
-    if book.last_period > problem.horizon:
-        repeated = ""
-        if factory.machines != problem.factory.machines:
-            repeated = ", and capacities by period repeat their usual figure"
-        notices.append(f"The horizon grows from {problem.horizon} to {book.last_period} periods{repeated}.")
-    return Joined(replace(problem, book=book, factory=factory), notices, warnings)
+    update, notices = aligned(problem, update)
+    problem, update = _on_common_products(problem, update)
+    origin = update.origin
+    if not (update.orders or origin.open_for or origin.emptied):
+        raise InputError(f"All the new orders are for closed periods: the case begins with {problem.period_name(1)}.")
+    in_file = {name_key(name) for name in (*update.by_retailer, *(o.retailer for o in origin.earlier), *origin.emptied)}
+    old, new, earlier = lines_in(problem.book.orders), lines_in(update.orders), lines_in(origin.earlier)
+    closed = [claim.line for claim in claims_of(problem.factory, problem.key_of)]
+    renames = find_renames([*old, *closed], [*new, *earlier], in_file)
+    if renames:
+        notices.append(f"Known order numbers show new names: {listing(f'{a} is now {b}' for a, b in renames.items())}.")
+    factory, replaced = with_retailers_renamed(problem.factory, renames), in_file | set(map(name_key, renames))
+    matches = match_lines(old, new, renames)
+    backorders = Backorders(claims_of(factory, problem.key_of), update, matches, None if whole else replaced)
+    fresh = backorders.orders_left()
+    kept = [] if whole else _kept(problem, {was for was, now in matches if was and now}, replaced)
+    book = replace(update, orders=tuple(fresh) if whole else in_order_of(problem.book, [*kept, *fresh], renames))
+
+    matches = match_lines(old, [*lines_in(book.orders), *backorders.overdue], renames)
+    pins = carried_pins(problem.book.pins, matches) | backorders.pins()
+    labels = _labels(problem, update, max(problem.horizon, book.last_period))
+    book = replace(book.with_pins(pins | book.pins), labels=labels, origin=Origin())
+    factory, told = factory_for_products(factory, [*book.products, *backorders.products_owed()])
+    factory = factory.with_horizon(book.last_period).with_calendar(book.calendar)
+    after = backorders.settled_in(replace(problem, book=book, factory=factory))
+    if emptied := [name for name in problem.book.by_retailer if name_key(name) in set(map(name_key, origin.emptied))]:
+        notices.append(f"All the lines of {listing(emptied)} are cancelled or closed, so no orders are left for them.")
+    notices += [*backorders.notices, *told, *_horizon_notices(problem, factory, book.last_period)]
+    return Joined(after, notices, [*confirmation_warnings(problem, after, matches), *backorders.warnings])
+
+
+def with_pins_kept(before: Problem, after: Problem) -> Joined:
+    """For a case that is replaced, with nothing closed: the old pins, where the new orders have none themselves."""
+    was = lines_as_in(after, before)
+    matches = match_lines(list(was), lines_in(after.book.orders))
+    own = [Match(old and old._replace(period=was[old].period, product=was[old].product), new) for old, new in matches]
+    after = after.with_book(after.book.with_pins(carried_pins(before.book.pins, own) | after.book.pins))
+    return Joined(after, [], confirmation_warnings(before, after, own, periods_between(before, after)))

@@ -66,7 +66,7 @@ def test_a_plan_is_checked_again_on_opening():
     with pytest.raises(InputError, match="breaks the product_stock rule at period 1"):
         parse_scenario(Source("edited.json", json.dumps(data).encode()))
     with pytest.raises(InputError, match="newer FCCPMM"):
-        parse_scenario(Source("new.json", json.dumps(data | {"fccpmm_scenario": 3}).encode()))
+        parse_scenario(Source("new.json", json.dumps(data | {"fccpmm_scenario": 99}).encode()))
 
 
 def test_what_format_1_stored_still_opens(tmp_path):

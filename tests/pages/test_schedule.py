@@ -2,7 +2,7 @@ import pytest
 
 from fccpmm.files.store.scenarios import Store
 from fccpmm.ui.frame.page import PAGES
-from tests.files.test_format_2 import FORMAT_2
+from tests.test_release_2 import FORMAT_2
 
 HEADER = "retailer,period,low,likely,high,label\n"
 ORDERS = f"{HEADER}A,1,10,10,10,2027-W01\nA,2,8,8,8,2027-W02\nB,3,12,12,12,2027-W03\n"
@@ -42,9 +42,9 @@ def test_it_says_what_to_do_now_and_shows_the_grids(week):
 
 def test_a_period_is_closed_with_a_correction_saved_first_and_undone(week):
     week.view("Close the period")
-    week.edit("deliveries", 0, quantity=11)
+    week.edit("deliveries", 0, quantity=-1)
     week.click("Close 2027")
-    week.sees("Deliveries, row 1 (A): 11 delivered is 1 more")
+    week.sees("Deliveries, row 1 (A): the quantity must be at least 0")
     assert week.workspace.problem.horizon == 3
     week.edit("deliveries", 0, quantity=7)
     week.edit("stocks", 0, quantity=2)

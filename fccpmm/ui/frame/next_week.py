@@ -44,9 +44,8 @@ def _joined(workspace: Workspace, upload: Upload, book: OrderBook) -> Joined | N
         return with_next_orders(problem, update, whole=upload.joining is None)
     if not problem.book.pins or not (upload.joining or workspace.case.own_factory or problem.sample_factory):
         return None  # A sample's pins have nothing to do with the planner's orders.
-    book, warnings = with_pins_kept(problem, book)
     factory = None if problem.sample_factory else problem.factory.with_horizon(book.last_period)
-    return Joined(problem_of(book, factory, problem.settings), [], warnings)
+    return with_pins_kept(problem, problem_of(book, factory, problem.settings))
 
 
 def _apply(workspace: Workspace, waiting: _Waiting) -> None:

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import pairwise
 
 from fccpmm.calendar.dates import UNITS, Unit, parse_moment
-from fccpmm.calendar.labels import Calendar
+from fccpmm.calendar.periods import Calendar
 from fccpmm.core import limits
 from fccpmm.files.orders.lines.order_line import Lines, file_names
 from fccpmm.files.tables.log import Log

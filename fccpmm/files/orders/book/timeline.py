@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from fccpmm.calendar.dates import DATE_ORDERS, MONTHS, UNITS, Moment, Unit
-from fccpmm.calendar.labels import Calendar, calendars_of, complete_labels, first_month
+from fccpmm.calendar.labels import calendars_of, complete_labels, first_month, standard_label
+from fccpmm.calendar.periods import Calendar
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderBook
@@ -205,6 +206,6 @@ def _labels(timeline: Timeline, given: list[dict[int, str]], calendar: Calendar 
     sound = not finer or regular_unit(finer) == calendar.unit or (len(finer) == 1 and any(given))
     if sound and labels.keys() == periods and calendars_of(labels) == [calendar]:
         return labels
-    standard = {period: calendar.label(period) for period in periods}
+    standard = {period: standard_label(calendar, period) for period in periods}
     kept = standard | {period: label for period, label in given[0].items() if period >= 1}
     return kept if calendars_of(kept) == [calendar] else standard

@@ -4,7 +4,7 @@ from datetime import date
 from itertools import pairwise
 
 from fccpmm.calendar.dates import UNITS, Unit
-from fccpmm.calendar.labels import Calendar
+from fccpmm.calendar.periods import Calendar
 from fccpmm.core.text import quoted
 from fccpmm.files.orders.columns import topics
 from fccpmm.files.orders.columns.header_roles import header_words

@@ -21,7 +21,7 @@ EXTRAS = (
     *("retailers.min_fill", "retailer_defaults.min_fill"),
 )
 RECORD = ("retailers.orders_before", "retailers.accepted_before")  # shown once a period has been closed
-NEVER_TYPED = ("closed_periods", "retailer_defaults.orders_before", "retailer_defaults.accepted_before")
+NEVER_TYPED = ("closed_periods", "only_product", "retailer_defaults.orders_before", "retailer_defaults.accepted_before")
 DEFAULT_TERMS = "Terms for retailers with none of their own"
 STICKY = "div:has(> .st-key-verdict) { position: sticky; top: 0; z-index: 9; backdrop-filter: blur(30px); }"
 

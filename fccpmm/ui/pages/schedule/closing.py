@@ -18,8 +18,8 @@ from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import editable_rows, lead, literal, section, submit
 from fccpmm.ui.widgets.long_work import current_plan
-from fccpmm.weeks.actuals import planned_shipments, planned_stocks
 from fccpmm.weeks.closing import close_periods
+from fccpmm.weeks.outcome import planned_shipments, planned_stocks
 
 FROM = ", from "  # in a title, before the first open period
 STORES = {"product": "Finished", "returned": "Returns", "material": "Material"}
