@@ -2,7 +2,8 @@ import pytest
 import streamlit as st
 
 from fccpmm.core.settings import Effort
-from fccpmm.solver.planner import NICENESS
+from fccpmm.files.samples import OPENING, sample
+from fccpmm.solver.planner import NICENESS, shared_planner
 from tests.pages.driver import LIGHT_PAGE, Page
 
 
@@ -12,6 +13,12 @@ def unhurried(monkeypatch):
     monkeypatch.setattr("fccpmm.ui.state.workspace.Effort", lambda: Effort.of({"time_limit": 1200}))
     for use in NICENESS:
         monkeypatch.setitem(NICENESS, use, 0)
+
+
+@pytest.fixture(autouse=True)
+def opening_case_proven(unhurried):
+    """Every tab opens on this case. Proven once, it comes from memory, and is not searched behind each test."""
+    shared_planner("sliders").solve(sample(OPENING), Effort.of({"time_limit": 1200}))
 
 
 @pytest.fixture
