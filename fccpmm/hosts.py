@@ -1,6 +1,7 @@
 """Whether an address can be reached from other machines, and by which names."""
 
 import socket
+from collections.abc import Iterable
 from ipaddress import ip_address
 
 import psutil
@@ -9,7 +10,7 @@ LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 EVERY_INTERFACE = ("0.0.0.0", "::")
 NO_LOGIN = (
     "This dashboard has no login, and other machines can reach it. Anyone who does can open, change and delete "
-    "saved scenarios. Put it behind a login, as docs/team.md shows."
+    "plants and saved scenarios. Put it behind a login, as docs/team.md shows."
 )
 
 
@@ -18,6 +19,11 @@ def is_loopback(host: str | None) -> bool:
         return host == "localhost" or ip_address(host or "").is_loopback
     except ValueError:
         return False
+
+
+def serves_a_team(host: str | None, names: Iterable[str]) -> bool:
+    """Whether others can reach a server that listens on `host` and answers to these names, if only through a proxy."""
+    return not all(map(is_loopback, (host, *names)))
 
 
 def names_for(host: str) -> list[str]:

@@ -362,7 +362,7 @@ def _dashboard():
     page = Page(tab="0123abcd")
     yield from (f"dashboard: route /{each['url_pathname']}" for each in page.app._registered_pages.values())
     yield f"dashboard: ?tab=0123abcd stays as {page.app.query_params['tab']}"
-    page.choose("Sample", "lot-sizing")
+    page.pick("lot-sizing")
     page.set("Name", "Linked")
     page.click("Save the current plan")
     linked = Page(scenario=Store().entries()[0].id)

@@ -37,6 +37,11 @@ SAMPLES = {
 }
 
 
+def title_of(name: str) -> str:
+    """An example's title by its folder's name. Any other name stands for itself."""
+    return SAMPLES[name].title if name in SAMPLES else name
+
+
 @cache
 def sample(name: str) -> Problem:
     folder = FOLDER / name

@@ -44,6 +44,15 @@ def server(tmp_path_factory, desktop):
     assert "Traceback" not in running.log.read_text()
 
 
+@pytest.fixture(autouse=True)
+def no_plant_left_behind(request):
+    """Or the next test's bare address would open it."""
+    shared = request.getfixturevalue("server") if "server" in request.fixturenames else None
+    yield
+    if shared:
+        (shared.home / "plants.sqlite").unlink(missing_ok=True)
+
+
 @pytest.fixture
 def visit(browser, regular):
     """Opens an address in a new tab. Afterwards, no page may have crashed or asked anything of another host."""
@@ -76,6 +85,6 @@ def tab(visit, server):
 
 @pytest.fixture
 def small(tab):
-    tab.choose("Sample", "small-3x6")
+    tab.pick("small-3x6")
     tab.proves("14,422.50")
     return tab

@@ -14,7 +14,8 @@ import psutil
 from playwright.sync_api import expect, sync_playwright
 
 from fccpmm.core.text import Money
-from fccpmm.files.samples import SAMPLES
+from fccpmm.files.samples import title_of
+from fccpmm.ui.frame.plants import PICKER
 from tests import waiting
 from tests.browser import chromium
 from tests.waiting import free_port, wait_until
@@ -118,8 +119,11 @@ class Tab:
         expect(self.main.locator("[class*=st-key-work-]").first).to_contain_text(re.compile("is proven|Finished|ended"))
         self.idle()
 
+    def pick(self, name):
+        """Open a plant by its name, or an example by its folder."""
+        self.choose(PICKER, title_of(name))
+
     def choose(self, label, option):
-        option = SAMPLES[option].title if label == "Sample" and option in SAMPLES else option
         box = self.page.get_by_role("combobox", name=re.compile(rf"{re.escape(label)}(?! column)")).first
         box.scroll_into_view_if_needed()
         box.click()

@@ -35,7 +35,7 @@ def main():
     rows = [("Case", "Slider", "Median (s)", "Slowest (s)")]
     with own_dashboard() as tab:
         for case, orders in ORDERS.items():
-            tab.choose("Sample", case)
+            tab.pick(case)
             tab.sees(f"of {orders} orders")
             for slider in ("Profit confidence (β)", "Optimism (λ)"):
                 times = []

@@ -17,7 +17,7 @@ def test_a_click_on_the_map_sets_the_sliders(small):
 
 
 def test_a_click_on_an_order_asks_about_it(tab):
-    tab.choose("Sample", "calendar-4x8")
+    tab.pick("calendar-4x8")
     tab.proves("22,083.05")
     tab.go("Decisions")
     expect(tab.main).not_to_contain_text("The order (R1, period 1)")

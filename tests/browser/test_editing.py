@@ -4,7 +4,7 @@ from tests.browser.dashboard import LIGHT_PAGE
 
 
 def test_the_order_table_takes_a_paste(tab):
-    tab.choose("Sample", "lot-sizing")
+    tab.pick("lot-sizing")
     tab.go("Orders")
     tab.paste("Shop\t1\t5\t10\t15\nShop\t2\t20\t20\t20")
     tab.click("Apply the edits")
@@ -12,7 +12,7 @@ def test_the_order_table_takes_a_paste(tab):
 
 
 def test_a_refused_figure_stays_in_its_field_across_a_page_switch(tab):
-    tab.choose("Sample", "lot-sizing")
+    tab.pick("lot-sizing")
     tab.go("Factory")
     tab.type("Return rate (0 to 1)", 7)
     tab.sees("returns.rate must be at most 1")

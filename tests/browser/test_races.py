@@ -38,7 +38,7 @@ def test_a_late_poll_does_not_take_back_a_change(browser, server):
     with browser.new_context(viewport=PROJECTOR) as context:
         wire = Wire(context)
         tab = Tab(context, f"{server.url}/{LIGHT_PAGE}")
-        tab.choose("Sample", "regional-20x26")
+        tab.pick("regional-20x26")
         tab.slide("Profit confidence (β)", -30)
         expect(tab.status).to_contain_text(re.compile(r"Profit 3[3-9]\d,"))
         tab.go("Plan")
@@ -56,7 +56,7 @@ def test_a_poll_on_the_heels_of_a_click_on_a_page_link_does_not_undo_it(browser,
     with browser.new_context(viewport=PROJECTOR) as context:
         wire = Wire(context)
         tab = Tab(context, f"{server.url}/{LIGHT_PAGE}")
-        tab.choose("Sample", "appliances")
+        tab.pick("appliances")
         for page, words in [("Factory", "Every edit re-plans"), ("Scenarios", "Save the current plan")] * 3:
             wire.next_poll(tab)
             wire.chasing = True

@@ -41,7 +41,7 @@ def test_long_searches_share_the_workers_and_a_killed_worker_gives_a_retry(visit
             tabs.append(tab := visit(f"{server.url}/{LIGHT_PAGE}"))
             tab.sidebar.get_by_text("Advanced settings").click()
             tab.type("Time limit (seconds)", 3600)
-            tab.choose("Sample", "national-200x52")
+            tab.pick("national-200x52")
             expect(tab.status).to_contain_text(re.compile(r"Profit \d,\d{3},\d{3}"))
         wait_until(lambda: sum("Waiting for a free solver" in status for status in statuses()) == 1)
         assert len(server.workers()) == WORKERS + 2  # Two stand ready for the Risk and Decisions pages.
@@ -73,7 +73,7 @@ def test_a_search_goes_on_after_a_reload_and_stops_when_its_tab_is_closed(visit,
 
     with Server(tmp_path / "home") as server:
         tab = visit(f"{server.url}/{LIGHT_PAGE}")
-        tab.choose("Sample", "national-200x52")
+        tab.pick("national-200x52")
         search_for_an_hour()
         tab.page.reload()
         search_for_an_hour()
@@ -86,7 +86,7 @@ def test_a_search_goes_on_after_a_reload_and_stops_when_its_tab_is_closed(visit,
 def test_a_server_killed_during_a_save_keeps_what_was_saved(visit, tmp_path):
     with Server(tmp_path / "home") as server:
         tab = visit(f"{server.url}/Scenarios")
-        tab.choose("Sample", "lot-sizing")
+        tab.pick("lot-sizing")
         expect(tab.status).to_contain_text("−1,380")
         save(tab, "First")
         tab.type("Name", "Second")

@@ -42,7 +42,7 @@ def test_a_shared_link_opens_in_a_colleagues_browser(small, visit):
 def test_unsaved_work_survives_a_reload_and_a_restart_but_is_nobody_elses(visit, tmp_path):
     with Server(tmp_path / "home") as server:
         tab = visit(f"{server.url}/{LIGHT_PAGE}")
-        tab.choose("Sample", "lot-sizing")
+        tab.pick("lot-sizing")
         tab.go("Factory")
         tab.type("Price (per unit)", 10)
         tab.go(LIGHT_PAGE)

@@ -1,4 +1,5 @@
-from tests.pages.test_schedule import FACTORY, HEADER, ORDERS
+from tests.browser.test_plants import release
+from tests.pages.three_weeks import FACTORY, HEADER, ORDERS
 
 
 def test_a_week_is_closed_the_next_file_uploaded_and_a_confirmation_downloaded(tab, tmp_path):
@@ -13,6 +14,7 @@ def test_a_week_is_closed_the_next_file_uploaded_and_a_confirmation_downloaded(t
     tab.upload("Upload factory", tmp_path / "factory.toml")
     tab.go("Schedule")
     tab.proves("178")
+    release(tab)
     tab.view("Close the period")
     tab.paste("7", x=420)
     tab.click("Close 2027-W01")
@@ -22,6 +24,6 @@ def test_a_week_is_closed_the_next_file_uploaded_and_a_confirmation_downloaded(t
     tab.proves("102")  # 17 × (10 − 4): the 3 owed units were still in stock
     tab.click("Confirmations")
     assert tab.download("Its confirmation", tab.page).decode("utf-8-sig").splitlines()[1:] == [
-        "A,,earlier,,still owed,3,1,2027-W02",
-        "A,1,2027-W02,8,accepted,8,1,2027-W02",
+        "A,,earlier,,still owed,3,1,2027-W02,Draft",
+        "A,1,2027-W02,8,accepted,8,1,2027-W02,Draft",
     ]

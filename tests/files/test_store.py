@@ -7,7 +7,6 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -22,7 +21,7 @@ from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
 from fccpmm.files.store import scenarios as store_module
 from fccpmm.files.store.database import Database
-from fccpmm.files.store.scenarios import DAY, DRAFT_DAYS, Drafts, Store
+from fccpmm.files.store.scenarios import Store
 from fccpmm.results.result import Result
 from tests.cases import AWKWARD_NAMES, awkward_case, search_here
 
@@ -178,15 +177,3 @@ def test_a_process_killed_with_the_file_half_written_loses_nothing(store, tmp_pa
     assert subprocess.run([sys.executable, "-c", SAVER, tmp_path], check=False).returncode == -signal.SIGKILL
     assert (tmp_path / "scenarios.sqlite").stat().st_size > 1_000_000
     assert contents(store) == [SCENARIO]
-
-
-def test_a_draft_opens_only_with_its_secret_and_expires(tmp_path, monkeypatch):
-    (drafts := Drafts(tmp_path)).keep("mine", SCENARIO)
-    assert drafts.recall("mine") == SCENARIO
-    assert drafts.recall("yours") is None
-    later = time.time() + (DRAFT_DAYS + 1) * DAY
-    monkeypatch.setattr(store_module.time, "time", lambda: later)
-    assert drafts.recall("mine") is None
-    drafts.keep("yours", SCENARIO)
-    with closing(sqlite3.connect(tmp_path / "drafts.sqlite")) as db:
-        assert db.execute("SELECT count(*) FROM drafts").fetchone() == (1,)

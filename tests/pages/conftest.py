@@ -5,6 +5,7 @@ from fccpmm.core.settings import Effort
 from fccpmm.files.samples import OPENING, sample
 from fccpmm.solver.planner import NICENESS, shared_planner
 from tests.pages.driver import LIGHT_PAGE, Page
+from tests.pages.three_weeks import FACTORY, ORDERS
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +30,7 @@ def visit():
     def open_page(name=LIGHT_PAGE, sample=None, **address):
         pages.append(page := Page(LIGHT_PAGE if sample else name, **address))
         if sample:
-            page.choose("Sample", sample)
+            page.pick(sample)
             page.go(name)
         return page
 
@@ -48,4 +49,23 @@ def page(visit):
 def small(visit):
     page = visit(sample="small-3x6")
     page.proves("14,422.50")
+    return page
+
+
+@pytest.fixture
+def upload(page, tmp_path):
+    def send(text, name="orders.csv"):
+        (tmp_path / name).write_text(text)
+        page.upload("Upload factory" if name.endswith("toml") else "Upload orders", tmp_path / name)
+        page.settle()
+
+    return send
+
+
+@pytest.fixture
+def week(page, upload):
+    upload(ORDERS)
+    upload(FACTORY, "factory.toml")
+    page.go("Schedule")
+    page.proves("178")
     return page

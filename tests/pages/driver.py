@@ -17,9 +17,10 @@ from streamlit.runtime.state.common import user_key_from_element_id
 from streamlit.testing.v1 import AppTest
 
 from fccpmm.core.text import money
-from fccpmm.files.samples import HOME, SAMPLES
+from fccpmm.files.samples import HOME, title_of
 from fccpmm.results.story import money_of
 from fccpmm.ui.frame.page import PAGES
+from fccpmm.ui.frame.plants import PICKER
 from tests.waiting import PATIENCE, wait_until
 
 logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").disabled = True  # noise under AppTest
@@ -155,9 +156,12 @@ class Page:
             self.click("Prove the rest")
             self.settle()
 
+    def pick(self, name):
+        """Open a plant by its name, or an example by its folder."""
+        self.choose(PICKER, title_of(name))
+
     def choose(self, label, option):
-        """Pick an option by the words on show, or a sample by its folder."""
-        option = SAMPLES[option].title if label == "Sample" and option in SAMPLES else option
+        """Pick an option by the words on show."""
         control = self.control(label, "selectbox", "radio", "multiselect")
         assert option in control.options
         # AppTest wants the value behind the words, unless this one control takes its values as already formatted.

@@ -48,7 +48,7 @@ def test_a_data_folder_that_cannot_be_written_does_not_stop_the_planning(visit, 
     (tmp_path / "home").write_text("a file in the folder's place")
     page = visit(sample="lot-sizing")
     page.proves("−1,380")
-    assert "will not survive a reload" in text_of(page.app.sidebar)
+    assert "will not survive a reload" in text_of(page.part("safety"))
     page.set("Name", "First")
     page.click("Save the current plan")
     page.sees("cannot be written")

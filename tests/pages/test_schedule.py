@@ -1,47 +1,21 @@
 import pytest
 
-from fccpmm.files.store.scenarios import Store
 from fccpmm.ui.frame.page import PAGES
+from tests.pages.three_weeks import HEADER, ORDERS, closing_form
 from tests.test_release_2 import FORMAT_2
-
-HEADER = "retailer,period,low,likely,high,label\n"
-ORDERS = f"{HEADER}A,1,10,10,10,2027-W01\nA,2,8,8,8,2027-W02\nB,3,12,12,12,2027-W03\n"
-FACTORY = """price = 10
-costs = { processing = 4, holding_product = 9, holding_material = 1 }
-machines = [{ name = "Line", capacity = 10, processing = 1, overtime = 2, overtime_cost = 1 }]
-"""
-
-
-@pytest.fixture
-def upload(page, tmp_path):
-    def send(text, name="orders.csv"):
-        (tmp_path / name).write_text(text)
-        page.upload("Upload factory" if name.endswith("toml") else "Upload orders", tmp_path / name)
-        page.settle()
-
-    return send
-
-
-@pytest.fixture
-def week(page, upload):
-    upload(ORDERS)
-    upload(FACTORY, "factory.toml")
-    page.go("Schedule")
-    page.proves("178")
-    return page
 
 
 def test_it_says_what_to_do_now_and_shows_the_grids(week):
     week.sees("In 2027-W01, make 10, ship 10 and place 1 purchase.")
-    assert week.download("Production list").decode("utf-8-sig").splitlines()[1] == "1,2027-W01,10,0,0,0"
+    assert week.download("Production list").decode("utf-8-sig").splitlines()[1] == "1,2027-W01,10,0,0,0,Draft"
     week.view("Products")
     week.sees("Delivered | 10 | 8 | 12")
     week.view("Materials and machines")
     week.sees("Overtime | 0 | 0 | 2")
 
 
-def test_a_period_is_closed_with_a_correction_saved_first_and_undone(week):
-    week.view("Close the period")
+def test_a_period_is_closed_with_a_correction_kept_and_undone(week):
+    closing_form(week)
     week.edit("deliveries", 0, quantity=-1)
     week.click("Close 2027")
     week.sees("Deliveries, row 1 (A): the quantity must be at least 0")
@@ -51,13 +25,13 @@ def test_a_period_is_closed_with_a_correction_saved_first_and_undone(week):
     week.click("Close 2027")
     week.sees("3 units still owed")
     week.proves("114")  # 20 × 6, less overtime, and one unit to make again
-    assert Store().open(Store().entries()[0].id).result.profit == 178
+    assert week.workspace.case.history.released.result.profit == 178
     week.click("Undo")
     week.proves("178")
 
 
 def test_a_confirmation_at_stake_is_told_before_the_file_is_used(week, upload):
-    week.view("Close the period")
+    closing_form(week)
     week.set("Periods to confirm", 2)
     week.click("Close 2027")
     upload(f"{HEADER}A,1,10,10,10,2027-W01\nA,2,9,9,9,2027-W02\n")
@@ -89,7 +63,7 @@ def test_a_steadier_plan_is_priced_and_can_be_used(week, upload):
 
 
 def test_dated_lines_join_the_weeks_that_are_left(week, upload):
-    week.view("Close the period")
+    closing_form(week)
     week.click("Close 2027")
     upload("Customer,Delivery date,Quantity\nA,2027-01-05,10\nA,2027-01-12,2\nA,2027-01-14,3\nB,2027-01-29,4\n")
     week.click("Use these orders")

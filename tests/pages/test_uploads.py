@@ -67,7 +67,7 @@ def test_a_workbook_brings_the_whole_case_back(small, tmp_path):
     small.go("Plan")
     (book := tmp_path / "plan.xlsx").write_bytes(small.download("Workbook"))
     small.go(LIGHT_PAGE)
-    small.choose("Sample", "lot-sizing")
+    small.pick("lot-sizing")
     small.set("Profit confidence (β)", 0.7)
     small.proves("−1,380")
     small.upload("Upload orders", book)

@@ -12,9 +12,11 @@ import platformdirs
 from fccpmm.core.errors import InputError
 
 LOCK_WAIT = 20  # seconds
+DAY = 24 * 3600
 
 
 def data_folder() -> Path:
+    """Where the stores are: FCCPMM_HOME, or else the user's own data folder."""
     return Path(os.environ.get("FCCPMM_HOME") or platformdirs.user_data_dir("fccpmm", appauthor=False))
 
 

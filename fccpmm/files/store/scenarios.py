@@ -1,6 +1,5 @@
-"""Saved scenarios, and drafts of unsaved work."""
+"""Scenarios: copies of a case and its plan, saved on purpose."""
 
-import hashlib
 import json
 import secrets
 import time
@@ -11,12 +10,10 @@ from typing import NamedTuple
 from fccpmm.core.errors import InputError
 from fccpmm.core.text import quoted
 from fccpmm.files.scenario import Scenario, scenario_from, scenario_json
-from fccpmm.files.store.database import Database, data_folder
+from fccpmm.files.store.database import DAY, Database, data_folder
+from fccpmm.files.store.names import free_name, valid_name
 
-DAY = 24 * 3600
-DRAFT_DAYS = 7
 DELETED_DAYS = 30
-LONGEST_NAME = 120
 
 SCENARIO_MIGRATIONS = [
     [
@@ -26,7 +23,6 @@ SCENARIO_MIGRATIONS = [
     ],
     ["ALTER TABLE scenarios ADD COLUMN average REAL", "ALTER TABLE scenarios ADD COLUMN currency TEXT"],
 ]
-DRAFT_MIGRATIONS = [["CREATE TABLE drafts (owner TEXT PRIMARY KEY, saved_at REAL NOT NULL, body TEXT NOT NULL)"]]
 
 
 class Entry(NamedTuple):
@@ -48,17 +44,6 @@ def _parsed(body: str, name: str) -> Scenario:
     return scenario_from(data, name)
 
 
-def _valid_name(name: str) -> str:
-    if not 0 < len(name.strip()) <= LONGEST_NAME:
-        raise InputError(f"A scenario needs a name of 1 to {LONGEST_NAME} characters.")
-    return name.strip()
-
-
-def _free_name(name: str, taken: set[str]) -> str:
-    candidates = (f"{name[: LONGEST_NAME - 8]} ({copy})" if copy > 1 else name for copy in range(1, len(taken) + 2))
-    return next(candidate for candidate in candidates if candidate not in taken)
-
-
 class Store:
     """Saving never overwrites: a name that is taken gets a number."""
 
@@ -73,12 +58,12 @@ class Store:
             return [Entry(*row) for row in db.execute(f"{query} ORDER BY deleted_at DESC, saved_at DESC", [deleted])]
 
     def save(self, scenario: Scenario) -> Entry:
-        name, body, key = _valid_name(scenario.name), scenario_json(scenario), secrets.token_hex(8)
+        name, body, key = valid_name(scenario.name, "scenario"), scenario_json(scenario), secrets.token_hex(8)
         result, currency = scenario.result, scenario.result.problem.factory.currency
         average = float(result.best.earnings.average_profit) if result.best else None
         _parsed(body, "The scenario")  # Never store what would not open.
         with self._database.transaction(writing=True) as db:
-            name = _free_name(name, {name for (name,) in db.execute(self.OTHER_NAMES, [key])})
+            name = free_name(name, {name for (name,) in db.execute(self.OTHER_NAMES, [key])})
             entry = Entry(key, name, scenario.note, time.time(), result.status, result.profit, average, currency)
             columns, marks = ", ".join(Entry._fields), "?, " * len(entry)
             db.execute(f"INSERT INTO scenarios ({columns}, body) VALUES ({marks}?)", [*entry, body])
@@ -96,7 +81,7 @@ class Store:
     def rename(self, key: str, name: str, note: str) -> None:
         """Also brings a deleted scenario back."""
         with self._database.transaction(writing=True) as db:
-            name = _free_name(_valid_name(name), {name for (name,) in db.execute(self.OTHER_NAMES, [key])})
+            name = free_name(valid_name(name, "scenario"), {name for (name,) in db.execute(self.OTHER_NAMES, [key])})
             db.execute("UPDATE scenarios SET name = ?, note = ?, deleted_at = NULL WHERE id = ?", [name, note, key])
 
     def duplicate(self, key: str) -> Entry:
@@ -109,25 +94,3 @@ class Store:
 
     def restore(self, entry: Entry) -> None:
         self.rename(entry.id, entry.name, entry.note)
-
-
-class Drafts:
-    """Kept apart from the scenarios, so that the frequent writes never touch what was saved on purpose."""
-
-    def __init__(self, folder: Path | None = None) -> None:
-        self._database = Database((folder or data_folder()) / "drafts.sqlite", DRAFT_MIGRATIONS)
-
-    @staticmethod
-    def _owner(secret: str) -> str:
-        return hashlib.sha256(secret.encode()).hexdigest()
-
-    def keep(self, secret: str, draft: Scenario) -> None:
-        with self._database.transaction(writing=True) as db:
-            db.execute("DELETE FROM drafts WHERE saved_at < ?", [time.time() - DRAFT_DAYS * DAY])
-            db.execute("REPLACE INTO drafts VALUES (?, ?, ?)", [self._owner(secret), time.time(), scenario_json(draft)])
-
-    def recall(self, secret: str) -> Scenario | None:
-        with self._database.transaction(writing=False) as db:
-            query = "SELECT body FROM drafts WHERE owner = ? AND saved_at >= ?"
-            row = db.execute(query, [self._owner(secret), time.time() - DRAFT_DAYS * DAY]).fetchone()
-        return _parsed(row[0], "Your unsaved work") if row else None

@@ -12,6 +12,7 @@ from fccpmm.core.text import count
 from fccpmm.files.case import problem_of
 from fccpmm.files.next_files import on_calendar, read_next_book
 from fccpmm.files.tables.questions import without_flags
+from fccpmm.ui.state.plants import take_upload
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import bullets, lead
@@ -52,7 +53,7 @@ def _apply(workspace: Workspace, waiting: _Waiting) -> None:
     problem = replace(waiting.joined.with_notices(), settings=workspace.problem.settings)
     changes = book_changes(workspace.problem.book, problem.book).sentence()
     words = " ".join([waiting.news, changes, *waiting.joined.notices])
-    workspace.change(words, problem, title=waiting.name, own_factory=not problem.sample_factory)
+    take_upload(workspace, words, problem, own_factory=not problem.sample_factory, goes_on=True)
 
 
 def takes(workspace: Workspace, upload: Upload, book: OrderBook, news: str) -> bool:

@@ -7,8 +7,8 @@ import streamlit as st
 from fccpmm.core.text import count
 from fccpmm.hosts import NO_LOGIN, is_loopback
 from fccpmm.results.story import money_of
-from fccpmm.ui.frame import next_week, preview, sidebar, starter, status, uploads
-from fccpmm.ui.state.session import current_workspace, keep_draft
+from fccpmm.ui.frame import next_week, plants, preview, sidebar, starter, status, uploads
+from fccpmm.ui.state.session import current_workspace, mark_browser
 from fccpmm.ui.state.workspace import Change, Workspace
 from fccpmm.ui.streamlit_internals import CHROME_STYLE, end_polls_when_a_pass_is_asked_for, keep_replies_across_passes
 from fccpmm.ui.widgets.basics import literal, show_faults
@@ -37,10 +37,10 @@ keep_replies_across_passes()
 end_polls_when_a_pass_is_asked_for()
 
 
-def _navigation() -> None:
+def _navigation(workspace: Workspace) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         for name, (script, icon) in PAGES.items():
-            st.page_link(script, label=name, icon=f":material/{icon}:", query_params={"tab": st.session_state.tab})
+            st.page_link(script, label=name, icon=f":material/{icon}:", query_params=workspace.keeper.address)
 
 
 def _effect(workspace: Workspace, change: Change) -> str:
@@ -64,7 +64,7 @@ def _notices(workspace: Workspace) -> None:
     if workspace.refusal:
         show_faults(workspace.refusal, "That could not be used, so nothing was changed.")
     uploads.waiting_factory(workspace)
-    if workspace.announce_change:
+    if workspace.announce_change and not workspace.keeper.in_conflict:
         change = workspace.changes[-1]
         with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
             st.markdown(literal(change.words + _effect(workspace, change)), width="stretch")
@@ -84,23 +84,30 @@ def page(name: str, body: Part, opening: Part | None = None) -> None:
 
 def _step(workspace: Workspace, name: str) -> Part | None:
     """What awaits the planner's word, and so takes the page's place."""
+    if workspace.keeper.in_conflict:
+        return plants.conflict
     if upload := workspace.upload:
         return lambda workspace: preview.draw(workspace, upload)
     if next_week.is_waiting(workspace):
         return next_week.draw
+    if workspace.choosing:
+        return plants.choice
     return starter.draw if starter.is_due(workspace, name) else None
 
 
 def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None) -> None:
     workspace.on_show = {}
     uploads.take_dropped_files(workspace)
+    workspace.keep()  # What a click or an upload did is on disk before the page says so.
     with st.sidebar:
         sidebar.draw(workspace)
-    _navigation()
+        mark_browser(workspace.keeper)
+    _navigation(workspace)
     step = _step(workspace, name)
     if not step:
         workspace.ensure_planning()
     with st.container():  # One container, so that a notice coming or going does not rebuild the charts below.
+        safety = st.container(key="safety")
         _notices(workspace)
         if not step:
             starter.reminder(workspace, name)
@@ -112,10 +119,12 @@ def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None) -> 
     status_line = st.container()
     if not step:
         body(workspace)
-    with st.sidebar:
-        keep_draft(workspace)
-        if st.session_state.draft_fault:
-            st.warning(literal(st.session_state.draft_fault))
+    if not workspace.keeper.fault:
+        workspace.keep()  # A slider's move and a search's outcome wait until the page is drawn.
+    if workspace.keeper.in_conflict and step is not plants.conflict:
+        st.rerun()
+    with safety:
+        plants.warnings(workspace)
     with status_line:
         if step:
             status.waiting(workspace)

@@ -1,7 +1,6 @@
 """The sidebar of every page: the sliders, the case, and the advanced settings."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -10,10 +9,10 @@ from fccpmm.core.settings import Effort, Settings
 from fccpmm.exports.workbook import blank_workbook
 from fccpmm.files.factory_toml import factory_toml
 from fccpmm.files.orders import orders_csv
-from fccpmm.files.samples import SAMPLES, paper_factory, sample
-from fccpmm.ui.frame import uploads
+from fccpmm.files.samples import paper_factory, sample
+from fccpmm.ui.frame import plants, uploads
 from fccpmm.ui.state.workspace import Workspace
-from fccpmm.ui.widgets.basics import download, literal
+from fccpmm.ui.widgets.basics import download
 from fccpmm.ui.widgets.controls import bound
 
 FIELDS = Settings.model_fields | Effort.model_fields
@@ -43,23 +42,6 @@ def _sliders(workspace: Workspace) -> None:
     st.slider("Order coverage (α)", min(0.01, *coverage["value"]), 1.0, step=0.01, help=COVERAGE_HELP, **coverage)
 
 
-def _sample_picker(workspace: Workspace) -> None:
-    def on_show() -> str | None:
-        return workspace.case.title if workspace.case.title in SAMPLES else None
-
-    def pick(name: str | None) -> None:
-        if name:
-            with workspace.attempt():
-                problem = replace(sample(name), settings=workspace.problem.settings)
-                workspace.change(f"Opened the sample: {SAMPLES[name].title}.", problem, title=name, own_factory=False)
-                workspace.announce_change = workspace.changes[-1].before.title not in SAMPLES
-
-    picker = bound(workspace, "sample", on_show, pick, list(SAMPLES))
-    st.selectbox("Sample", placeholder="Choose a sample", format_func=lambda name: SAMPLES[name].title, **picker)
-    title = workspace.case.title
-    st.caption(literal(SAMPLES[title].description if title in SAMPLES else f"Now open: {title}"))
-
-
 def _advanced(workspace: Workspace) -> None:
     st.toggle(**_setting(workspace, "strict_alpha"))
     st.radio(format_func=str.capitalize, horizontal=True, **_setting(workspace, "revenue", ["demand", "delivered"]))
@@ -75,7 +57,8 @@ def _advanced(workspace: Workspace) -> None:
 
 def draw(workspace: Workspace) -> None:
     _sliders(workspace)
-    _sample_picker(workspace)
+    plants.picker(workspace)
+    plants.menu(workspace)
     uploads.orders_uploader(workspace, "Upload orders", "sidebar")
     uploads.factory_uploader(workspace)
     with st.expander("Templates"):

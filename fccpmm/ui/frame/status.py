@@ -108,4 +108,5 @@ def draw(workspace: Workspace, *, with_profit: bool) -> None:
 def waiting(workspace: Workspace) -> None:
     """Under a step, where a profit would be taken for that of the new orders."""
     workspace.rest_studies()
-    st.container(key="status").caption("These orders are planned when you go on.")
+    words = "Planning goes on once you have chosen." if workspace.choosing or workspace.keeper.in_conflict else None
+    st.container(key="status").caption(words or "These orders are planned when you go on.")

@@ -8,7 +8,8 @@ import streamlit as st
 from fccpmm.core import limits
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory
-from fccpmm.core.orders import OrderBook
+from fccpmm.core.orders import OrderBook, name_key
+from fccpmm.core.problem import Problem
 from fccpmm.core.text import count
 from fccpmm.files.case import factory_from, problem_of
 from fccpmm.files.orders import Reading, ReadingError
@@ -16,6 +17,7 @@ from fccpmm.files.source import Source
 from fccpmm.files.tables.questions import without_flags
 from fccpmm.files.tables.sheets import is_workbook
 from fccpmm.ui.frame import next_week
+from fccpmm.ui.state.plants import take_upload
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import WaitingFactory, Workspace
 from fccpmm.ui.widgets.basics import literal
@@ -26,7 +28,8 @@ ORDER_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"]
 
 def factory_for(workspace: Workspace, upload: Upload) -> Factory | None:
     """The workbook's, else the planner's own, else None for the paper's."""
-    keep = workspace.case.own_factory or (upload.joining is not None and not workspace.problem.sample_factory)
+    relied_on = upload.joining is not None or bool(workspace.keeper.plant and workspace.case.history.releases)
+    keep = workspace.case.own_factory or (relied_on and not workspace.problem.sample_factory)
     current = workspace.problem.factory if keep else None
     waiting = workspace.waiting_factory
     return upload.carried.factory or (waiting.factory if waiting else current)
@@ -35,6 +38,16 @@ def factory_for(workspace: Workspace, upload: Upload) -> Factory | None:
 def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
     """Where periods are closed, the horizon is settled once the orders have joined the case."""
     return factory is not None and not factory.closed_periods and factory.with_horizon(book.last_period) != factory
+
+
+def _goes_on(workspace: Workspace, problem: Problem, *, whole_case: bool) -> bool:
+    """Whether the upload is the open work's next state. Another factory's case, or another week's, is not."""
+    case, now = workspace.case, workspace.problem
+    if not (workspace.keeper.plant or case.what_if):
+        return False
+    strangers = set(map(name_key, now.all_terms)).isdisjoint(map(name_key, problem.all_terms))
+    elsewhen = case.history.releases and now.factory.closed_periods != problem.factory.closed_periods
+    return not (whole_case and (strangers or elsewhen))
 
 
 def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
@@ -50,7 +63,8 @@ def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
         words += f" Period 1 is now {reading.shift} earlier: check any capacities and returns given by period."
     if (waiting := workspace.waiting_factory) and factory is waiting.factory:
         words = " ".join([words, *waiting.notices])
-    workspace.change(words, problem, title=upload.name, own_factory=factory is not None)
+    goes_on = _goes_on(workspace, problem, whole_case=bool(upload.carried.factory or workspace.waiting_factory))
+    take_upload(workspace, words, problem, own_factory=factory is not None, goes_on=goes_on)
     workspace.upload = workspace.waiting_factory = None
 
 
@@ -118,7 +132,8 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
 
 def use_factory(workspace: Workspace, factory: Factory, words: str) -> None:
     problem = problem_of(workspace.problem.book, factory, workspace.problem.settings)
-    workspace.change(words, problem, own_factory=True)
+    goes_on = bool(workspace.keeper.plant or workspace.case.what_if or workspace.problem.factory.closed_periods)
+    take_upload(workspace, words, problem, own_factory=True, goes_on=goes_on)
     workspace.waiting_factory = None
 
 

@@ -17,6 +17,7 @@ from fccpmm.results.result import Result
 from fccpmm.results.story import gap_words
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import chart, lead, literal, section, text_table
+from fccpmm.ui.widgets.figures import order_title
 from fccpmm.ui.widgets.long_work import has_orders
 
 SLIDERS = """
@@ -66,7 +67,7 @@ PAPER_CASES = {OPENING: "Ours, with the data as solved", "paper-as-printed": "Ou
 
 def _one_order(problem: Problem) -> None:
     widest = sorted(problem.book.orders, key=lambda order: order.demand.low - order.demand.high)[:200]
-    order = st.selectbox("Order", widest, format_func=lambda order: problem.order_name(order.key), width=420)
+    order = st.selectbox("Order", widest, format_func=lambda order: order_title(problem, order.key), width=420)
     terms, window = problem.terms[order.retailer], problem.windows[order.key]
     settings = problem.settings.changed(alpha_lower=terms.alpha_lower, alpha_upper=terms.alpha_upper)
     supply = "no whole supply fits, so under strict α it cannot be accepted"

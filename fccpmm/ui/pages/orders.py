@@ -15,6 +15,7 @@ from fccpmm.ui.frame.preview import SCOPES
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import dead_ends
 from fccpmm.ui.widgets.basics import chart, data_table, download, editable_rows, lead, section, submit
+from fccpmm.ui.widgets.figures import order_title
 from fccpmm.weeks.changes import book_changes, reversed_decisions
 
 COLUMNS = {
@@ -41,16 +42,18 @@ def _range(order: Order | None) -> str:
 def _last_change(workspace: Workspace) -> None:
     change = workspace.changes[-1]
     before, problem, result = change.before.problem, workspace.problem, workspace.result
+    if change.after is None:
+        return
     if before.factory.closed_periods != problem.factory.closed_periods:
         return  # Closing renumbers every order. The Schedule page compares the plans.
     added, changed, removed = book_changes(before.book, problem.book)
-    rows = [(problem.order_name(new.key), "changed", _range(old), _range(new)) for old, new in changed]
-    rows += [(problem.order_name(new.key), "added", "", _range(new)) for new in added]
-    rows += [(before.order_name(old.key), "removed", _range(old), "") for old in removed]
+    rows = [(order_title(problem, new.key), "changed", _range(old), _range(new)) for old, new in changed]
+    rows += [(order_title(problem, new.key), "added", "", _range(new)) for new in added]
+    rows += [(order_title(before, old.key), "removed", _range(old), "") for old in removed]
     if change.after is problem and change.result_before and change.result_before.best and result and result.best:
         taken, dropped = reversed_decisions(change.result_before.best.plan, result.best.plan)
-        rows += [(problem.order_name(key), "decision", "rejected", "accepted") for key in taken]
-        rows += [(problem.order_name(key), "decision", "accepted", "rejected") for key in dropped]
+        rows += [(order_title(problem, key), "decision", "rejected", "accepted") for key in taken]
+        rows += [(order_title(problem, key), "decision", "accepted", "rejected") for key in dropped]
     if rows:
         with st.expander("What the last change did, order by order"):
             data_table(pd.DataFrame(rows, columns=["Order", "What", "Before", "After"]))

@@ -13,7 +13,7 @@ from fccpmm.exports.formats import result_json
 from fccpmm.exports.report import report_html
 from fccpmm.exports.table_rows import table_csv
 from fccpmm.exports.workbook import plan_workbook
-from fccpmm.files.samples import OPENING, sample
+from fccpmm.files.samples import OPENING, sample, title_of
 from fccpmm.results import story
 from fccpmm.results.bottleneck import bottleneck
 from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE
@@ -79,9 +79,9 @@ def _exports(workspace: Workspace, result: Result) -> None:
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         st.caption(story.AVERAGE_ASSUMPTION, width="stretch")
         found = plans_found(workspace) if result is workspace.result else None
-        report = partial(report_html, result, f"Production plan: {workspace.case.title}", found=found)
+        report = partial(report_html, result, f"Production plan: {title_of(workspace.case.title)}", found=found)
         download("Report for management", "plan.html", report)
-        download("Workbook", "plan.xlsx", partial(plan_workbook, result))
+        download("Workbook", "plan.xlsx", partial(plan_workbook, result, workspace.case.mark_for(result)))
 
 
 def _notes(workspace: Workspace, result: Result) -> None:

@@ -1,6 +1,6 @@
 """The Scenarios page: keep, reopen, exchange and compare cases."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from functools import partial
 from urllib.parse import urljoin
@@ -14,7 +14,8 @@ from fccpmm.core.text import Money, count
 from fccpmm.exports.report import report_html
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
-from fccpmm.files.store.scenarios import DELETED_DAYS, DRAFT_DAYS, LONGEST_NAME, Entry, Store
+from fccpmm.files.store.names import LONGEST_NAME
+from fccpmm.files.store.scenarios import DELETED_DAYS, Entry, Store
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
 from fccpmm.ui.frame.uploads import file_drop
@@ -28,14 +29,6 @@ CURRENT = "Unsaved plan"
 PAGE_SIZE = 20
 
 
-def _guarded(workspace: Workspace, action: Callable[[], object]) -> Callable[[], None]:
-    def run() -> None:
-        with workspace.attempt():
-            action()
-
-    return run
-
-
 def _save_form(workspace: Workspace, store: Store) -> None:
     def save() -> None:
         state, latest = st.session_state, workspace.planning and workspace.planning.progress.value
@@ -46,7 +39,7 @@ def _save_form(workspace: Workspace, store: Store) -> None:
     with st.form("save", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Name", key="save-name", max_chars=LONGEST_NAME, width=260)
         st.text_input("Note", key="save-note")
-        st.form_submit_button("Save the current plan", type="primary", on_click=_guarded(workspace, save))
+        st.form_submit_button("Save the current plan", type="primary", on_click=workspace.guarded(save))
 
 
 def _outcome(entry: Entry) -> str:
@@ -59,7 +52,7 @@ def _outcome(entry: Entry) -> str:
 
 
 def _entry(workspace: Workspace, store: Store, entry: Entry) -> None:
-    key, act = entry.id, partial(_guarded, workspace)
+    key, act = entry.id, workspace.guarded
     with st.container(horizontal=True, vertical_alignment="center", border=True, key=f"scenario-{key}"):
         with st.container(gap=None):
             st.markdown(f"**{literal(entry.name)}**")
@@ -111,17 +104,14 @@ def _saved(workspace: Workspace) -> None:
                 "Undo the delete",
                 key=f"restore-{entry.id}",
                 type="tertiary",
-                on_click=_guarded(workspace, partial(store.restore, entry)),
+                on_click=workspace.guarded(partial(store.restore, entry)),
             )
 
     def receive(sources: list[Source]) -> None:
         st.toast(literal(f"Imported as {store.save(parse_scenario(sources[0])).name}."))
 
     file_drop(workspace, "Import a colleague's scenario", "scenario", receive, type=["json"])
-    st.caption(
-        f"A delete can be undone for {DELETED_DAYS} days. Unsaved work stays with this browser tab's "
-        f"address for {DRAFT_DAYS} days."
-    )
+    st.caption(f"A delete can be undone for {DELETED_DAYS} days.")
 
 
 def _comparison(results: Mapping[str, Result]) -> None:

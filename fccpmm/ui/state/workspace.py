@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -14,13 +14,17 @@ from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
+from fccpmm.files.plant_file import Work
 from fccpmm.files.samples import OPENING, sample
 from fccpmm.files.source import Source
+from fccpmm.files.store.plants import Plants
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
+from fccpmm.ui.state.keeper import Keeper, new_key
 from fccpmm.ui.state.stored_results import StoredResults
 from fccpmm.ui.state.tasks import Progress, Task
 from fccpmm.ui.state.upload import Upload
+from fccpmm.weeks.case import Case, same_but_for_settings
 
 FIRST_PLAN_WAIT = 0.4  # seconds; a plan that comes this soon is drawn in the same pass as the slider move
 FIRST_FINDINGS_WAIT = 0.25
@@ -28,18 +32,13 @@ UNDO_DEPTH = 10
 ABSENCE = 5.0  # seconds for which work goes on without its tab, so that it outlasts a hiccup in the connection
 
 
-@dataclass(frozen=True)
-class Case:
-    problem: Problem
-    title: str
-    own_factory: bool  # False while the factory is a sample's, which new orders do not inherit
-
-
 class Change(NamedTuple):
     words: str
     before: Case
     result_before: Result | None
-    after: Problem
+    after: Problem | None  # None if there is nothing to compare: it is another case, or the same problem
+    plant_before: str | None
+    founded: str | None = None  # the plant that it started
 
 
 class Study(NamedTuple):
@@ -53,10 +52,6 @@ class Study(NamedTuple):
 class WaitingFactory(NamedTuple):
     factory: Factory
     notices: list[str]  # what had to be guessed in reading it
-
-
-def _same_but_for_settings(one: Problem, other: Problem) -> bool:
-    return (one.book, one.factory) == (other.book, other.factory)
 
 
 def _holding(problem: Problem, shown: Result | None) -> Callable[[Result], Result]:
@@ -79,12 +74,14 @@ def _keep_results_on_disk() -> None:
 
 
 class Workspace:
-    def __init__(self) -> None:
+    def __init__(self, keeper: Keeper) -> None:
         _keep_results_on_disk()
         # Streamlit starts a new pass before the old one has ended, which could pair a plan with the wrong case.
         self.lock = threading.RLock()
         self.case = Case(sample(OPENING), OPENING, own_factory=False)
         self.effort = Effort()
+        self.keeper = keeper
+        self.choosing = False  # a team's list of plants is on show
         self.planning: Task[Result] | None = None
         self.last_plan: Result | None = None  # stays on show until the next one arrives
         self.before_move: Result | None = None  # what was on show before the settings last changed
@@ -115,6 +112,13 @@ class Workspace:
     def settled(self) -> bool:
         return self.planning is not None and self.watch(self.planning).done
 
+    @property
+    def work(self) -> Work:
+        """What there is to keep. An unfinished search starts again, so its plan is left out."""
+        progress = self.planning.progress if self.planning else None
+        finished = progress.value if progress and progress.done else None
+        return Work(self.case, finished or Result(self.problem), self.effort)
+
     def watch(self, task: Task[Any]) -> Progress[Any]:
         """The task's progress, fixed for this pass. The page is drawn again when it moves on."""
         return self.on_show.setdefault(task, task.progress)
@@ -128,10 +132,19 @@ class Workspace:
         except InputError as error:
             self.refusal = error
 
+    def guarded(self, action: Callable[[], object]) -> Callable[[], None]:
+        """A button's callback that makes an `attempt` at the action."""
+
+        def run() -> None:
+            with self.attempt():
+                action()
+
+        return run
+
     def set_case(self, case: Case) -> None:
         with self.lock:
             self.stop_planning()
-            if not (self.last_plan and _same_but_for_settings(self.last_plan.problem, case.problem)):
+            if not (self.last_plan and same_but_for_settings(self.last_plan.problem, case.problem)):
                 self.before_move = None
             elif case.problem.settings != self.problem.settings:
                 self.before_move = self.last_plan
@@ -150,20 +163,67 @@ class Workspace:
         self.set_case(replace(self.case, problem=replace(self.problem, settings=result.problem.settings)))
         self.last_plan = result
 
+    def _note(self, words: str, after: Problem | None) -> None:
+        result = self.planning.progress.value if self.planning else None
+        self.changes = [*self.changes[1 - UNDO_DEPTH :], Change(words, self.case, result, after, self.keeper.plant)]
+        self.announce_change, self.refusal, self.choosing = True, None, False
+
     def change(self, words: str, problem: Problem, **details: Any) -> None:
         """Replace the problem in a way that one click undoes."""
-        result = self.planning.progress.value if self.planning else None
-        self.changes = [*self.changes[1 - UNDO_DEPTH :], Change(words, self.case, result, problem)]
-        self.announce_change, self.refusal, self.edition = True, None, self.edition + 1
-        self.set_case(replace(self.case, problem=problem, **details))
+        self.revise(words, replace(self.case, problem=problem, **details))
+
+    def revise(self, words: str, case: Case) -> None:
+        """Replace the case in a way that one click undoes. The editors start afresh if its problem is another."""
+        same_problem = case.problem is self.problem
+        self._note(words, None if same_problem else case.problem)
+        if not same_problem:
+            self.edition += 1
+        if same_problem and case.history == self.case.history:
+            self.case = case
+        else:
+            self.set_case(case)
+
+    def open(self, words: str, work: Work, plant: str | None = None) -> None:
+        """Go to this plant, or else to the tab's draft, in a way that one click undoes."""
+        self._note(words, None)
+        self._show(work, plant)
+
+    def start_with(self, work: Work, plant: str | None) -> None:
+        """Show work as it is stored, with nothing to undo."""
+        self.changes, self.announce_change, self.choosing = [], False, False
+        self._show(work, plant)
+        self.keeper.take_as_kept(work._replace(effort=self.effort))
+
+    def _show(self, work: Work, plant: str | None) -> None:
+        self.keeper.move_to(plant)
+        self.effort, self.edition = work.effort or self.effort, self.edition + 1
+        self.last_plan = self.upload = self.last_upload = self.waiting_factory = None
+        self.set_case(work.case)
+        self.adopt(work.proposal)
+
+    def found_plant(self, *, from_draft: bool = True) -> None:
+        """The case as the last change left it is kept as a new plant."""
+        self.keeper.move_to(key := new_key(), founding=from_draft)
+        self.changes[-1] = self.changes[-1]._replace(founded=key)
 
     def undo(self) -> None:
         if self.changes:
             change = self.changes.pop()
             self.announce_change, self.edition = False, self.edition + 1
+            if change.founded:
+                with self.attempt():
+                    Plants().set_aside(change.founded)
+            if change.plant_before != self.keeper.plant:
+                self.keeper.move_to(change.plant_before)
+                self.last_plan = None
             self.set_case(change.before)
             if change.result_before:
                 self.adopt(change.result_before)
+
+    def keep(self) -> None:
+        """Write what has changed, to the plant or the draft."""
+        if (title := self.keeper.keep(self.work)) != self.case.title:
+            self.case = replace(self.case, title=title)
 
     def adopt(self, result: Result) -> None:
         """Show this result of the current problem as it is, without searching."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from fccpmm.core.orders import OrderKey
 from fccpmm.core.problem import Problem
 from fccpmm.results.story import KeyFigure
 from fccpmm.ui.widgets.basics import literal
@@ -17,6 +18,11 @@ def figure_row(figures: Iterable[KeyFigure], key: str | None = None) -> None:
             st.metric(
                 label, literal(value), delta, help=meaning or None, border=True, width="content", height="stretch"
             )
+
+
+def order_title(problem: Problem, key: OrderKey) -> str:
+    """By its references where it has any, as its retailer would know it."""
+    return problem.order_words(key) if problem.lines(key) else problem.order_name(key)
 
 
 def product_on_show(problem: Problem, key: str) -> str | None:

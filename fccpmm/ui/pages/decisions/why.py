@@ -20,6 +20,7 @@ from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import dead_ends
 from fccpmm.ui.widgets.basics import bullets, chart, lead, literal, retailers_on_show, section
 from fccpmm.ui.widgets.controls import bound
+from fccpmm.ui.widgets.figures import order_title
 from fccpmm.ui.widgets.long_work import current_plan, findings
 
 MOST_ROWS_ABOVE = 6
@@ -63,7 +64,7 @@ def _choose(workspace: Workspace) -> Order:
 
 
 def _pin_buttons(workspace: Workspace, order: Order) -> None:
-    name = f"({workspace.problem.order_name(order.key)})"
+    name = f"({order_title(workspace.problem, order.key)})"
     choices: dict[Pin | None, str] = {"accept": "Pin to accept", "reject": "Pin to reject", None: "Release the pin"}
     for pin, label in choices.items():
         words = f"Pinned {name} to {pin}." if pin else f"Released the pin on {name}."
@@ -75,7 +76,7 @@ def _pins(workspace: Workspace) -> None:
     pins = problem.book.pins
     if not pins:
         return
-    section("Your pins", listing((f"({problem.order_name(key)}): {pin}" for key, pin in pins.items()), 40))
+    section("Your pins", listing((f"({order_title(problem, key)}): {pin}" for key, pin in pins.items()), 40))
     st.button(
         "Clear all pins", on_click=_pin, args=(workspace, dict.fromkeys(pins), f"Cleared {count(len(pins), 'pin')}.")
     )
@@ -120,7 +121,9 @@ def why(workspace: Workspace) -> None:
             answer = _answer(workspace, result, order.key, accepted=decision.accepted)
         with sentence:
             verdict = f"gets {decision.supply:,} ({decision.outcome})" if decision.accepted else "is rejected"
-            lead(f"The order ({problem.order_name(order.key)}) for {low:,} / {likely:,} / {high:,} {verdict}. {answer}")
+            lead(
+                f"The order ({order_title(problem, order.key)}) for {low:,} / {likely:,} / {high:,} {verdict}. {answer}"
+            )
         with picture:
             retailers = retailers_on_show(problem, "why")
             product = order.product if len(problem.book.products) > 1 else None

@@ -38,6 +38,7 @@ def _has_extras(problem: Problem) -> bool:
 
 def _general(editors: Editors, explanation: str = "") -> None:
     editors.figures("Price and horizon", "", explanation=explanation)
+    editors.figures("Calendar", "calendar")
     editors.figures("Costs", "costs")
     editors.figures("Returns", "returns")
     editors.figures("Storage and opening stocks", "storage", "opening_stock")

@@ -1,10 +1,11 @@
 """The fields and tables of the Factory page. Their titles, units and help come from the factory's own declarations."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import streamlit as st
 
+from fccpmm.calendar.dates import Unit
 from fccpmm.core.orders import name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.starter import placeholders_in
@@ -22,7 +23,7 @@ from fccpmm.files.factory_tables import (
 from fccpmm.ui.widgets.basics import editable_rows, section
 
 PER_ROW = 3
-TYPED_AS_TEXT = ("currency", "periods", "returns.expected", "retailer_defaults.")
+TYPED_AS_TEXT = ("currency", "periods", "calendar.", "returns.expected", "retailer_defaults.")
 # Each table's title and explanation.
 TABLES = {
     "products": (
@@ -86,6 +87,11 @@ class Editors:
         common: dict[str, Any] = {"key": state_key, "persist_state": "session"}
         if key == "returns.rounding":
             return st.selectbox(label, ["down", "paper"], int(value == "paper"), **common)
+        if key == "calendar.unit":
+            units = get_args(Unit)
+            return st.selectbox(
+                info.title, units, units.index(value) if value else None, placeholder="not set", **common
+            )
         if key.startswith(TYPED_AS_TEXT):
             return st.text_input(label, "" if value is None else str(value), placeholder="not set", **common)
         step, figure = 0.05 if key == "returns.rate" else 1.0, None if value is None else float(value)

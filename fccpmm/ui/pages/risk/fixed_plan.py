@@ -17,7 +17,7 @@ from fccpmm.results.result import Result
 from fccpmm.results.story import KeyFigure, gap_words, money_of
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import chart, data_table, lead, literal, text_table
-from fccpmm.ui.widgets.figures import figure_row
+from fccpmm.ui.widgets.figures import figure_row, order_title
 from fccpmm.ui.widgets.long_work import current_plan, findings
 
 THIS_PLAN = "This plan"
@@ -48,8 +48,8 @@ def stability(workspace: Workspace) -> None:
     lines = ["**Still valid does not mean still best.** At other settings a different plan may earn more."]
     if key := found.limiting_order:
         lines.append(
-            f"**The limit on λ** is set by the order {literal(f'({problem.order_name(key)})')}: with more optimism its "
-            f"supply of {planned[1].plan.by_key[key].supply:,} would be more than your coverage range calls for."
+            f"**The limit on λ** is set by the order {literal(f'({order_title(problem, key)})')}: with more optimism "
+            f"its supply of {planned[1].plan.by_key[key].supply:,} would be more than your coverage range calls for."
         )
     else:
         lines.append("**No order limits λ**: every supply stays inside the coverage range all the way to 1.")

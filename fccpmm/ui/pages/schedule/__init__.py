@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fccpmm.results.notices import horizon_warning
-from fccpmm.ui.pages.schedule import changes, closing, grids, this_period
+from fccpmm.ui.pages.schedule import changes, closing, grids, past, release, this_period
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import literal
 from fccpmm.ui.widgets.long_work import tabbed
@@ -14,6 +14,7 @@ VIEWS = {
     "Materials and machines": grids.supplies,
     "What changed": changes.view,
     "Close the period": closing.view,
+    "Past periods": past.view,
 }
 
 
@@ -21,6 +22,7 @@ def body(workspace: Workspace) -> None:
     with st.container():
         if warning := horizon_warning(workspace.problem):
             st.warning(literal(warning))
+    release.bar(workspace)
     if st.session_state.pop("just_closed", False):  # Or a second click would close the next period too.
         st.session_state["schedule-view"] = next(iter(VIEWS))
     tabbed(workspace, "schedule", VIEWS)

@@ -1,108 +1,140 @@
-"""Closing the first period: the plan's figures, corrected where they differed."""
+"""Closing the first period: the released plan's figures, corrected where they differed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import datetime
 
 import streamlit as st
 
 from fccpmm.core.checked import check_plan
 from fccpmm.core.errors import InputError
-from fccpmm.core.text import plain
+from fccpmm.core.plan import Plan
+from fccpmm.core.problem import Problem
+from fccpmm.core.text import listing, plain
 from fccpmm.files.actuals import actuals_in
 from fccpmm.files.factory_tables import Row, is_empty
-from fccpmm.files.samples import SAMPLES
-from fccpmm.files.scenario import Scenario
-from fccpmm.files.store.scenarios import LONGEST_NAME, Store
 from fccpmm.results.plan_data import columns_shown
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import editable_rows, lead, literal, section, submit
-from fccpmm.ui.widgets.long_work import current_plan
-from fccpmm.weeks.closing import close_periods
-from fccpmm.weeks.outcome import planned_shipments, planned_stocks
+from fccpmm.weeks.outcome import planned_flows, planned_shipments, planned_stocks
 
-FROM = ", from "  # in a title, before the first open period
-STORES = {"product": "Finished", "returned": "Returns", "material": "Material"}
+KINDS = {
+    "made": "Made new",
+    "received": "Received",
+    "product": "Finished",
+    "returned": "Returns",
+    "material": "Material",
+}
+PLANNED = st.column_config.NumberColumn("Planned", disabled=True, format="localized")
 DELIVERIES = {
     "retailer": st.column_config.TextColumn("Retailer", disabled=True),
+    "orders": st.column_config.TextColumn("Order", disabled=True),
     "name": st.column_config.TextColumn("Product", disabled=True),
-    "planned": st.column_config.NumberColumn("Planned", disabled=True, format="localized"),
+    "planned": PLANNED,
     "quantity": st.column_config.NumberColumn("Delivered", format="localized"),
 }
-STOCKS = {
-    "store": st.column_config.TextColumn("Store", disabled=True),
-    "name": st.column_config.TextColumn("Of", disabled=True),
-    "planned": st.column_config.NumberColumn("Planned", disabled=True, format="localized"),
-    "quantity": st.column_config.NumberColumn("Counted", format="localized"),
-}
 
 
-def _differences(deliveries: list[dict[str, object]], stocks: list[dict[str, object]]) -> Iterator[tuple[str, Row]]:
+def _columns(kind: str, quantity: str) -> dict[str, object]:
+    return {
+        "kind": st.column_config.TextColumn(kind, disabled=True),
+        "name": st.column_config.TextColumn("Of", disabled=True),
+        "planned": PLANNED,
+        "quantity": st.column_config.NumberColumn(quantity, format="localized"),
+    }
+
+
+def _deliveries(problem: Problem, plan: Plan) -> list[Row]:
+    return [
+        {
+            "retailer": each.retailer,
+            "orders": listing((line.reference for key in parts for line in problem.lines(key)), 3),
+            "name": each.product,
+            "planned": parts.total(),
+            "quantity": parts.total(),
+        }
+        for each, parts in planned_shipments(plan, 1).items()
+    ]
+
+
+def _flows(problem: Problem, plan: Plan) -> list[Row]:
+    return [
+        {"kind": KINDS[flow.what], "name": flow.name, "planned": units, "quantity": units}
+        for flow, units in planned_flows(problem, plan, 1).items()
+    ]
+
+
+def _stocks(problem: Problem, plan: Plan) -> list[Row]:
+    return [
+        {"kind": KINDS[store], "name": name, "planned": plain(units)}
+        for (store, name), units in planned_stocks(problem, plan, 1).items()
+    ]
+
+
+def _differences(deliveries: Iterable[Row], flows: Iterable[Row], stocks: Iterable[Row]) -> Iterator[tuple[str, Row]]:
+    what = {title: kind for kind, title in KINDS.items()}
+
+    def actual(row: Row) -> Row:
+        return {"what": what[str(row["kind"])], "name": row["name"], "quantity": row["quantity"]}
+
     for number, row in enumerate(deliveries, 1):
         if row["quantity"] != row["planned"]:
             cells = {key: row[key] for key in ("retailer", "name", "quantity")}
             yield f"Deliveries, row {number} ({row['retailer']}): ", cells | {"what": "delivered"}
-    kinds = {title: store for store, title in STORES.items()}
+    for number, row in enumerate(flows, 1):
+        if row["quantity"] != row["planned"]:
+            yield f"Made and received, row {number}: ", actual(row)
     for number, row in enumerate(stocks, 1):
         if not is_empty(row["quantity"]):
-            yield (
-                f"Closing stocks, row {number}: ",
-                {"what": kinds[str(row["store"])], "name": row["name"], "quantity": row["quantity"]},
-            )
+            yield f"Closing stocks, row {number}: ", actual(row)
 
 
-def _close(workspace: Workspace, result: Result, differences: Iterator[tuple[str, Row]], confirm: int) -> None:
-    assert result.best
-    problem, title = result.problem, workspace.case.title
-    closing = close_periods(problem, result.best.plan, 1, actuals_in(differences), confirm)
+def _close(workspace: Workspace, differences: Iterator[tuple[str, Row]], confirm: int) -> None:
+    case, closing = workspace.case.with_period_closed(actuals_in(differences), confirm, datetime.now().astimezone())
     if not closing.problem.book.orders:
         raise InputError("No orders would be left to plan. Upload those for later periods first.")
-    title = SAMPLES[title].title if title in SAMPLES else title.partition(FROM)[0]
-    name = f"Before closing {problem.period_name(1)}: {title}"[:LONGEST_NAME]
-    saved = Store().save(Scenario(name, "Saved on closing the period.", result))
     rest = check_plan(closing.problem, closing.rest)
     if not rest.violations:  # The search starts from it, so that an equally good plan does not replace it.
         shared_planner("sliders").memory.keep(Result(closing.problem, rest), None)
-    words = f"{closing.sentence()} The case as it stood is saved as “{saved.name}”. Now upload the next orders."
-    workspace.change(words, closing.problem, title=title + FROM + closing.problem.period_name(1), own_factory=True)
+    workspace.revise(" ".join([closing.sentence(), *closing.notices, "Now upload the next orders."]), case)
     st.session_state.just_closed = True
 
 
 def view(workspace: Workspace) -> None:
-    if not (found := current_plan(workspace)):
+    release, period = workspace.case.in_force, workspace.problem.period_name(1)
+    if not (release and release.result.best):
+        st.info("A period is closed against its released plan. Release one first.")
         return
-    result, plan, problem = found[0], found[1].plan, workspace.problem
+    problem, plan = release.result.problem, release.result.best.plan
     if problem.horizon == 1:
-        st.info("This is the last period. Upload orders for later ones, and then close it.")
+        st.info("This is the plan's last period. Upload orders for later ones, release that plan, and then close it.")
         return
-    if not workspace.settled:
-        st.info("A period is closed on the finished plan. Wait for the search, or stop it.")
-        return
-    shipments: list[Row] = [
-        {"retailer": each.retailer, "name": each.product, "planned": parts.total(), "quantity": parts.total()}
-        for each, parts in planned_shipments(plan, 1).items()
-    ]
-    held: list[Row] = [
-        {"store": STORES[store], "name": name, "planned": plain(units)}
-        for (store, name), units in planned_stocks(problem, plan, 1).items()
-    ]
-    edition = hash(repr((workspace.edition, shipments, held)))
-    lead(f"Correct what differed from the plan in {problem.period_name(1)}, then close it.")
+    edition = hash(release.at)
+    lead(f"Correct what differed from the released plan in {period}, then close it.")
     controls, (left, right) = st.container(horizontal=True, vertical_alignment="bottom"), st.columns(2, gap="medium")
     with left:
         section("Deliveries", "What fell short stays owed.")
-        shown = columns_shown(problem, DELIVERIES, product="name")
-        deliveries = editable_rows("deliveries", edition, lambda: shipments, DELIVERIES, shown, fixed=True)
+        shown = [
+            key
+            for key in columns_shown(problem, DELIVERIES, product="name")
+            if key != "orders" or problem.has_references
+        ]
+        deliveries = editable_rows(
+            "deliveries", edition, lambda: _deliveries(problem, plan), DELIVERIES, shown, fixed=True
+        )
     with right:
-        section("Closing stocks", "With no count, a stock is the plan's, adjusted for the deliveries.")
-        stocks = editable_rows("stocks", edition, lambda: held, STOCKS, fixed=True)
-
-    def close() -> None:
-        with workspace.attempt():
-            _close(workspace, result, _differences(deliveries, stocks), st.session_state[key])
+        section("Made and received", "What did not arrive is still on its way.")
+        flows = editable_rows("flows", edition, lambda: _flows(problem, plan), _columns("What", "Actual"), fixed=True)
+        section("Closing stocks", "With no count, a stock follows from the figures above.")
+        stocks = editable_rows(
+            "stocks", edition, lambda: _stocks(problem, plan), _columns("Store", "Counted"), fixed=True
+        )
 
     with controls:
-        key = f"confirm-{workspace.edition}"
         words = "Pins the accepted orders of this many of the next periods, so that no later plan declines them."
-        st.number_input("Periods to confirm", 0, problem.horizon - 1, 0, key=key, help=words, width=190)
-        submit(literal(f"Close {problem.period_name(1)}"), close)
+        confirm = st.number_input(
+            "Periods to confirm", 0, problem.horizon - 1, 0, key=f"confirm-{edition}", help=words, width=190
+        )
+        close = workspace.guarded(lambda: _close(workspace, _differences(deliveries, flows, stocks), confirm))
+        submit(literal(f"Close {period}"), close)

@@ -9,9 +9,9 @@ from fccpmm.core.balances import machine_loads, material_balances
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import number
 from fccpmm.results.schedule import Line, machine_grid, material_grid, product_grid
+from fccpmm.ui.pages.schedule.release import working_plan
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import section
-from fccpmm.ui.widgets.long_work import current_plan
 
 MOST_CELLS = 3_000  # Beyond this, one name is shown at a time.
 STYLE = """<style>
@@ -49,16 +49,16 @@ def _grids(problem: Problem, kind: str, every: Iterable[str], lines: Callable[[s
 
 
 def products(workspace: Workspace) -> None:
-    if found := current_plan(workspace):
-        problem, plan = workspace.problem, found[1].plan
+    if found := working_plan(workspace):
+        problem, plan = found[0].problem, found[1].plan
         st.caption("In units. Bold and shaded: less accepted than is likely wanted, late deliveries, and low stock.")
         _grids(problem, "Product", problem.products, lambda name: product_grid(problem, plan, name))
 
 
 def supplies(workspace: Workspace) -> None:
-    if not (found := current_plan(workspace)):
+    if not (found := working_plan(workspace)):
         return
-    problem, plan = workspace.problem, found[1].plan
+    problem, plan = found[0].problem, found[1].plan
     if machines := machine_loads(problem, plan):
         section("Machines", "In time. Overtime is bold and shaded.")
         _grids(

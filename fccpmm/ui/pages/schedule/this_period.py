@@ -8,14 +8,15 @@ import streamlit as st
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, listing
-from fccpmm.exports.lists import confirmation_for, confirmation_name, lists_zip
+from fccpmm.exports.lists import confirmation_for, confirmation_name, lists_zip, marked
 from fccpmm.exports.table_rows import table_csv
 from fccpmm.results.plan_data import columns_shown
 from fccpmm.results.result import Result
 from fccpmm.results.schedule import production_rows
+from fccpmm.ui.pages.schedule.release import working_plan
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import data_table, download, lead, section
-from fccpmm.ui.widgets.long_work import current_plan
+from fccpmm.weeks.history import DRAFT
 
 WORK = {"make": "processed", "remake": "reprocessed", "dismantle": "dismantled", "scrap": "disposed"}
 
@@ -34,28 +35,32 @@ def _list(problem: Problem, title: str, header: Sequence[str], rows: Sequence[Se
         st.caption("Nothing in this period.")
         return
     frame = pd.DataFrame(rows, columns=pd.Index(header))
-    unused = [name for name in ("Dismantle", "Note") if name in frame and not frame[name].astype(bool).any()]
+    unused = [name for name in ("Dismantle", "Order", "Note") if name in frame and not frame[name].astype(bool).any()]
     data_table(frame[columns_shown(problem, header, product="Product")].drop(columns=unused))
 
 
-def _downloads(result: Result) -> None:
+def _downloads(result: Result, mark: str) -> None:
+    def csv(table: str) -> bytes:
+        return table_csv(marked(result.tables()[table], mark))
+
+    end = "-draft" if mark == DRAFT else ""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        download("Production list", "production.csv", lambda: table_csv(result.tables()["production"]))
-        download("Purchase list", "purchases.csv", lambda: table_csv(result.tables()["buying"]))
+        download("Production list", f"production{end}.csv", lambda: csv("production"))
+        download("Purchase list", f"purchases{end}.csv", lambda: csv("buying"))
         with st.popover("Confirmations", icon=":material/mail:"):
             st.caption("A retailer's accepted, part and declined orders with their dates. No prices or costs.")
             name = st.selectbox("Retailer", list(result.problem.all_terms), key="confirmation-retailer")
-            file = f"{confirmation_name(name)}.csv"
-            download("Its confirmation", file, lambda: confirmation_for(name, result.tables()["confirmations"]))
-        download("All lists (ZIP)", "lists.zip", lambda: lists_zip(result.tables()))
+            file = f"{confirmation_name(name)}{end}.csv"
+            download("Its confirmation", file, lambda: confirmation_for(name, result.tables()["confirmations"], mark))
+        download("All lists (ZIP)", f"lists{end}.zip", lambda: lists_zip(result.tables(), mark))
 
 
 def view(workspace: Workspace) -> None:
-    if not (found := current_plan(workspace)):
+    if not (found := working_plan(workspace)):
         return
-    result, plan, problem = found[0], found[1].plan, workspace.problem
+    result, plan, problem = found[0], found[1].plan, found[0].problem
     lead(_sentence(problem, plan))
-    _downloads(result)
+    _downloads(result, workspace.case.mark_for(result))
     left, right = st.columns(2, gap="medium")
     with left:
         work = [(name, *units) for name, period, _, *units in production_rows(problem, plan) if period == 1]
@@ -68,9 +73,9 @@ def view(workspace: Workspace) -> None:
         _list(problem, "Buy", ["Material", "Units", "Arrives in"], bought)
     with right:
         shipments = [
-            (each.retailer, each.product, units, "owed" if each.period < 1 else "")
+            (each.retailer, problem.references(each.key), each.product, units, "owed" if each.period < 1 else "")
             for each in (*plan.owed, *plan.accepted)
             for period, units in each.deliveries
             if period == 1
         ]
-        _list(problem, "Ship", ["Retailer", "Product", "Units", "Note"], shipments)
+        _list(problem, "Ship", ["Retailer", "Order", "Product", "Units", "Note"], shipments)

@@ -1,0 +1,45 @@
+"""Releasing the proposal, and the plan that the period is worked to."""
+
+from datetime import datetime
+
+import streamlit as st
+
+from fccpmm.core.checked import CheckedPlan
+from fccpmm.results.result import Result
+from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets.basics import literal
+from fccpmm.ui.widgets.long_work import current_plan
+
+
+def working_plan(workspace: Workspace) -> tuple[Result, CheckedPlan] | None:
+    """The released plan, and until there is one the proposal."""
+    release = workspace.case.in_force
+    return (release.result, release.result.best) if release and release.result.best else current_plan(workspace)
+
+
+def _release(workspace: Workspace, proposal: Result) -> None:
+    with workspace.attempt():
+        case = workspace.case.with_release(proposal, datetime.now().astimezone())
+        workspace.revise(f"Released the plan for {proposal.problem.period_name(1)}.", case)
+        workspace.last_plan = proposal
+
+
+def bar(workspace: Workspace) -> None:
+    release, proposal = workspace.case.in_force, workspace.result
+    is_new = bool(proposal and proposal.best and not (release and release.is_plan_of(proposal)))
+    if not release:
+        words = f":orange-badge[Draft] No plan is released for {literal(workspace.problem.period_name(1))} yet."
+    elif is_new:
+        words = f":green-badge[{release.mark}] The lists keep to it. The proposal now differs."
+    else:
+        words = f":green-badge[{release.mark}]"
+    with st.container(horizontal=True, vertical_alignment="center", key="release"):
+        st.markdown(words, width="content")
+        if is_new:
+            st.button(
+                "Release the proposal" if release else "Release",
+                type="secondary" if release else "primary",
+                help="Fixes this plan for the lists, the confirmations and the close.",
+                on_click=_release,
+                args=(workspace, proposal),
+            )
