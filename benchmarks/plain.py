@@ -10,7 +10,8 @@ import highspy
 
 from fccpmm.core.earnings import COST_OF_FLOW
 from fccpmm.core.fuzzy import optimistic_value, pessimistic_value
-from fccpmm.core.orders import Order
+from fccpmm.core.nervousness import Baseline, Work
+from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES, Product
 
@@ -28,6 +29,7 @@ class PlainModel:
         self.require, self.profit = self.highs.addConstr, self.highs.expr(0)
         self.shipments: dict[tuple[str, int], list[Any]] = defaultdict(list)
         self.flow: dict[tuple[str, int], dict[str, Any]] = {}
+        self.bought: dict[tuple[str, int], Any] = defaultdict(lambda: self._whole(0))
         self.most_new: dict[tuple[str, int], int] = {}
         taken = {order.key: self._order(order) for order in problem.book.orders}
         for retailer, orders in problem.book.by_retailer.items():
@@ -45,6 +47,7 @@ class PlainModel:
             self._shared_limits(period)
         for name in problem.materials:
             self._material(name)
+        self._released_plan(taken)
         self.highs.setObjective(self.profit, highspy.ObjSense.kMaximize)
 
     def _whole(self, most: int | None = None, cost: Fraction = Fraction(0)) -> Any:
@@ -117,6 +120,7 @@ class PlainModel:
     def _leftovers(self, product: Product) -> int:
         """Generous room for what an unlimited store might hold: batches, reserves, and material used up."""
         problem, units = self.problem, Fraction(product.min_batch + product.safety_stock)
+        units += sum(problem.frozen.values()) / min([Fraction(1), *product.materials.values()])
         for name, use in product.materials.items():
             material = problem.materials[name]
             units += (material.opening_stock + sum(material.expected) + problem.horizon * material.min_order) / use
@@ -151,16 +155,30 @@ class PlainModel:
                     p.materials.get(name, 0) * self.most_new[p.name, u] for p in products.values() for u in periods
                 )
                 bought, buys = self._whole(cost=material.cost), self._whole(1, material.ordering)
-                self.require(bought <= max(ceil(used + (material.storage or 0)), material.min_order) * buys)
+                frozen = self.problem.frozen.get(Work("ordered", name, t - material.lead_time), 0)
+                self.require(bought <= max(ceil(used + (material.storage or 0)), material.min_order, frozen) * buys)
                 if material.min_order:
                     self.require(bought >= material.min_order * buys)
-                stock = stock + bought
+                stock, self.bought[name, t - material.lead_time] = stock + bought, bought
             for product in products.values():
                 now = self.flow[product.name, t]
                 stock = stock + float(product.recovers.get(name, 0)) * now["dismantled"]
                 stock = stock - float(product.materials.get(name, 0)) * now["processed"]
             flows, stock = stock, self._amount(material.storage, material.holding)
             self.require(stock == flows)
+
+    def _released_plan(self, taken: dict[OrderKey, Any]) -> None:
+        def quantity(work: Work) -> Any:
+            return self.bought[work[1:]] if work.flow == "ordered" else self.flow[work[1:]][work.flow]
+
+        for work, units in self.problem.frozen.items():
+            self.require(quantity(work) == units)
+        targets, withdrawals = self.problem.baseline or Baseline({}, {})
+        for work, (units, cost, allowances) in targets.items():
+            allowed = self.highs.qsum(more * taken[key] for key, more in allowances)
+            self.require(quantity(work) - self._amount(None, cost) - allowed <= units)
+        for key, cost in withdrawals.items():
+            self.profit -= float(cost) * (1 - taken[key])
 
     def solve(self, seconds: float) -> PlainResult:
         for option, value in {"threads": 1, "mip_rel_gap": 0.0, "time_limit": float(seconds)}.items():

@@ -85,6 +85,9 @@ def causes_of(problem: Problem, repairs: list[Repair]) -> list[str]:
     if evident := evident_causes(problem):
         return evident
     found, duties = {repair.kind: repair for repair in repairs}, []
+    if "time_fence" in found:
+        first = problem.period_name(int(found["time_fence"].values["periods"]) + 1)
+        duties.append(f"the frozen runs and purchases of {first}")
     if "pins" in found:
         duties.append(f"the pin on {listing(f'({problem.order_name(key)})' for key in found['pins'].released)}")
     if "owed" in found:

@@ -1,80 +1,143 @@
-"""The plan that changes as little as possible against the last one."""
+"""Planning again once a plan is released: the plan that keeps to it unless a change pays, beside the freely best."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from itertools import product
+from math import inf
 
+from fccpmm.analysis.baseline import CarriedPlan
+from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.solve_runner import SolveRunner
-from fccpmm.core.checked import CheckedPlan, check_plan
-from fccpmm.core.nervousness import Churn, Earlier, Place, churn_of, work_of
-from fccpmm.core.orders import name_key
-from fccpmm.core.plan import Plan
+from fccpmm.core.checked import check_plan
 from fccpmm.core.problem import Problem
+from fccpmm.core.text import count
 from fccpmm.results.result import Result
-from fccpmm.weeks.alignment import periods_between
+from fccpmm.results.story import money_of, proof
 
-QUICK = 6  # seconds for each step of the first answer
-
-
-class MinimalChange(NamedTuple):
-    best: Result  # the most profitable plan, for comparison
-    plan: CheckedPlan
-    churn: Churn
-    fewest: bool  # that fewer changes are ruled out
-    proven: bool  # that no plan with so few changes earns more
+FIRST_ROUND = 4  # seconds of CPU time for each of the two searches, so that both soon have an answer
+SECOND_ROUND = Fraction(2, 5)  # of the time limit, for each
 
 
-def earlier_choices(before: Problem, plan: Plan, problem: Problem) -> Earlier:
-    """The choices of a plan for `before`, put on the calendar of `problem`."""
-    ahead = periods_between(before, problem)
+@dataclass(frozen=True)
+class Proposal:
+    """Both results are of the plain problem, with true profits, and both plans keep the time fence."""
 
-    def carried(work: Mapping[Place, bool], names: Iterable[str]) -> dict[Place, bool]:
-        was = {(name_key(name), t + ahead): busy for (name, t), busy in work.items()}
-        return {
-            (name, t): was[name_key(name), t] for name in names for t in problem.periods if (name_key(name), t) in was
-        }
+    kept: Result  # keeps to the released plan unless a change pays
+    free: Result  # earns most, however much it changes
+    frozen: int = 0  # periods
+    shows_free: bool = False
+    gain: Fraction | None = None  # money that the free plan earns more; None until both have been searched
+    proven: bool = False  # that neither search can do better
 
-    was = {
-        (name_key(each.retailer), each.period + ahead, name_key(each.product)): each.accepted for each in plan.decisions
-    }
-    keys = {key: (name_key(key.retailer), key.period, name_key(key.product)) for key in problem.book.by_key}
-    runs, purchases = work_of(plan)
-    accepted = {key: was[folded] for key, folded in keys.items() if folded in was}
-    return Earlier(accepted, carried(runs, problem.products), carried(purchases, problem.materials))
+    @property
+    def result(self) -> Result:
+        return self.free if self.shows_free else self.kept
 
-
-def _search(known: MinimalChange, earlier: Earlier, runner: SolveRunner) -> MinimalChange:
-    """First the fewest changes, then the most profit with so few. Never worse than the `known` answer."""
-    best, problem, counting = known.best, known.best.problem, runner.as_one_question()
-
-    def allowing(changes: int) -> Problem:
-        return replace(problem, earlier=earlier._replace(most_changes=changes))
-
-    size, fewest = known.churn.size, known.fewest
-    if not fewest:
-        # Often nothing need change, and that search is quick, since most of its choices are fixed.
-        if (unchanged := counting.solve(allowing(0), share=1 / 3)).best:
-            size, fewest = 0, True
-        else:
-            with suppress(TimeoutError):
-                seconds, start = counting.seconds_left / 2, (known.plan.plan,)
-                if repair := runner.planner.least_repair(allowing(0), "changes", seconds, runner.stop, start):
-                    size, fewest = repair.size, repair.smallest and (unchanged.proven or not repair.size)
-    result = best if known.plan is best.best and size == known.churn.size else runner.solve(allowing(size))
-    if not result.best:
-        return known
-    plan = result.best.plan
-    found = MinimalChange(best, check_plan(problem, plan), churn_of(earlier, plan), fewest, result.proven)
-    return min(found, known, key=lambda each: (each.churn.size, -each.plan.earnings.profit))
+    def sentence(self) -> str:
+        """How the plan on show stands against the other."""
+        fence = f", with {count(self.frozen, 'period')} frozen" if self.frozen else ""
+        money, best = money_of(self.result.problem), "best plan" if self.proven else "best plan found"
+        if self.shows_free:
+            standing = "" if self.frozen else f" {proof(self.free)}"
+            more = f" It earns {money(self.gain)} more than keeping to the released one." if self.gain else ""
+            return f"This is the freely {best}{fence}.{more}{standing}"
+        words = f"Keeps to the released plan unless a change pays{fence}."
+        if self.gain is None:
+            return words
+        return f"{words} The freely {best} earns {money(self.gain) if self.gain else 'no'} more."
 
 
-def minimal_change_plans(best: Result, earlier: Earlier, runner: SolveRunner) -> Iterator[MinimalChange]:
-    """A quick answer and then, unless that is proven, one from the rest of the time."""
-    assert best.best
-    runner, churn = runner.as_one_question(), churn_of(earlier, best.best.plan)
-    steady = MinimalChange(best, best.best, churn, fewest=not churn.size, proven=best.proven)
-    quick = replace(runner, effort=runner.effort.changed(time_limit=min(QUICK, runner.effort.time_limit)))
-    yield (steady := _search(steady, earlier, quick))
-    if not (steady.fewest and steady.proven) and runner.seconds_left > 0:
-        yield _search(steady, earlier, runner)
+class _Searches:
+    """One for the most profit less change costs, and one for the most profit."""
+
+    def __init__(self, carried: CarriedPlan, frozen: int, *, shows_free: bool) -> None:
+        self.problem, fence = carried.problem, carried.frozen(frozen)
+        self.fenced = replace(self.problem, frozen=fence) if fence else self.problem
+        self.problems = {"kept": replace(self.fenced, baseline=carried.baseline()), "free": self.fenced}
+        self.results = {name: Result(each) for name, each in self.problems.items()}
+        self._kept, self.searched = Result(self.problem), set[str]()
+        self._frozen, self._shows_free = max((work.period for work in fence), default=0), shows_free
+
+    def note(self, name: str, result: Result) -> Proposal:
+        """Takes in the latest of one search."""
+        before, self.results[name] = self.results[name], result
+        if name == "kept" and result.best and result.best is not before.best:
+            self._kept = Result(self.problem, check_plan(self.problem, result.best.plan))
+        searched = self.results["free"]
+        # A bound under the fence says nothing of the plain problem.
+        free = replace(searched, problem=self.problem, ceiling=None if self._frozen else searched.ceiling)
+        kept = replace(self.results["kept"], problem=self.problem, best=self._kept.best, ceiling=free.ceiling)
+        kept = replace(kept, progress=())  # Its steps are of profit less change costs.
+        if kept.best and not (free.best and free.best.earnings.profit > kept.best.earnings.profit):
+            free = replace(free, best=kept.best)
+        gain = None
+        if kept.best and free.best and len(self.searched) == len(self.results):
+            gain = free.best.earnings.profit - kept.best.earnings.profit
+        proven = all(each.proven for each in self.results.values())
+        return Proposal(kept, free, self._frozen, self._shows_free, gain, proven)
+
+    def without_a_plan(self, result: Result) -> Proposal:
+        shown = replace(result, problem=self.problem)
+        return Proposal(shown, shown, self._frozen, self._shows_free, proven=True)
+
+
+def proposals(
+    problem: Problem,
+    released: Result,
+    runner: SolveRunner,
+    on_update: Callable[[Proposal], object] = lambda _: None,
+    *,
+    frozen: int = 0,
+    free: bool = False,
+    again: bool = False,
+) -> Iterator[Proposal]:
+    """Today's plans beside a released one, after each search within the time limit. Without a plan, the repairs.
+
+    The first `frozen` periods keep the released runs and purchases. `free` puts the freely best plan on show, and
+    searches for it first. `again` searches on where an earlier call ran out of time.
+    """
+    carried, planner = CarriedPlan(released, problem), runner.planner
+    searches, start = _Searches(carried, frozen, shows_free=free), carried.start()
+    for each in searches.problems.values() if again else ():
+        planner.memory.reopen(each)
+
+    def update(name: str, result: Result) -> None:
+        if not result.proven_infeasible:
+            on_update(searches.note(name, result))
+
+    # The wait for a worker does not count against the very first search.
+    whole, deadline = runner.as_one_question(), runner.deadline
+    longer = runner.effort.changed(time_limit=SECOND_ROUND * runner.effort.time_limit)
+    rounds = ((runner.effort, FIRST_ROUND), (longer, inf))
+    for (effort, enough), name in product(rounds, ("free", "kept") if free else ("kept", "free")):
+        if searches.results[name].proven:
+            continue
+        question, report = searches.problems[name], partial(update, name)
+        result = planner.solve(question, effort, runner.stop, report, deadline, enough=enough, start=start)
+        if result.proven_infeasible:
+            on_update(searches.without_a_plan(result := replace(result, problem=searches.fenced)))
+            yield searches.without_a_plan(with_repairs(result, runner))
+            return
+        searches.searched.add(name)
+        on_update(proposal := searches.note(name, result))
+        yield proposal
+        deadline = whole.deadline
+        if runner.stop.is_set() or whole.seconds_left <= 0:
+            return
+
+
+def propose(
+    problem: Problem,
+    released: Result,
+    runner: SolveRunner,
+    on_update: Callable[[Proposal], object] = lambda _: None,
+    *,
+    frozen: int = 0,
+    free: bool = False,
+    again: bool = False,
+) -> Proposal:
+    """The last of the `proposals`."""
+    *_, last = proposals(problem, released, runner, on_update, frozen=frozen, free=free, again=again)
+    return last

@@ -73,6 +73,28 @@ def _wider_alpha(problem: Problem, runner: SolveRunner, share: float) -> Repair 
     return best and replace(best, smallest=certain)
 
 
+def _shorter_fence(problem: Problem, runner: SolveRunner, share: float) -> Repair | None:
+    """The most periods that can stay frozen."""
+    frozen = max(work.period for work in problem.frozen)
+
+    def keeping(periods: int) -> Repair:
+        return Repair("time_fence", frozen - periods, {"periods": Fraction(periods)})
+
+    best, fitting, too_many = None, -1, frozen
+    while too_many - fitting > 1:
+        middle = (fitting + too_many) // 2
+        try:
+            if _confirmed(problem, keeping(middle), runner, share / 2):
+                best, fitting = keeping(middle), middle
+            else:
+                too_many = middle
+        except TimeoutError:
+            if best is None:
+                raise
+            return replace(best, smallest=False)
+    return best
+
+
 def _leave_strict(problem: Problem, runner: SolveRunner, share: float) -> Repair | None:
     repair = Repair("strict_alpha", 1)
     return repair if _confirmed(problem, repair, runner, share) else None
@@ -89,6 +111,7 @@ def _searches(problem: Problem) -> Iterator[tuple[str, Search]]:
     factory, listed = problem.factory, problem.factory.materials.values()
     capacities = [{machine.capacity_in(period) for period in problem.periods} for machine in factory.machines]
     kinds: list[tuple[object, str, Search]] = [
+        (problem.frozen, "fewer frozen periods", _shorter_fence),
         (problem.book.pins, "releasing pins", partial(_elastic, "pins")),
         (problem.owed.total(), "letting owed units go", partial(_elastic, "owed")),
         (problem.settings.strict_alpha, "turning strict α off", _leave_strict),

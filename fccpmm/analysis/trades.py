@@ -83,13 +83,14 @@ def attitudes(problem: Problem) -> dict[tuple[object, ...], Problem]:
 
 def trades(problem: Problem, results: Iterable[Result], current: Result | None) -> Trades:
     """Among the results that a search made for this case, at whatever settings."""
-    own = (problem.book, problem.factory, problem.on_time, problem.earlier)
+
+    def case_of(each: Problem) -> object:
+        return each.book, each.factory, each.on_time, each.baseline, each.frozen
+
     found = [
         Trade(each, each.best)
         for each in results
-        if each.best
-        and each.ceiling is not None
-        and (each.problem.book, each.problem.factory, each.problem.on_time, each.problem.earlier) == own
+        if each.best and each.ceiling is not None and case_of(each.problem) == case_of(problem)
         if each.problem.settings != problem.settings
         and each.problem.settings.beta * 100 % 1 == 0  # A slider can be set to it.
     ]

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 
 from fccpmm.core.balances import machine_loads, material_balances, stock_levels
 from fccpmm.core.fuzzy import coverage
-from fccpmm.core.nervousness import churn_of
+from fccpmm.core.nervousness import VERBS, work_of
 from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import FLOWS, Activity, Plan
 from fccpmm.core.problem import Problem
@@ -240,9 +240,12 @@ def pins(problem: Problem, plan: Plan) -> Findings:
             yield _order(problem, key), f"the order is {'accepted' if accepted else 'rejected'}, but pinned to {pin}"
 
 
-def changes(problem: Problem, plan: Plan) -> Findings:
-    if problem.earlier and (made := churn_of(problem.earlier, plan).size) > problem.earlier.most_changes:
-        yield "the plan", f"it makes {made:,} changes, but {problem.earlier.most_changes:,} are allowed"
+def frozen(problem: Problem, plan: Plan) -> Findings:
+    done = work_of(plan) if problem.frozen else {}
+    for work, units in problem.frozen.items():
+        if done[work] != units:
+            fault = f"{number(done[work])} are {VERBS[work.flow]}, but the quantity is frozen at {units:,}"
+            yield _when(problem, work.name, work.period), fault
 
 
 RULES: tuple[Rule, ...] = (
@@ -262,7 +265,7 @@ RULES: tuple[Rule, ...] = (
     reprocessing,
     acceptance,
     pins,
-    changes,
+    frozen,
 )
 
 

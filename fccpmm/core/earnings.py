@@ -9,6 +9,7 @@ from math import fsum, lcm
 from fccpmm.core.balances import machine_loads, material_balances
 from fccpmm.core.fuzzy import ONE, ZERO, ProfitRange, Triangle, optimistic_value, pessimistic_value
 from fccpmm.core.master_data import Costs
+from fccpmm.core.nervousness import change_cost
 from fccpmm.core.plan import Decision, Plan
 from fccpmm.core.problem import Problem
 
@@ -169,6 +170,8 @@ def costs_of(problem: Problem, plan: Plan) -> dict[str, Fraction]:
 
 def earnings_of(problem: Problem, plan: Plan) -> Earnings:
     settings, sales, costs = problem.settings, Sales(problem, plan.accepted), costs_of(problem, plan)
+    if problem.baseline:
+        costs["changes"] = change_cost(problem.baseline, plan)
     cost = sum(costs.values(), ZERO)
     on_demand, on_delivered = (
         sales.mixed(settings.optimism, settings.beta, settings.hurwicz, capped=capped) - cost

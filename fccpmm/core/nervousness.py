@@ -1,49 +1,53 @@
-"""What a plan changes against the one before it, which people have already begun to act on."""
+"""The two remedies for MRP nervousness, once people act on a released plan: change costs, and a time fence."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import NamedTuple
 
+from fccpmm.core.fuzzy import ZERO
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 
-Place = tuple[str, int]  # a product or a material, and a period
+RUN_FLOWS = ("processed", "reprocessed")
+VERBS = {"processed": "made", "reprocessed": "remade", "ordered": "bought"}  # for each flow that is work
 
 
-class Earlier(NamedTuple):
-    """An earlier plan's choices, as far as today's problem has them too, under today's names and periods."""
+class Work(NamedTuple):
+    """A run's new units, its remade units, or a purchase."""
 
-    accepted: Mapping[OrderKey, bool]
-    runs: Mapping[Place, bool]
-    purchases: Mapping[Place, bool]
-    most_changes: int = 0
-
-
-class Shifts(NamedTuple):
-    added: list[Place]
-    dropped: list[Place]
+    flow: str
+    name: str  # of the product or material
+    period: int
 
 
-class Churn(NamedTuple):
-    flipped: list[OrderKey]
-    runs: Shifts
-    purchases: Shifts
-
-    @property
-    def size(self) -> int:
-        """Moved work counts once, where it arrives. If calling off counted, a token run of one unit would pay."""
-        return len(self.flipped) + len(self.runs.added) + len(self.purchases.added)
+class Target(NamedTuple):
+    units: int
+    cost: Fraction  # for each unit more
+    allowances: tuple[tuple[OrderKey, int], ...] = ()  # units more at no cost, for each of these orders that is taken
 
 
-def work_of(plan: Plan) -> tuple[dict[Place, bool], dict[Place, bool]]:
-    """Where the plan has runs, and where it has purchases."""
-    runs = {place: now.output > 0 for place, now in plan.activity.items()}
-    return runs, {place: units > 0 for place, units in plan.ordered.items()}
+class Baseline(NamedTuple):
+    """What it costs to depart from a released plan, under today's names and periods.
+
+    Doing less is free: work that moves pays where it arrives, and nothing is made or bought only to avoid a cost.
+    """
+
+    targets: Mapping[Work, Target]
+    withdrawals: Mapping[OrderKey, Fraction]  # for declining an order that it had accepted
 
 
-def churn_of(earlier: Earlier, plan: Plan) -> Churn:
-    def shifts(was: Mapping[Place, bool], now: Mapping[Place, bool]) -> Shifts:
-        return Shifts([each for each in was if now[each] > was[each]], [each for each in was if now[each] < was[each]])
+def work_of(plan: Plan) -> dict[Work, int]:
+    """The units in all its runs and purchases, idle periods included."""
+    runs = {Work(flow, now.product, now.period): getattr(now, flow) for now in plan.periods for flow in RUN_FLOWS}
+    return runs | {Work("ordered", each.material, each.period): each.ordered for each in plan.purchases}
 
-    runs, purchases = work_of(plan)
-    flipped = [key for key, accepted in earlier.accepted.items() if plan.by_key[key].accepted != accepted]
-    return Churn(flipped, shifts(earlier.runs, runs), shifts(earlier.purchases, purchases))
+
+def change_cost(baseline: Baseline, plan: Plan) -> Fraction:
+    """In money. Nobody pays it: it only steers the search."""
+    accepted, work = {decision.key for decision in plan.accepted}, work_of(plan)
+    cost = sum((amount for key, amount in baseline.withdrawals.items() if key not in accepted), ZERO)
+    for place, target in baseline.targets.items():
+        allowed = target.units + sum(units for key, units in target.allowances if key in accepted)
+        if (excess := work.get(place, 0) - allowed) > 0:
+            cost += target.cost * excess
+    return cost

@@ -18,7 +18,7 @@ from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import no_shortfall_cost, only_products_figures
 from fccpmm.core.fuzzy import ONE, ZERO, Window, supply_window
 from fccpmm.core.master_data import Material, Prices
-from fccpmm.core.nervousness import Earlier
+from fccpmm.core.nervousness import Baseline, Work
 from fccpmm.core.orders import Order, OrderBook, OrderKey, OrderLine, last_units, name_key, spelt_as_in
 from fccpmm.core.products import Product, materials_of, product_of
 from fccpmm.core.schema import suggestion
@@ -47,7 +47,8 @@ class Problem:
     settings: Settings = field(default_factory=Settings)
     sample_factory: bool = field(default=False, compare=False)
     on_time: frozenset[OrderKey] = frozenset()  # orders that may not be late, whatever their retailer's terms
-    earlier: Earlier | None = None  # a plan from which only so many changes are allowed
+    baseline: Baseline | None = None  # a released plan, from which it costs something to depart
+    frozen: Mapping[Work, int] = field(default_factory=dict)  # runs and purchases that must be of just so many units
 
     def __post_init__(self) -> None:
         listed, named = list(self.factory.products), [name for name in self.book.products if name]
@@ -256,7 +257,7 @@ class Problem:
     def fingerprint(self) -> str:
         """Equal for problems that have the same plans at the same profits."""
         return hashlib.sha256(
-            repr((self.book.orders, self.factory, self.settings, self.on_time, self.earlier)).encode()
+            repr((self.book.orders, self.factory, self.settings, self.on_time, self.baseline, self.frozen)).encode()
         ).hexdigest()
 
     def quota(self, retailer: str) -> int:

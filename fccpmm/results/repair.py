@@ -8,7 +8,6 @@ from math import ceil
 from typing import Any, Literal
 
 from fccpmm.core.balances import machine_loads, material_balances, stock_levels
-from fccpmm.core.nervousness import churn_of
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -16,9 +15,9 @@ from fccpmm.core.text import count, listing, number, percent, plain
 
 # The limits that the model can let give way.
 Elastic = Literal[
-    "min_acceptance", "capacity", "storage", "pins", "shutdown", "material", "min_batch", "min_order", "owed", "changes"
+    "min_acceptance", "capacity", "storage", "pins", "shutdown", "material", "min_batch", "min_order", "owed"
 ]
-Kind = Elastic | Literal["alpha", "strict_alpha"]
+Kind = Elastic | Literal["alpha", "strict_alpha", "time_fence"]
 
 
 @dataclass(frozen=True)
@@ -38,8 +37,9 @@ class Repair:
         match self.kind:
             case "pins":
                 return problem.with_book(problem.book.with_pins(dict.fromkeys(self.released)))
-            case "changes":
-                return replace(problem, earlier=problem.earlier and problem.earlier._replace(most_changes=self.size))
+            case "time_fence":
+                kept = {work: units for work, units in problem.frozen.items() if work.period <= self.values["periods"]}
+                return replace(problem, frozen=kept)
             case "alpha":
                 return problem.with_settings(**self.values)
             case "strict_alpha":
@@ -86,8 +86,9 @@ class Repair:
             case "pins":
                 pins = listing(f"({problem.order_name(key)})" for key in self.released)
                 words = f"Release {count(self.size, 'pin')}: {pins}"
-            case "changes":
-                words = f"Allow {count(self.size, 'change')} to the last plan"
+            case "time_fence":
+                periods = int(self.values["periods"])
+                words = f"Freeze only {count(periods, 'period')}" if periods else "Freeze no periods"
             case "owed":
                 words = "Let go of " + listing(f"{n:,} {problem.owed_name(key)}" for key, n in self.let_go.items())
             case "shutdown":
@@ -174,8 +175,6 @@ def repair_allowing(problem: Problem, plan: Plan, kind: Elastic) -> Repair:
         case "min_order":
             minimums = {name: material.min_order for name, material in problem.materials.items()}
             return _lowering(kind, minimums, ((each.material, each.ordered) for each in plan.purchases))
-        case "changes":
-            return Repair(kind, churn_of(problem.earlier, plan).size if problem.earlier else 0)
         case "owed":
             let_go = {each.key: units for each in plan.owed if (units := problem.owed[each.key] - each.supply) > 0}
             return Repair(kind, sum(let_go.values()), let_go=let_go)

@@ -49,12 +49,15 @@ class Planner:
         *,
         alone: bool = True,
         enough: float = inf,
+        start: Plan | None = None,
     ) -> Result:
         """The best result within the time limit, or by the time `stop` is set.
 
         The limit counts the time on a worker. `deadline`, on the monotonic clock, holds however long the waits are.
         After `enough` seconds of CPU time, which a busy machine does not shorten, the search ends once it has found
         a plan; if it has only the one that it started from, after twice that.
+
+        `start` is a plan to begin from. It may break rules, and then gives only its runs and purchases.
 
         `on_update` is first called when a worker takes the problem up, then at each better plan or bound.
         """
@@ -76,6 +79,7 @@ class Planner:
             while True:
                 spent = result.seconds
                 hints = (result.best.plan,) if result.best and result.paused else self.memory.hints(problem)
+                hints = (start, *hints) if start else hints
                 request = Request(problem, float(effort.time_limit) - spent, float(effort.gap), hints, alone=alone)
                 request = replace(request, repeatable=self._repeatable and not effort.gap)
                 for seconds, event in self._events(request, stop, deadline, may_pause, satisfied):

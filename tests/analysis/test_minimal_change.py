@@ -1,68 +1,165 @@
 from dataclasses import replace
-from fractions import Fraction
+from fractions import Fraction as F
 
 import pytest
 
-from fccpmm.analysis.minimal_change import earlier_choices, minimal_change_plans
-from fccpmm.analysis.solve_runner import SolveRunner
-from fccpmm.core.nervousness import churn_of
-from fccpmm.core.settings import Effort
-from fccpmm.solver.planner import shared_planner
+from fccpmm.analysis.baseline import CarriedPlan
+from fccpmm.analysis.minimal_change import propose
+from fccpmm.analysis.plan_changes import plan_changes
+from fccpmm.core.checked import check_plan
+from fccpmm.core.nervousness import Work, change_cost, work_of
+from fccpmm.core.orders import OrderLine
+from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
+from fccpmm.results.result import Result
 from fccpmm.weeks.closing import close_periods
 from tests.cases import machine, random_range, search_here, tiny
 from tests.solver.test_search import seeds
 
 
-def steady_after(before, problem):
-    runner = SolveRunner(shared_planner(), Effort.of({"time_limit": 1200}))
-    earlier = earlier_choices(before, runner.solve(before).best.plan, problem)
-    best = runner.solve(problem)
-    *_, steady = minimal_change_plans(best, earlier, runner)
-    assert steady.plan.violations == ()
-    assert steady.fewest is True
-    assert steady.proven is True
-    return earlier, best.best, steady
+def line_of_ten(*orders, costs=None, **factory):
+    """Orders are (retailer, period, units[, pin, product, own price])."""
+    firm = ((retailer, period, (units,) * 3, *rest) for retailer, period, units, *rest in orders)
+    costs = {"holding_product": 1, "holding_material": 1} if costs is None else costs
+    return tiny(*firm, **{"machines": [machine(10)], "costs": costs} | factory)
 
 
-def line_of_ten(*orders):
-    return tiny(*orders, machines=[machine(10)], costs={"holding_product": 1, "holding_material": 1})
+def best_of(problem):
+    return search_here(problem)[0]
 
 
-def test_a_better_offer_need_not_push_out_an_accepted_order():
-    first = ("A", 1, (8, 8, 8))
-    earlier, best, steady = steady_after(line_of_ten(first), line_of_ten(first, ("B", 1, (10, 10, 10))))
-    assert churn_of(earlier, best.plan).size == 1
-    assert best.profit == 100
-    assert steady.churn.size == 0
-    assert steady.plan.profit == 80
+def by_hand(problem, made):
+    """Every order is accepted and on time, and material is bought as it is used."""
+    orders, stock, periods = problem.book.orders, 0, []
+    for t, units in enumerate(made, 1):
+        stock += units - sum(order.demand.likely for order in orders if order.period == t)
+        periods.append(Activity(t, processed=units, stock_product=stock))
+    decisions = tuple(Decision(o.retailer, o.period, True, (Delivery(o.period, o.demand.likely),)) for o in orders)
+    purchases = tuple(Purchase("Material", t, units) for t, units in enumerate(made, 1))
+    return Result(problem, check_plan(problem, Plan(decisions, tuple(periods), purchases)))
 
 
-def test_a_change_that_cannot_be_avoided_is_made_and_no_other():
-    before = line_of_ten(("A", 1, (5, 5, 5)), ("B", 1, (5, 5, 5)), ("A", 3, (2, 2, 2)))
-    after = line_of_ten(("A", 1, (11, 11, 11)), ("B", 1, (5, 5, 5)), ("C", 2, (3, 3, 3)), ("A", 3, (2, 2, 2)))
-    earlier, best, steady = steady_after(before, after)
-    assert churn_of(earlier, best.plan).size == 3  # It also buys and runs in period 2.
-    assert best.profit == 100
-    assert steady.churn.flipped == [("A", 1, "")]
-    assert steady.churn.size == 1
-    assert steady.plan.profit == 97
+def made(result):
+    return result.best.plan.by_period("processed")
 
 
-def test_the_rest_of_a_plan_changes_nothing_after_closing():
-    problem = line_of_ten(("A", 1, (5, 5, 5)), ("A", 2, (50, 50, 50)), ("A", 3, (2, 2, 2)))
-    plan = search_here(problem)[0].best.plan
-    closing = close_periods(problem, plan)
-    earlier = earlier_choices(problem, plan, closing.problem)
-    assert list(earlier.accepted.values()) == [False, True]
-    assert churn_of(earlier, closing.rest).size == 0
+def accepted(result):
+    return [each.retailer for each in result.best.plan.accepted]
 
 
-@pytest.mark.parametrize("seed", seeds(6, 60))
-def test_no_plan_has_fewer_changes(seed):
-    before = random_range(seed, periods=4, size=8)
-    after = before.with_factory(before.factory.with_capacity(Fraction(1, 2)))
-    if all(search_here(each)[0].best for each in (before, after)):
-        earlier, best, steady = steady_after(before, after)
-        assert steady.plan.profit <= best.profit
-        fewer = replace(after, earlier=earlier._replace(most_changes=steady.churn.size - 1))
-        assert search_here(fewer)[0].status == "infeasible"
+def test_a_better_offer_does_not_push_out_an_accepted_order_and_its_worth_is_shown(runner):
+    after = line_of_ten(("A", 1, 8), ("B", 1, 10))
+    proposal = propose(after, best_of(line_of_ten(("A", 1, 8))), runner)
+    assert accepted(proposal.result) == ["A"]
+    assert proposal.result.problem is after
+    assert proposal.result.profit == 80
+    assert proposal.result.status == "feasible"
+    assert proposal.free.profit == 100
+    assert proposal.proven
+    assert proposal.sentence().endswith("The freely best plan earns 20 more.")
+
+
+def test_the_freely_best_plan_can_be_put_on_show(runner):
+    proposal = propose(line_of_ten(("A", 1, 8), ("B", 1, 10)), best_of(line_of_ten(("A", 1, 8))), runner, free=True)
+    assert accepted(proposal.result) == ["B"]
+    assert proposal.result.status == "optimal"
+    assert "20 more than keeping" in proposal.sentence()
+
+
+@pytest.mark.parametrize(("price", "served"), [(15, "A"), (17, "B")])
+def test_an_accepted_order_gives_way_only_for_a_gain_above_its_whole_revenue(runner, price, served):
+    after = line_of_ten(("A", 1, 8), ("B", 1, 10, None, "", F(price)))  # It gains 70 or 90, against 80.
+    assert accepted(propose(after, best_of(line_of_ten(("A", 1, 8))), runner).result) == [served]
+
+
+def test_a_new_order_is_taken_for_the_least_profit_though_it_needs_a_run_and_a_purchase(runner):
+    costs = {"holding_product": 50, "holding_material": 50, "setup": 90, "ordering": 9.9}
+    before = line_of_ten(("A", 1, 10), costs=costs, periods=2)
+    proposal = propose(line_of_ten(("A", 1, 10), ("B", 2, 10), costs=costs), best_of(before), runner)
+    assert made(proposal.result) == [10, 10]
+    assert proposal.result.profit == 0.2
+
+
+def test_a_change_that_cannot_be_avoided_is_made_and_no_other(runner):
+    before = line_of_ten(("A", 1, 5), ("B", 1, 5), ("A", 3, 2))
+    proposal = propose(line_of_ten(("A", 1, 11), ("B", 1, 5), ("A", 3, 2)), best_of(before), runner)
+    assert accepted(proposal.result) == ["B", "A"]
+    assert made(proposal.result) == [5, 0, 2]
+
+
+@pytest.mark.parametrize("released", [[3, 4, 1], [8, 0, 0], [0, 1, 7]])
+def test_quantities_do_not_wander_among_plans_of_equal_profit(runner, released):
+    before, after = line_of_ten(("A", 3, 8), costs={}), line_of_ten(("A", 3, 8), ("B", 3, 2), costs={})
+    proposal = propose(after, by_hand(before, released), runner)
+    assert made(proposal.result) == [*released[:2], released[2] + 2]
+    assert proposal.gain == 0
+
+
+@pytest.mark.parametrize(("holding", "expected"), [(0.3, [8, 0]), (0.5, [0, 8])])
+def test_a_run_and_its_purchase_move_only_for_four_percent_of_their_worth(runner, holding, expected):
+    problem = line_of_ten(("A", 2, 8), costs={"holding_product": holding, "holding_material": 1})
+    assert made(propose(problem, by_hand(problem, [8, 0]), runner).result) == expected
+
+
+def test_nothing_is_made_for_a_cancelled_order(runner):
+    before = line_of_ten(("A", 1, 5), ("B", 1, 5), costs={"processing": 0.01, "holding_material": 0.01})
+    after = before.with_book(replace(before.book, orders=before.book.orders[:1]))
+    assert set(work_of(propose(after, best_of(before), runner).result.best.plan).values()) == {5, 0}
+
+
+@pytest.mark.parametrize("seed", seeds(4, 60))
+def test_after_a_close_that_went_to_plan_the_first_proposal_is_the_released_plan(seed, runner):
+    if (released := search_here(random_range(seed, periods=4, size=8), gap=0.3)[0]).best:
+        closing, seen = close_periods(released.problem, released.best.plan), []
+        carried = CarriedPlan(released, closing.problem)
+        assert carried.start() == closing.rest
+        assert change_cost(carried.baseline(), closing.rest) == 0
+        last = propose(closing.problem, released, runner, seen.append)
+        assert not plan_changes(released, next(each.result for each in seen if each.result.best))
+        assert last.free.profit == best_of(closing.problem).profit
+
+
+def test_frozen_periods_keep_their_runs_and_purchases_in_both_plans(runner):
+    before = line_of_ten(("A", 1, 5), ("B", 2, 5), ("C", 3, 5))
+    after = line_of_ten(("N", 2, 9), ("C", 3, 7))
+    proposal = propose(after, best_of(before), runner, frozen=2)
+    assert made(proposal.kept) == made(proposal.free) == [5, 5, 6]
+    assert proposal.free.bound is None  # The plain problem has a better plan.
+    assert "2 periods frozen" in proposal.sentence()
+
+
+def test_a_fence_that_leaves_no_plan_is_named_with_the_longest_that_does(runner):
+    before = line_of_ten(("A", 1, 5), ("B", 2, 5), ("C", 3, 5), ("D", 4, 5))
+    after, released = before.with_factory(before.factory.changed(machines=[machine([10, 10, 4, 10])])), best_of(before)
+    result = propose(after, released, runner, frozen=4).result
+    assert result.status == "infeasible"
+    assert "the frozen runs and purchases of period 3" in result.causes[0]
+    assert "machine M in period 3" in result.causes[0]
+    assert result.repairs[0].sentence(after) == "Freeze only 2 periods."
+    assert made(propose(after, released, runner, frozen=2).result)[:2] == [5, 5]
+    assert made(propose(result.repairs[-1].apply(after), released, runner, frozen=4).result) == [5, 5, 5, 5]
+
+
+def with_references(*lines):
+    """Lines are (retailer, period, units, reference), each an order of its own."""
+    problem = line_of_ten(*(line[:3] for line in lines), machines=[], periods=3)
+    orders = (
+        o._replace(lines=(OrderLine(line[3], line[2]),)) for o, line in zip(problem.book.orders, lines, strict=True)
+    )
+    return problem.with_book(replace(problem.book, orders=tuple(orders)))
+
+
+def test_what_changed_goes_by_reference_and_gives_old_and_new_quantities():
+    before = with_references(("A", 1, 5, "S1"), ("A", 2, 6, "S2"), ("B", 1, 7, "S3"), ("C", 3, 1, "S4"))
+    after = with_references(("A", 1, 4, "S1"), ("A", 3, 6, "S2"), ("B", 2, 9, "S5"), ("C Ltd", 3, 1, "S4"))
+    changes = plan_changes(by_hand(before, [12, 6, 1]), by_hand(after, [13, 6, 1]))
+    kinds = {each.line.reference: each.kind for each in changes.orders}
+    assert kinds == {"S1": "changed", "S2": "moved", "S3": "cancelled", "S5": "new"}
+    assert changes.work == [(Work("processed", "", 1), 12, 13), (Work("ordered", "Material", 1), 12, 13)]
+
+
+def test_what_changed_leaves_out_closed_periods_and_lists_an_order_that_is_now_declined():
+    released = best_of(line_of_ten(("A", 1, 5), ("A", 2, 8), ("B", 3, 2)))
+    after = close_periods(released.problem, released.best.plan).problem
+    changes = plan_changes(released, best_of(after.with_book(after.book.with_pins({("A", 1, ""): "reject"}))))
+    assert changes.sentence() == "1 order now declined, 1 run different and 1 purchase different"
+    assert changes.work[0] == (Work("processed", "", 1), 8, 0)

@@ -5,8 +5,7 @@ import pytest
 
 from fccpmm.core.checked import check_plan
 from fccpmm.core.checker import RULES, violations
-from fccpmm.core.nervousness import Earlier
-from fccpmm.core.orders import OrderKey
+from fccpmm.core.nervousness import Work
 from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
 from fccpmm.files.samples import sample
 from fccpmm.results.result import Result
@@ -72,13 +71,8 @@ BREACHES = [
         "B:0",
         ["4 are owed by period 1"],
     ),
-    (
-        "changes",
-        {"earlier": Earlier({OrderKey("A", 1): False}, {("", 1): False}, {}, 1)},
-        plan(),
-        "the plan",
-        ["2 changes"],
-    ),
+    ("frozen", {"frozen": {Work("processed", "", 1): 9}}, plan(), "period 1", ["10 are made", "at 9"]),
+    ("frozen", {"frozen": {Work("ordered", "Material", 2): 4}}, plan(), "period 2", ["0 are bought", "at 4"]),
     ("pins", {"pin": "accept"}, NOTHING, "A:1", ["rejected", "accept"]),
     ("pins", {"pin": "reject"}, plan(), "A:1", ["accepted", "reject"]),
     ("completeness", {}, replace(plan(), decisions=()), "A:1", ["0", "1"]),
@@ -88,9 +82,9 @@ BREACHES = [
 
 @pytest.mark.parametrize(("rule", "changes", "broken", "where", "figures"), BREACHES)
 def test_a_plan_that_breaks_one_rule_is_caught_by_that_rule_alone(rule, changes, broken, where, figures):
-    factory = {key: value for key, value in changes.items() if key not in ("pin", "earlier")}
+    factory = {key: value for key, value in changes.items() if key not in ("pin", "frozen")}
     problem = tiny((*ORDER, changes.get("pin")), periods=2, **factory)
-    found = violations(replace(problem, earlier=changes.get("earlier")), broken)
+    found = violations(replace(problem, frozen=changes.get("frozen", {})), broken)
     assert {violation.rule for violation in found} == {rule}
     assert found[0].where == where
     assert all(figure in found[0].message for figure in figures)

@@ -52,12 +52,12 @@ def test_pins_survive_a_new_file_before_any_period_is_closed(week, upload):
 def test_a_steadier_plan_is_priced_and_can_be_used(week, upload):
     upload(ORDERS + "C,2,10,10,10,2027-W02\n")
     week.view("What changed")
-    week.sees("Against the last plan: 1 order flipped.")
+    week.sees("Against the last plan: 1 order now declined, 1 order new, 1 run different and 1 purchase different.")
     week.settle()
     week.click("Change as little as possible")
-    week.sees("a plan earns 178: 12 less than the best.")
+    week.sees("earns 178: 12 less than the best.")
     week.click("Use this plan")
-    week.sees("Against the last plan: no order flipped")
+    week.sees("Against the last plan: 1 order new.")
     assert week.workspace.result.profit == 178
     assert week.workspace.result.status == "feasible"
 

@@ -1,6 +1,6 @@
 """The optimum of a tiny problem with limited stores, by trying everything. It shares only the fuzzy arithmetic."""
 
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from math import floor
 from operator import add
@@ -56,6 +56,16 @@ def keep_least(costs, state, cost):
     costs[state] = min(cost, costs.get(state, cost))
 
 
+def cost_of_work(problem, accepted, work, units):
+    """What departing from the baseline costs, or None for another quantity than the frozen one."""
+    if problem.frozen.get(work, units) != units:
+        return None
+    if not (target := problem.baseline and problem.baseline.targets.get(work)):
+        return 0
+    free = target.units + sum(more for key, more in target.allowances if key in accepted)
+    return target.cost * max(0, units - free)
+
+
 def ways_to_run(item, t, stocks, delivered, sold, room):
     """Each (closing stocks, new, remade, dismantled, cost) of one product in one period."""
     (goods, used), costs, share = stocks, item.costs, item.return_rate * sold
@@ -76,15 +86,22 @@ def ways_to_run(item, t, stocks, delivered, sold, room):
         yield after, new, remade, dismantled, cost + costs["shortfall"] * max(0, item.safety_stock - after[0])
 
 
-def cheapest_production(problem):
+def cheapest_production(problem, accepted):
     factory, items, materials = problem.factory, list(problem.products.values()), list(problem.materials.items())
+
+    def allowed_runs(item, t, *state):
+        for after, new, remade, dismantled, cost in ways_to_run(item, t, *state):
+            done = {"processed": new, "reprocessed": remade}
+            extras = [cost_of_work(problem, accepted, (flow, item.name, t), units) for flow, units in done.items()]
+            if None not in extras:
+                yield after, new, remade, dismantled, cost + sum(extras)
 
     @cache
     def runs(t, stocks, delivered, sold):
         """The least cost of each (closing stocks, change in each material) that the machines and stores allow."""
         best = {}
         each = [
-            list(ways_to_run(item, t, *own, [1 + problem.storage_limit(item.name, store) for store in STORES]))
+            list(allowed_runs(item, t, *own, [1 + problem.storage_limit(item.name, store) for store in STORES]))
             for item, *own in zip(items, stocks, delivered, sold, strict=True)
         ]
         for ways in product(*each):
@@ -116,12 +133,13 @@ def cheapest_production(problem):
     @cache
     def bought(number, t, before, change):
         """The least cost of each closing stock of a material, by what was bought to arrive now."""
-        material = materials[number][1]
+        name, material = materials[number]
         left, found = before + change + material.expected_in(t), {}
         most = material.storage
         for units in range(floor(most - left) + 1 if t > material.lead_time else left <= most):
-            if left + units >= 0 and not 0 < units < material.min_order:
-                found[left + units] = (
+            extra = cost_of_work(problem, accepted, ("ordered", name, t - material.lead_time), units)
+            if extra is not None and left + units >= 0 and not 0 < units < material.min_order:
+                found[left + units] = extra + (
                     material.cost * units + material.ordering * (units > 0) + material.holding * (left + units)
                 )
         return found
@@ -163,7 +181,13 @@ def cheapest_production(problem):
 
 
 def optimum(problem):
-    orders, cheapest, profits = problem.book.orders, cheapest_production(problem), []
+    for (flow, name, t), units in problem.frozen.items():
+        if units and flow == "ordered" and t + problem.materials[name].lead_time > problem.horizon:
+            return None
+    orders, profits = problem.book.orders, []
+    targets, withdrawals = problem.baseline or ({}, {})
+    with_allowances = {key for target in targets.values() for key, _ in target.allowances}
+    cheapest = cache(partial(cheapest_production, problem))
     choices = [list(ways_to_serve(problem, order)) for order in orders]
     choices += [list(ways_to_settle(problem, *owed)) for owed in problem.owed.items()]
     orders = [*orders, *problem.owed]
@@ -175,7 +199,9 @@ def optimum(problem):
             delivered = {name: [0] * problem.horizon for name in problem.products}
             for order, (_, parts, _) in zip(orders, ways, strict=True):
                 delivered[order.product] = list(map(add, delivered[order.product], parts))
-            cost = cheapest(tuple(map(tuple, delivered.values())))
+            accepted = {order.key for order, (yes, _, _) in zip(orders, ways, strict=True) if yes}
+            cost = cheapest(frozenset(accepted & with_allowances))(tuple(map(tuple, delivered.values())))
             if cost is not None:
+                cost += sum(amount for key, amount in withdrawals.items() if key not in accepted)
                 profits.append(sum(worth for *_, worth in ways) - cost)
     return max(profits, default=None)

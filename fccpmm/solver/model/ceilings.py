@@ -1,7 +1,7 @@
 """The most that each flow needs to be, derived from the data. Tight ceilings make the setup rows strong.
 
 Some are limits that no plan can pass. The others hold for the best plan that makes and buys least: past them, a unit
-could be left unmade at no loss.
+could be left unmade at no loss. A frozen unit cannot be, so those come on top of what is useful.
 """
 
 from collections import Counter
@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import ceil, floor, inf, lcm
 
+from fccpmm.core.nervousness import Work
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import Product
 from fccpmm.results.repair import Elastic
@@ -25,6 +26,10 @@ class Ceilings:
     ordered: dict[Place, int] = field(default_factory=dict)
     stock: dict[tuple[str, str], int] = field(default_factory=dict)  # by product or material, and store
     returns: dict[str, int] = field(default_factory=dict)  # all that a product may have or get back
+
+    def of(self, work: Work) -> int:
+        by_place: dict[Place, int] = getattr(self, work.flow)
+        return by_place[work.name, work.period]
 
 
 def stays_whole(problem: Problem, material: str) -> bool:
@@ -54,6 +59,15 @@ class _Deriver:
         for name, product in problem.products.items():
             for material, units in product.recovers.items():
                 self.unbought[material] += units * self.returns[name]
+        self.frozen_runs: Counter[str] = Counter()
+        for work, frozen in problem.frozen.items():
+            if work.flow == "ordered":
+                self.unbought[work.name] += frozen
+            elif work.flow == "processed":
+                self.frozen_runs[work.name] += frozen
+
+    def unless_frozen(self, work: Work, most: int) -> int:
+        return self.problem.frozen.get(work, most)
 
     def useful(self, product: Product, t: int) -> int:
         """The most that can be sold or kept as safety stock from this period on."""
@@ -93,10 +107,10 @@ class _Deriver:
         for t in self.problem.periods:
             room = found.delivered[name, t] + self.limit(product, "product")
             held = product.opening_stock["returned"] if t == 1 else found.stock[name, "returned"]
-            found.processed[name, t] = int(
-                min(self.worth_making(product, t), room, self.fitting(product, t, "processing"))
-            )
-            found.reprocessed[name, t] = int(min(held, room, self.fitting(product, t, "reprocessing")))
+            new = self.unless_frozen(Work("processed", name, t), self.worth_making(product, t))
+            found.processed[name, t] = int(min(new, room, self.fitting(product, t, "processing")))
+            remade = self.unless_frozen(Work("reprocessed", name, t), held)
+            found.reprocessed[name, t] = int(min(remade, room, self.fitting(product, t, "reprocessing")))
         everything = product.opening_stock["product"] + self.returns[name] + self.made_from(product, 1)
         found.stock[name, "product"] = int(min(everything, self.limit(product, "product")))
 
@@ -104,7 +118,7 @@ class _Deriver:
         each_period = sum(self.found.processed[product.name, t] for t in self.problem.periods[first - 1 :])
         # Runs that remake may each need new units to fill their minimum batch.
         if self.can_leave_material(product) and not (product.min_batch and self.returns[product.name]):
-            return min(each_period, self.useful(product, first) + product.min_batch)
+            return min(each_period, self.useful(product, first) + product.min_batch + self.frozen_runs[product.name])
         return each_period
 
     def add_material(self, name: str) -> None:
@@ -119,8 +133,10 @@ class _Deriver:
                 continue
             needed = sum((units * self.made_from(product, arrival) for product, units in users), Fraction(0))
             if unit_for_unit:
-                needed = min(needed, Fraction(sum(self.useful(product, arrival) for product, _ in users)))
-            most = max(ceil(needed), material.min_order) if needed else 0
+                needed = min(
+                    needed, Fraction(sum(self.useful(each, arrival) + self.frozen_runs[each.name] for each, _ in users))
+                )
+            most = self.unless_frozen(Work("ordered", name, t), max(ceil(needed), material.min_order) if needed else 0)
             if material.storage is not None and self.elastic != "storage":
                 used = sum(units * self.found.processed[product.name, arrival] for product, units in users)
                 most = min(most, floor(material.storage + used))

@@ -185,7 +185,7 @@ class Matrix:
     @cached_property
     def counted(self) -> Mask:
         """Columns that a plan holds, and that must therefore end up whole."""
-        return ~self.columns("overtime", "stock_material", "shortfall", "paid_extra")
+        return ~self.columns("overtime", "stock_material", "shortfall", "paid_extra", "excess")
 
     @cached_property
     def _places(self) -> list[tuple[str | None, int]]:
@@ -202,6 +202,8 @@ class Matrix:
                     return batches[index[0]].product, batches[index[0]].periods[0]
                 case "buys" | "ordered":  # A purchase counts when it arrives.
                     return None, index[1] + self.data.problem.materials[index[0]].lead_time
+                case "excess":
+                    return place(index[0], index[1:])
                 case "stock_material" | "overtime":
                     return None, index[1]
             return index if isinstance(index, tuple) else (None, 0)

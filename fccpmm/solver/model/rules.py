@@ -183,20 +183,20 @@ def pins(m: Model, data: Data) -> Rows:
 
 
 def changes(m: Model, data: Data) -> Rows:
-    """Orders flipped, and runs and purchases where the earlier plan had none."""
-    if not (earlier := data.problem.earlier):
-        return
-    made = [
-        1 - m.accepted[index] if earlier.accepted[key] else m.accepted[index]
-        for index, key in enumerate(data.problem.book.by_key)
-        if key in earlier.accepted
-    ]
-    for chosen, was in ((m.set_up, earlier.runs), (m.buys, earlier.purchases)):
-        for place in (place for place, busy in was.items() if not busy):
-            chosen[place].setlb(0)  # The rules before this one take a choice that costs nothing as made.
-            made.append(chosen[place])
-    if made:
-        yield pyo.quicksum(made) <= earlier.most_changes + _give(m, data, "changes")
+    """The excess is what a run or purchase has beyond its released units and the allowances for new orders."""
+    for work, target in data.targets.items():
+        allowed = pyo.quicksum(units * m.accepted[data.order_index[key]] for key, units in target.allowances)
+        yield m.component(work.flow)[work.name, work.period] - m.excess[work] <= target.units + allowed
+
+
+def frozen(m: Model, data: Data) -> Rows:
+    """The row alone would do. With the bounds, the heuristics see which quantities and setups are settled."""
+    for (flow, *place), units in data.problem.frozen.items():
+        quantity = m.component(flow)[*place]
+        yield quantity == units
+        if 0 < units <= quantity.ub:
+            quantity.setlb(units)
+            (m.buys if flow == "ordered" else m.set_up)[*place].setlb(1)
 
 
 def setup(m: Model, data: Data) -> Rows:
@@ -254,6 +254,7 @@ RULES: tuple[Callable[[Model, Data], Rows], ...] = (
     purchase,
     safety_stock,
     changes,
+    frozen,
 )
 
 
@@ -266,6 +267,9 @@ def _profit(m: Model, data: Data) -> Any:
     for flow, cost in {"ordered": "cost", "buys": "ordering", "stock_material": "holding"}.items():
         terms += [(-getattr(materials[name], cost), amount) for (name, _), amount in m.component(flow).items()]
     terms += [(revenue, m.paid_extra[step]) for step, (revenue, _) in data.paid_steps.items()]
+    terms += [(-target.cost, m.excess[work]) for work, target in data.targets.items()]
+    withdrawals = data.problem.baseline.withdrawals if data.problem.baseline else {}
+    terms += [(cost, m.accepted[data.order_index[key]] - m.one) for key, cost in withdrawals.items()]
     for number, batch in enumerate(data.batches):
         terms += [(offer.revenue, m.accepted[offer.index]) for offer in batch.offers]
         terms += [(-batch.backlog_cost * (t - batch.due), m.shipped[number, t]) for t in batch.periods]

@@ -11,6 +11,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from fccpmm.core.nervousness import Target, Work
+from fccpmm.core.orders import OrderKey
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES
 from fccpmm.results.repair import Elastic
@@ -35,6 +37,16 @@ class Data:
     @cached_property
     def ceilings(self) -> Ceilings:
         return ceilings_of(self.problem, self.batches, self.elastic)
+
+    @cached_property
+    def order_index(self) -> dict[OrderKey, int]:
+        return {key: index for index, key in enumerate(self.problem.book.by_key)}
+
+    @cached_property
+    def targets(self) -> dict[Work, Target]:
+        """Those of the baseline that a plan could exceed."""
+        targets = self.problem.baseline.targets if self.problem.baseline else {}
+        return {work: target for work, target in targets.items() if self.ceilings.of(work) > target.units}
 
     @cached_property
     def paid_steps(self) -> dict[tuple[int, int], tuple[Fraction, list[tuple[int, int]]]]:
@@ -75,6 +87,9 @@ def declare_variables(m: Model, data: Data) -> None:
     m.paid_extra = pyo.Var(m.steps, within=AMOUNT)
     m.disposed = pyo.Var(m.runs, within=AMOUNT)
     m.shortfall = pyo.Var(m.reserves, within=AMOUNT)
+    m.excess = pyo.Var(list(data.targets), bounds={work: (0, ceilings.of(work)) for work in data.targets})
+    if problem.baseline:
+        m.one = pyo.Var(bounds=(1, 1))  # The matrix has no constant term, so this carries it.
     m.overtime = pyo.Var(m.extra_shifts, bounds=lambda _, name, t: (0, float(machines[name].overtime_in(t))))
 
     # The network breaks where a use or a limit is not whole, as one grown by a percentage, or products share a store.

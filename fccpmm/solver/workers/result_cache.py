@@ -28,7 +28,7 @@ def _shape(problem: Problem) -> int:
 
 
 def _footing(problem: Problem) -> tuple[object, ...]:
-    return problem.settings, problem.labels[1], problem.earlier, problem.products
+    return problem.settings, problem.labels[1], problem.baseline, problem.frozen, problem.products
 
 
 def _harder(one: Effort | None, other: Effort | None) -> Effort | None:
