@@ -19,7 +19,7 @@ from fccpmm.files.samples import FOLDER
 from fccpmm.files.source import Source
 from fccpmm.results.result import Result
 from fccpmm.solver.messages import Bound, Found, Request
-from fccpmm.solver.search.prover import search
+from fccpmm.solver.search.dual import search
 
 CASES = Path(__file__).parent / "data" / "cases"
 PUBLISHED = FOLDER / "paper-as-solved" / "published-plan.json"

@@ -73,8 +73,8 @@ class Explanation:
             for verb, keys in (("displace", dropped), ("let in", taken))
             if keys
         ]
-        doubt = " A cheaper way is not ruled out." if change < 0 and not self.reversal.proven else ""
-        return f"{action} would {listing([effect, *(moves or ['move no other order'])])}.{doubt}"
+        caveat = " A cheaper way is not ruled out." if change < 0 and not self.reversal.proven else ""
+        return f"{action} would {listing([effect, *(moves or ['move no other order'])])}.{caveat}"
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -225,9 +225,9 @@ def explain(base: Result, key: OrderKey, runner: SolveRunner) -> Iterator[Explan
 
 
 def survey_order(base: Result, key: OrderKey, runner: SolveRunner) -> Iterator[Findings[Trial]]:
-    """The same re-solves, broad first: the reversal alone until it has had a look, then all of them together."""
+    """The same re-solves, broad first: the reversal alone until it has had a solve, then all of them together."""
     runner, trials = runner.as_one_question(), {REVERSED: _pinned(base, key, flipped=True)}
-    for found in refine(trials, runner, [base], first_round=FIRST_LOOK, first_looks_only=True):
+    for found in refine(trials, runner, [base], first_round=FIRST_LOOK, first_round_only=True):
         yield found
     if reversal := found.results.get(REVERSED):
         trials |= _further_trials(base, key, reversal, worth_asking=True)

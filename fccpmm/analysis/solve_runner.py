@@ -47,7 +47,7 @@ class SolveRunner:
     stop: threading.Event = field(default_factory=threading.Event)
     deadline: float = inf
     alone: bool = True
-    tolerance: float = 0.0  # the doubt that a survey may leave, as a share of the spread of its profits
+    tolerance: float = 0.0  # the gap that progressive refinement may leave, as a share of the spread of its profits
 
     def as_one_question(self, spent: float = 0.0) -> Self:
         """From now on the time limit covers all solves together, instead of each."""
@@ -143,7 +143,7 @@ class Difference:
 
 
 def _promising(problem: Problem, source: Problem, offered: CheckedPlan, best: CheckedPlan | None) -> bool:
-    """A quick look, which spares the checker most of the plans that could not be used."""
+    """A quick test, which spares the checker most of the plans that could not be used."""
     for decision in offered.plan.accepted:
         window = problem.windows.get(decision.key)
         if not (window and window.least <= decision.supply <= window.most):

@@ -17,7 +17,7 @@ from fccpmm.results.result import Result
 from fccpmm.solver.messages import Request
 from fccpmm.solver.planner import Planner
 from fccpmm.solver.search import highs
-from fccpmm.solver.search.prover import search
+from fccpmm.solver.search.dual import search
 from fccpmm.solver.workers.result_cache import ResultCache
 from tests.analysis.test_decisions import explained, repairs_of
 from tests.cases import machine, random_range, search_here, stored_case, tiny

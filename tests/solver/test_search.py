@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from benchmarks.cases import known_optima, magnified
 from benchmarks.plain import PlainModel
 from fccpmm.files.samples import sample
-from fccpmm.solver.model.hull import hull_facets
+from fccpmm.solver.model.integer_hull import hull_facets
 from fccpmm.solver.model.rules import simplest_rate
 from tests.cases import machine, random_case, random_range, search_here, tiny
 from tests.solver.brute_force import optimum

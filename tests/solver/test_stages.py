@@ -12,16 +12,16 @@ from fccpmm.core.settings import Effort
 from fccpmm.files.samples import sample
 from fccpmm.solver.messages import Request
 from fccpmm.solver.model import matrix as matrices
-from fccpmm.solver.model.lot_sizing import LotSizing
-from fccpmm.solver.model.stretches import REACH
+from fccpmm.solver.model.cut_separation import REACH
+from fccpmm.solver.model.lot_sizing_cuts import LotSizingCuts
 from fccpmm.solver.model.variables import Data
 from fccpmm.solver.planner import Planner
-from fccpmm.solver.search import finder, rounding
-from fccpmm.solver.search.highs import Form, from_inside, run
-from fccpmm.solver.search.incumbent import Ledger
-from fccpmm.solver.search.neighbourhoods import Neighbourhoods
-from fccpmm.solver.search.nudging import Nudges
-from fccpmm.solver.search.prover import search
+from fccpmm.solver.search import primal, relax_and_fix
+from fccpmm.solver.search.dual import search
+from fccpmm.solver.search.fix_and_optimise import FixAndOptimise
+from fccpmm.solver.search.highs import Subproblem, by_interior_point, run
+from fccpmm.solver.search.local_search import LocalSearch
+from fccpmm.solver.search.state import SearchState
 from fccpmm.solver.workers.result_cache import ResultCache
 from tests.cases import random_case, random_range, search_here, stored_case, tiny
 from tests.solver.test_search import assert_agrees, seeds
@@ -31,7 +31,7 @@ STEADY = tiny(*(("A", period, (10, 10, 10)) for period in range(1, 7)), costs={"
 
 
 def compiled(problem):
-    return matrices.compile_matrix(Data(problem)), Ledger(Request(problem, 600), lambda _: None, threading.Event())
+    return matrices.compile_matrix(Data(problem)), SearchState(Request(problem, 600), lambda _: None, threading.Event())
 
 
 def roundable(problem):
@@ -41,31 +41,34 @@ def roundable(problem):
 
 
 def test_a_trickle_is_gathered_into_economic_lots():
-    matrix, ledger = compiled(STEADY)
-    outline = rounding.in_lots(matrix, ledger, run(Form.of(matrix), ledger.limits()).x)
-    assert outline[matrix.columns("set_up")] == pytest.approx([1, 0, 1, 0, 1, 0])
+    matrix, state = compiled(STEADY)
+    pattern = relax_and_fix.by_wagner_whitin(matrix, state, run(Subproblem.of(matrix), state.limits()).x)
+    assert pattern[matrix.columns("set_up")] == pytest.approx([1, 0, 1, 0, 1, 0])
 
 
-def test_neighbourhoods_merge_setups_until_the_outline_is_best():
-    matrix, ledger = compiled(STEADY)
-    ledger.lower_bound_to(600)
-    outline, parts = run(Form.of(matrix).fixing(matrix.setups, matrix.upper), ledger.limits()).x, Neighbourhoods(2)
+def test_fix_and_optimise_merges_setups_until_the_pattern_is_best():
+    matrix, state = compiled(STEADY)
+    state.tighten_bound(600)
+    pattern, parts = run(Subproblem.of(matrix).fixing(matrix.setups, matrix.upper), state.limits()).x, FixAndOptimise(2)
     for _ in range(60):
-        outline = parts.improved(Form.of(matrix, matrix.setups), ledger, outline)
-    assert matrix.gain @ outline == pytest.approx(600 - 105)
+        pattern = parts.improved(Subproblem.of(matrix, matrix.setups), state, pattern)
+    assert matrix.gain @ pattern == pytest.approx(600 - 105)
 
 
-def test_nudges_end_where_no_small_move_gains():
-    matrix, ledger = compiled(STEADY)
-    outline, nudges = run(Form.of(matrix).fixing(matrix.setups, matrix.upper), ledger.limits()).x, Nudges(matrix)
-    while (nudged := nudges.improved(ledger, outline)) is not None:
-        outline = nudged
-    assert matrix.gain @ outline >= 600 - 110  # two lots of three periods, at worst
+def test_local_search_ends_where_no_small_move_gains():
+    matrix, state = compiled(STEADY)
+    pattern, local_search = (
+        run(Subproblem.of(matrix).fixing(matrix.setups, matrix.upper), state.limits()).x,
+        LocalSearch(matrix),
+    )
+    while (moved := local_search.improved(state, pattern)) is not None:
+        pattern = moved
+    assert matrix.gain @ pattern >= 600 - 110  # two lots of three periods, at worst
 
 
 def test_a_dive_ends_with_whole_setups():
-    matrix, ledger = compiled(sample("appliances"))
-    assert not matrices.is_fractional(rounding.by_diving(matrix, ledger)[matrix.setups]).any()
+    matrix, state = compiled(sample("appliances"))
+    assert not matrices.is_fractional(relax_and_fix.by_diving(matrix, state)[matrix.setups]).any()
 
 
 @pytest.mark.parametrize("seed", seeds(12, 150))
@@ -76,11 +79,11 @@ def test_no_cut_removes_a_solution_with_whole_choices(seed):
         strict_alpha=False
     )
     factory = problem.factory.with_capacity(F(3)).with_storage(F(4))
-    matrix, ledger = compiled(problem.with_book(problem.book.without_pins()).with_factory(factory))
-    lot_sizing = LotSizing(matrix)
+    matrix, state = compiled(problem.with_book(problem.book.without_pins()).with_factory(factory))
+    lot_sizing = LotSizingCuts(matrix)
     for _ in range(6):
         aimed = matrices.replace(matrix, gain=matrix.gain * random.uniform(0, 3, len(matrix.gain)) - 9 * matrix.setups)
-        relaxed, whole = (run(Form.of(aimed, kind), ledger.limits(gap=0.1)).x for kind in (None, matrix.whole))
+        relaxed, whole = (run(Subproblem.of(aimed, kind), state.limits(gap=0.1)).x for kind in (None, matrix.whole))
         if whole is not None:
             solutions.append(whole)
             for reach in (1, 3, REACH):
@@ -92,16 +95,16 @@ def test_no_cut_removes_a_solution_with_whole_choices(seed):
 @pytest.mark.parametrize(
     "problem", [sample("appliances"), magnified(sample("small-3x6"), 100_000)], ids=["products", "scaled"]
 )
-def test_the_bound_from_inside_is_true_and_close(problem):
-    matrix, ledger = compiled(problem)
-    exact = run(Form.of(matrix), ledger.limits()).bound
-    assert exact * (1 - 1e-9) <= from_inside(matrix, ledger.limits()).bound <= 1.02 * exact
+def test_the_interior_point_bound_is_true_and_close(problem):
+    matrix, state = compiled(problem)
+    exact = run(Subproblem.of(matrix), state.limits()).bound
+    assert exact * (1 - 1e-9) <= by_interior_point(matrix, state.limits()).bound <= 1.02 * exact
 
 
 @pytest.mark.parametrize("seed", seeds(20, 200))
 def test_the_search_for_large_cases_equals_the_plain_model(seed, monkeypatch):
     monkeypatch.setattr(matrices, "FEW_ORDERS", 0)
-    monkeypatch.setattr(rounding, "MOST_TO_BRANCH_ON", 60 * (seed % 2))
+    monkeypatch.setattr(relax_and_fix, "MOST_TO_BRANCH_ON", 60 * (seed % 2))
     monkeypatch.setattr(matrices, "MANY_ROWS", 10**6 * (seed % 3))
     problem = (
         random_range(seed, periods=5, size=6) if seed % 5 > 2 else random_case(seed, retailers=3, periods=10, size=6)
@@ -121,16 +124,16 @@ def test_one_unit_too_many_in_a_million_is_seen():
 
 
 @pytest.mark.parametrize("name", ["tie", "shared-line"])
-def test_a_proof_ends_on_the_same_plan_whichever_lane_is_quicker(name, monkeypatch):
-    problem, plans, work = stored_case(name), set(), finder.Finder.work
+def test_a_proof_ends_on_the_same_plan_whichever_thread_is_quicker(name, monkeypatch):
+    problem, plans, work = stored_case(name), set(), primal.PrimalSearch.work
     for delay in (0, 0.05, 600):
 
         def delayed(self, relaxed, delay=delay):
-            while self.ledger.seconds_used < delay and not self.ledger.over():
-                self.ledger.stop.wait(0.005)
+            while self.state.seconds_used < delay and not self.state.over():
+                self.state.stop.wait(0.005)
             work(self, relaxed)
 
-        monkeypatch.setattr(finder.Finder, "work", delayed)
+        monkeypatch.setattr(primal.PrimalSearch, "work", delayed)
         done = search(Request(problem, 600, repeatable=True), lambda _: None, threading.Event())
         plans.add(done.settled_on.plan)
     assert len(plans) == 1

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from fccpmm.core.plan import FLOWS, Activity, Decision, Plan, Purchase
-from fccpmm.solver.model.hull import capacity_hull
+from fccpmm.solver.model.integer_hull import capacity_hull
 from fccpmm.solver.model.rules import add_rows, build_model
 from fccpmm.solver.model.variables import Data
 
@@ -116,17 +116,17 @@ class Matrix:
     def _most(self) -> Vector:
         """The upper bounds, with those that the rows imply where the model states none."""
         data, most = self.data, self.upper.copy()
-        for column in np.flatnonzero(np.isinf(most) & ~self.columns("give", "room")):
+        for column in np.flatnonzero(np.isinf(most) & ~self.columns("slack", "room")):
             name = self.index[column][0]
             match self.variable[column]:
                 case "shipped" | "paid_extra":
                     most[column] = data.batches[name].most
                 case "collected" | "disposed" | "dismantled":
-                    most[column] = data.ceilings.returns[name]
+                    most[column] = data.big_m.returns[name]
                 case "shortfall":
                     most[column] = data.problem.products[name].safety_stock
                 case "stock_material":
-                    most[column] = data.ceilings.stock[name, "material"]
+                    most[column] = data.big_m.stock[name, "material"]
         return most
 
     def with_cuts(self, cuts: Sequence[Row]) -> "Matrix":
@@ -180,7 +180,7 @@ class Matrix:
     @cached_property
     def choices(self) -> Mask:
         """Whole columns that are not quantities."""
-        return self.orders | self.setups | self.columns("give", "room")
+        return self.orders | self.setups | self.columns("slack", "room")
 
     @cached_property
     def counted(self) -> Mask:
@@ -223,10 +223,10 @@ class Matrix:
     @cached_property
     def unit(self) -> float:
         """How many units the relaxations count as one. Above 1, HiGHS is trusted with whole units only in a box."""
-        ceilings = self.data.ceilings
+        big_m = self.data.big_m
         largest = max(
             max(each.values(), default=0)
-            for each in (ceilings.delivered, ceilings.processed, ceilings.reprocessed, ceilings.ordered)
+            for each in (big_m.delivered, big_m.processed, big_m.reprocessed, big_m.ordered)
         )
         return 1.0 if largest <= LARGEST_SAFE_QUANTITY else float(2 ** round(np.log2(largest / SCALED_QUANTITY)))
 

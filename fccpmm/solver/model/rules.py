@@ -14,9 +14,9 @@ from fccpmm.solver.model.variables import Data, Model, declare_variables, stock_
 Rows = Iterator[Any]
 
 
-def _give(m: Model, data: Data, kind: Elastic) -> Any:
+def _slack(m: Model, data: Data, kind: Elastic) -> Any:
     """A new whole amount by which a limit of this kind gives way; 0 unless it is the elastic one."""
-    return m.give.add() if data.elastic == kind else 0
+    return m.slack.add() if data.elastic == kind else 0
 
 
 def supply(m: Model, data: Data) -> Rows:
@@ -43,7 +43,7 @@ def supply(m: Model, data: Data) -> Rows:
 def owed(m: Model, data: Data) -> Rows:
     for number, batch in enumerate(data.batches):
         if batch.closed_order:
-            yield pyo.quicksum(m.shipped[number, t] for t in batch.periods) + _give(m, data, "owed") == batch.owed
+            yield pyo.quicksum(m.shipped[number, t] for t in batch.periods) + _slack(m, data, "owed") == batch.owed
 
 
 def delivery_time(m: Model, data: Data) -> Rows:
@@ -73,7 +73,7 @@ def material_stock(m: Model, data: Data) -> Rows:
             change += pyo.quicksum(units * m.dismantled[product, t] for product, units in yields)
             change -= pyo.quicksum(units * m.processed[product, t] for product, units in uses)
             if name in data.problem.factory.materials:  # The common material can be had at once anyway.
-                change += _give(m, data, "material")
+                change += _slack(m, data, "material")
             yield m.stock_material[name, t] == stock_before(m, data, "material", name, t) + change
 
 
@@ -111,7 +111,7 @@ def returns(m: Model, data: Data) -> Rows:
         if source not in m.runs:
             yield fresh == 0
             continue
-        rate = simplest_rate(product.return_rate, data.ceilings.delivered[source])
+        rate = simplest_rate(product.return_rate, data.big_m.delivered[source])
         one_fewer_allowed = product.rounding == "paper" and rate == product.return_rate
         remainder = rate.numerator * m.delivered[source] - rate.denominator * fresh
         yield fresh >= 0
@@ -119,7 +119,7 @@ def returns(m: Model, data: Data) -> Rows:
 
 
 def capacity(m: Model, data: Data) -> Rows:
-    percent_more, products = _give(m, data, "capacity"), data.problem.products
+    percent_more, products = _slack(m, data, "capacity"), data.problem.products
     work = (m.processed, m.reprocessed, m.set_up)
     for machine in data.problem.factory.machines:
         uses = [
@@ -135,18 +135,18 @@ def capacity(m: Model, data: Data) -> Rows:
             share = m.set_up[uses[0][2], t] if len(products) == 1 else 1
             time = float(limit) * (share + percent_more / 100)
             time += m.overtime[machine.name, t] if (machine.name, t) in m.extra_shifts else 0
-            time += _give(m, data, "shutdown") if limit < usual or not limit else 0
+            time += _slack(m, data, "shutdown") if limit < usual or not limit else 0
             yield pyo.quicksum(each * amount[name, t] for each, amount, name in uses) <= time
 
 
 def storage(m: Model, data: Data) -> Rows:
-    growth, problem = 1 + _give(m, data, "storage") / 100, data.problem
+    growth, problem = 1 + _slack(m, data, "storage") / 100, data.problem
     for store in STORES:
         stock, shared = m.component(f"stock_{store}"), getattr(problem.factory.storage, store)
         limits = [([name], product.storage.get(store)) for name, product in problem.products.items()]
         for names, limit in (*limits, (list(problem.products), shared)):
             # Otherwise the variables' own bounds state the rule.
-            if limit is not None and limit < sum(data.ceilings.stock[name, store] for name in names):
+            if limit is not None and limit < sum(data.big_m.stock[name, store] for name in names):
                 yield from (pyo.quicksum(stock[name, t] for name in names) <= limit * growth for t in m.periods)
     for name, t in m.purchases:
         if (limit := problem.materials[name].storage) is None:
@@ -172,14 +172,14 @@ def acceptance(m: Model, data: Data) -> Rows:
             for order in its_orders:
                 order.setlb(1)
         elif quota:
-            yield pyo.quicksum(its_orders) + _give(m, data, "min_acceptance") >= quota
+            yield pyo.quicksum(its_orders) + _slack(m, data, "min_acceptance") >= quota
 
 
 def pins(m: Model, data: Data) -> Rows:
     for index, order in enumerate(data.problem.book.orders):
         if order.pin:
             broken = 1 - m.accepted[index] if order.pin == "accept" else m.accepted[index]
-            yield broken <= _give(m, data, "pins")
+            yield broken <= _slack(m, data, "pins")
 
 
 def changes(m: Model, data: Data) -> Rows:
@@ -202,8 +202,8 @@ def frozen(m: Model, data: Data) -> Rows:
 def setup(m: Model, data: Data) -> Rows:
     for run in m.runs:
         product = data.problem.products[run[0]]
-        yield m.processed[run] <= data.ceilings.processed[run] * m.set_up[run]
-        yield m.reprocessed[run] <= data.ceilings.reprocessed[run] * m.set_up[run]
+        yield m.processed[run] <= data.big_m.processed[run] * m.set_up[run]
+        yield m.reprocessed[run] <= data.big_m.reprocessed[run] * m.set_up[run]
         binding = product.min_batch or any(use.setup for use in product.uses.values())
         if not binding and (data.elastic or not product.costs["setup"]):
             m.set_up[run].setlb(1)
@@ -212,18 +212,18 @@ def setup(m: Model, data: Data) -> Rows:
 def min_batch(m: Model, data: Data) -> Rows:
     for name, product in data.problem.products.items():
         if product.min_batch:
-            lowered = _give(m, data, "min_batch")
+            lowered = _slack(m, data, "min_batch")
             for t in m.periods:
                 yield m.processed[name, t] + m.reprocessed[name, t] + lowered >= product.min_batch * m.set_up[name, t]
 
 
 def purchase(m: Model, data: Data) -> Rows:
-    """The ceiling is 0 where a purchase would arrive too late."""
+    """The big-M is 0 where a purchase would arrive too late."""
     for name, material in data.problem.materials.items():
-        lowered = _give(m, data, "min_order") if material.min_order else 0
+        lowered = _slack(m, data, "min_order") if material.min_order else 0
         for t in m.periods:
-            yield m.ordered[name, t] <= data.ceilings.ordered[name, t] * m.buys[name, t]
-            if not data.ceilings.ordered[name, t]:
+            yield m.ordered[name, t] <= data.big_m.ordered[name, t] * m.buys[name, t]
+            if not data.big_m.ordered[name, t]:
                 m.buys[name, t].setub(0)
             elif material.min_order:
                 yield m.ordered[name, t] + lowered >= material.min_order * m.buys[name, t]
@@ -287,5 +287,7 @@ def build_model(data: Data) -> Model:
     declare_variables(m, data)
     for rule in RULES:
         add_rows(m, rule.__name__, rule(m, data))
-    m.aim = pyo.Objective(expr=-pyo.quicksum(m.give.values()) if data.elastic else _profit(m, data), sense=pyo.maximize)
+    m.aim = pyo.Objective(
+        expr=-pyo.quicksum(m.slack.values()) if data.elastic else _profit(m, data), sense=pyo.maximize
+    )
     return m

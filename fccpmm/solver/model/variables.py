@@ -17,7 +17,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES
 from fccpmm.results.repair import Elastic
 from fccpmm.solver.model.batches import Batch, batches_of
-from fccpmm.solver.model.ceilings import Ceilings, ceilings_of, stays_whole
+from fccpmm.solver.model.big_m import BigM, big_m_of, stays_whole
 
 Model = Any  # Pyomo has no type information.
 WHOLE, AMOUNT = pyo.NonNegativeIntegers, pyo.NonNegativeReals
@@ -35,8 +35,8 @@ class Data:
         return batches_of(self.problem)
 
     @cached_property
-    def ceilings(self) -> Ceilings:
-        return ceilings_of(self.problem, self.batches, self.elastic)
+    def big_m(self) -> BigM:
+        return big_m_of(self.problem, self.batches, self.elastic)
 
     @cached_property
     def order_index(self) -> dict[OrderKey, int]:
@@ -46,7 +46,7 @@ class Data:
     def targets(self) -> dict[Work, Target]:
         """Those of the baseline that a plan could exceed."""
         targets = self.problem.baseline.targets if self.problem.baseline else {}
-        return {work: target for work, target in targets.items() if self.ceilings.of(work) > target.units}
+        return {work: target for work, target in targets.items() if self.big_m.of(work) > target.units}
 
     @cached_property
     def paid_steps(self) -> dict[tuple[int, int], tuple[Fraction, list[tuple[int, int]]]]:
@@ -72,22 +72,22 @@ def _declare_sets(m: Model, data: Data) -> None:
 
 
 def declare_variables(m: Model, data: Data) -> None:
-    problem, ceilings = data.problem, data.ceilings
+    problem, big_m = data.problem, data.big_m
     machines = {machine.name: machine for machine in problem.factory.machines}
     _declare_sets(m, data)
     m.accepted = pyo.Var(m.orders, within=pyo.Binary)
     m.set_up = pyo.Var(m.runs, within=pyo.Binary)
     m.buys = pyo.Var(m.purchases, within=pyo.Binary)
-    m.delivered = pyo.Var(m.runs, within=WHOLE, bounds=lambda _, *run: (0, ceilings.delivered[run]))
-    m.processed = pyo.Var(m.runs, within=WHOLE, bounds=lambda _, *run: (0, ceilings.processed[run]))
-    m.reprocessed = pyo.Var(m.runs, within=WHOLE, bounds=lambda _, *run: (0, ceilings.reprocessed[run]))
+    m.delivered = pyo.Var(m.runs, within=WHOLE, bounds=lambda _, *run: (0, big_m.delivered[run]))
+    m.processed = pyo.Var(m.runs, within=WHOLE, bounds=lambda _, *run: (0, big_m.processed[run]))
+    m.reprocessed = pyo.Var(m.runs, within=WHOLE, bounds=lambda _, *run: (0, big_m.reprocessed[run]))
     m.collected = pyo.Var(m.runs, within=WHOLE)
     m.dismantled = pyo.Var(m.teardowns, within=WHOLE)
     m.shipped = pyo.Var(m.shipments, within=AMOUNT)
     m.paid_extra = pyo.Var(m.steps, within=AMOUNT)
     m.disposed = pyo.Var(m.runs, within=AMOUNT)
     m.shortfall = pyo.Var(m.reserves, within=AMOUNT)
-    m.excess = pyo.Var(list(data.targets), bounds={work: (0, ceilings.of(work)) for work in data.targets})
+    m.excess = pyo.Var(list(data.targets), bounds={work: (0, big_m.of(work)) for work in data.targets})
     if problem.baseline:
         m.one = pyo.Var(bounds=(1, 1))  # The matrix has no constant term, so this carries it.
     m.overtime = pyo.Var(m.extra_shifts, bounds=lambda _, name, t: (0, float(machines[name].overtime_in(t))))
@@ -98,15 +98,15 @@ def declare_variables(m: Model, data: Data) -> None:
     m.ordered = pyo.Var(
         m.purchases,
         within=lambda _, name, t: AMOUNT if by_itself[name] else WHOLE,
-        bounds=lambda _, *purchase: (0, ceilings.ordered[purchase]),
+        bounds=lambda _, *purchase: (0, big_m.ordered[purchase]),
     )
     shared = len(problem.products) > 1 and problem.factory.storage.returned is not None
     for store, domain in zip(STORES, (AMOUNT, WHOLE if grows or shared else AMOUNT), strict=True):
-        bounds = {(name, t): (0, ceilings.stock[name, store]) for name, t in m.runs}
+        bounds = {(name, t): (0, big_m.stock[name, store]) for name, t in m.runs}
         m.add_component(f"stock_{store}", pyo.Var(m.runs, within=domain, bounds=bounds))
     m.stock_material = pyo.Var(m.purchases, within=AMOUNT)
     m.room = pyo.Var(list(problem.materials) if grows else [], within=WHOLE)  # A repair adds whole units to a store.
-    m.give = pyo.VarList(within=WHOLE)
+    m.slack = pyo.VarList(within=WHOLE)
 
 
 def stock_before(m: Model, data: Data, store: str, name: str, period: int) -> Any:

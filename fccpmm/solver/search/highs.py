@@ -1,4 +1,4 @@
-"""Runs of HiGHS on the compiled model, or on a relaxed or restricted form of it. The only user of highspy."""
+"""Runs of HiGHS on the compiled model, or on a relaxation or restriction of it. The only user of highspy."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -30,7 +30,7 @@ OPTIONS = {
 EXPLORING = {"mip_heuristic_run_rens": True, "mip_heuristic_run_rins": True}
 # For a small part of the model, where a good answer soon counts for more than a bound.
 HASTY = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1, "mip_heuristic_effort": 0.0}
-INSIDE = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-3}
+INTERIOR_POINT = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-3}
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # It needs no costly start after each change.
 PATIENCE = 1.5  # seconds, at least, for a warm solve
 LARGEST_GAIN = 2**24  # With more money than this on one column, HiGHS's simplex gives up.
@@ -45,7 +45,7 @@ LIMITS_REACHED = (
 
 
 @dataclass(frozen=True)
-class Form:
+class Subproblem:
     """The model with some columns allowed to be fractional, some bounds narrowed, or some capacity held back."""
 
     matrix: Matrix
@@ -92,7 +92,7 @@ class Form:
 @dataclass(frozen=True)
 class Outcome:
     x: Vector | None = None
-    bound: float = np.inf  # for the form that was run, which need not be the whole problem
+    bound: float = np.inf  # for the subproblem that was run, which need not be the whole problem
     reduced_costs: Vector | None = None
     solved: bool = False
     infeasible: bool = False
@@ -116,7 +116,7 @@ class Limits:
 class Listener:
     on_solution: Callable[[Vector], object]
     on_bound: Callable[[float], None] = lambda _: None
-    best_known: Callable[[], Vector | None] = lambda: None  # asked during the run, to pass on the other lane's finds
+    best_known: Callable[[], Vector | None] = lambda: None  # asked during the run, to pass on the other thread's finds
 
 
 class _Run:
@@ -126,13 +126,13 @@ class _Run:
     It is given only the columns that are free and the rows that bind them, so a small part of a large model is cheap.
     """
 
-    def __init__(self, form: Form) -> None:
-        matrix, rows = form.matrix, form.matrix.rows
-        self.free = form.lower < form.upper
-        self.is_mip = bool(form.whole[self.free].any())
-        self.origin = np.where(self.free, 0 if form.centre is None else form.centre, form.lower)
+    def __init__(self, sub: Subproblem) -> None:
+        matrix, rows = sub.matrix, sub.matrix.rows
+        self.free = sub.lower < sub.upper
+        self.is_mip = bool(sub.whole[self.free].any())
+        self.origin = np.where(self.free, 0 if sub.centre is None else sub.centre, sub.lower)
         self.offset = float(matrix.gain @ self.origin)
-        self.unit = matrix.unit if form.centre is None else 1.0
+        self.unit = matrix.unit if sub.centre is None else 1.0
         self.scale = np.where(matrix.choices, 1.0, self.unit)
         gain = (matrix.gain * self.scale)[self.free]
         self.money = self.unit * 2.0 ** max(0, np.ceil(np.log2(np.abs(gain).max(initial=1) / self.unit / LARGEST_GAIN)))
@@ -141,11 +141,11 @@ class _Run:
         self.highs = cast("Any", highspy).Highs()  # Its type stubs reject the arrays and enums that it takes.
         self.configure(OPTIONS)
         self.row_scale = self.scales_of(rows)
-        lower, upper, starts, columns, values, self.rows_kept = self.inward_rows(rows, matrix.row_lower, form.row_upper)
+        lower, upper, starts, columns, values, self.rows_kept = self.inward_rows(rows, matrix.row_lower, sub.row_upper)
         status = self.highs.passModel(
             *(len(gain), len(lower), len(values), highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize),
-            *(-self.offset / self.money, -gain / self.money, self.inward(form.lower), self.inward(form.upper)),
-            *(lower, upper, starts, columns, values, form.whole[self.free].astype(np.int32)),
+            *(-self.offset / self.money, -gain / self.money, self.inward(sub.lower), self.inward(sub.upper)),
+            *(lower, upper, starts, columns, values, sub.whole[self.free].astype(np.int32)),
         )
         if status == highspy.HighsStatus.kError:
             raise ValueError("HiGHS refused the model: its figures span too many orders of magnitude")
@@ -211,10 +211,10 @@ class _Run:
         return Outcome(x, self.bound(info.objective_function_value), self.spread(solution.col_dual), solved=True)
 
 
-def run(form: Form, limits: Limits, start: Vector | None = None, listener: Listener | None = None) -> Outcome:
+def run(sub: Subproblem, limits: Limits, start: Vector | None = None, listener: Listener | None = None) -> Outcome:
     if not limits.seconds:
         return Outcome()
-    this = _Run(form)
+    this = _Run(sub)
     nodes = limits.nodes or highspy.kHighsIInf
     this.configure({"time_limit": limits.seconds, "mip_rel_gap": limits.gap, "mip_max_nodes": nodes})
     this.configure(limits.options)
@@ -249,8 +249,8 @@ def run(form: Form, limits: Limits, start: Vector | None = None, listener: Liste
 class WarmLP:
     """A relaxation that is solved again and again, each time from where the last solve ended."""
 
-    def __init__(self, form: Form) -> None:
-        self._run, self.form = _Run(form), form
+    def __init__(self, sub: Subproblem) -> None:
+        self._run, self.sub = _Run(sub), sub
         self._run.configure(DEVEX)
         self._first_added = int(self._run.rows_kept.sum())
         self._first_took: float | None = None
@@ -287,12 +287,12 @@ class WarmLP:
         highs.run()
         return highs.getModelStatus() in (Status.kOptimal, Status.kInfeasible, Status.kObjectiveBound)
 
-    def change_to(self, form: Form) -> None:
-        """To a form of the same matrix, with other bounds on the columns that were free at first."""
-        this, before, self.form = self._run, self.form, form
-        moved = ((form.lower != before.lower) | (form.upper != before.upper))[this.free]
+    def change_to(self, sub: Subproblem) -> None:
+        """To a subproblem of the same matrix, with other bounds on the columns that were free at first."""
+        this, before, self.sub = self._run, self.sub, sub
+        moved = ((sub.lower != before.lower) | (sub.upper != before.upper))[this.free]
         places = np.flatnonzero(moved).astype(np.int32)
-        this.highs.changeColsBounds(len(places), places, this.inward(form.lower)[moved], this.inward(form.upper)[moved])
+        this.highs.changeColsBounds(len(places), places, this.inward(sub.lower)[moved], this.inward(sub.upper)[moved])
 
     def add(self, cuts: list[Row]) -> None:
         upper = np.array([cut.upper for cut in cuts])
@@ -311,12 +311,12 @@ class WarmLP:
         return self._added.copy()
 
 
-def from_inside(matrix: Matrix, limits: Limits) -> Outcome:
+def by_interior_point(matrix: Matrix, limits: Limits) -> Outcome:
     """The relaxation, solved roughly by interior points. Its bound is exact, since it is worked out from the prices."""
     if not limits.seconds:
         return Outcome()
-    this = _Run(Form.of(matrix))
-    this.configure({"time_limit": limits.seconds, **INSIDE})
+    this = _Run(Subproblem.of(matrix))
+    this.configure({"time_limit": limits.seconds, **INTERIOR_POINT})
     this.highs.run()
     solution = this.highs.getSolution()
     if not (solution.value_valid and solution.dual_valid):

@@ -11,7 +11,7 @@ from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.solver.messages import Done, Ready, Request
-from fccpmm.solver.search.prover import search
+from fccpmm.solver.search.dual import search
 
 Job = tuple[Request, threading.Event]
 

@@ -1,6 +1,6 @@
-"""Improving an outline by small moves of its setups and purchases.
+"""Local search on a setup pattern: setups and purchases are shifted, merged, flipped or swapped.
 
-Each move is judged by one warm solve of the relaxation, which gives up as soon as the move cannot gain.
+Each move is judged by one warm solve of the LP relaxation, which gives up as soon as the move cannot gain.
 """
 
 from itertools import combinations, groupby
@@ -8,19 +8,19 @@ from itertools import combinations, groupby
 import numpy as np
 
 from fccpmm.solver.model.matrix import Matrix, Vector
-from fccpmm.solver.search.highs import Form, WarmLP
-from fccpmm.solver.search.incumbent import Ledger
+from fccpmm.solver.search.highs import Subproblem, WarmLP
+from fccpmm.solver.search.state import SearchState
 
 Move = tuple[int, ...]  # the columns to flip
 NEARBY = 3  # periods within which a gain makes a failed move worth another try
 
 
-class Nudges:
+class LocalSearch:
     def __init__(self, matrix: Matrix) -> None:
         self.matrix, self._open = matrix, matrix.setups & (matrix.lower < matrix.upper)
         self._lp: WarmLP | None = None
-        self._outline: Vector | None = None
-        self._untried: list[Move] = []  # of that outline, the next one last
+        self._pattern: Vector | None = None
+        self._untried: list[Move] = []  # of that pattern, the next one last
         self._failed: set[Move] = set()
         self._random = np.random.default_rng(0)
 
@@ -46,22 +46,22 @@ class Nudges:
         ]
         return [shifts + merges, [(column,) for column in columns], trades]
 
-    def _go_on_from(self, outline: Vector, failed: set[Move]) -> None:
-        kinds = reversed(self._moves(np.rint(outline)))
+    def _go_on_from(self, pattern: Vector, failed: set[Move]) -> None:
+        kinds = reversed(self._moves(np.rint(pattern)))
         moves = [kind[place] for kind in kinds for place in self._random.permutation(len(kind))]
-        self._outline, self._failed, self._untried = outline, failed, [move for move in moves if move not in failed]
+        self._pattern, self._failed, self._untried = pattern, failed, [move for move in moves if move not in failed]
 
-    def improved(self, ledger: Ledger, x: Vector) -> Vector | None:
-        """The outline after one move, `x` itself if that gained nothing, or None if there is no move left to try."""
+    def improved(self, state: SearchState, x: Vector) -> Vector | None:
+        """The pattern after one move, `x` itself if that gained nothing, or None if there is no move left to try."""
         matrix, chosen = self.matrix, np.rint(x)
-        if x is not self._outline:
+        if x is not self._pattern:
             self._go_on_from(x, set())
         if not self._untried:
             return None
-        move, self._lp = self._untried.pop(), self._lp or WarmLP(Form.of(matrix))
+        move, self._lp = self._untried.pop(), self._lp or WarmLP(Subproblem.of(matrix))
         chosen[list(move)] = 1 - chosen[list(move)]
-        self._lp.change_to(Form.of(matrix).fixing(matrix.setups, chosen))
-        better = self._lp.solve(ledger.limits(), above=float(matrix.gain @ x) + 1e-3).x
+        self._lp.change_to(Subproblem.of(matrix).fixing(matrix.setups, chosen))
+        better = self._lp.solve(state.limits(), above=float(matrix.gain @ x) + 1e-3).x
         if better is None:
             self._failed.add(move)
             return x

@@ -1,4 +1,4 @@
-"""Making columns whole without branching: round some, solve the relaxation again, and go on."""
+"""Diving makes columns whole without branching: round some, solve the LP relaxation again, and go on."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ Choice = tuple[Mask, Vector]  # the columns to fix next, and their values
 
 def _fixed(lp: WarmLP, choice: Choice, x: Vector, limits: Limits) -> Outcome:
     """Fix the whole choice. If that cannot be, its first half, and in the end one column the other way."""
-    before, (group, values) = lp.form, choice
+    before, (group, values) = lp.sub, choice
     columns = np.flatnonzero(group)
     columns = columns[np.argsort(before.matrix.period[columns], kind="stable")]
     while True:
@@ -29,7 +29,7 @@ def _fixed(lp: WarmLP, choice: Choice, x: Vector, limits: Limits) -> Outcome:
 def dive(lp: WarmLP, choose: Callable[[Matrix, Vector], Choice], limits: Limits) -> Vector | None:
     """A solution in which there is nothing left to choose, or None at a dead end."""
     x = lp.solve(limits).x
-    while x is not None and (choice := choose(lp.form.matrix, x))[0].any():
+    while x is not None and (choice := choose(lp.sub.matrix, x))[0].any():
         x = _fixed(lp, choice, x, limits).x
     return x
 

@@ -1,4 +1,4 @@
-"""The most that each flow needs to be, derived from the data. Tight ceilings make the setup rows strong.
+"""Big-M values: the most that each flow needs to be, derived from the data. Tight ones make the setup rows strong.
 
 Some are limits that no plan can pass. The others hold for the best plan that makes and buys least: past them, a unit
 could be left unmade at no loss. A frozen unit cannot be, so those come on top of what is useful.
@@ -19,7 +19,7 @@ Place = tuple[str, int]  # a product or a material, and a period
 
 
 @dataclass(frozen=True)
-class Ceilings:
+class BigM:
     delivered: Counter[Place] = field(default_factory=Counter)
     processed: dict[Place, int] = field(default_factory=dict)
     reprocessed: dict[Place, int] = field(default_factory=dict)
@@ -40,9 +40,9 @@ def stays_whole(problem: Problem, material: str) -> bool:
     return all(figure % 1 == 0 for figure in figures)
 
 
-class _Deriver:
+class _Derivation:
     def __init__(self, problem: Problem, batches: list[Batch], elastic: Elastic | None) -> None:
-        self.problem, self.elastic, self.found = problem, elastic, Ceilings()
+        self.problem, self.elastic, self.found = problem, elastic, BigM()
         self.due_from: Counter[Place] = Counter()
         for batch in batches:
             self.found.delivered.update({(batch.product, t): batch.most for t in batch.periods})
@@ -146,11 +146,11 @@ class _Deriver:
         )
 
 
-def ceilings_of(problem: Problem, batches: list[Batch], elastic: Elastic | None = None) -> Ceilings:
+def big_m_of(problem: Problem, batches: list[Batch], elastic: Elastic | None = None) -> BigM:
     """Some best plan stays within these, even if the `elastic` limit gives way."""
-    deriver = _Deriver(problem, batches, elastic)
+    derivation = _Derivation(problem, batches, elastic)
     for product in problem.products.values():
-        deriver.add_product(product)
+        derivation.add_product(product)
     for name in problem.materials:
-        deriver.add_material(name)
-    return deriver.found
+        derivation.add_material(name)
+    return derivation.found

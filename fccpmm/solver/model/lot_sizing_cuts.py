@@ -1,7 +1,7 @@
-"""Lot-sizing cuts. There are too many to state them all, so they are found where a relaxed solution breaks them.
+"""(ℓ,S) inequalities for runs, returns and purchases. They are too many to state, so are separated from LP solutions.
 
-A relaxation trickles: it makes, remakes and buys a little in every period, and pays a sliver of each setup. These cuts
-charge it for the stock that a real plan would have to hold instead.
+An LP relaxation trickles: it makes, remakes and buys a little in every period, and pays a sliver of each setup. These
+cuts charge it for the stock that a real plan would have to hold instead.
 """
 
 from collections import defaultdict
@@ -12,9 +12,9 @@ import numpy as np
 
 from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.products import Product
-from fccpmm.solver.model.hull import machine_rows
+from fccpmm.solver.model.cut_separation import REACH, Demands, Intervals, Places, Shortage, running
+from fccpmm.solver.model.integer_hull import machine_rows
 from fccpmm.solver.model.matrix import Matrix, Row, Vector
-from fccpmm.solver.model.stretches import REACH, Claims, Lack, Places, Stretches, running
 
 WORTH_ADDING = 1e-3  # of the units in the cut
 
@@ -26,19 +26,19 @@ def _worst(wanted: Vector, allowed: Vector) -> Iterator[tuple[int, int]]:
             yield period, int(length)
 
 
-class LotSizing:
+class LotSizingCuts:
     def __init__(self, matrix: Matrix) -> None:
         self.matrix, self.problem, self.horizon = matrix, matrix.data.problem, matrix.data.problem.horizon
         numbers: dict[str, list[int]] = defaultdict(list)
         for number, batch in enumerate(matrix.data.batches):
             if batch.offers:
                 numbers[batch.product].append(number)
-        claims = {name: Claims.of(matrix, own) for name, own in numbers.items()}
-        self.sales = {name: Stretches.before_shipping(own) for name, own in claims.items()}
+        demands = {name: Demands.of(matrix, own) for name, own in numbers.items()}
+        self.sales = {name: Intervals.before_shipping(own) for name, own in demands.items()}
         self.returns = {
-            name: Stretches.after_return(claims[name], product.lifespan, self.horizon)
+            name: Intervals.after_return(demands[name], product.lifespan, self.horizon)
             for name, product in self.problem.products.items()
-            if name in claims and product.return_rate
+            if name in demands and product.return_rate
         }
 
     def broken_by(self, x: Vector, reach: int) -> list[Row]:
@@ -97,10 +97,10 @@ class LotSizing:
                         row.less(setups[span], (displaced * matrix.upper[remade])[span]), "material", COMMON, first
                     )
 
-    def _table(self, lack: Lack) -> Vector:
-        """By anchor and length, the lack of all stretches up to that length."""
+    def _table(self, shortage: Shortage) -> Vector:
+        """By anchor and length, the shortage of all intervals up to that length."""
         table = np.zeros((self.horizon, REACH))
-        np.add.at(table, (lack.anchor, lack.length), lack.units)
+        np.add.at(table, (shortage.anchor, shortage.length), shortage.units)
         return table.cumsum(axis=1)
 
     def _from(self, values: Vector) -> Vector:
@@ -127,17 +127,17 @@ class LotSizing:
 
     def _made_in_time(self, product: Product, x: Vector, reach: int) -> Iterator[Row]:
         """What the setups do not cover was in stock."""
-        stretches, setups = self.sales[product.name], self.matrix.by_period("set_up", product.name)
-        lack = stretches.lack(x, setups, reach)
-        for first, _ in _worst(self._table(lack)[:, -1:], self._held_before("product", product.name, x)):
+        intervals, setups = self.sales[product.name], self.matrix.by_period("set_up", product.name)
+        shortage = intervals.shortage(x, setups, reach)
+        for first, _ in _worst(self._table(shortage)[:, -1:], self._held_before("product", product.name, x)):
             yield self._less_held_before(
-                stretches.row(lack, lack.anchor == first, setups), "product", product.name, first
+                intervals.row(shortage, shortage.anchor == first, setups), "product", product.name, first
             )
 
     def _remade_in_time(self, product: Product, x: Vector, reach: int) -> Iterator[Row]:
         """Returns that the setups do not cover are still in stock, or were got rid of."""
         matrix, name, rate = self.matrix, product.name, float(product.return_rate)
-        stretches, setups, stock = (
+        intervals, setups, stock = (
             self.returns[name],
             matrix.by_period("set_up", name),
             matrix.by_period("stock_returned", name),
@@ -145,19 +145,19 @@ class LotSizing:
         exits = [
             matrix.by_period(flow, name) for flow in (("disposed", "dismantled") if product.recovers else ("disposed",))
         ]
-        lack, lost = (
-            stretches.lack(x, setups, reach),
+        shortage, lost = (
+            intervals.shortage(x, setups, reach),
             running(x[np.array(exits)].sum(axis=0) + 1),
         )  # Rounding loses up to 1.
         last = np.arange(self.horizon)[:, None]
         allowed = x[stock][:, None] + lost[last + 1] - lost[np.maximum(0, last - np.arange(REACH))]
-        for end, length in _worst(rate * self._table(lack), allowed):
-            row = stretches.row(lack, (lack.anchor == end) & (lack.length <= length), setups).times(rate)
+        for end, length in _worst(rate * self._table(shortage), allowed):
+            row = intervals.row(shortage, (shortage.anchor == end) & (shortage.length <= length), setups).times(rate)
             since = slice(max(0, end - length), end + 1)
             row = row.less(stock[end : end + 1]).less(np.concatenate([columns[since] for columns in exits]))
             yield row._replace(upper=since.stop - since.start)
 
-    def _new_units_lacking(
+    def _new_units_short(
         self, product: Product, arrivals: Places, x: Vector, reach: int
     ) -> tuple[Vector, Callable[[int, int], Row]]:
         """By first period and length: the new units that the purchases do not cover, and each one's row.
@@ -172,13 +172,15 @@ class LotSizing:
         short = np.where(inside, np.maximum(0, x[new][ahead] - matrix.upper[new][ahead] * share), 0)
         by_making, by_sales = short.cumsum(axis=1), np.zeros_like(short)
         if name in self.sales:
-            lack = self.sales[name].lack(x, arrivals, reach)
-            by_sales = self._table(lack) - self._held_before("product", name, x) - self._from(x[remade])
+            shortage = self.sales[name].shortage(x, arrivals, reach)
+            by_sales = self._table(shortage) - self._held_before("product", name, x) - self._from(x[remade])
 
         def row(first: int, length: int) -> Row:
             span = slice(first, first + length + 1)
             if by_sales[first, length] > by_making[first, length]:
-                sold = self.sales[name].row(lack, (lack.anchor == first) & (lack.length <= length), arrivals)
+                sold = self.sales[name].row(
+                    shortage, (shortage.anchor == first) & (shortage.length <= length), arrivals
+                )
                 return self._less_held_before(sold.less(remade[span]), "product", name, first)
             counted = short[first, : len(new[span])] > 0
             most = np.where(counted, matrix.upper[new[span]], 0)
@@ -196,7 +198,7 @@ class LotSizing:
             : self.horizon
         ]
         users = [
-            (float(each.materials[name]), *self._new_units_lacking(each, arrivals, x, reach))
+            (float(each.materials[name]), *self._new_units_short(each, arrivals, x, reach))
             for each in products
             if name in each.materials
         ]

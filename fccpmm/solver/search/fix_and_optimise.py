@@ -1,4 +1,4 @@
-"""Improving a solution by solving a small part of the model again, with the rest kept.
+"""Fix-and-optimise, a large neighbourhood search: a small part of the model is solved again, with the rest fixed.
 
 HiGHS needs minutes to settle all the periods and products at once, and a moment to settle a handful.
 """
@@ -8,8 +8,8 @@ from math import ceil
 import numpy as np
 
 from fccpmm.solver.model.matrix import Mask, Matrix, Vector
-from fccpmm.solver.search.highs import HASTY, Form, run
-from fccpmm.solver.search.incumbent import Ledger
+from fccpmm.solver.search.highs import HASTY, Subproblem, run
+from fccpmm.solver.search.state import SearchState
 
 FRINGE = 2  # periods on either side in which quantities may change too
 MOST_COLUMNS = 2_500  # Beyond this, the quantities of the products that were not picked are kept as well.
@@ -19,8 +19,8 @@ CLOSE_ENOUGH = 0.05  # of the part's share of the gap
 GROW, SHRINK = 1.06, 0.8
 
 
-class Neighbourhoods:
-    """Parts that go round the horizon. They grow while HiGHS finishes them without gain, and shrink when it cannot."""
+class FixAndOptimise:
+    """Neighbourhoods go round the horizon. They grow while HiGHS solves them with no gain, and shrink if it cannot."""
 
     def __init__(self, size: float) -> None:
         self.size = size  # in products × periods
@@ -56,16 +56,16 @@ class Neighbourhoods:
         chosen[self._random.permutation(np.flatnonzero(columns))[:how_many]] = True
         return chosen
 
-    def improved(self, form: Form, ledger: Ledger, x: Vector) -> Vector:
-        """A solution of the form that is at least as good. It is `x` itself if nothing was gained."""
-        matrix, (choices, quantities) = form.matrix, self._pick(form.matrix)
+    def improved(self, sub: Subproblem, state: SearchState, x: Vector) -> Vector:
+        """A solution of the subproblem that is at least as good. It is `x` itself if nothing was gained."""
+        matrix, (choices, quantities) = sub.matrix, self._pick(sub.matrix)
         free = (
-            (quantities & ~(matrix.choices & form.whole)) | (choices & matrix.setups) | matrix.columns("give", "room")
+            (quantities & ~(matrix.choices & sub.whole)) | (choices & matrix.setups) | matrix.columns("slack", "room")
         )
         free |= self._some(choices & matrix.orders, OPEN_ORDERS)
         worth, share = matrix.gain @ x, self.size / matrix.columns("set_up").sum()
-        gap = min(0.01, CLOSE_ENOUGH * share * max(0, ledger.bound - worth) / max(1, abs(worth)))
-        outcome = run(form.between(~free, x, x), ledger.limits(0.3, gap=gap, nodes=NODES, options=HASTY), x)
+        gap = min(0.01, CLOSE_ENOUGH * share * max(0, state.dual_bound - worth) / max(1, abs(worth)))
+        outcome = run(sub.between(~free, x, x), state.limits(0.3, gap=gap, nodes=NODES, options=HASTY), x)
         better = outcome.x is not None and matrix.gain @ outcome.x > worth + 1e-3
         self.size *= 1 if better else GROW if outcome.solved else SHRINK
         return outcome.x if better and outcome.x is not None else x

@@ -1,10 +1,10 @@
-"""Tightening the relaxation with rounds of lot-sizing cuts, for as long as they pay."""
+"""Cutting planes: the LP relaxation tightened with rounds of (ℓ,S) inequalities, for as long as they pay."""
 
-from fccpmm.solver.model.lot_sizing import LotSizing
+from fccpmm.solver.model.cut_separation import REACH
+from fccpmm.solver.model.lot_sizing_cuts import LotSizingCuts
 from fccpmm.solver.model.matrix import Matrix, Row, Vector
-from fccpmm.solver.model.stretches import REACH
-from fccpmm.solver.search.highs import Outcome, WarmLP, from_inside
-from fccpmm.solver.search.incumbent import Ledger
+from fccpmm.solver.search.highs import Outcome, WarmLP, by_interior_point
+from fccpmm.solver.search.state import SearchState
 
 WORTH_A_ROUND = 2e-4  # of the bound
 SHORT = 4  # periods
@@ -14,9 +14,9 @@ def _slack(cut: Row, x: Vector) -> float:
     return float(cut.upper - cut.values @ x[cut.columns])
 
 
-def with_cuts(lp: WarmLP, ledger: Ledger, relaxed: Outcome) -> Matrix:
+def with_cuts(lp: WarmLP, state: SearchState, relaxed: Outcome) -> Matrix:
     """Short cuts come first: they are sparse, and keep the solves quick."""
-    matrix, cuts, kept, reach = lp.form.matrix, LotSizing(lp.form.matrix), list[Row](), 2
+    matrix, cuts, kept, reach = lp.sub.matrix, LotSizingCuts(lp.sub.matrix), list[Row](), 2
     waiting = list(cuts.at_the_bottleneck(SHORT))
     while (x := relaxed.x) is not None:
         before = relaxed.bound
@@ -24,10 +24,10 @@ def with_cuts(lp: WarmLP, ledger: Ledger, relaxed: Outcome) -> Matrix:
         if broken and matrix.large:
             # Rounds are dear here, so the first takes the shortest cuts too.
             kept = [cut for cut in kept if _slack(cut, x) < 2] + broken + (cuts.broken_by(x, 1) if not kept else [])
-            relaxed = ledger.note(from_inside(matrix.with_cuts(kept), ledger.limits()))
+            relaxed = state.note(by_interior_point(matrix.with_cuts(kept), state.limits()))
         elif broken:
             lp.add(broken)
-            relaxed = ledger.note(lp.solve(ledger.limits()))
+            relaxed = state.note(lp.solve(state.limits()))
             kept = lp.without_idle_cuts() if relaxed.solved else kept
         if reach > REACH and before - relaxed.bound <= WORTH_A_ROUND * abs(before):
             break

@@ -1,4 +1,4 @@
-"""Rows that keep every whole pair of new and remade units that fits the machines, and cut off fractional ones."""
+"""Facets of the integer hull of the new and remade units that fit the machines. They cut off only fractional pairs."""
 
 from fractions import Fraction
 from functools import lru_cache
@@ -49,7 +49,7 @@ def machine_rows(data: Data, product: str, t: int) -> tuple[MachineRow, ...]:
 
 def capacity_hull(m: Model, data: Data) -> Rows:
     for run in m.runs if len(data.problem.products) == 1 else ():
-        most_new, most_remade = data.ceilings.processed[run], data.ceilings.reprocessed[run]
+        most_new, most_remade = data.big_m.processed[run], data.big_m.reprocessed[run]
         machines = machine_rows(data, *run)
         if most_remade <= LARGEST_HULL:
             facets = hull_facets(machines, most_new, most_remade)

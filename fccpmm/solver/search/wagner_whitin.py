@@ -1,4 +1,4 @@
-"""A first choice of setups and purchases: a relaxed solution's trickle of units, gathered into economic lots.
+"""A first choice of setups and purchases: the LP solution's trickle of units, gathered into economic lots.
 
 Each product, then each material, gets its Wagner–Whitin lots in turn, within the room that the others leave.
 """

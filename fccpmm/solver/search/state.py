@@ -1,4 +1,4 @@
-"""What the two lanes of a search share: the best checked plan, the best bound, and the clock."""
+"""What the two threads of a search share: the incumbent, the primal and dual bounds, and the clock."""
 
 import threading
 import time
@@ -13,7 +13,7 @@ from fccpmm.results.repair import repair_allowing
 from fccpmm.results.result import PROOF_TOLERANCE
 from fccpmm.solver.messages import Bound, Event, Found, Request
 from fccpmm.solver.model.matrix import Matrix, Vector
-from fccpmm.solver.search.highs import Form, Limits, Outcome, run
+from fccpmm.solver.search.highs import Limits, Outcome, Subproblem, run
 
 BOUND_INTERVAL = 0.2  # seconds between reports of a bound that is still falling
 
@@ -22,28 +22,28 @@ class InfeasibleError(Exception):
     """A relaxation has no solution, so the problem has none."""
 
 
-class Ledger:
+class SearchState:
     def __init__(self, request: Request, send: Callable[[Event], None], stop: threading.Event) -> None:
         self.request, self.stop, self._send = request, stop, send
         self._started = time.monotonic()
-        self.score = -np.inf  # the best plan's profit or, in an elastic search, minus the size of its repair
-        self.bound = np.inf
-        self.best: CheckedPlan | None = None
-        self.x: Vector | None = None  # the best plan's columns
+        self.primal_bound = -np.inf  # the incumbent's profit or, in an elastic search, minus the size of its repair
+        self.dual_bound = np.inf
+        self.incumbent: CheckedPlan | None = None
+        self.x: Vector | None = None  # the incumbent's columns
         self.error: str | None = None  # why HiGHS gave up on the latest relaxation, if it did
         self._bound_sent, self._bound_sent_at = np.inf, 0.0
         self._lock = threading.Lock()
-        self._shared: Ledger | None = None
+        self._shared: SearchState | None = None
 
-    def apart(self) -> "Ledger":
-        """A ledger that passes all that it learns on to this one, and learns nothing from it."""
+    def apart(self) -> "SearchState":
+        """A state that passes all that it learns on to this one, and learns nothing from it."""
         own = copy(self)
         own._shared = self
         return own
 
     @property
     def plan(self) -> Plan | None:
-        return self.best.plan if self.best else None
+        return self.incumbent.plan if self.incumbent else None
 
     @property
     def watched(self) -> bool:
@@ -59,16 +59,16 @@ class Ledger:
         return self.request.seconds - self.seconds_used
 
     def close_enough(self, value: float) -> bool:
-        """Whether the best plan is within the gap asked for of this value."""
+        """Whether the incumbent is within the gap asked for of this value."""
         if self.plan is None:
             return False
         if self.request.elastic:
-            return bool(value < self.score + 1 - PROOF_TOLERANCE)  # Repairs come in whole sizes.
-        allowed = self.request.gap * max(1, abs(self.score)) - 0.02  # Reported figures are rounded to the cent.
-        return bool(value - self.score <= max(PROOF_TOLERANCE, allowed))
+            return bool(value < self.primal_bound + 1 - PROOF_TOLERANCE)  # Repairs come in whole sizes.
+        allowed = self.request.gap * max(1, abs(self.primal_bound)) - 0.02  # Reported figures are rounded to the cent.
+        return bool(value - self.primal_bound <= max(PROOF_TOLERANCE, allowed))
 
     def over(self) -> bool:
-        return self.stop.is_set() or self.seconds_left <= 0 or self.close_enough(self.bound)
+        return self.stop.is_set() or self.seconds_left <= 0 or self.close_enough(self.dual_bound)
 
     def limits(
         self,
@@ -81,7 +81,7 @@ class Ledger:
         return Limits(time.monotonic() + share * self.seconds_left, self.over, gap, nodes, options or {})
 
     def offer_plan(self, plan: Plan, x: Vector | None = None) -> bool:
-        """Keep the plan if it passes the checker and beats the best so far. Returns whether it passed."""
+        """Keep the plan if it passes the checker and beats the incumbent. Returns whether it passed."""
         problem, size = self.request.problem, None
         if self.request.elastic:
             repair = repair_allowing(problem, plan, self.request.elastic)
@@ -94,8 +94,8 @@ class Ledger:
 
     def _keep(self, score: float, checked: CheckedPlan, x: Vector | None) -> None:
         with self._lock:
-            if better := score > self.score:
-                self.score, self.best, self.x = score, checked, x
+            if better := score > self.primal_bound:
+                self.primal_bound, self.incumbent, self.x = score, checked, x
                 if self._shared is None:
                     self._send(Found(checked))
         if better and self._shared:
@@ -103,28 +103,28 @@ class Ledger:
 
     def adopt(self, matrix: Matrix) -> bool:
         """Find the columns of a plan from an earlier search. Returns whether there is such a plan."""
-        best = self.best
+        best = self.incumbent
         if best is None or not self.request.hints:
             return False
         if self.x is None:
-            given = np.where(matrix.columns("give"), -self.score, matrix.whole_columns_of(best.plan))
-            x = run(Form.flows_given(matrix, given), self.limits()).x
+            given = np.where(matrix.columns("slack"), -self.primal_bound, matrix.whole_columns_of(best.plan))
+            x = run(Subproblem.flows_given(matrix, given), self.limits()).x
             with self._lock:
-                self.x = x if self.best is best else self.x
+                self.x = x if self.incumbent is best else self.x
         return True
 
     def offer(self, matrix: Matrix, x: Vector) -> bool:
         """Offer a solution whose whole columns are whole. Returns whether it gave a valid plan."""
         if np.abs(x - np.rint(x))[matrix.counted].max() > PROOF_TOLERANCE:
             # HiGHS may stop between two corners of the flow problem, and only the corners are whole.
-            corner = run(Form.flows_given(matrix, x), self.limits()).x
+            corner = run(Subproblem.flows_given(matrix, x), self.limits()).x
             if corner is None:
                 return False
             x = corner
         return self.offer_plan(matrix.plan(x), np.where(matrix.counted, np.rint(x), x))
 
     def offer_if_better(self, matrix: Matrix, x: Vector) -> None:
-        if matrix.gain @ x > self.score + 1e-6:
+        if matrix.gain @ x > self.primal_bound + 1e-6:
             self.offer(matrix, x)
 
     def note(self, relaxation: Outcome) -> Outcome:
@@ -132,20 +132,20 @@ class Ledger:
         if relaxation.infeasible and (self._shared or self).plan is None:
             raise InfeasibleError
         self.error = relaxation.error
-        self.lower_bound_to(relaxation.bound)
+        self.tighten_bound(relaxation.bound)
         self.report_bound()
         return relaxation
 
-    def lower_bound_to(self, bound: float) -> None:
+    def tighten_bound(self, bound: float) -> None:
         """Only for bounds on the whole problem: from the full model or a relaxation, never a restriction."""
-        if np.isfinite(bound) and bound < self.bound:
-            self.bound = bound
+        if np.isfinite(bound) and bound < self.dual_bound:
+            self.dual_bound = bound
             if self._shared:
-                self._shared.bound = bound
+                self._shared.dual_bound = bound
         if time.monotonic() - self._bound_sent_at > BOUND_INTERVAL:
             self.report_bound()
 
     def report_bound(self) -> None:
-        if self.bound < self._bound_sent:
-            self._bound_sent, self._bound_sent_at = self.bound, time.monotonic()
-            self._send(Bound(self.bound))
+        if self.dual_bound < self._bound_sent:
+            self._bound_sent, self._bound_sent_at = self.dual_bound, time.monotonic()
+            self._send(Bound(self.dual_bound))
