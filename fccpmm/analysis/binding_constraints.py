@@ -11,6 +11,7 @@ from fccpmm.core.master_data import MachineTimes
 from fccpmm.core.orders import Order
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
+from fccpmm.core.products import covering_lot, lot_rules_of
 from fccpmm.core.text import listing, number
 from fccpmm.results.bottleneck import store_name
 
@@ -69,14 +70,16 @@ def _materials(problem: Problem, plan: Plan, order: Order, units: int) -> Iterat
         now.material: now.stock / bill[now.material]
         for now in material_balances(problem, plan)
         if now.period == order.period and now.material in bill and now.material in listed
-        if listed[now.material].lead_time or listed[now.material].min_order
+        if listed[now.material].lead_time or covering_lot(listed[now.material])
     }
     scarce = sorted((name for name in enough_for if enough_for[name] < units), key=enough_for.__getitem__)
     for chosen in [scarce[:size] for size in sorted({1, len(scarce)}) if scarce]:
-        factory = problem.factory
+        factory, rules = problem.factory, lot_rules_of(listed[chosen[0]])
         for name in chosen:
-            factory = factory.with_material(name, listed[name].changed(lead_time=0, min_order=0))
-        yield BindingConstraint(f"The supply of {listing(chosen)}", "no lead time and no minimum order", factory)
+            freed = listed[name].changed(lead_time=0, **{rule.field: 0 for rule in rules})
+            factory = factory.with_material(name, freed)
+        easing = listing(["no lead time", *(f"no {rule.title}" for rule in rules)])
+        yield BindingConstraint(f"The supply of {listing(chosen)}", easing, factory)
 
 
 def _starting_a_run(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[BindingConstraint]:
@@ -87,9 +90,10 @@ def _starting_a_run(problem: Problem, plan: Plan, order: Order, units: int) -> I
         times = {name: MachineTimes.of(use._asdict() | {"setup": 0}) for name, use in product.uses.items()}
         free = problem.factory_with({product.name: {"costs": {"setup": 0}, "machines": times}})
         yield BindingConstraint(problem.of("The setup", product.name), "no cost or time for setting up", free)
-    if product.min_batch > units:
-        name = f"{problem.of('The minimum batch', product.name)} ({product.min_batch:,} units)"
-        yield BindingConstraint(name, "no minimum", problem.factory_with({product.name: {"min_batch": 0}}))
+    for rule in lot_rules_of(product):
+        if (figure := rule.figure(product)) and rule.covering(figure, units) > units:
+            name = f"{problem.of(f'The {rule.title}', product.name)} ({figure:,} units)"
+            yield BindingConstraint(name, rule.without, problem.factory_with({product.name: {rule.field: 0}}))
 
 
 def _promises(problem: Problem, plan: Plan, retailers: list[str]) -> Iterator[BindingConstraint]:

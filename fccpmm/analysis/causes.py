@@ -1,11 +1,10 @@
 """Why a problem has no plan, in words."""
 
-from collections.abc import Iterator, Mapping
-from fractions import Fraction
+from collections.abc import Iterator
 
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count, listing, number
-from fccpmm.results.repair import Kind, Repair
+from fccpmm.core.text import listing, number
+from fccpmm.results.repair import Repair
 
 
 def _too_few_open(problem: Problem, *, counting_pins: bool) -> list[str]:
@@ -55,48 +54,16 @@ def _overflows(problem: Problem) -> Iterator[str]:
             yield f"{stock} is {product.opening_stock['product']:,}, but its store holds {limit:,}."
 
 
-def _periods(problem: Problem, added: Mapping[int, int]) -> str:
-    return listing(map(problem.period_name, added))
-
-
-def _limits(problem: Problem, found: Mapping[Kind, Repair]) -> Iterator[str]:
-    """A limit is named only if changing it alone gives a plan."""
-    if "shutdown" in found:
-        for name, added in found["shutdown"].added.items():
-            [machine] = [each for each in problem.factory.machines if each.name == name]
-            closed = all(machine.capacity_in(period) == Fraction(0) for period in added)
-            yield f"the {'shutdown' if closed else 'reduced capacity'} of machine {name} in {_periods(problem, added)}"
-    elif "capacity" in found:
-        yield "the machines' capacity"
-    if "material" in found:
-        for name, added in found["material"].added.items():
-            lead_time = problem.materials[name].lead_time
-            wait = f" (its lead time is {count(lead_time, 'period')})" if lead_time else ""
-            yield f"the supply of {name} in {_periods(problem, added)}{wait}"
-    if "min_batch" in found:
-        yield problem.of("the minimum batch", *found["min_batch"].values)
-    if "min_order" in found:
-        yield f"the minimum order of {listing(found['min_order'].values)}"
-    if "storage" in found:
-        yield "the storage limits"
-
-
 def causes_of(problem: Problem, repairs: list[Repair]) -> list[str]:
+    """A limit is named only if changing it alone gives a plan."""
     if evident := evident_causes(problem):
         return evident
-    found, duties = {repair.kind: repair for repair in repairs}, []
-    if "time_fence" in found:
-        first = problem.period_name(int(found["time_fence"].values["periods"]) + 1)
-        duties.append(f"the frozen runs and purchases of {first}")
-    if "pins" in found:
-        duties.append(f"the pin on {listing(f'({problem.order_name(key)})' for key in found['pins'].released)}")
-    if "owed" in found:
-        duties.append(f"the units owed to {listing(dict.fromkeys(key.retailer for key in found['owed'].let_go))}")
-    if "min_acceptance" in found:
-        duties.append(f"the promises to retailers ({count(found['min_acceptance'].size, 'order')} too many)")
-    limits = listing(_limits(problem, found))
+    kinds, duties, limits = {repair.kind for repair in repairs}, list[str](), list[str]()
+    for repair in repairs:
+        if repair.limit.told_better_by not in kinds:
+            (duties if repair.limit.is_duty else limits).extend(repair.limit.causes(problem, repair))
     return [
         f"There is a conflict between {listing(duties) or 'what must be delivered or stored'} on one side and "
-        f"{limits or 'what the factory can make and hold in time'} on the other.",
-        *(_overflows(problem) if "storage" in found or not duties else ()),
+        f"{listing(limits) or 'what the factory can make and hold in time'} on the other.",
+        *(_overflows(problem) if "storage" in kinds or not duties else ()),
     ]

@@ -3,7 +3,7 @@
 Each search returns a repair, or None if it showed that its kind cannot help, or raises TimeoutError.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -16,7 +16,8 @@ from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.errors import InputError
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import listing
-from fccpmm.results.repair import Elastic, Repair
+from fccpmm.results.repair import ElasticLimit, Repair
+from fccpmm.results.repairable_limits import LIMITS
 from fccpmm.results.result import Result
 
 ALPHA_STEP = Fraction(1, 100)
@@ -48,7 +49,9 @@ def _wider_alpha(problem: Problem, runner: SolveRunner, share: float) -> Repair 
             "alpha_lower": max(min(ALPHA_STEP, settings.alpha_lower), settings.alpha_lower - steps * ALPHA_STEP),
             "alpha_upper": min(Fraction(1), settings.alpha_upper + steps * ALPHA_STEP),
         }
-        return Repair("alpha", steps, {end: moved[end] if end in ends else getattr(settings, end) for end in moved})
+        return Repair(
+            LIMITS["alpha"], steps, {end: moved[end] if end in ends else getattr(settings, end) for end in moved}
+        )
 
     def works(ends: tuple[str, ...], steps: int) -> bool:
         nonlocal certain
@@ -78,7 +81,7 @@ def _shorter_fence(problem: Problem, runner: SolveRunner, share: float) -> Repai
     frozen = max(work.period for work in problem.frozen)
 
     def keeping(periods: int) -> Repair:
-        return Repair("time_fence", frozen - periods, {"periods": Fraction(periods)})
+        return Repair(LIMITS["time_fence"], frozen - periods, {"periods": Fraction(periods)})
 
     best, fitting, too_many = None, -1, frozen
     while too_many - fitting > 1:
@@ -96,35 +99,27 @@ def _shorter_fence(problem: Problem, runner: SolveRunner, share: float) -> Repai
 
 
 def _leave_strict(problem: Problem, runner: SolveRunner, share: float) -> Repair | None:
-    repair = Repair("strict_alpha", 1)
+    repair = Repair(LIMITS["strict_alpha"], 1)
     return repair if _confirmed(problem, repair, runner, share) else None
 
 
-def _elastic(kind: Elastic, problem: Problem, runner: SolveRunner, share: float) -> Repair | None:
+def _elastic(kind: str, problem: Problem, runner: SolveRunner, share: float) -> Repair | None:
     if (seconds := share * runner.seconds_left) <= 0:
         raise TimeoutError
     return runner.planner.least_repair(problem, kind, seconds, runner.stop)
 
 
-def _searches(problem: Problem) -> Iterator[tuple[str, Search]]:
-    """Those that apply to the problem, each with the words for its kind of change."""
-    factory, listed = problem.factory, problem.factory.materials.values()
-    capacities = [{machine.capacity_in(period) for period in problem.periods} for machine in factory.machines]
-    kinds: list[tuple[object, str, Search]] = [
-        (problem.frozen, "fewer frozen periods", _shorter_fence),
-        (problem.book.pins, "releasing pins", partial(_elastic, "pins")),
-        (problem.owed.total(), "letting owed units go", partial(_elastic, "owed")),
-        (problem.settings.strict_alpha, "turning strict α off", _leave_strict),
-        (any(map(problem.quota, problem.terms)), "lower promises", partial(_elastic, "min_acceptance")),
-        (factory.machines, "more capacity", partial(_elastic, "capacity")),
-        (any(len(each) > 1 or 0 in each for each in capacities), "a shorter shutdown", partial(_elastic, "shutdown")),
-        (listed, "more material", partial(_elastic, "material")),
-        (any(each.min_batch for each in problem.products.values()), "smaller batches", partial(_elastic, "min_batch")),
-        (any(each.min_order for each in listed), "smaller purchases", partial(_elastic, "min_order")),
-        (True, "more storage", partial(_elastic, "storage")),
-        (True, "a wider α range", _wider_alpha),
-    ]
-    return ((words, search) for applies, words, search in kinds if applies)
+# For the limits that have no slack variable in the model.
+OWN_SEARCHES: dict[str, Search] = {"time_fence": _shorter_fence, "strict_alpha": _leave_strict, "alpha": _wider_alpha}
+
+
+def _searches(problem: Problem) -> dict[str, Search]:
+    """Those that apply to the problem, each under the words for its kind of change."""
+    return {
+        limit.remedy: partial(_elastic, kind) if isinstance(limit, ElasticLimit) else OWN_SEARCHES[kind]
+        for kind, limit in LIMITS.items()
+        if limit.applies(problem)
+    }
 
 
 def with_repairs(result: Result, runner: SolveRunner) -> Result:
@@ -132,7 +127,7 @@ def with_repairs(result: Result, runner: SolveRunner) -> Result:
     if result.status != "infeasible" or result.causes:
         return result
     problem, runner = result.problem, runner.as_one_question(spent=result.seconds)
-    searches, width = dict(_searches(problem)), runner.planner.pool.size
+    searches, width = _searches(problem), runner.planner.pool.size
     with ThreadPoolExecutor(width) as executor:
         futures = {
             words: executor.submit(search, problem, runner, 1 / ceil((len(searches) - place) / width))

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Pl
 
 from fccpmm.core import limits
 from fccpmm.core.fuzzy import ZERO
+from fccpmm.core.lot_rules import LotRule, Minimum
 from fccpmm.core.schema import Amount, Confidence, Record, Share, Units, described, storable, within
 from fccpmm.core.settings import require_ordered
 from fccpmm.core.text import plain, quoted
@@ -260,6 +261,12 @@ class Material(Record):
         """With these units arriving too, by period."""
         periods = range(1, max([len(self.expected), *units]) + 1)
         return self.changed(expected=[self.expected_in(period) + units.get(period, 0) for period in periods])
+
+
+LOT_RULES: tuple[LotRule, ...] = (
+    Minimum("min_batch", "product", "minimum batch", "smaller batches"),
+    Minimum("min_order", "material", "minimum order", "smaller purchases"),
+)
 
 
 class RetailerTerms(Record):

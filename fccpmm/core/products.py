@@ -7,7 +7,8 @@ from fractions import Fraction
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.fuzzy import ZERO
-from fccpmm.core.master_data import Machine, MachineTimes, Material, ProductCosts, ProductEntry, Use
+from fccpmm.core.lot_rules import LotRule
+from fccpmm.core.master_data import LOT_RULES, Machine, MachineTimes, Material, ProductCosts, ProductEntry, Use
 from fccpmm.core.orders import spelt_as_in
 
 STORES = ("product", "returned")  # each product's
@@ -32,6 +33,19 @@ class Product:
 
     def expected_returns(self, period: int) -> int:
         return self.expected[period - 1] if period <= len(self.expected) else 0
+
+
+def lot_rules_of(item: Product | Material) -> list[LotRule]:
+    """Those that could bind its runs or purchases."""
+    return [rule for rule in LOT_RULES if (rule.owner == "product") == isinstance(item, Product)]
+
+
+def covering_lot(item: Product | Material, units: int = 0) -> int:
+    """The most that its lot rules can make of a run or purchase of so many units. For 0, the most that they add."""
+    for rule in lot_rules_of(item):
+        if figure := rule.figure(item):
+            units = rule.covering(figure, units)
+    return units
 
 
 def product_of(factory: Factory, name: str) -> Product:

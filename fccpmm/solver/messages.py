@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.results.repair import Elastic
 
 
 @dataclass(frozen=True)
@@ -14,7 +13,7 @@ class Request:
     seconds: float
     gap: float = 0.0
     hints: tuple[Plan, ...] = ()
-    elastic: Elastic | None = None
+    elastic: str | None = None  # the kind of limit that may give way
     alone: bool = True  # False for one of many solves side by side, where a second thread has no core of its own
     repeatable: bool = False  # whether a proof must end on the same plan every time, where several tie
 

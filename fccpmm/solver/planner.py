@@ -12,7 +12,8 @@ from fccpmm.core.errors import SolverError
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
-from fccpmm.results.repair import Elastic, Repair, repair_allowing
+from fccpmm.results.repair import Repair
+from fccpmm.results.repairable_limits import repair_allowing
 from fccpmm.results.result import Improvement, Result
 from fccpmm.solver.messages import Bound, Built, Done, Event, Found, Request
 from fccpmm.solver.workers.pool import LOST, POLL, Pool
@@ -95,15 +96,13 @@ class Planner:
                 self.memory.keep(result, promised if finished and result.best else None)
         return result
 
-    def least_repair(
-        self, problem: Problem, kind: Elastic, seconds: float, stop: threading.Event, hints: tuple[Plan, ...] = ()
-    ) -> Repair | None:
+    def least_repair(self, problem: Problem, kind: str, seconds: float, stop: threading.Event) -> Repair | None:
         """The smallest change of this kind that gives a checked plan, or None if no change of this kind does.
 
         Raises TimeoutError if neither was shown in time.
         """
         repair, bound = None, 0.0
-        request = Request(problem, seconds, hints=hints, elastic=kind)
+        request = Request(problem, seconds, elastic=kind)
         for _, event in self._events(request, stop, time.monotonic() + seconds):
             if isinstance(event, Found):
                 repair = repair_allowing(problem, event.checked.plan, kind)

@@ -12,6 +12,7 @@ from fccpmm.files.factory_toml import factory_toml, parse_factory
 from fccpmm.files.samples import sample
 from fccpmm.files.source import Source
 from fccpmm.results.repair import Repair
+from fccpmm.results.repairable_limits import LIMITS
 from fccpmm.results.result import Result
 from tests.cases import machine, random_case, search_here, tiny
 
@@ -136,7 +137,7 @@ def test_overpromised_is_repaired_by_ten_orders_or_76_percent(runner):
         ("min_acceptance", 10, True),
         ("capacity", 76, True),
     ]
-    assert runner.solve(Repair("capacity", 75).apply(problem)).status == "infeasible"
+    assert runner.solve(Repair(LIMITS["capacity"], 75).apply(problem)).status == "infeasible"
     lowered = repairs["min_acceptance"].apply(problem)
     typed = problem.with_factory(parse_factory(Source("typed.toml", factory_toml(lowered.factory).encode())))
     assert sum(map(problem.quota, problem.terms)) - sum(map(typed.quota, typed.terms)) == 10

@@ -11,8 +11,7 @@ from math import ceil, floor, inf, lcm
 
 from fccpmm.core.nervousness import Work
 from fccpmm.core.problem import Problem
-from fccpmm.core.products import Product
-from fccpmm.results.repair import Elastic
+from fccpmm.core.products import Product, covering_lot
 from fccpmm.solver.model.batches import Batch
 
 Place = tuple[str, int]  # a product or a material, and a period
@@ -41,7 +40,7 @@ def stays_whole(problem: Problem, material: str) -> bool:
 
 
 class _Derivation:
-    def __init__(self, problem: Problem, batches: list[Batch], elastic: Elastic | None) -> None:
+    def __init__(self, problem: Problem, batches: list[Batch], elastic: str | None) -> None:
         self.problem, self.elastic, self.found = problem, elastic, BigM()
         self.due_from: Counter[Place] = Counter()
         for batch in batches:
@@ -82,13 +81,13 @@ class _Derivation:
 
     def worth_making(self, product: Product, t: int) -> int:
         """Making more than is useful pays only to use up material that had to be taken."""
-        needed = max(self.useful(product, t), product.min_batch)
+        needed = covering_lot(product, self.useful(product, t))
         if self.can_leave_material(product):
             return needed
         # Purchases are whole, so only so many units at a time can go together with their material.
         step = lcm(*(units.denominator for units in product.materials.values()))
         forced = [
-            (self.unbought[name] + t * (self.problem.materials[name].min_order + step * units - 1)) / units
+            (self.unbought[name] + t * (covering_lot(self.problem.materials[name]) + step * units - 1)) / units
             for name, units in product.materials.items()
         ]
         return max(needed, ceil(max(forced))) + step - 1
@@ -116,17 +115,19 @@ class _Derivation:
 
     def made_from(self, product: Product, first: int) -> int:
         each_period = sum(self.found.processed[product.name, t] for t in self.problem.periods[first - 1 :])
-        # Runs that remake may each need new units to fill their minimum batch.
-        if self.can_leave_material(product) and not (product.min_batch and self.returns[product.name]):
-            return min(each_period, self.useful(product, first) + product.min_batch + self.frozen_runs[product.name])
+        # Runs that remake may each need new units to fill their lot.
+        if self.can_leave_material(product) and not (covering_lot(product) and self.returns[product.name]):
+            return min(
+                each_period, self.useful(product, first) + covering_lot(product) + self.frozen_runs[product.name]
+            )
         return each_period
 
     def add_material(self, name: str) -> None:
         problem, material = self.problem, self.problem.materials[name]
         users = [(product, units) for product in problem.products.values() if (units := product.materials.get(name))]
         # Then a bought unit that ends as unwanted product can simply stay unbought.
-        unit_for_unit = stays_whole(problem, name) and not material.min_order
-        unit_for_unit &= all(product.materials == {name: 1} and not product.min_batch for product, _ in users)
+        unit_for_unit = stays_whole(problem, name) and not covering_lot(material)
+        unit_for_unit &= all(product.materials == {name: 1} and not covering_lot(product) for product, _ in users)
         for t in problem.periods:
             if (arrival := t + material.lead_time) > problem.horizon:
                 self.found.ordered[name, t] = 0
@@ -136,7 +137,7 @@ class _Derivation:
                 needed = min(
                     needed, Fraction(sum(self.useful(each, arrival) + self.frozen_runs[each.name] for each, _ in users))
                 )
-            most = self.unless_frozen(Work("ordered", name, t), max(ceil(needed), material.min_order) if needed else 0)
+            most = self.unless_frozen(Work("ordered", name, t), covering_lot(material, ceil(needed)) if needed else 0)
             if material.storage is not None and self.elastic != "storage":
                 used = sum(units * self.found.processed[product.name, arrival] for product, units in users)
                 most = min(most, floor(material.storage + used))
@@ -146,7 +147,7 @@ class _Derivation:
         )
 
 
-def big_m_of(problem: Problem, batches: list[Batch], elastic: Elastic | None = None) -> BigM:
+def big_m_of(problem: Problem, batches: list[Batch], elastic: str | None = None) -> BigM:
     """Some best plan stays within these, even if the `elastic` limit gives way."""
     derivation = _Derivation(problem, batches, elastic)
     for product in problem.products.values():

@@ -7,14 +7,13 @@ from typing import Any
 import pyomo.core as pyo
 
 from fccpmm.core.earnings import COST_OF_FLOW
-from fccpmm.core.products import STORES
-from fccpmm.results.repair import Elastic
+from fccpmm.core.products import STORES, covering_lot
 from fccpmm.solver.model.variables import Data, Model, declare_variables, stock_before
 
 Rows = Iterator[Any]
 
 
-def _slack(m: Model, data: Data, kind: Elastic) -> Any:
+def _slack(m: Model, data: Data, kind: str) -> Any:
     """A new whole amount by which a limit of this kind gives way; 0 unless it is the elastic one."""
     return m.slack.add() if data.elastic == kind else 0
 
@@ -204,7 +203,7 @@ def setup(m: Model, data: Data) -> Rows:
         product = data.problem.products[run[0]]
         yield m.processed[run] <= data.big_m.processed[run] * m.set_up[run]
         yield m.reprocessed[run] <= data.big_m.reprocessed[run] * m.set_up[run]
-        binding = product.min_batch or any(use.setup for use in product.uses.values())
+        binding = covering_lot(product) or any(use.setup for use in product.uses.values())
         if not binding and (data.elastic or not product.costs["setup"]):
             m.set_up[run].setlb(1)
 

@@ -15,7 +15,6 @@ from fccpmm.core.nervousness import Target, Work
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES
-from fccpmm.results.repair import Elastic
 from fccpmm.solver.model.batches import Batch, batches_of
 from fccpmm.solver.model.big_m import BigM, big_m_of, stays_whole
 
@@ -28,7 +27,7 @@ class Data:
     """What the rules read. With `elastic`, that limit may give way and the aim is to move it least."""
 
     problem: Problem
-    elastic: Elastic | None = None
+    elastic: str | None = None
 
     @cached_property
     def batches(self) -> list[Batch]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fccpmm.core.checked import CheckedPlan, check_plan
 from fccpmm.core.plan import Plan
-from fccpmm.results.repair import repair_allowing
+from fccpmm.results.repairable_limits import repair_allowing
 from fccpmm.results.result import PROOF_TOLERANCE
 from fccpmm.solver.messages import Bound, Event, Found, Request
 from fccpmm.solver.model.matrix import Matrix, Vector

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fccpmm.core.products import covering_lot
 from fccpmm.solver.model.matrix import Matrix, Vector
 
 LONGEST_LOT = 26  # periods
@@ -83,6 +84,7 @@ class _Shop:
             self.series(name, "processed", "reprocessed"),
         )
         product, flow = problem.products[name], new + remade
+        least = covering_lot(product)
         per_unit = self.uses[name][:, :2] @ [new.sum(), remade.sum()] / max(flow.sum(), NOTHING)
         setup_time, others = self.uses[name][:, 2], np.sum(list(self.load.values()), axis=0) - self.load[name]
         most = np.add(*(matrix.upper[matrix.by_period(made, name)] for made in ("processed", "reprocessed")))
@@ -90,7 +92,7 @@ class _Shop:
         room = np.minimum(self.store_room(name), material_room)
 
         def cost(t: int, sizes: Vector) -> Vector:
-            made = np.maximum(sizes, product.min_batch)
+            made = np.maximum(sizes, least)
             load = others[:, t, None] + setup_time[:, None] + per_unit[:, None] * made
             overtime, excess = (
                 np.maximum(0, load - np.maximum(limit[:, t], others[:, t])[:, None])
@@ -103,9 +105,9 @@ class _Shop:
             )
 
         lots = _lots(flow, float(product.costs["holding_product"]), cost)
-        lots[np.minimum(most, flow + material_room + NOTHING) < product.min_batch] = 0  # No batch is possible there.
+        lots[np.minimum(most, flow + material_room + NOTHING) < least] = 0  # No batch is possible there.
         self.load[name] = per_unit[:, None] * lots + np.where(lots > NOTHING, setup_time[:, None], 0)
-        self.ahead[name] = np.cumsum(lots - flow) + np.where(lots > NOTHING, np.maximum(0, product.min_batch - lots), 0)
+        self.ahead[name] = np.cumsum(lots - flow) + np.where(lots > NOTHING, np.maximum(0, least - lots), 0)
         return lots
 
 
@@ -121,10 +123,10 @@ def _purchases_of(matrix: Matrix, x: Vector, name: str) -> Vector:
     material = matrix.data.problem.materials[name]
     ordered, stock = (matrix.by_period(variable, name) for variable in ("ordered", "stock_material"))
     room = np.concatenate([(matrix.upper - x)[stock][material.lead_time :], np.zeros(len(stock))])
-    flow, most = x[ordered], matrix.upper[ordered]
+    flow, most, least = x[ordered], matrix.upper[ordered], covering_lot(material)
 
     def cost(t: int, sizes: Vector) -> Vector:
-        bought = np.maximum(sizes, material.min_order)
+        bought = np.maximum(sizes, least)
         fits = (bought - flow[t] <= room[t] + NOTHING) & (bought <= most[t] + NOTHING)
         waste = float(material.cost + material.holding) * (bought - sizes)
         return np.asarray(float(material.ordering) + waste + np.where(fits, 0, LAST_RESORT * bought))
