@@ -14,7 +14,7 @@ from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.text import cents
-from fccpmm.files.actuals import actuals_in, read_actuals
+from fccpmm.files.actuals import Actuals, actuals_from_frame, actuals_in, read_actuals
 from fccpmm.files.case import FilePath, factory_from, problem_of, sources_at
 from fccpmm.files.orders import ReadOptions, book_from_frame, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
@@ -104,11 +104,17 @@ def roll(
     """Close the plan's first periods. `next_orders` replace those that are left, and keep their pins."""
     if isinstance(actuals, str | PathLike):
         differences = read_actuals(Source.at(actuals))
+    elif isinstance(actuals, Sequence):
+        rows: Sequence[Any] = actuals
+        differences = Actuals(actuals_in((f"Actuals, row {number}: ", row) for number, row in enumerate(rows, 1)))
     else:
-        rows: Sequence[Any] = actuals if isinstance(actuals, Sequence) else actuals.to_dict("records")
-        differences = actuals_in((f"Actuals, row {number}: ", row) for number, row in enumerate(rows, 1))
-    closing = close_periods(*_planned(plan, orders, factory), periods, differences, confirm)
+        differences = actuals_from_frame(actuals)
+    closing = close_periods(*_planned(plan, orders, factory), periods, differences.rows, confirm)
     left = with_next_orders(closing.problem, next_orders).with_notices() if next_orders else closing.problem
     return NextCase(
-        left.book, left.factory, dict(left.settings), cents(closing.profit), [*closing.notices, *notices_of(left)]
+        left.book,
+        left.factory,
+        dict(left.settings),
+        cents(closing.profit),
+        [*differences.notices, *closing.notices, *notices_of(left)],
     )

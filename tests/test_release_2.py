@@ -20,7 +20,7 @@ from fccpmm.files.scenario import parse_scenario
 from fccpmm.files.source import Source
 from fccpmm.files.store.database import data_folder
 from fccpmm.files.store.scenarios import Store
-from fccpmm.files.workbook import workbook_inputs
+from fccpmm.files.workbook import WorkbookInputs, workbook_inputs
 from fccpmm.results.result import Result
 from fccpmm.ui.state.stored_results import StoredResults
 from fccpmm.ui.state.upload import Upload
@@ -76,7 +76,7 @@ def test_the_workbook_the_factory_file_and_the_plan_mean_the_same():
     orders, factory = fccpmm.read_orders(FORMAT_2 / "plan.xlsx"), fccpmm.read_factory(FORMAT_2 / "factory.toml")
     assert orders == problem.book
     assert factory == problem.factory
-    assert workbook_inputs(Source.at(FORMAT_2 / "plan.xlsx")) == (factory, problem.settings)
+    assert workbook_inputs(Source.at(FORMAT_2 / "plan.xlsx")) == WorkbookInputs(factory, problem.settings)
     checked = fccpmm.check(FORMAT_2 / "plan.json", orders, factory)
     assert checked.profit == 5022.03
     assert checked.violations == ()

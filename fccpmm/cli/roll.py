@@ -9,7 +9,7 @@ import click
 from fccpmm.cli import options
 from fccpmm.cli.terminal import tell
 from fccpmm.exports.formats import case_file
-from fccpmm.files.actuals import read_actuals
+from fccpmm.files.actuals import Actuals, read_actuals
 from fccpmm.files.atomic import write_atomically
 from fccpmm.files.source import Source
 from fccpmm.results.notices import input_notices, notices_of
@@ -29,11 +29,11 @@ def roll(plan: str, periods: int, actuals: str | None, confirm: int, output: Pat
     faults = options.output_faults(output, (".xlsx",))
     options.refuse_overwriting(output, [*given["orders"], given["factory"], actuals], faults)
     with faults.gathering():
-        differences = read_actuals(Source.at(actuals)) if actuals else []
+        differences = read_actuals(Source.at(actuals), options.read_options(given)) if actuals else Actuals()
     problem, planned = options.problem_and_plan(plan, given, faults)
-    closing = close_periods(problem, planned, periods, differences, confirm)
+    closing = close_periods(problem, planned, periods, differences.rows, confirm)
     write_atomically(output, case_file(closing.problem, ".xlsx"))
-    notices = [*input_notices(problem), *closing.notices, *notices_of(closing.problem)]
+    notices = [*input_notices(problem), *differences.notices, *closing.notices, *notices_of(closing.problem)]
     tell(notices)
     data = closing.data() | {"notices": notices}
     click.echo(json.dumps(data, indent=1, ensure_ascii=False) if as_json else f"{closing.sentence()} Wrote {output}.")

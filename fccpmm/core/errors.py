@@ -35,6 +35,11 @@ class Faults(list[str]):
         except InputError as error:
             self.extend(prefix + fault for fault in error.faults)
 
+    def stop_if_enough(self) -> None:
+        """For a long table, whose later faults nobody would be shown."""
+        if len(self) >= MOST_FAULTS_LISTED - 1:
+            raise InputError(*self, "Reading stopped here, with enough faults to show.")
+
     def raise_any(self) -> None:
         if self:
             raise InputError(*dict.fromkeys(self))

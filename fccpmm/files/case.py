@@ -35,14 +35,14 @@ def factory_from(source: Source, encoding: str | None = None) -> tuple[Factory, 
     if not is_workbook(source):
         text, notices = decode_factory(source, encoding)
         return factory_in(source.name, text), notices
-    if factory := workbook_inputs(source).factory:
-        return factory, []
+    if (inputs := workbook_inputs(source)).factory:
+        return inputs.factory, list(inputs.notices)
     raise InputError(f"{source.name}: the workbook has no filled-in Factory sheet.")
 
 
 def inputs_carried_by(sources: Sequence[Source]) -> WorkbookInputs:
     """The factory and settings of the one workbook among the order files that has them."""
-    carried = {source.name: inputs for source in sources if any(inputs := workbook_inputs(source))}
+    carried = {source.name: inputs for source in sources if (inputs := workbook_inputs(source)) != WorkbookInputs()}
     first = next(iter(carried.values()), WorkbookInputs())
     if any(inputs != first for inputs in carried.values()):
         raise InputError(f"{' and '.join(carried)} hold different factories or settings. Keep them in one workbook.")
@@ -72,7 +72,7 @@ def read_case(
         sources = sources_at(orders)
     with others.gathering():
         carried = inputs_carried_by(sources)
-    factory, notices, holders = carried.factory, list[str](), sources
+    factory, notices, holders = carried.factory, list(carried.notices), sources
     with others.gathering():
         if factory_path:
             holders = [*sources, Source.at(factory_path)]

@@ -1,17 +1,18 @@
 """The factory as flat tables, the form that the workbook and the Factory page share."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from fccpmm.core import limits
 from fccpmm.core.case_state import ClosedLine, Owed
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.master_data import Machine, MachineTimes, Material, ProductEntry, RetailerTerms
 from fccpmm.core.orders import name_key, spelt_as_in
-from fccpmm.core.schema import KeyPath, Record, suggestion
+from fccpmm.core.schema import KeyPath, Record, exact, storable, suggestion, within
 from fccpmm.core.text import quoted
+from fccpmm.files.tables.figures import list_items
 
 Row = Mapping[str, object]
 Place = Callable[[str, int | str | None], str]  # where a table's row, or a key of the figures, stands for the user
@@ -149,20 +150,38 @@ def to_tables(factory: Factory) -> FactoryTables:
     )
 
 
+def _value(key: str, cell: object) -> object:
+    if key in TEXT_FIGURES:
+        return cell_text(cell)
+    if key not in (*ALWAYS_LISTS, *SOMETIMES_LISTS) or isinstance(cell, list):
+        return cell
+    figures: list[object] = [item.replace(" ", "") for item in list_items(cell)] if isinstance(cell, str) else [cell]
+    return figures if key in ALWAYS_LISTS or len(figures) != 1 else figures[0]
+
+
 def _nested(row: Row, columns: Mapping[str, FieldInfo]) -> dict[str, Any]:
     sections = {key.partition(".")[0] for key in columns if "." in key}
     data: dict[str, Any] = {section: {} for section in sections}
     for key, cell in filled(row).items():
-        # A comma separates only before a space, so that "1,200" is refused instead of being read as two figures.
-        figures = re.split(r"[;\s]+", str(cell).replace(", ", ";").strip(" ;\n\t"))
-        single = cell_text(cell) if key in TEXT_FIGURES else cell
-        value = figures if key in ALWAYS_LISTS or (key in SOMETIMES_LISTS and figures[1:]) else single
+        value = _value(key, cell)
         section, _, name = key.rpartition(".")
         if section in sections:
             data[section][name] = value
         else:
             data[f"{key}.?" if key in sections or key in (*COLUMNS, "recovers") else key] = value
     return data
+
+
+def _added(earlier: object, amount: object) -> object:
+    """Two lines for one part add up. A figure that is faulty is kept, to be reported."""
+    if earlier is None:
+        return amount
+    for each in (earlier, amount):
+        try:
+            within(0, limits.FACTORY_FIGURE)(each)
+        except ValueError:
+            return each
+    return storable(exact(earlier) + exact(amount))
 
 
 class _Assembly:
@@ -183,11 +202,16 @@ class _Assembly:
             where, names = self.place(table, number), [cell_text(cells.pop(key, "")) for key in keys]
             if named and "" in names:
                 self.faults.append(f"{where}a row names no {COLUMNS[table][keys[names.index('')]].title.lower()}.")
-            elif (identity := tuple(map(name_key, names))) in seen and table not in LEFT_BY_CLOSING:
+            elif (identity := tuple(map(name_key, names))) in seen and table not in (*LEFT_BY_CLOSING, "bills"):
                 self.faults.append(f"{where}{' with '.join(quoted(name) for name in names if name)} has two rows.")
             else:
                 seen.add(identity)
-                yield where, names, _nested(cells, COLUMNS[table])
+                nested = None
+                with self.faults.gathering(where):
+                    nested = _nested(cells, COLUMNS[table])
+                if nested is not None:
+                    yield where, names, nested
+            self.faults.stop_if_enough()
 
     def product(self, where: str, name: str) -> tuple[str, dict[str, Any]]:
         products = self.data["products"]
@@ -212,9 +236,13 @@ class _Assembly:
             self.origins["products", product, "machines", machine] = where
         for where, [name, material], amounts in self.rows("bills"):
             product, entry = self.product(where, name)
+            if not amounts:
+                self.faults.append(f"{where}no quantity of {quoted(material)} is used or recovered. For none, write 0.")
             for column, key in {"used": "materials", "recovered": "recovers"}.items():
                 if column in amounts:
-                    entry.setdefault(key, {})[material] = amounts.pop(column)
+                    bill = entry.setdefault(key, {})
+                    part = spelt_as_in(bill, material)
+                    bill[part] = _added(bill.get(part), amounts.pop(column))
                     self.origins["products", product, key, material] = where
             self.faults += [f"{where}unknown column {quoted(key)}. Use used and recovered." for key in amounts]
 

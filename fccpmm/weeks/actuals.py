@@ -160,6 +160,7 @@ def _sound_rows(periods: _Periods, actuals: Iterable[Placed], faults: Faults) ->
                 known = _with_known_names(periods.problem, row)
                 periods.of(row)
                 rows.append((where, known))
+            faults.stop_if_enough()
     return rows
 
 
@@ -174,6 +175,7 @@ def reported_in(problem: Problem, last: int, actuals: Iterable[Placed]) -> Repor
             subject = _subject(row, periods)
             totals[subject] = where, row.quantity + (totals[subject][1] if subject in totals else 0)
             rows[subject] += 1
+        faults.stop_if_enough()
     for subject, (where, total) in totals.items():
         if not isinstance(subject, Shipment | Flow):
             reported.counts[subject] = max(total, Fraction(0))

@@ -140,7 +140,9 @@ def test_an_edited_workbook():
     assert factory.price == 19.5
     assert factory.retailers["7"].min_acceptance == 0.25
     sheets["Factory"][2][1], sheets["Machines"][2][1] = "dear", "1,200"
-    with pytest.raises(InputError, match=r"(?s)sheet Factory, row 3: price.*sheet Machines, row 3: .*1,200"):
+    with pytest.raises(
+        InputError, match=r"(?s)sheet Factory, row 3: price.*sheet Machines, row 3, column capacity: .1,200"
+    ):
         workbook_inputs(rewritten(sheets))
     del sheets["Machines"]
     with pytest.raises(InputError, match="needs a Machines sheet"):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import TYPE_CHECKING
 
 from fccpmm.core.orders import Order, OrderBook, name_key
@@ -22,7 +21,7 @@ from fccpmm.files.tables.all_questions import with_all_questions
 from fccpmm.files.tables.log import MOST_FAULTS, Log
 from fccpmm.files.tables.opening import TableFiles
 from fccpmm.files.tables.questions import capital, choice
-from fccpmm.files.tables.table import Table, plain_rows
+from fccpmm.files.tables.table import Table, frame_rows, typed_table
 
 if TYPE_CHECKING:
     import pandas
@@ -43,26 +42,17 @@ def read_book(
     return with_all_questions(read, options)
 
 
-def book_from_rows(name: str, rows: Sequence[Sequence[object]], options: ReadOptions = NO_OPTIONS) -> OrderBook:
+def book_from_rows(name: str, rows: Iterable[Iterable[object]], options: ReadOptions = NO_OPTIONS) -> OrderBook:
     """The header row comes first. None and NaN are empty cells."""
-    return _typed_book(name, rows, options)
+    log, tables = Log(), []
+    with log.gathering():
+        tables.append(typed_table(name, rows))
+    log.raise_any()
+    return with_all_questions(lambda options: _read(tables, options, None, Log()), options).book
 
 
 def book_from_frame(frame: "pandas.DataFrame", options: ReadOptions = NO_OPTIONS) -> OrderBook:
-    """An index that has a name, or holds anything but whole numbers, counts as a column."""
-    keep_index = any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu"
-    labels = [*((name or "" for name in frame.index.names) if keep_index else ()), *frame.columns]
-    header = [" ".join(map(str, label)) if isinstance(label, tuple) else label for label in labels]
-    flat = frame.reset_index(allow_duplicates=True) if keep_index else frame
-    return _typed_book("DataFrame", chain([header], flat.itertuples(index=False, name=None)), options)
-
-
-def _typed_book(name: str, rows: Iterable[Iterable[object]], options: ReadOptions) -> OrderBook:
-    log, tables = Log(), []
-    with log.gathering():
-        tables.append(Table(name, name, plain_rows(name, rows), typed=True))
-    log.raise_any()
-    return with_all_questions(lambda options: _read(tables, options, None, Log()), options).book
+    return book_from_rows("DataFrame", frame_rows(frame), options)
 
 
 def _options_for(tables: list[Table], options: ReadOptions) -> list[ReadOptions]:

@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fccpmm.core.errors import InputError
+from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.text import count, listing
 from fccpmm.files.tables.findings import Found, LeftOut
-from fccpmm.files.tables.questions import Choice, Question
+from fccpmm.files.tables.questions import Choice, Question, without_flags
 
-MOST_FAULTS = 1_000
+MOST_FAULTS = 1_000  # at which the search for more stops
 
 
 class ReadingError(InputError):
@@ -73,6 +73,11 @@ class Log:
             if isinstance(error, ReadingError):
                 self.needs_choice |= error.needs_choice
                 self.questions += error.questions
+
+    def raise_without_flags(self) -> None:
+        """For a file to which no option applies, so that it has to be mended."""
+        plain = {each.sentence(): each._replace(choices=()).sentence() for each in self.questions}
+        Faults(without_flags(plain.get(fault, fault)) for fault in self.faults).raise_any()
 
     def raise_any(self) -> None:
         if self.faults:

@@ -14,6 +14,7 @@ from fccpmm.files.tables.options import TableOptions
 from fccpmm.files.tables.questions import choice
 from fccpmm.files.tables.table import words_in
 
+MOST_PERIOD_TEXTS = 50_000  # several spellings of every day in the longest horizon
 _WEEK_WORDS = {"week", "weeks", "wk", "kw", "cw", "woche", "kalenderwoche", "semaine", "semana"}
 _MONTH_WORDS = {"month", "months", "monat", "mois", "mes"}
 _WORD = "|".join((*_WEEK_WORDS, *_MONTH_WORDS, "period|periode|periodo|per|day|quarter|order|bucket|[pwmtdq]"))
@@ -60,7 +61,7 @@ def parse_when(text: str, order: DateOrder = "day-first") -> When | None:
 
 def any_when(text: str) -> When | None:
     """The reading under whichever date order gives one."""
-    text = _dated(text, date(2028, 1, 1)) if _is_yearless_day(text) else _spelt_out(text, weekly=False)
+    text = _dated(text, date(2028, 1, 1)) if _is_yearless_day(text) else spelt_out(text, weekly=False)
     return parse_when(text) or parse_when(text, "month-first")
 
 
@@ -87,7 +88,7 @@ def read_periods(
     past_december = any((code := _YEAR_AND_PART.fullmatch(text)) and int(code["part"]) > 12 for text in distinct)
     weekly = bool(_WEEK_WORDS & set(words_in(header).split()))
     coded_weeks = weekly or (past_december and not _MONTH_WORDS & set(words_in(header).split()))
-    spelt = {text: _spelt_out(text, weekly=coded_weeks) for text in distinct}
+    spelt = {text: spelt_out(text, weekly=coded_weeks) for text in distinct}
     if yearless := _yearless_days(distinct):
         if not options.start_day:
             raise question(where, f"{quoted(yearless[0])} has no year. Add it, or choose a start date (--start).")
@@ -120,7 +121,7 @@ def read_periods(
     return whens
 
 
-def _spelt_out(text: str, *, weekly: bool) -> str:
+def spelt_out(text: str, *, weekly: bool) -> str:
     """Codes that need the header, or a convention, to be dates: 202701, 2027-01 under 'Week', and 46391."""
     if code := _YEAR_AND_PART.fullmatch(text):
         return f"{code['year']}-W{code['part']}" if weekly else text if code["mark"] else f"{text[:4]}-{text[4:]}"

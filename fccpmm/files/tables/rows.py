@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
 
 from fccpmm.core.errors import InputError
 from fccpmm.core.text import listing, quoted
@@ -13,36 +12,46 @@ from fccpmm.files.tables.periods import any_when
 from fccpmm.files.tables.table import Cell, Row, Table, is_empty, text_of, words_in
 
 Skipped = defaultdict[str, list[int]]  # rows, by the reason
+_DIGITS = frozenset("0123456789")
 
 
 def data_rows(
     table: Table, header_rows: Sequence[int], figure_columns: Sequence[int], meaning_of: Recogniser, skipped: Skipped
 ) -> Iterator[int]:
     """Totals and footnotes are among them. What is passed over is added to `skipped`."""
+    header = table.rows[header_rows[-1]]
     headers = [_header_words(table.rows[row]) for row in header_rows]
-    first = table.rows[header_rows[-1]]
-    is_figure = cache(is_quantity)
-    # Where the headers are numbers, as a grid's periods may be, only the first tells a header from data.
-    numbered = all(is_figure(table.cell(header_rows[-1], column)) for column in figure_columns)
-    corner = meaning_of(text_of(first[0]))
+    has_periods = any(any_when(text_of(cell)) for cell in header)
     if titles := [row for row in table.top if row < header_rows[0]]:
         skipped["above the header"] = titles
     for index in range(header_rows[-1] + 1, len(table.rows)):
         row = table.rows[index]
         if is_empty(row):
             continue
-        has_figures = bool(figure_columns) and is_figure(table.cell(index, figure_columns[0]))
-        if has_figures and not (numbered and corner and row[0] == first[0]):
+        # A header has no figures, unless its columns are periods. This test is quick, and most rows end here.
+        like_a_grids = has_periods and row[0] == header[0]
+        if any(map(_starts_with_a_digit, row)) and not like_a_grids and row != header:
             yield index
-        elif _header_words(row) in headers:
-            skipped["the header again"].append(index)
         elif _is_rule(row):
             skipped["a ruled line"].append(index)
-        elif not table.typed and (has_figures or _is_another_header(table, index, headers[-1], meaning_of)):
+        elif text_of(row[0]).casefold() == text_of(header[0]).casefold() and _header_words(row) in headers:
+            if all(is_quantity(table.cell(index, at)) for at in figure_columns) and not meaning_of(text_of(row[0])):
+                yield index
+            else:
+                skipped["the header again"].append(index)
+        elif not table.typed and (
+            _heads_other_periods(row, figure_columns, meaning_of)
+            if like_a_grids
+            else _heads_other_columns(table, index, headers[-1], meaning_of)
+        ):
             _refuse_another_table(table, index, figure_columns, skipped)
             return
         else:
             yield index
+
+
+def _starts_with_a_digit(cell: Cell) -> bool:
+    return not isinstance(cell, str) or cell[:1] in _DIGITS
 
 
 def _header_words(row: Row) -> list[str]:
@@ -56,26 +65,27 @@ def _is_rule(row: Row) -> bool:
     return not any(text_of(cell).strip("-=:_ ") for cell in row)
 
 
-def _is_another_header(table: Table, index: int, header: list[str], meaning_of: Recogniser) -> bool:
-    """Distinct words, over a row with figures: either known headers, or so many that they are no note."""
-    cells = [cell for cell in table.rows[index] if cell not in BLANKS]
-    if len(cells) < 2 or len(set(cells)) < len(cells) or any(map(_is_value, cells)):
+def _heads_other_periods(row: Row, figure_columns: Sequence[int], meaning_of: Recogniser) -> bool:
+    whens = [any_when(text_of(row[at])) for at in figure_columns if at < len(row) and row[at] != ""]
+    return bool(whens) and all(when and (when.label or meaning_of(text_of(row[0]))) for when in whens)
+
+
+def _heads_other_columns(table: Table, index: int, header: list[str], meaning_of: Recogniser) -> bool:
+    """Distinct words over a row with figures: either known headers, or as many over figures in other places."""
+    below = _figure_columns(table.rows[index + 1]) if index + 1 < len(table.rows) else set()
+    cells = [text_of(cell) for cell in table.rows[index] if cell not in BLANKS]
+    if not below or len(cells) < 2 or len(set(cells)) < len(cells):
         return False
-    known = sum(words_in(cell) in header or bool(meaning_of(text_of(cell))) for cell in cells)
-    below = table.rows[index + 1] if index + 1 < len(table.rows) else ()
+    known = sum(words_in(cell) in header or bool(meaning_of(cell)) for cell in cells)
+    if known > 1 and known * 3 >= len(cells) * 2:
+        return True
     above = next(filter(any, (table.rows[row] for row in range(index - 1, -1, -1))))
-    reshaped = len(cells) > 2 and _value_columns(below) != _value_columns(above) and len(_value_columns(below)) > 1
-    return any(map(_is_value, below)) and (
-        (known > 1 and known * 2 >= len(cells)) or (reshaped and len(cells) * 3 >= len(header) * 2)
-    )
+    is_wide = len(cells) > 3 and len(cells) * 3 >= len(header) * 2
+    return is_wide and len(below) > 1 and len(earlier := _figure_columns(above)) > 1 and below != earlier
 
 
-def _is_value(cell: Cell) -> bool:
-    return is_quantity(cell) or bool(any_when(text_of(cell)))
-
-
-def _value_columns(row: Row) -> set[int]:
-    return {column for column, cell in enumerate(row) if _is_value(cell)}
+def _figure_columns(row: Row) -> set[int]:
+    return {column for column, cell in enumerate(row) if _starts_with_a_digit(cell)}
 
 
 def _refuse_another_table(table: Table, start: int, figure_columns: Sequence[int], skipped: Skipped) -> None:
@@ -95,8 +105,8 @@ def fits_the_header(table: Table, index: int, width: int, log: Log) -> bool:
     beyond = table.rows[index][width:] if table.delimiter else ()
     if beyond and (figure := next(filter(is_quantity, beyond), None)):
         log.fault(
-            f"{table.place(index)}: {quoted(figure)} is beyond the last column. "
-            "Put quotation marks around any name or number that has the delimiter in it."
+            f"{table.place(index)}: {quoted(figure)} is beyond the last column, so the row has more cells than the "
+            "header. Put quotation marks around any name or number that has the delimiter in it."
         )
         return False
     return True

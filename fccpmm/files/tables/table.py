@@ -3,16 +3,20 @@
 import numbers
 import re
 import sys
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
+from typing import TYPE_CHECKING
 
 from fccpmm.calendar.dates import folded
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas
 
 # Numbers that a workbook holds as numbers stay so, because their decimal mark is not in doubt.
 Cell = str | float
@@ -105,3 +109,17 @@ def words_in(cell: Cell) -> str:
     """'InvoiceDate', 'INVOICE_DATE' and 'Invoice date:' all give 'invoice date'."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(cell)[:200])
     return " ".join(re.findall(r"[^\W_]+", folded(spaced)))
+
+
+def typed_table(name: str, rows: Iterable[Iterable[object]]) -> Table:
+    """Rows from a program or an editor, header first. None and NaN are empty cells."""
+    return Table(name, name, plain_rows(name, rows), typed=True)
+
+
+def frame_rows(frame: "pandas.DataFrame") -> Iterator[Iterable[object]]:
+    """Header first. An index that has a name, or holds anything but whole numbers, counts as a column."""
+    keep_index = any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu"
+    labels = [*((name or "" for name in frame.index.names) if keep_index else ()), *frame.columns]
+    header = [" ".join(map(str, label)) if isinstance(label, tuple) else label for label in labels]
+    flat = frame.reset_index(allow_duplicates=True) if keep_index else frame
+    return chain([header], flat.itertuples(index=False, name=None))

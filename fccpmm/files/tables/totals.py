@@ -11,6 +11,7 @@ from fccpmm.files.tables.table import Cell, Table, words_in
 
 ROUNDING = 1e-3
 _TOTAL = r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sum)|totale|totaal|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?"
+_HINT = re.compile("tota|sum|gesamt", re.I)  # many times quicker, and most cells fail it
 _WHOLE_TOTAL = re.compile(rf"(?:{_TOTAL})(?: (?:all|general|demand|units|orders|qty|quantity))?|all retailers")
 _ANY_TOTAL = re.compile(rf"\b(?:{_TOTAL})\b")
 
@@ -21,7 +22,7 @@ def is_total(cell: Cell) -> bool:
 
 
 def mentions_total(cell: Cell) -> bool:
-    return bool(_ANY_TOTAL.search(words_in(cell)))
+    return bool(_HINT.search(str(cell)) and _ANY_TOTAL.search(words_in(cell)))
 
 
 def total_of(cell: Cell) -> str | None:

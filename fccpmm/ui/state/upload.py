@@ -87,4 +87,5 @@ class Upload:
         return inputs_carried_by(self.files.sources)
 
     def book(self, reading: Reading) -> OrderBook:
-        return with_retailers_replaced(reading.joined, reading.book) if reading.joined else reading.book
+        book = with_retailers_replaced(reading.joined, reading.book) if reading.joined else reading.book
+        return replace(book, notices=(*book.notices, *self.carried.notices))

@@ -17,12 +17,10 @@ from fccpmm.files.orders.rows.statuses_and_units import settle_statuses_and_unit
 from fccpmm.files.orders.rows.totals import total_rows
 from fccpmm.files.tables.log import Log, question
 from fccpmm.files.tables.numbers import BLANKS
-from fccpmm.files.tables.periods import any_when, parse_when, with_year
+from fccpmm.files.tables.periods import MOST_PERIOD_TEXTS, any_when, parse_when, with_year
 from fccpmm.files.tables.rows import Skipped, data_rows, fits_the_header
 from fccpmm.files.tables.table import Row, Table, text_of
 from fccpmm.files.tables.totals import is_total
-
-MOST_PERIOD_TEXTS = 50_000  # several spellings of every day in the longest horizon
 
 
 def read_body(table: Table, layout: Layout, options: ReadOptions, log: Log) -> Body:

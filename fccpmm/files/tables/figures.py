@@ -1,0 +1,105 @@
+"""The cells of a declared table's figures: numbers, shares, and lists by period."""
+
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from functools import cached_property
+
+from fccpmm.core.errors import InputError
+from fccpmm.core.text import quoted
+from fccpmm.files.tables.declared_columns import Holds
+from fccpmm.files.tables.formats import decimal_marks_in
+from fccpmm.files.tables.log import Log
+from fccpmm.files.tables.numbers import BLANKS, Amount, readings_of, without_currency
+from fccpmm.files.tables.options import TableOptions
+from fccpmm.files.tables.questions import choice
+from fccpmm.files.tables.sheets.properties import UNCALCULATED
+from fccpmm.files.tables.table import Cell, Table
+
+_BETWEEN_FIGURES = re.compile(r"[;|\n\t]|, ")
+_GROUPED = re.compile(r"(?P<lead>[1-9]\d{0,2})(?: \d{3})+(?:[.,]\d+)?")
+_AS_WRITTEN = re.compile(r"\d+\.\d*[1-9]")  # by the product, which never pads a figure with zeros
+
+
+def list_items(text: str) -> list[str]:
+    """The figures in '800; 800; 0' or '800 800 0'. In '1 200; 0' there are two."""
+    text = text.strip(" ;\n\t")
+    if _BETWEEN_FIGURES.search(text):
+        pieces = [piece.strip() for piece in _BETWEEN_FIGURES.split(text) if piece.strip()]
+        return [item for piece in pieces for item in ([piece] if _GROUPED.fullmatch(piece) else _spaced(piece))]
+    if re.fullmatch(r"\d+(?:,\d+){2,}", text):
+        raise _one_or_several(text, ",")
+    if (grouped := _GROUPED.fullmatch(text)) and " 0" not in text and len(grouped["lead"]) == 2:
+        raise _one_or_several(text, " ")
+    return [text] if grouped and (" 0" in text or len(grouped["lead"]) == 1) else _spaced(text)
+
+
+def _one_or_several(text: str, separator: str) -> InputError:
+    one, several = text.replace(separator, ""), text.replace(separator, "; ")
+    return InputError(f"{quoted(text)} could be one figure or a list. Write {one}, or {several}.")
+
+
+def _spaced(text: str) -> list[str]:
+    return [text] if readings_of(str(without_currency(text))) and not _GROUPED.fullmatch(text) else text.split(" ")
+
+
+class Figures:
+    """Reads the figures among `cells` with one decimal mark. What is no figure stays as it is, to be judged later."""
+
+    def __init__(self, table: Table, cells: Iterable[Cell], options: TableOptions, log: Log, *, own_form: bool) -> None:
+        self.table, self.cells, self.options, self.log, self.own_form = table, cells, options, log, own_form
+        self._told = False
+
+    def read(self, cell: Cell, holds: Holds, place: Callable[[], str]) -> object:
+        if not isinstance(cell, str):
+            return cell
+        if cell == UNCALCULATED:
+            self.log.fault(
+                f"{place()}: the formula has no saved result. Open the workbook, recalculate it and save it."
+            )
+            return ""
+        if cell in BLANKS:
+            return ""
+        if holds == "figures":
+            return self._list(cell, place)
+        if holds == "share" and cell.endswith("%") and not isinstance(share := self._number(cell[:-1], place), str):
+            return float(Decimal(str(share)) / 100)
+        return self._number(cell, place)
+
+    def _list(self, text: str, place: Callable[[], str]) -> object:
+        try:
+            items = [self._number(item, place) for item in list_items(text)]
+        except InputError as error:
+            self.log.fault(f"{place()}: {error}")
+            return ""
+        return items[0] if len(items) == 1 else items
+
+    def _number(self, text: str, place: Callable[[], str]) -> int | float | str:
+        if text.isdecimal() and len(text) < 30:
+            return int(text)
+        ways = readings_of(str(without_currency(text)))
+        if not ways:
+            return text
+        amount = self._settled(text, ways, place) if len(set(ways.values())) > 1 else next(iter(ways.values()))
+        return amount if isinstance(amount, int) else float(amount)
+
+    @cached_property
+    def _marks_shown(self) -> set[str]:
+        texts = (cell for cell in self.cells if isinstance(cell, str))
+        return decimal_marks_in(piece.strip() for text in texts for piece in _BETWEEN_FIGURES.split(text))
+
+    def _settled(self, text: str, ways: dict[str, Amount], place: Callable[[], str]) -> Amount:
+        """The option settles only a doubt, since it was given for the order files."""
+        shown = self._marks_shown
+        mark = next(iter(shown)) if len(shown) == 1 else self.options.decimal
+        if mark in (None, "point") and self.own_form and _AS_WRITTEN.fullmatch(text) and "comma" not in shown:
+            return ways["point"]
+        mark = mark or ("point" if self.table.delimiter == "," and not shown else None)
+        if not self._told and mark:
+            self.log.decide(place(), f"{quoted(text)} is read as {ways[mark]}, with a decimal {mark}.")
+        elif not self._told:
+            plainly = " or as ".join(f"{each:.4f}" if each % 1 else str(each) for each in ways.values())
+            doubt = f"{quoted(text)} could be thousands or decimals. Write it as {plainly}."
+            self.log.ask(place(), doubt, *(choice(f"it is {ways[each]}", "decimal", each) for each in ways))
+        self._told = True
+        return ways[mark or "point"]
