@@ -3,15 +3,18 @@
 import errno
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from unittest.mock import Mock
 
+import psutil
 import pytest
 
 from fccpmm.solver.planner import NICENESS
-from fccpmm.solver.workers.pool import creation_flags
+from fccpmm.solver.workers.pool import Worker, creation_flags
 from tests.cases import files_of
 from tests.commands import command
+from tests.waiting import PATIENCE, gone, wait_until
 
 SMALL = files_of("small-3x6")
 
@@ -36,6 +39,27 @@ def test_long_work_runs_below_the_sliders_and_those_below_the_page(monkeypatch):
         windows.setattr(sys, "platform", "win32")
         found = {use: creation_flags(niceness) for use, niceness in NICENESS.items()}
     assert found == {"command": 0x200, "sliders": 0x4200, "long work": 0x240}
+
+
+def test_a_worker_behind_a_launcher_is_timed_and_ended_together_with_it(tmp_path, monkeypatch):
+    """As a venv's python.exe does, this launcher starts the real interpreter as its child, and waits."""
+    launcher = tmp_path / "python"
+    launcher.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    worker = Worker(0)
+    assert worker.ready.wait(PATIENCE)
+    [interpreter] = psutil.Process(worker.process.pid).children()
+    try:
+        interpreter.suspend()  # Like one that is stuck in HiGHS, it will not see its pipe close.
+        used = interpreter.cpu_times().user
+        assert worker.cpu_seconds >= used > 0
+        worker.kill()
+        wait_until(lambda: gone([interpreter]))
+    finally:
+        worker.kill()
+        with suppress(psutil.Error):
+            interpreter.kill()
 
 
 def test_a_worker_loads_its_libraries_with_nobody_waiting_on_its_input():

@@ -48,6 +48,9 @@ class Worker:
             process_group=None if sys.platform == "win32" else 0,  # Ctrl-C is for the parent, which keeps the plan.
             creationflags=creation_flags(niceness),
         )
+        self._tree: list[psutil.Process] = []
+        with suppress(psutil.Error):
+            self._tree.append(psutil.Process(self.process.pid))
         if niceness and sys.platform != "win32":
             with suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, self.process.pid, niceness)
@@ -60,6 +63,7 @@ class Worker:
             while True:
                 message = pickle.load(incoming)
                 if isinstance(message, Ready):
+                    self._note_descendants()
                     self.ready.set()
                 else:
                     self._events.put(message)
@@ -67,16 +71,24 @@ class Worker:
         self._events.put(Done(failure=LOST))
         self.ready.set()
 
+    def _note_descendants(self) -> None:
+        """On Windows a venv's python.exe is only a launcher, and the interpreter that does the work is its child."""
+        for root in self._tree[:1]:
+            with suppress(psutil.Error):
+                self._tree = list(dict.fromkeys([*self._tree, *root.children(recursive=True)]))
+
     @property
     def alive(self) -> bool:
         return self.process.poll() is None
 
     @property
     def cpu_seconds(self) -> float:
-        """Since it started; 0 once it has ended."""
-        with suppress(psutil.Error):
-            return float(sum(psutil.Process(self.process.pid).cpu_times()[:2]))
-        return 0.0
+        """Used since they started, by those of its processes that have not ended."""
+        seconds = 0.0
+        for process in self._tree:
+            with suppress(psutil.Error):
+                seconds += sum(process.cpu_times()[:2])
+        return seconds
 
     def send(self, message: Request | Stop) -> None:
         self.busy = True
@@ -105,6 +117,10 @@ class Worker:
         deadline.join()
 
     def kill(self) -> None:
+        self._note_descendants()
+        for descendant in self._tree[1:]:
+            with suppress(psutil.Error):
+                descendant.kill()
         self.process.kill()
         self.process.wait()
         with suppress(OSError, ValueError):
