@@ -69,6 +69,7 @@ def _on_common_names(first: OrderBook, second: OrderBook) -> tuple[OrderBook, Or
 
 
 def differing_inputs(results: Mapping[str, Result]) -> Table:
+    """A row for each setting or factory figure on which they differ: its title, then a value for each result."""
     problems = [result.problem for result in results.values()]
     inputs = [dict(flattened(problem.settings.data() | problem.factory.data())) for problem in problems]
     paths = dict.fromkeys(path for each in inputs for path in each)
@@ -82,6 +83,7 @@ def differing_inputs(results: Mapping[str, Result]) -> Table:
 
 
 def figures_side_by_side(results: Mapping[str, Result]) -> Table:
+    """A row for each key figure: its label, then a value for each result."""
     columns = []
     for result in results.values():
         status = {"optimal": "proven best", "feasible": f"gap {gap_words(result)}", "infeasible": "no plan exists"}

@@ -33,6 +33,8 @@ class Corner(NamedTuple):
 
 @dataclass(frozen=True)
 class Frontier:
+    """The best known profit as a function of β, which is linear between its corners."""
+
     problem: Problem
     corners: list[Corner]
     solved: Mapping[Fraction, Answer]
@@ -56,6 +58,7 @@ class Frontier:
 
     @property
     def exact(self) -> bool:
+        """Whether the corners are the true ones, and not just the best on a grid of β."""
         return self.proven and not self.on_grid
 
 
@@ -115,4 +118,5 @@ def corners_to_solve(problem: Problem) -> Points[Fraction]:
 
 
 def survey_frontier(problem: Problem, runner: SolveRunner) -> Iterator[Findings[Fraction]]:
+    """The solves that the frontier needs, keyed by β, as they are refined."""
     return refine(corners_to_solve(problem), runner, first_round=FIRST_ROUND)

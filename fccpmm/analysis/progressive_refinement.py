@@ -29,6 +29,8 @@ Points = Callable[[Mapping[Key, Answer]], Mapping[Key, Problem]]
 
 @dataclass(frozen=True)
 class Findings(Generic[Key]):
+    """The answers so far to a set of problems, and how many are settled."""
+
     answers: Mapping[Key, Answer]  # also for problems that were asked about earlier, and no longer are
     total: int
     searched: int  # those that have had a first solve, or need none
@@ -37,6 +39,7 @@ class Findings(Generic[Key]):
 
     @property
     def whole(self) -> bool:
+        """Whether every problem has had its first solve."""
         return self.searched == self.total
 
     @property

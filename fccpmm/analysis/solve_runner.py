@@ -42,6 +42,8 @@ def answers(
 
 @dataclass(frozen=True)
 class SolveRunner:
+    """A planner with the effort, the stop signal and the deadline (on the monotonic clock) of one question."""
+
     planner: Planner
     effort: Effort
     stop: threading.Event = field(default_factory=threading.Event)
@@ -107,6 +109,7 @@ class Difference:
 
     @property
     def change(self) -> float | None:
+        """In money, between the two best plans found; None unless both have one."""
         if self.before.profit is None or self.after.profit is None:
             return None
         change = round(self.after.profit - self.before.profit, 2)
@@ -128,9 +131,11 @@ class Difference:
 
     @property
     def too_close(self) -> bool:
+        """Whether the gaps leave even the sign of the change open."""
         return not self.proven and self.span[0] <= 0 <= self.span[1]
 
     def caveat(self) -> str:
+        """How far the change can be trusted, as a phrase."""
         (least, most), money = self.span, money_of(self.before.problem)
         if self.proven or self.after.proven_infeasible:
             return self.no_change_because or "proven"

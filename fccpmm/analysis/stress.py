@@ -20,6 +20,8 @@ HALF_CENT = 0.005
 
 @dataclass(frozen=True)
 class Stress:
+    """How one fixed plan fares over random draws of demand."""
+
     profits: Array  # one for each draw
     promised: float
     fill_of_accepted: dict[str, float]  # by retailer: units sold over units wanted
@@ -31,6 +33,7 @@ class Stress:
 
     @property
     def reaching_promise(self) -> float:
+        """The share of draws, 0 to 1, that earn the planned profit."""
         return float((self.profits >= self.promised - HALF_CENT).mean())
 
     @property
@@ -38,6 +41,7 @@ class Stress:
         return float((self.profits < -HALF_CENT).mean())
 
     def percentile(self, percent: float) -> float:
+        """The profit that `percent` of 100 draws stay under."""
         return float(np.percentile(self.profits, percent))
 
 

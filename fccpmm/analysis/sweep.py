@@ -43,6 +43,7 @@ def grid(problem: Problem, axes: Mapping[str, Sequence[Fraction]]) -> dict[Point
 
 
 def risk_map(problem: Problem, side: int) -> dict[Point, Problem]:
+    """The problem at `side` × `side` points of λ and β, each from 0.1 to 0.9."""
     steps = [Fraction(1, 10) + Fraction(8, 10) * step / (side - 1) for step in range(side)]
     return grid(problem, {"optimism": steps, "beta": steps})
 

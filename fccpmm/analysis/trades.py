@@ -31,6 +31,8 @@ ATTITUDES = [
 
 
 class Trade(NamedTuple):
+    """A plan as a point of average profit against service, the share of its accepted demand that it meets."""
+
     result: Result
     best: CheckedPlan
 
@@ -45,6 +47,8 @@ class Trade(NamedTuple):
 
 @dataclass(frozen=True)
 class Trades:
+    """The plans found for one case, and their Pareto front."""
+
     all: list[Trade]
     unbeaten: list[Trade]  # by rising service; no other plan has both more service and a higher average
     current: Trade | None
@@ -106,6 +110,7 @@ def trades(problem: Problem, results: Iterable[Result], current: Result | None) 
 
 
 def verdict(found: Trades) -> str:
+    """A sentence on whether another plan averages more with no less service."""
     money, now, best = money_of(found.all[0].result.problem), found.current, found.best_at_current_service
     if now and best is now:
         return (

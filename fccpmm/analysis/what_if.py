@@ -28,6 +28,7 @@ ALSO_AT = {
 
 
 def differences(base: Result, results: Mapping[Key, Result], *, eased: bool = False) -> dict[Key, Difference]:
+    """Each result against the base. `eased` says that none of their problems can earn less."""
     return {key: Difference(base, each, eased) for key, each in results.items()}
 
 

@@ -48,6 +48,7 @@ def _profit_axes(span: tuple[float, float], money: Money) -> Figure:
 
 
 def profit_confidence(problem: Problem, checked: CheckedPlan) -> Figure:
+    """The m_λ curve: the confidence with which the plan reaches each profit."""
     settings, earnings = problem.settings, checked.earnings
     span, beta, likely = _span(earnings.profit_range), float(settings.beta), float(earnings.profit_range.likely)
     chart = _profit_axes(span, money := money_of(problem))
@@ -131,6 +132,7 @@ def overlaid_confidence(results: Mapping[str, Result]) -> Figure:
 
 
 def supply_picture(demand: Triangle, window: Window | None, settings: Settings) -> Figure:
+    """One order's triangle, how surely each supply covers it, and its supply window."""
     low, likely, high = demand
     margin = max(1, (high - low) // 8)
     x = axis("Units", range=[low - margin, high + margin], **style.MONEY)

@@ -41,6 +41,7 @@ def line_mode(problem: Problem) -> str:
 
 
 def part_of(plan: Plan, product: str | None) -> Plan:
+    """That product's part, or the whole plan for None."""
     return plan if product is None else plan.of_product(product)
 
 
@@ -50,6 +51,7 @@ def stores_shown(problem: Problem, product: str | None = None) -> tuple[str, ...
 
 
 def production(problem: Problem, plan: Plan, product: str | None = None) -> Figure:
+    """Units made, remade and delivered in each period, of one product or of all."""
     chart, own = _by_period(problem, 320, "Units", barmode="stack"), part_of(plan, product)
     chart.add_bar(**series(problem, "Made new", own.by_period("processed")), marker_color=style.NEW)
     remade = series(problem, "Remade from returns", own.by_period("reprocessed"))
@@ -63,6 +65,7 @@ def production(problem: Problem, plan: Plan, product: str | None = None) -> Figu
 
 
 def stock(problem: Problem, plan: Plan, store: str, product: str | None = None) -> Figure:
+    """Closing stocks in units by period, with their limit. `store` is product, returned or material."""
     chart, limit = _by_period(problem, 220, "Units", ticks=4), getattr(problem.factory.storage, store)
     if store == "material":
         held: Sequence[float] = _materials(problem, plan, "stock")
@@ -135,6 +138,7 @@ def materials(problem: Problem, plan: Plan, names: Sequence[str]) -> Figure:
 
 
 def recycling(problem: Problem, plan: Plan, product: str | None = None) -> Figure:
+    """Returned units by period: collected, remade, dismantled, disposed of and held."""
     chart, own = _by_period(problem, 300, "Units"), part_of(plan, product)
     for name, flow, colour, shape in (
         ("Collected", "collected", style.COLLECTED, ""),
@@ -150,6 +154,7 @@ def recycling(problem: Problem, plan: Plan, product: str | None = None) -> Figur
 
 
 def demand_against_capacity(problem: Problem) -> Figure:
+    """All orders' units by period, against the new units that the machines can make."""
     totals: Counter[tuple[int, int]] = Counter()
     for order in problem.book.orders:
         totals.update({(corner, order.period): units for corner, units in enumerate(order.demand)})

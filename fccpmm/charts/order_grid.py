@@ -54,6 +54,7 @@ CHANGES = {
 
 
 def retailer_pages(problem: Problem, size: int = RETAILERS_AT_ONCE) -> list[list[str]]:
+    """The retailers in groups of at most `size`, one group to a grid."""
     names = list(problem.book.by_retailer)
     return [names[first : first + size] for first in range(0, len(names), size)]
 
@@ -244,6 +245,8 @@ def decisions(
 def firmness(
     problem: Problem, shares: Mapping[OrderKey, float], retailers: Sequence[str], product: str | None = None
 ) -> Figure:
+    """The grid of orders, shaded by the share of plans (0 to 1) that accept each."""
+
     def cell(order: Order) -> tuple[str, str]:
         share = shares[order.key]
         name = "Always accepted" if share == 1 else "Mostly" if share >= 0.5 else "Seldom" if share else "Never"

@@ -42,6 +42,7 @@ def _without_plan(answer: Answer | None) -> str:
 
 
 def profit_against_confidence(frontier: Frontier, current: Result) -> Figure:
+    """The frontier over β, marked where the best plan changes."""
     x, money = axis("Profit confidence (β)", range=[0, 1.02], dtick=0.1), money_of(frontier.problem)
     chart = style.figure(380, x, style.money_axis("Profit", money), showlegend=True)
     traces = (
@@ -152,6 +153,7 @@ def attitude_map(points: Sequence[Point], cells: Mapping[Point, Answer], measure
 
 
 def price_of_service(cells: Mapping[Point, Answer], problem: Problem) -> Figure:
+    """Profit and units supplied against the least order coverage. `cells` are keyed by (α,)."""
     planned = {
         float(level): (cell, cell.best)
         for (level,), cell in sorted(cells.items())

@@ -36,6 +36,7 @@ def safe(text: object) -> str:
 
 
 def short(text: str, most: int = 24) -> str:
+    """Cut to `most` characters, and escaped for Plotly."""
     return safe(text if len(text) <= most else f"{text[: most - 1]}…")
 
 

@@ -82,6 +82,7 @@ def loop_links(problem: Problem, plan: Plan, product: str | None = None) -> list
 
 
 def loop_words(problem: Problem, plan: Plan, product: str | None = None) -> str:
+    """The caption for `closed_loop`."""
     won = recovery(problem, plan, product)
     if not won.units:
         return "Units over the whole horizon."
@@ -95,6 +96,7 @@ def loop_words(problem: Problem, plan: Plan, product: str | None = None) -> str:
 
 
 def closed_loop(problem: Problem, plan: Plan, product: str | None = None) -> Figure:
+    """A Sankey diagram of units over the whole horizon, from material to deliveries and returns."""
     links = loop_links(problem, plan, product)
     nodes = list(dict.fromkeys(name for link in links for name in link[:2]))
     units = {name: max(sum(link[2] for link in links if link[end] == name) for end in (0, 1)) for name in nodes}
@@ -128,6 +130,7 @@ def closed_loop(problem: Problem, plan: Plan, product: str | None = None) -> Fig
 
 
 def waterfall(start: tuple[str, Fraction], steps: Mapping[str, Fraction], end: str, money: Money) -> Figure:
+    """From a named sum of money, by signed steps, to a total called `end`."""
     names, values = [start[0], *steps, end], [start[1], *steps.values()]
     levels = [float(sum(values[: stop + 1])) for stop in range(len(values))]
     top, bottom = max(0, *levels), min(0, *levels)
@@ -156,6 +159,7 @@ def waterfall(start: tuple[str, Fraction], steps: Mapping[str, Fraction], end: s
 
 
 def revenue_to_profit(problem: Problem, earnings: Earnings) -> Figure:
+    """A waterfall with a step for each cost, the largest first."""
     costs = sorted(earnings.costs.items(), key=lambda cost: -cost[1])
     return waterfall(
         ("Revenue", earnings.revenue),
