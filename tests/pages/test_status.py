@@ -33,7 +33,7 @@ def test_a_search_stops_while_its_tab_is_away_and_goes_on_if_it_returns(visit, m
     wait_until(lambda: search.progress.done)
     page.redraw()
     page.sees(SEARCHING)
-    assert page.workspace.result.profit >= search.progress.value.profit
+    assert page.workspace.result.profit >= search.progress.value.result.profit
 
 
 def test_a_short_break_in_the_connection_stops_nothing(visit, monkeypatch):

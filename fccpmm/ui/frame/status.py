@@ -6,9 +6,11 @@ from math import inf
 
 import streamlit as st
 
+from fccpmm.analysis.minimal_change import Proposal
 from fccpmm.analysis.progressive_refinement import Findings
 from fccpmm.results import story
 from fccpmm.results.result import Result
+from fccpmm.ui.state.planning import Answer, Unopposed
 from fccpmm.ui.state.tasks import Progress, Task
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.streamlit_internals import poll_until_next_pass
@@ -21,14 +23,16 @@ SHARPENING_DELAY = 2  # times as long, once a view has its whole first answer
 SMALL_GAIN, SMALL_GAIN_DELAY = 0.005, 6  # A plan that is better by less than this share waits this many times as long.
 
 
-def _words(progress: Progress[Result], *, with_profit: bool) -> str:
-    result = progress.value
-    if result and result.best:
+def _words(progress: Progress[Answer], *, with_profit: bool) -> str:
+    answer = progress.value
+    result = answer.result if answer else None
+    if answer and result and result.best:
         money = story.money_of(result.problem)
         profit = f"Profit {money(result.best.profit)} ({money(result.best.earnings.average_profit)} on average). "
-        standing = literal(profit + story.proof(result) if with_profit else story.proof(result))
-        if progress.done or result.proven:
-            return f":material/{'verified' if result.proven else 'info'}: {standing}"
+        verdict = story.proof(result) if result.proven else answer.sentence()
+        standing = literal(profit + verdict if with_profit else verdict)
+        if progress.done or answer.proven:
+            return f":material/{'verified' if answer.proven else 'info'}: {standing}"
         if result.paused:
             return f":material/hourglass: Waiting for a free solver to search on. {standing}"
         return f":material/progress_activity: Still searching. {standing}"
@@ -42,9 +46,12 @@ def _words(progress: Progress[Result], *, with_profit: bool) -> str:
     return f":material/progress_activity: {'Looking for repairs' if result.proven else 'Searching for a first plan'}…"
 
 
-def _rests_needed(before: Result, now: Result) -> float:
+def _rests_needed(drawn: Answer, latest: Answer) -> float:
+    before, now = drawn.result, latest.result
     if now.proven_infeasible != before.proven_infeasible or (now.best and not before.best):
         return 0
+    if isinstance(latest, Proposal) and not (isinstance(drawn, Proposal) and drawn.gain == latest.gain):
+        return 1
     if now.best is before.best or now.profit is None or before.profit is None:
         return inf
     return 1 if now.profit - before.profit > SMALL_GAIN * abs(before.profit) else SMALL_GAIN_DELAY
@@ -65,12 +72,12 @@ def _worth_redrawing(workspace: Workspace, since: float) -> bool:
         if task is not workspace.planning:
             if now is not drawn and rests >= _rests_for_a_study(drawn.value, now.value):
                 return True
-        elif now.value and rests >= _rests_needed(drawn.value or Result(workspace.problem), now.value):
+        elif now.value and rests >= _rests_needed(drawn.value or Unopposed(Result(workspace.problem)), now.value):
             return True
     return False
 
 
-def _live_words(workspace: Workspace, task: Task[Result], *, with_profit: bool) -> None:
+def _live_words(workspace: Workspace, task: Task[Answer], *, with_profit: bool) -> None:
     busy = any(not drawn.done for drawn in workspace.on_show.values())
     drawn_at, polled = time.monotonic(), False
 
@@ -80,8 +87,9 @@ def _live_words(workspace: Workspace, task: Task[Result], *, with_profit: bool) 
             st.rerun()
         polled, progress, live = True, workspace.watch(task), task.progress
         # The words must describe the plan on show, though its bound may have fallen since it was drawn.
-        if live.value and not live.done:
-            progress = Progress(replace(live.value, best=progress.value.best if progress.value else None))
+        if isinstance(live.value, Unopposed) and not live.done:
+            best = progress.value.result.best if progress.value else None
+            progress = Progress(Unopposed(replace(live.value.result, best=best)))
         st.markdown(_words(progress, with_profit=with_profit), width="content")
 
     interval = POLL if workspace.result and workspace.result.best else EAGER_POLL
@@ -99,7 +107,9 @@ def draw(workspace: Workspace, *, with_profit: bool) -> None:
         if not progress.done:
             st.button("Stop", on_click=workspace.stop_planning, help="Stop searching, and keep the best plan so far.")
         elif progress.error or not (progress.value and progress.value.proven):
-            words = "Try again" if progress.error or not (progress.value and progress.value.best) else "Search on"
+            words = (
+                "Try again" if progress.error or not (progress.value and progress.value.result.best) else "Search on"
+            )
             st.button(words, on_click=workspace.search_on, help="Search for up to the time limit again.")
     if progress.error:
         st.error(literal(progress.error))

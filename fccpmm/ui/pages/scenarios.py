@@ -31,7 +31,7 @@ PAGE_SIZE = 20
 
 def _save_form(workspace: Workspace, store: Store) -> None:
     def save() -> None:
-        state, latest = st.session_state, workspace.planning and workspace.planning.progress.value
+        state, latest = st.session_state, workspace.latest
         entry = store.save(Scenario(state["save-name"], state["save-note"], latest or Result(workspace.problem)))
         state["save-name"] = state["save-note"] = ""
         st.toast(literal(f"Saved as {entry.name}."))

@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
+from fccpmm.analysis.minimal_change import Proposal
 from fccpmm.analysis.progressive_refinement import TOLERANCE
-from fccpmm.analysis.repairs import with_repairs
-from fccpmm.analysis.solve_runner import SolveRunner, better_plan
+from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.problem import Problem
@@ -21,6 +21,7 @@ from fccpmm.files.store.plants import Plants
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.state.keeper import Keeper, new_key
+from fccpmm.ui.state.planning import Answer, Unopposed, start_planning
 from fccpmm.ui.state.stored_results import StoredResults
 from fccpmm.ui.state.tasks import Progress, Task
 from fccpmm.ui.state.upload import Upload
@@ -54,20 +55,6 @@ class WaitingFactory(NamedTuple):
     notices: list[str]  # what had to be guessed in reading it
 
 
-def _holding(problem: Problem, shown: Result | None) -> Callable[[Result], Result]:
-    """Passes on the problem's results, but with the plan on show unless it breaks a rule or is strictly beaten."""
-
-    def layout(each: Problem) -> object:
-        return each.book.by_key.keys(), each.products.keys(), each.materials.keys(), each.horizon
-
-    @cache
-    def carried_over() -> Result:
-        fitting = [shown] if shown and layout(shown.problem) == layout(problem) else []
-        return better_plan(Result(problem), fitting) or Result(problem)
-
-    return lambda result: carried_over().joined(result)
-
-
 @cache
 def _keep_results_on_disk() -> None:
     shared_planner("sliders").memory.archive = StoredResults()
@@ -82,7 +69,7 @@ class Workspace:
         self.effort = Effort()
         self.keeper = keeper
         self.choosing = False  # a team's list of plants is on show
-        self.planning: Task[Result] | None = None
+        self.planning: Task[Answer] | None = None
         self.last_plan: Result | None = None  # stays on show until the next one arrives
         self.before_move: Result | None = None  # what was on show before the settings last changed
         self.studies: dict[str, Study] = {}
@@ -97,6 +84,7 @@ class Workspace:
         self.file_drops: dict[str, Callable[[list[Source]], None]] = {}
         self.controls: dict[str, tuple[int, object]] = {}  # each bound widget's edition and value on show
         self.on_show: dict[Task[Any], Progress[Any]] = {}  # what the page was last drawn from
+        self._again = False  # the next search goes on where the last ran out of time
         self._absence: threading.Timer | None = None
 
     @property
@@ -106,7 +94,20 @@ class Workspace:
     @property
     def result(self) -> Result | None:
         """The latest on the current problem, as of this pass over the page."""
-        return self.watch(self.planning).value if self.planning else None
+        answer: Answer | None = self.watch(self.planning).value if self.planning else None
+        return answer.result if answer else None
+
+    @property
+    def proposal(self) -> Proposal | None:
+        """Once a plan has been released: the plan that keeps to it, beside the freely best. As of this pass."""
+        answer = self.watch(self.planning).value if self.planning else None
+        return answer if isinstance(answer, Proposal) else None
+
+    @property
+    def latest(self) -> Result | None:
+        """As far as the search has got by now, which may be further than the page shows."""
+        answer = self.planning.progress.value if self.planning else None
+        return answer.result if answer else None
 
     @property
     def settled(self) -> bool:
@@ -115,8 +116,7 @@ class Workspace:
     @property
     def work(self) -> Work:
         """What there is to keep. An unfinished search starts again, so its plan is left out."""
-        progress = self.planning.progress if self.planning else None
-        finished = progress.value if progress and progress.done else None
+        finished = self.latest if self.planning and self.planning.progress.done else None
         return Work(self.case, finished or Result(self.problem), self.effort)
 
     def watch(self, task: Task[Any]) -> Progress[Any]:
@@ -160,12 +160,13 @@ class Workspace:
 
     def move_to(self, result: Result) -> None:
         """Set the sliders as they were for this result of the same case, and search on from its plan."""
-        self.set_case(replace(self.case, problem=replace(self.problem, settings=result.problem.settings)))
+        problem = replace(self.problem, settings=result.problem.settings)
+        self.set_case(replace(self.case, problem=problem, free=bool(self.case.history.released)))
         self.last_plan = result
 
     def _note(self, words: str, after: Problem | None) -> None:
-        result = self.planning.progress.value if self.planning else None
-        self.changes = [*self.changes[1 - UNDO_DEPTH :], Change(words, self.case, result, after, self.keeper.plant)]
+        change = Change(words, self.case, self.latest, after, self.keeper.plant)
+        self.changes = [*self.changes[1 - UNDO_DEPTH :], change]
         self.announce_change, self.refusal, self.choosing = True, None, False
 
     def change(self, words: str, problem: Problem, **details: Any) -> None:
@@ -178,7 +179,7 @@ class Workspace:
         self._note(words, None if same_problem else case.problem)
         if not same_problem:
             self.edition += 1
-        if same_problem and case.history == self.case.history:
+        if same_problem and replace(case, title=self.case.title) == self.case:
             self.case = case
         else:
             self.set_case(case)
@@ -199,7 +200,7 @@ class Workspace:
         self.effort, self.edition = work.effort or self.effort, self.edition + 1
         self.last_plan = self.upload = self.last_upload = self.waiting_factory = None
         self.set_case(work.case)
-        self.adopt(work.proposal)
+        self._resume(work.proposal)
 
     def found_plant(self, *, from_draft: bool = True) -> None:
         """The case as the last change left it is kept as a new plant."""
@@ -218,12 +219,18 @@ class Workspace:
                 self.last_plan = None
             self.set_case(change.before)
             if change.result_before:
-                self.adopt(change.result_before)
+                self._resume(change.result_before)
 
     def keep(self) -> None:
         """Write what has changed, to the plant or the draft."""
         if (title := self.keeper.keep(self.work)) != self.case.title:
             self.case = replace(self.case, title=title)
+
+    def _resume(self, result: Result) -> None:
+        """Show this result again. Beside a release, the search then weighs it against the freely best once more."""
+        self.adopt(result)
+        if result.best and self.case.history.released:
+            self.planning, self.last_plan = None, replace(result, problem=self.problem)
 
     def adopt(self, result: Result) -> None:
         """Show this result of the current problem as it is, without searching."""
@@ -233,7 +240,7 @@ class Workspace:
         shared_planner("sliders").memory.keep(replace(result, ceiling=None), None)
         with self.lock:
             self.stop_planning()
-            self.planning = Task(lambda _, report: report(result))
+            self.planning = Task(lambda _, report: report(Unopposed(result)))
             self.planning.wait(FIRST_PLAN_WAIT)
 
     def replan(self) -> None:
@@ -244,27 +251,14 @@ class Workspace:
             self.planning.stop.set()
 
     def search_on(self) -> None:
-        shared_planner("sliders").memory.reopen(self.problem)
         self.replan()
+        self._again = True
 
     def ensure_planning(self) -> None:
         if self.planning is None:
-            problem, effort, held = self.problem, self.effort, _holding(self.problem, self.last_plan)
-
-            def plan(stop: threading.Event, report: Callable[[Result], None]) -> None:
-                planner = shared_planner("sliders")
-
-                def update(so_far: Result) -> None:
-                    report(held(so_far))
-                    if so_far.best:  # The first plan is out, so the Risk and Decisions pages may get ready.
-                        shared_planner("long work").pool.warm(2)
-
-                update(result := held(planner.solve(problem, effort, stop, update)))
-                report(with_repairs(result, SolveRunner(planner, effort, stop)))
-                planner.pool.warm(2)  # A spare takes the next slider move while the first winds down.
-
-            self.planning = task = Task(plan)
-            task.wait(FIRST_PLAN_WAIT, lambda result: result.best)
+            self.planning = task = start_planning(self.case, self.effort, self.last_plan, again=self._again)
+            self._again = False
+            task.wait(FIRST_PLAN_WAIT, lambda answer: answer.result.best)
         if (result := self.result) and result.best:
             self.last_plan = result
 

@@ -18,7 +18,8 @@ def repairs(workspace: Workspace, result: Result) -> None:
     def apply(repair: Repair) -> None:
         problem = repair.apply(result.problem)
         own = workspace.case.own_factory or problem.factory != result.problem.factory
-        workspace.change(f"Applied: {repair.sentence(result.problem)}", problem, own_factory=own)
+        frozen = int(repair.values["periods"]) if repair.kind == "time_fence" else workspace.case.frozen
+        workspace.change(f"Applied: {repair.sentence(result.problem)}", problem, own_factory=own, frozen=frozen)
 
     if result.causes:
         st.warning(bullets(result.causes))

@@ -91,7 +91,8 @@ def _differences(deliveries: Iterable[Row], flows: Iterable[Row], stocks: Iterab
 
 
 def _close(workspace: Workspace, differences: Iterator[tuple[str, Row]], confirm: int) -> None:
-    case, closing = workspace.case.with_period_closed(list(actuals_in(differences)), confirm, datetime.now().astimezone())
+    actuals = list(actuals_in(differences))
+    case, closing = workspace.case.with_period_closed(actuals, confirm, datetime.now().astimezone())
     if not closing.problem.book.orders:
         raise InputError("No orders would be left to plan. Upload those for later periods first.")
     rest = check_plan(closing.problem, closing.rest)

@@ -1,5 +1,6 @@
 """Releasing the proposal, and the plan that the period is worked to."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import streamlit as st
@@ -21,7 +22,7 @@ def _release(workspace: Workspace, proposal: Result) -> None:
     with workspace.attempt():
         case = workspace.case.with_release(proposal, datetime.now().astimezone())
         workspace.revise(f"Released the plan for {proposal.problem.period_name(1)}.", case)
-        workspace.last_plan = proposal
+        workspace.last_plan = replace(proposal, problem=workspace.problem)
 
 
 def bar(workspace: Workspace) -> None:
