@@ -29,6 +29,7 @@ class PlainModel:
         self.require, self.profit = self.highs.addConstr, self.highs.expr(0)
         self.shipments: dict[tuple[str, int], list[Any]] = defaultdict(list)
         self.flow: dict[tuple[str, int], dict[str, Any]] = {}
+        self.parts: dict[OrderKey, dict[int, Any]] = {}
         self.bought: dict[tuple[str, int], Any] = defaultdict(lambda: self._whole(0))
         self.most_new: dict[tuple[str, int], int] = {}
         taken = {order.key: self._order(order) for order in problem.book.orders}
@@ -68,7 +69,7 @@ class PlainModel:
             self.require(taken == int(order.pin == "accept"))
         if not most:
             self.require(taken == 0)
-        parts = {period: self._whole(most) for period in problem.delivery_periods(order)}
+        self.parts[order.key] = parts = {period: self._whole(most) for period in problem.delivery_periods(order)}
         for period, part in parts.items():
             self.shipments[order.product, period].append(part)
             self.profit -= float(terms.backlog_cost) * (period - order.period) * part
@@ -173,10 +174,14 @@ class PlainModel:
 
         for work, units in self.problem.frozen.items():
             self.require(quantity(work) == units)
-        targets, withdrawals = self.problem.baseline or Baseline({}, {})
+        targets, withdrawals, deliveries = self.problem.baseline or Baseline({}, {})
         for work, (units, cost, allowances) in targets.items():
             allowed = self.highs.qsum(more * taken[key] for key, more in allowances)
             self.require(quantity(work) - self._amount(None, cost) - allowed <= units)
+        for confirmed, period, cost in deliveries:
+            due = self.highs.qsum(units * taken[key] for key, units in confirmed.items())
+            shipped = self.highs.qsum(part for key in confirmed for t, part in self.parts[key].items() if t <= period)
+            self.require(shipped + self._amount(None, cost) - due >= 0)
         for key, cost in withdrawals.items():
             self.profit -= float(cost) * (1 - taken[key])
 

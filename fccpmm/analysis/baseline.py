@@ -1,21 +1,22 @@
 """A released plan on today's calendar and names: where to start from, what a change costs, and what is frozen."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
 
-from fccpmm.core.fuzzy import ONE
-from fccpmm.core.nervousness import RUN_FLOWS, Baseline, Target, Work, work_of
+from fccpmm.core.fuzzy import ONE, Window
+from fccpmm.core.nervousness import RUN_FLOWS, Baseline, Confirmed, Target, Work, work_of
 from fccpmm.core.orders import Order, OrderKey, name_key
 from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
 from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
+from fccpmm.solver.model.batches import batch_key
 from fccpmm.weeks.alignment import periods_between
 from fccpmm.weeks.matching import Match, line_changes, predecessors
 
-CHANGE_RATE = Fraction(2, 100)  # of a unit's worth, for each unit more than released
+CHANGE_RATE = Fraction(2, 100)  # of a unit's worth, for each unit made or bought besides, or delivered later
 
 
 def _todays_names(old: Iterable[str], new: Iterable[str]) -> dict[str, str]:
@@ -39,6 +40,11 @@ class CarriedPlan:
     @cached_property
     def lines(self) -> list[Match]:
         return line_changes(self._before, self.problem)
+
+    @cached_property
+    def revised(self) -> set[OrderKey]:
+        """The orders with a line that is new, changed, moved or cancelled."""
+        return {line.key for match in self.lines if match.kind != "same" for line in match if line}
 
     @cached_property
     def decisions(self) -> dict[OrderKey, list[Decision]]:
@@ -121,7 +127,25 @@ class CarriedPlan:
             for order in problem.book.orders
             if any(each.accepted for each in self.decisions.get(order.key, ()))
         }
-        return Baseline(targets, withdrawals)
+        return Baseline(targets, withdrawals, tuple(self._confirmed(products)))
+
+    def _confirmed(self, worths: Mapping[str, Fraction]) -> Iterator[Confirmed]:
+        problem, batches = self.problem, defaultdict[tuple[str, range, Fraction], dict[OrderKey, Window]](dict)
+        for order in problem.book.orders:
+            if window := problem.windows[order.key]:
+                batches[batch_key(problem, order)][order.key] = window
+        for (product, periods, _), windows in batches.items():
+            for t in periods:
+                units = {key: self._confirmed_by(t, key, window) for key, window in windows.items()}
+                # By its last period an accepted order has its least supply anyway.
+                if any(units[key] > (each.least if t == periods[-1] else 0) for key, each in windows.items()):
+                    yield Confirmed(units, t, CHANGE_RATE * worths[product])
+
+    def _confirmed_by(self, period: int, key: OrderKey, window: Window) -> int:
+        """An order whose lines have changed is held to no more than its least supply."""
+        parts = (part for each in self.decisions.get(key, ()) if each.period == key.period for part in each.deliveries)
+        most = window.least if key in self.revised else window.most
+        return min(most, sum(part.quantity for part in parts if part.period <= period))
 
     def _allowances(self) -> dict[Work, list[tuple[OrderKey, int]]]:
         """Making and buying for new demand, just in time, is no change."""

@@ -110,7 +110,7 @@ def proposals(
     # The wait for a worker does not count against the very first search.
     whole, deadline = runner.as_one_question(), runner.deadline
     longer = runner.effort.changed(time_limit=SECOND_ROUND * runner.effort.time_limit)
-    rounds = ((runner.effort, FIRST_ROUND), (longer, inf))
+    rounds = ((runner.effort, min(FIRST_ROUND, float(runner.effort.time_limit) / 10)), (longer, inf))
     for (effort, enough), name in product(rounds, ("free", "kept") if free else ("kept", "free")):
         if searches.results[name].proven:
             continue

@@ -75,16 +75,15 @@ def _delivered_otherwise(was: Decision, now: Decision, *, same_order: bool) -> b
 
 
 def _order_changes(carried: CarriedPlan, today: dict[OrderKey, Decision]) -> Iterator[OrderChange]:
-    matches = carried.lines
-    touched = {line.key for match in matches if match.kind != "same" for line in match if line}
-    for match in matches:
+    revised = carried.revised
+    for match in carried.lines:
         was = match.old and Answer(match.old, carried.released_decisions[match.old.key])
         now = match.new and Answer(match.new, today[match.new.key])
         if match.kind != "same":
             yield OrderChange(match.kind, was, now)
         elif was and now and was.decision.accepted != now.decision.accepted:
             yield OrderChange("now accepted" if now.decision.accepted else "now declined", was, now)
-        elif was and now and _delivered_otherwise(was.decision, now.decision, same_order=now.line.key not in touched):
+        elif was and now and _delivered_otherwise(was.decision, now.decision, same_order=now.line.key not in revised):
             yield OrderChange("delivered otherwise", was, now)
 
 

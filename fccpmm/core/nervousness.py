@@ -26,14 +26,23 @@ class Target(NamedTuple):
     allowances: tuple[tuple[OrderKey, int], ...] = ()  # units more at no cost, for each of these orders that is taken
 
 
+class Confirmed(NamedTuple):
+    """The units that some orders, if accepted, were to have by the end of a period. They count together."""
+
+    units: Mapping[OrderKey, int]  # for all the orders that ship as one batch
+    period: int
+    cost: Fraction  # for each unit fewer
+
+
 class Baseline(NamedTuple):
     """What it costs to depart from a released plan, under today's names and periods.
 
-    Doing less is free: work that moves pays where it arrives, and nothing is made or bought only to avoid a cost.
+    Less work is free: what moves pays where it arrives, and nothing is made or bought for an order that has gone.
     """
 
     targets: Mapping[Work, Target]
     withdrawals: Mapping[OrderKey, Fraction]  # for declining an order that it had accepted
+    deliveries: tuple[Confirmed, ...] = ()
 
 
 def work_of(plan: Plan) -> dict[Work, int]:
@@ -50,4 +59,8 @@ def change_cost(baseline: Baseline, plan: Plan) -> Fraction:
         allowed = target.units + sum(units for key, units in target.allowances if key in accepted)
         if (excess := work.get(place, 0) - allowed) > 0:
             cost += target.cost * excess
+    for units, period, each_short in baseline.deliveries:
+        due = sum(confirmed for key, confirmed in units.items() if key in accepted)
+        parts = (part for key in units if key in accepted for part in plan.by_key[key].deliveries)
+        cost += each_short * max(0, due - sum(part.quantity for part in parts if part.period <= period))
     return cost

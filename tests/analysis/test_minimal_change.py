@@ -100,6 +100,25 @@ def test_a_run_and_its_purchase_move_only_for_four_percent_of_their_worth(runner
     assert made(propose(problem, by_hand(problem, [8, 0]), runner).result) == expected
 
 
+@pytest.mark.parametrize("waiting", ["A", "B"])
+def test_the_same_retailer_waits_where_it_would_cost_the_same_for_another_to(runner, waiting):
+    terms = {"A": {"max_delay": 1, "backlog_cost": 1}, "B": {"max_delay": 2, "backlog_cost": 1}}
+    before = line_of_ten(("A", 1, 10), ("B", 1, 10), retailers=terms, periods=3)
+    on_time = frozenset(key for key in before.book.by_key if key.retailer != waiting)
+    released = replace(best_of(replace(before, on_time=on_time)), problem=before)
+    after = line_of_ten(("A", 1, 10), ("B", 1, 10), ("C", 3, 4), retailers=terms)
+    plan = propose(after, released, runner).result.best.plan
+    assert [each.retailer for each in plan.accepted if each.late_units] == [waiting]
+    assert len(plan.accepted) == 3
+
+
+def test_a_new_order_waits_before_a_confirmed_one_on_the_same_terms(runner):
+    terms = {"retailer_defaults": {"max_delay": 1, "backlog_cost": 1}, "periods": 2}
+    released = best_of(line_of_ten(("A", 1, 10), **terms))
+    plan = propose(line_of_ten(("A", 1, 10), ("B", 1, 4), **terms), released, runner).result.best.plan
+    assert [each.retailer for each in plan.accepted if each.late_units] == ["B"]
+
+
 def test_nothing_is_made_for_a_cancelled_order(runner):
     before = line_of_ten(("A", 1, 5), ("B", 1, 5), costs={"processing": 0.01, "holding_material": 0.01})
     after = before.with_book(replace(before.book, orders=before.book.orders[:1]))

@@ -185,7 +185,7 @@ def optimum(problem):
         if units and flow == "ordered" and t + problem.materials[name].lead_time > problem.horizon:
             return None
     orders, profits = problem.book.orders, []
-    targets, withdrawals = problem.baseline or ({}, {})
+    targets, withdrawals, deliveries = problem.baseline or ({}, {}, ())
     with_allowances = {key for target in targets.values() for key, _ in target.allowances}
     cheapest = cache(partial(cheapest_production, problem))
     choices = [list(ways_to_serve(problem, order)) for order in orders]
@@ -203,5 +203,11 @@ def optimum(problem):
             cost = cheapest(frozenset(accepted & with_allowances))(tuple(map(tuple, delivered.values())))
             if cost is not None:
                 cost += sum(amount for key, amount in withdrawals.items() if key not in accepted)
+                shipped = {order.key: parts for order, (yes, parts, _) in zip(orders, ways, strict=True) if yes}
+                for confirmed, period, each_short in deliveries:
+                    short = sum(
+                        units - sum(shipped[key][:period]) for key, units in confirmed.items() if key in shipped
+                    )
+                    cost += each_short * max(0, short)
                 profits.append(sum(worth for *_, worth in ways) - cost)
     return max(profits, default=None)

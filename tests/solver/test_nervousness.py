@@ -1,13 +1,15 @@
 """Frozen quantities and change costs leave the reductions, big-Ms and cuts valid."""
 
 import random
+from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction as F
 
 import pytest
 
 from benchmarks.plain import PlainModel
-from fccpmm.core.nervousness import Baseline, Target, Work, work_of
+from fccpmm.core.nervousness import Baseline, Confirmed, Target, Work, work_of
+from fccpmm.solver.model.batches import batch_key
 from tests.cases import random_case, random_range, search_here, tiny
 from tests.solver.brute_force import optimum
 from tests.solver.test_search import assert_agrees, seeds
@@ -27,7 +29,16 @@ def after_a_release(problem, seed):
         each: Target(units, F(draw.randint(1, 12), 4), ((draw.choice(keys), draw.randint(0, 2)),))
         for each, units in work.items()
     }
-    baseline = Baseline(targets, {key: F(draw.randint(0, 9)) for key in keys}) if seed % 3 else None
+    batches = defaultdict(list)
+    for order in orders:
+        if problem.windows[order.key]:
+            batches[batch_key(problem, order)].append(order.key)
+    deliveries = tuple(
+        Confirmed({key: draw.randint(0, problem.windows[key].most) for key in own}, t, F(draw.randint(1, 12), 4))
+        for (_, periods, _), own in batches.items()
+        for t in periods
+    )
+    baseline = Baseline(targets, {key: F(draw.randint(0, 9)) for key in keys}, deliveries) if seed % 3 else None
     return replace(problem, book=replace(problem.book, orders=orders), frozen=frozen, baseline=baseline)
 
 

@@ -26,6 +26,7 @@ class Offer:
     window: Window
     revenue: Fraction
     steps: tuple[tuple[Fraction, int], ...]
+    confirmed: bool  # by a released plan
 
 
 @dataclass
@@ -55,16 +56,20 @@ class Batch:
         return steps
 
     def share_out(self, accepted: set[int], shipped: dict[int, int]) -> Iterator[Decision]:
-        """Split the batch's shipments among its accepted orders: the best-paid units first, small orders on time."""
+        """Split the batch's shipments among its accepted orders.
+
+        The best-paid units go first. Confirmed orders are on time before others, and small ones before large.
+        """
         if self.closed_order:
             parts = tuple(Delivery(period, units) for period, units in shipped.items() if units)
             yield Decision(self.closed_order.retailer, self.due, True, parts, self.product)
             return
-        served = sorted((offer for offer in self.offers if offer.index in accepted), key=lambda offer: offer.window)
+        served = [offer for offer in self.offers if offer.index in accepted]
+        served.sort(key=lambda offer: (not offer.confirmed, offer.window))
         owed = {offer.index: offer.window.least for offer in served}
         spare = sum(shipped.values()) - sum(owed.values())
-        steps = [(revenue, offer.index, units) for offer in served for revenue, units in offer.steps] if spare else []
-        for _, index, units in sorted(steps, reverse=True):
+        steps = [(revenue, each.confirmed, each.index, units) for each in served for revenue, units in each.steps]
+        for *_, index, units in sorted(steps, reverse=True) if spare else ():
             owed[index] += (given := min(spare, units))
             spare -= given
         left = dict(shipped)
@@ -80,6 +85,7 @@ class Batch:
 
 def _offer(problem: Problem, index: int, order: Order, window: Window) -> Offer:
     settings, price = problem.settings, problem.price(order)
+    confirmed = problem.baseline is not None and order.key in problem.baseline.withdrawals
     values = [
         (price * weight, value(order.demand, settings.optimism, settings.beta))
         for weight, value in ((settings.hurwicz, optimistic_value), (1 - settings.hurwicz, pessimistic_value))
@@ -87,7 +93,7 @@ def _offer(problem: Problem, index: int, order: Order, window: Window) -> Offer:
     ]
     if settings.revenue == "demand" and not problem.takes_parts(order.retailer):
         revenue = sum((worth * quantity for worth, quantity in values), ZERO)
-        return Offer(index, order, window, revenue, ((ZERO, window.most - window.least),))
+        return Offer(index, order, window, revenue, ((ZERO, window.most - window.least),), confirmed)
 
     def paid(supply: int) -> Fraction:
         return sum((worth * min(quantity, Fraction(supply)) for worth, quantity in values), ZERO)
@@ -96,7 +102,13 @@ def _offer(problem: Problem, index: int, order: Order, window: Window) -> Offer:
     kinks = {rounded(quantity) for _, quantity in values for rounded in (floor, ceil)}
     corners = sorted({*window, *(kink for kink in kinks if window.least < kink < window.most)})
     steps = tuple(((paid(end) - paid(start)) / (end - start), end - start) for start, end in pairwise(corners))
-    return Offer(index, order, window, paid(window.least), steps)
+    return Offer(index, order, window, paid(window.least), steps, confirmed)
+
+
+def batch_key(problem: Problem, order: Order) -> tuple[str, range, Fraction]:
+    """Equal for orders that ship as one batch: their product, delivery periods and lateness cost."""
+    periods = problem.delivery_periods(order)
+    return order.product, periods, problem.terms[order.retailer].backlog_cost if len(periods) > 1 else ZERO
 
 
 def batches_of(problem: Problem) -> list[Batch]:
@@ -104,8 +116,7 @@ def batches_of(problem: Problem) -> list[Batch]:
     batches: dict[tuple[str, range, Fraction], Batch] = {}
     for index, order in enumerate(problem.book.orders):
         if window := problem.windows[order.key]:
-            periods = problem.delivery_periods(order)
-            key = order.product, periods, problem.terms[order.retailer].backlog_cost if len(periods) > 1 else ZERO
+            key = batch_key(problem, order)
             batches.setdefault(key, Batch(*key)).offers.append(_offer(problem, index, order, window))
     return [*batches.values()] + [
         Batch(key.product, problem.owed_periods(key), problem.all_terms[key.retailer].backlog_cost, [], key, units)

@@ -185,7 +185,7 @@ class Matrix:
     @cached_property
     def counted(self) -> Mask:
         """Columns that a plan holds, and that must therefore end up whole."""
-        return ~self.columns("overtime", "stock_material", "shortfall", "paid_extra", "excess")
+        return ~self.columns("overtime", "stock_material", "shortfall", "paid_extra", "excess", "behind")
 
     @cached_property
     def _places(self) -> list[tuple[str | None, int]]:
@@ -196,7 +196,7 @@ class Matrix:
             match variable:
                 case "accepted":
                     return orders[index].product, orders[index].period
-                case "shipped":
+                case "shipped" | "behind":
                     return batches[index[0]].product, index[1]
                 case "paid_extra":
                     return batches[index[0]].product, batches[index[0]].periods[0]

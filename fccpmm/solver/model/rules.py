@@ -182,10 +182,14 @@ def pins(m: Model, data: Data) -> Rows:
 
 
 def changes(m: Model, data: Data) -> Rows:
-    """The excess is what a run or purchase has beyond its released units and the allowances for new orders."""
+    """How far work exceeds its released units and the allowances for new orders, and deliveries fall behind."""
     for work, target in data.targets.items():
         allowed = pyo.quicksum(units * m.accepted[data.order_index[key]] for key, units in target.allowances)
         yield m.component(work.flow)[work.name, work.period] - m.excess[work] <= target.units + allowed
+    for (number, last), each in data.confirmed.items():
+        due = pyo.quicksum(units * m.accepted[data.order_index[key]] for key, units in each.units.items())
+        shipped = pyo.quicksum(m.shipped[number, t] for t in data.batches[number].periods if t <= last)
+        yield shipped + m.behind[number, last] >= due
 
 
 def frozen(m: Model, data: Data) -> Rows:
@@ -267,8 +271,8 @@ def _profit(m: Model, data: Data) -> Any:
         terms += [(-getattr(materials[name], cost), amount) for (name, _), amount in m.component(flow).items()]
     terms += [(revenue, m.paid_extra[step]) for step, (revenue, _) in data.paid_steps.items()]
     terms += [(-target.cost, m.excess[work]) for work, target in data.targets.items()]
-    withdrawals = data.problem.baseline.withdrawals if data.problem.baseline else {}
-    terms += [(cost, m.accepted[data.order_index[key]] - m.one) for key, cost in withdrawals.items()]
+    terms += [(-each.cost, m.behind[place]) for place, each in data.confirmed.items()]
+    terms += [(cost, m.accepted[data.order_index[key]] - m.one) for key, cost in data.baseline.withdrawals.items()]
     for number, batch in enumerate(data.batches):
         terms += [(offer.revenue, m.accepted[offer.index]) for offer in batch.offers]
         terms += [(-batch.backlog_cost * (t - batch.due), m.shipped[number, t]) for t in batch.periods]

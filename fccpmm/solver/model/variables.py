@@ -11,7 +11,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from fccpmm.core.nervousness import Target, Work
+from fccpmm.core.nervousness import Baseline, Confirmed, Target, Work
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES
@@ -42,10 +42,19 @@ class Data:
         return {key: index for index, key in enumerate(self.problem.book.by_key)}
 
     @cached_property
+    def baseline(self) -> Baseline:
+        return self.problem.baseline or Baseline({}, {})
+
+    @cached_property
+    def confirmed(self) -> dict[tuple[int, int], Confirmed]:
+        """By batch and period."""
+        numbers = {offer.order.key: number for number, batch in enumerate(self.batches) for offer in batch.offers}
+        return {(numbers[next(iter(each.units))], each.period): each for each in self.baseline.deliveries}
+
+    @cached_property
     def targets(self) -> dict[Work, Target]:
         """Those of the baseline that a plan could exceed."""
-        targets = self.problem.baseline.targets if self.problem.baseline else {}
-        return {work: target for work, target in targets.items() if self.big_m.of(work) > target.units}
+        return {work: target for work, target in self.baseline.targets.items() if self.big_m.of(work) > target.units}
 
     @cached_property
     def paid_steps(self) -> dict[tuple[int, int], tuple[Fraction, list[tuple[int, int]]]]:
@@ -87,6 +96,7 @@ def declare_variables(m: Model, data: Data) -> None:
     m.disposed = pyo.Var(m.runs, within=AMOUNT)
     m.shortfall = pyo.Var(m.reserves, within=AMOUNT)
     m.excess = pyo.Var(list(data.targets), bounds={work: (0, big_m.of(work)) for work in data.targets})
+    m.behind = pyo.Var(list(data.confirmed), bounds=lambda _, number, t: (0, data.batches[number].most))
     if problem.baseline:
         m.one = pyo.Var(bounds=(1, 1))  # The matrix has no constant term, so this carries it.
     m.overtime = pyo.Var(m.extra_shifts, bounds=lambda _, name, t: (0, float(machines[name].overtime_in(t))))
