@@ -82,7 +82,7 @@ def _as_on_the_page(base: Result) -> SolveRunner:
     """Warm workers, with nothing remembered but the plan on show."""
     planner = Planner(shared_planner().pool, ResultCache(), repeatable=False)
     runner = replace(cold(PAGE_LIMIT), planner=planner, tolerance=TOLERANCE)
-    runner.planner.memory.keep(base, runner.effort)
+    runner.planner.cache.keep(base, runner.effort)
     time.sleep(0.5)  # for the last view's searches to wind down
     return runner
 
@@ -114,7 +114,7 @@ def _release_1(view: View, base: Result, found: Findings[Any]) -> tuple[str, str
     with _stopped_after(GIVEN_UP, runner) as taken:
         view.before(base, runner)
         took = taken()
-    pairs = ((each.profit, runner.planner.memory.known(each.problem)) for each in found.results.values())
+    pairs = ((each.profit, runner.planner.cache.known(each.problem)) for each in found.results.values())
     short = [known.profit - ours for ours, known in pairs if ours is not None and known and known.profit is not None]
     return took, f"{max([0, *short]):,.0f}" if short else ""
 

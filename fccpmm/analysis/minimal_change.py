@@ -67,8 +67,8 @@ class _Searches:
             self._kept = Result(self.problem, check_plan(self.problem, result.best.plan))
         searched = self.results["free"]
         # A bound under the fence says nothing of the plain problem.
-        free = replace(searched, problem=self.problem, ceiling=None if self._frozen else searched.ceiling)
-        kept = replace(self.results["kept"], problem=self.problem, best=self._kept.best, ceiling=free.ceiling)
+        free = replace(searched, problem=self.problem, dual_bound=None if self._frozen else searched.dual_bound)
+        kept = replace(self.results["kept"], problem=self.problem, best=self._kept.best, dual_bound=free.dual_bound)
         kept = replace(kept, progress=())  # Its steps are of profit less change costs.
         if kept.best and not (free.best and free.best.earnings.profit > kept.best.earnings.profit):
             free = replace(free, best=kept.best)
@@ -101,7 +101,7 @@ def proposals(
     carried, planner = CarriedPlan(released, problem), runner.planner
     searches, start = _Searches(carried, frozen, shows_free=free), carried.start()
     for each in searches.problems.values() if again else ():
-        planner.memory.reopen(each)
+        planner.cache.reopen(each)
 
     def update(name: str, result: Result) -> None:
         if not result.proven_infeasible:

@@ -35,7 +35,7 @@ class Findings(Generic[Key]):
     total: int
     searched: int  # those that have had a first solve, or need none
     proven: int
-    doubtful: int  # those whose gap could still show in a picture of them all
+    unsettled: int  # those whose gap could still show in a picture of them all
 
     @property
     def whole(self) -> bool:
@@ -51,7 +51,7 @@ class _Refinement(Generic[Key]):
     def __init__(self, points: Points[Key], runner: SolveRunner, around: Sequence[Result], first_round: float) -> None:
         self._points, self._runner, self._around = points, runner, around
         self._first_round = first_round
-        self._cache = runner.planner.memory
+        self._cache = runner.planner.cache
         self._problems: dict[Key, Problem] = {}
         self._wanted: list[Key] = []
         self._answers: dict[Key, Answer] = {}
@@ -161,7 +161,7 @@ def refine(
     runner = runner.as_one_question()
     work = _Refinement(points if callable(points) else lambda _: points, runner, around, first_round)
     for result in around:  # Its bound may come from a file, so only its plan is passed on.
-        runner.planner.memory.keep(Result(result.problem, result.best), None)
+        runner.planner.cache.keep(Result(result.problem, result.best), None)
     width = runner.planner.pool.size
     running: dict[Future[Result], Key] = {}
     executor = ThreadPoolExecutor(width)

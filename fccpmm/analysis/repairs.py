@@ -144,5 +144,5 @@ def with_repairs(result: Result, runner: SolveRunner) -> Result:
         causes.append("No one kind of change is enough. Try lower promises together with more room.")
     result = replace(result, repairs=tuple(repairs), causes=tuple(causes))
     if not unsettled and all(repair.smallest for repair in repairs):  # Otherwise more time could say more.
-        runner.planner.memory.keep(result, runner.effort)
+        runner.planner.cache.keep(result, runner.effort)
     return result

@@ -68,7 +68,7 @@ class SolveRunner:
         on_update: Callable[[Result], object] = lambda _: None,
     ) -> Result:
         """Solve within this share of the time left."""
-        if known := self.planner.memory.answer(problem, self.effort):
+        if known := self.planner.cache.answer(problem, self.effort):
             return known
         seconds = min(self.seconds_left, max(share * self.seconds_left, len(problem.book.orders) / ORDERS_PER_SECOND))
         if seconds <= 0 or self.stop.is_set():

@@ -94,7 +94,7 @@ def trades(problem: Problem, results: Iterable[Result], current: Result | None) 
     found = [
         Trade(each, each.best)
         for each in results
-        if each.best and each.ceiling is not None and case_of(each.problem) == case_of(problem)
+        if each.best and each.dual_bound is not None and case_of(each.problem) == case_of(problem)
         if each.problem.settings != problem.settings
         and each.problem.settings.beta * 100 % 1 == 0  # A slider can be set to it.
     ]

@@ -232,7 +232,7 @@ def explain(order: str, plan: str | None, as_json: bool, **given: Any) -> None:
         runner = SolveRunner(planner, effort, stop, started + float(effort.time_limit))
         with status_line("Planning…"):
             if chosen:
-                planner.memory.keep(Result(problem, chosen), None)
+                planner.cache.keep(Result(problem, chosen), None)
             searched = with_repairs(runner.solve(problem, share=0.35), runner)
         # The search then only shows how good the given plan is.
         base = replace(searched, best=chosen) if chosen else searched

@@ -83,7 +83,7 @@ def scenario_data(scenario: Scenario) -> dict[str, Any]:
         "settings": problem.settings.data(),
         "effort": scenario.effort and scenario.effort.data(),
         "plan": result.best and plan_data(problem, result.best.plan, brief=True),
-        "bound": result.ceiling,
+        "bound": result.dual_bound,
         "infeasible": result.proven_infeasible,
         "seconds": result.seconds,
     }

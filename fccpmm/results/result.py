@@ -31,7 +31,7 @@ class Result:
 
     problem: Problem
     best: CheckedPlan | None = None
-    ceiling: float | None = None  # the solver's bound, before rounding
+    dual_bound: float | None = None  # as the solver gave it; `bound` is rounded to the cent
     proven_infeasible: bool = False
     seconds: float = 0.0
     build_seconds: float = 0.0
@@ -43,14 +43,14 @@ class Result:
     def __post_init__(self) -> None:
         if self.best and self.best.violations:
             raise ValueError(f"A result cannot hold a plan that breaks a rule: {self.best.violations[0]}")
-        if self.best and self.ceiling is not None and self.ceiling < self.best.earnings.profit - 0.01:
-            object.__setattr__(self, "ceiling", None)  # A checked plan refutes this bound, so it proves nothing.
+        if self.best and self.dual_bound is not None and self.dual_bound < self.best.earnings.profit - 0.01:
+            object.__setattr__(self, "dual_bound", None)  # A checked plan refutes this bound, so it proves nothing.
 
     @property
     def status(self) -> Status:
         if self.best is None:
             return "infeasible" if self.proven_infeasible else "no_plan"
-        proven = self.ceiling is not None and self.ceiling - self.best.earnings.profit <= PROOF_TOLERANCE
+        proven = self.dual_bound is not None and self.dual_bound - self.best.earnings.profit <= PROOF_TOLERANCE
         return "optimal" if proven else "feasible"
 
     @property
@@ -65,7 +65,7 @@ class Result:
     def bound(self) -> float | None:
         if self.proven:
             return self.profit
-        return None if self.ceiling is None else plain(Fraction(ceil(self.ceiling * 100), 100))
+        return None if self.dual_bound is None else plain(Fraction(ceil(self.dual_bound * 100), 100))
 
     @property
     def gap(self) -> float | None:
@@ -86,10 +86,10 @@ class Result:
     def joined(self, later: "Result") -> "Result":
         """What two searches of one problem show together. This one's plan gives way only to a strictly better one."""
         kept = self.best and not (later.best and later.best.earnings.profit > self.best.earnings.profit)
-        ceiling = min((each.ceiling for each in (self, later) if each.ceiling is not None), default=None)
+        dual_bound = min((each.dual_bound for each in (self, later) if each.dual_bound is not None), default=None)
         best = self.best if kept else later.best
         infeasible = best is None and (self.proven_infeasible or later.proven_infeasible)
-        return replace(later, best=best, ceiling=ceiling, proven_infeasible=infeasible)
+        return replace(later, best=best, dual_bound=dual_bound, proven_infeasible=infeasible)
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         """The DataFrames of docs/python.md, by name; none if there is no plan."""

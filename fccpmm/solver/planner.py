@@ -33,12 +33,12 @@ class _Paused:
 
 
 class Planner:
-    def __init__(self, pool: Pool, memory: ResultCache, turn: float = inf, *, repeatable: bool = True) -> None:
+    def __init__(self, pool: Pool, cache: ResultCache, turn: float = inf, *, repeatable: bool = True) -> None:
         """A search that has a plan, and has run for `turn` seconds, pauses for any that has yet to start.
 
         If `repeatable`, a proof ends on the same plan every time, which may replace one that ties with it.
         """
-        self.pool, self.memory, self._turn, self._repeatable = pool, memory, turn, repeatable
+        self.pool, self.cache, self._turn, self._repeatable = pool, cache, turn, repeatable
 
     def solve(
         self,
@@ -63,12 +63,12 @@ class Planner:
         `on_update` is first called when a worker takes the problem up, then at each better plan or bound.
         """
         promised = effort.changed(time_limit=enough) if enough < effort.time_limit else effort
-        if known := self.memory.answer(problem, promised):
+        if known := self.cache.answer(problem, promised):
             return known
         stop = stop or threading.Event()
         result, spent, finished, found_its_own = Result(problem), 0.0, False, False
-        if (known := self.memory.known(problem)) and known.best:
-            result = Result(problem, known.best, known.ceiling, progress=(Improvement(0.0, known.best.profit),))
+        if (known := self.cache.known(problem)) and known.best:
+            result = Result(problem, known.best, known.dual_bound, progress=(Improvement(0.0, known.best.profit),))
 
         def may_pause(seconds_on_this_worker: float) -> bool:
             return result.best is not None and spent + seconds_on_this_worker > self._turn
@@ -79,7 +79,7 @@ class Planner:
         try:
             while True:
                 spent = result.seconds
-                hints = (result.best.plan,) if result.best and result.paused else self.memory.hints(problem)
+                hints = (result.best.plan,) if result.best and result.paused else self.cache.hints(problem)
                 hints = (start, *hints) if start else hints
                 request = Request(problem, float(effort.time_limit) - spent, float(effort.gap), hints, alone=alone)
                 request = replace(request, repeatable=self._repeatable and not effort.gap)
@@ -93,7 +93,7 @@ class Planner:
             result, finished = replace(result, paused=False), not stop.is_set() and time.monotonic() < deadline
         finally:
             if result.best or finished:
-                self.memory.keep(result, promised if finished and result.best else None)
+                self.cache.keep(result, promised if finished and result.best else None)
         return result
 
     def least_repair(self, problem: Problem, kind: str, seconds: float, stop: threading.Event) -> Repair | None:
@@ -106,7 +106,7 @@ class Planner:
         for _, event in self._events(request, stop, time.monotonic() + seconds):
             if isinstance(event, Found):
                 repair = repair_allowing(problem, event.checked.plan, kind)
-                self.memory.keep(Result(repair.apply(problem), event.checked), None)
+                self.cache.keep(Result(repair.apply(problem), event.checked), None)
             elif isinstance(event, Bound):
                 bound = event.value
             elif isinstance(event, Done) and event.infeasible:
@@ -155,8 +155,8 @@ def _advanced(result: Result, seconds: float, event: Event | _Paused | None) -> 
             if result.profit != event.checked.profit:
                 progress += (Improvement(seconds, event.checked.profit),)
             result = replace(result, best=event.checked, progress=progress)
-        case Bound() if result.ceiling is None or event.value < result.ceiling:
-            result = replace(result, ceiling=event.value)
+        case Bound() if result.dual_bound is None or event.value < result.dual_bound:
+            result = replace(result, dual_bound=event.value)
         case Done():
             if event.settled_on and event.settled_on.profit == result.profit:
                 result = replace(result, best=event.settled_on)
@@ -164,16 +164,16 @@ def _advanced(result: Result, seconds: float, event: Event | _Paused | None) -> 
     return result
 
 
-_commands_memory, _dashboards_memory = ResultCache(), ResultCache()
+_commands_cache, _dashboards_cache = ResultCache(), ResultCache()
 _planners: dict[Use, Planner] = {}
 _lock = threading.Lock()
 
 
 def shared_planner(use: Use = "command") -> Planner:
-    """The process's planner for this use. Each use has its own workers, and the dashboard's two share one memory."""
+    """The process's planner for this use. Each use has its own workers, and the dashboard's two share one cache."""
     with _lock:
         if use not in _planners:
-            memory = _commands_memory if use == "command" else _dashboards_memory
+            cache = _commands_cache if use == "command" else _dashboards_cache
             turn = TURN if use == "sliders" else inf
-            _planners[use] = Planner(Pool(WORKERS, NICENESS[use]), memory, turn, repeatable=use == "command")
+            _planners[use] = Planner(Pool(WORKERS, NICENESS[use]), cache, turn, repeatable=use == "command")
         return _planners[use]

@@ -50,7 +50,7 @@ def test_running_out_of_time_is_neither_told_nor_remembered_as_cannot_help(runne
     assert "Time ran out" in causes
     assert "more capacity" in causes
     assert "No one kind" not in causes
-    assert planner.memory.answer(problem, hurried.effort) is None
+    assert planner.cache.answer(problem, hurried.effort) is None
 
 
 def test_no_one_kind_is_said_once_each_is_ruled_out(runner):

@@ -77,7 +77,7 @@ def test_a_difference_within_the_gaps_is_too_close_to_call_and_a_better_plan_is_
     best = search_here(problem)[0]
     poorer = search_here(problem.with_book(problem.book.with_pins({OrderKey("Small", 1): "accept"})))[0]
     assert not Difference(best, poorer).too_close
-    unproven = Result(problem, poorer.best, ceiling=130)
+    unproven = Result(problem, poorer.best, dual_bound=130)
     assert Difference(unproven, best).caveat() == "too close to call: between −30 and +40"
     assert Difference(unproven, best, eased=True).span == (0, 40)
     assert better_plan(unproven, [best]).profit == 100

@@ -67,7 +67,7 @@ def test_a_doubt_too_small_to_show_is_left(runner):
     (*_, found), asked = surveyed({0.1: 5, 0.7: 90, 0.9: 20}, runner, tolerance=0.01)  # The profits span about 700.
     assert [beta for beta, _ in asked[3:]] == [0.7, 0.9]
     assert found.proven == 2
-    assert found.doubtful == 0
+    assert found.unsettled == 0
 
 
 def test_one_failure_does_not_lose_the_rest(runner):

@@ -87,7 +87,7 @@ def test_of_writers_that_saw_one_revision_only_one_gets_through(store):
 
 
 def test_a_search_that_ends_late_changes_neither_the_revision_nor_later_work(store):
-    unproven = FIRST._replace(proposal=replace(FIRST.proposal, ceiling=None))
+    unproven = FIRST._replace(proposal=replace(FIRST.proposal, dual_bound=None))
     store.keep_proposal("key", unproven, seen=1)
     assert stored(store) == (unproven, 1)
     store.keep("key", SECOND, seen=1)

@@ -43,11 +43,11 @@ def stored(result, **options):
 
 
 def test_a_remembered_plan_gives_way_only_to_a_strictly_better_one_and_gains_the_proof():
-    problem, memory = twins(10), ResultCache()
-    for name, ceiling, kept, proven in (("C", 200, "C", False), ("A", None, "A", False), ("B", 100, "A", True)):
-        memory.keep(taking(problem, name, ceiling=ceiling), None)
-        assert taken(memory.known(problem)) == kept
-        assert memory.known(problem).proven == proven
+    problem, cache = twins(10), ResultCache()
+    for name, dual_bound, kept, proven in (("C", 200, "C", False), ("A", None, "A", False), ("B", 100, "A", True)):
+        cache.keep(taking(problem, name, dual_bound=dual_bound), None)
+        assert taken(cache.known(problem)) == kept
+        assert cache.known(problem).proven == proven
 
 
 @pytest.mark.parametrize(("price", "shown", "then"), [(11, "A", "A"), (12, "B", "B"), (13, "C", "B")])
@@ -55,8 +55,8 @@ def test_a_remembered_plan_gives_way_only_to_a_strictly_better_one_and_gains_the
 def test_the_plan_on_show_stays_unless_a_kept_result_is_strictly_better(source, price, shown, then, visit):
     page, problem = visit(sample="lot-sizing"), twins(price + 10 * (source == "disk"))
     moved = problem.with_settings(beta=0.9)
-    rival = taking(moved, "A" if shown == "B" else "B", ceiling=10 * float(problem.factory.price))
-    stored(rival) if source == "disk" else shared_planner("sliders").memory.keep(rival, EFFORT)
+    rival = taking(moved, "A" if shown == "B" else "B", dual_bound=10 * float(problem.factory.price))
+    stored(rival) if source == "disk" else shared_planner("sliders").cache.keep(rival, EFFORT)
     page.workspace.change("", problem)
     page.workspace.adopt(taking(problem, shown))
     page.redraw()
@@ -73,18 +73,18 @@ def test_a_proof_outlives_a_restart_of_the_dashboard_but_the_commands_never_see_
     page.workspace.change("", problem)
     page.redraw()
     page.proves("310")
-    shared_planner("sliders").memory.archive.flush()
+    shared_planner("sliders").cache.archive.flush()
     without_workers = Planner(None, ResultCache(archive=StoredResults()))
     result = without_workers.solve(problem, EFFORT)
     assert result.status == "optimal"
     assert result.best.plan == page.workspace.result.best.plan
-    assert runner.planner.memory.known(problem) is None
+    assert runner.planner.cache.known(problem) is None
 
 
 def test_a_stored_result_is_checked_again_and_dropped_with_a_new_version(monkeypatch):
     problem = twins(10)
     store, tighter = (
-        stored(taking(problem, "A", ceiling=100)),
+        stored(taking(problem, "A", dual_bound=100)),
         problem.with_factory(problem.factory.changed(machines=[machine(9)])),
     )
     assert store.recall(problem)[0].proven

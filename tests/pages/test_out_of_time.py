@@ -61,7 +61,7 @@ def test_re_solves_that_find_nothing_settle_nothing(timed_out):
 
 def test_only_a_proof_says_that_something_is_worth_nothing():
     base = search_here(CASE)[0]
-    proven, unproven = Difference(base, base, eased=True), Difference(base, replace(base, ceiling=95), eased=True)
+    proven, unproven = Difference(base, base, eased=True), Difference(base, replace(base, dual_bound=95), eased=True)
     assert investments.verdict({"M": proven}, all_answered=True).startswith("No machine or store would earn anything")
     assert "not ruled out" in investments.verdict({"M": unproven}, all_answered=True)
     assert "not ruled out" in investments.verdict({"M": proven}, all_answered=False)
@@ -76,7 +76,7 @@ def test_a_whisker_that_is_cut_short_ends_in_an_arrow():
     base, richer = (search_here(each)[0] for each in (CASE, CASE.with_factory(CASE.factory.changed(price=11))))
 
     def arrows(doubt):
-        gain = Difference(base, replace(richer, ceiling=richer.profit + doubt), eased=True)
+        gain = Difference(base, replace(richer, dual_bound=richer.profit + doubt), eased=True)
         return [each.text for each in ranked_changes({"": {"a": gain}}, "", Money()).layout.annotations[:-1]]
 
     assert arrows(1) == []

@@ -40,7 +40,7 @@ def test_plans_only_improve_and_bounds_only_fall(planner):
     seen = []
     result = planner.solve(sample("setups-6x13"), PATIENT, on_update=seen.append)
     profits = [step.profit for step in result.progress]
-    bounds = [each.ceiling for each in seen if each.ceiling is not None]
+    bounds = [each.dual_bound for each in seen if each.dual_bound is not None]
     assert profits == sorted(set(profits))
     assert bounds == sorted(bounds, reverse=True)
     assert profits[-1] == 25685.8
@@ -52,7 +52,7 @@ def test_stopping_keeps_the_best_plan_and_is_not_remembered_as_an_answer(planner
     stop = threading.Event()
     result = planner.solve(ENDLESS, PATIENT, stop, lambda so_far: so_far.best and stop.set())
     assert result.status == "feasible"
-    assert planner.memory.answer(ENDLESS, PATIENT) is None
+    assert planner.cache.answer(ENDLESS, PATIENT) is None
     assert planner.solve(SMALL, PATIENT).profit == 14422.5
 
 
@@ -76,18 +76,18 @@ def test_new_orders_start_from_the_last_plan_on_the_same_footing(planner):
     last = planner.solve(SMALL, PATIENT).best.plan
     fewer = SMALL.with_book(replace(SMALL.book, orders=SMALL.book.orders[1:]))
     dearer = fewer.with_factory(fewer.factory.changed(price=fewer.factory.price + 1))
-    assert planner.memory.hints(fewer) == (last,)
-    assert planner.memory.hints(fewer.with_settings(beta=0.9)) == planner.memory.hints(dearer) == ()
+    assert planner.cache.hints(fewer) == (last,)
+    assert planner.cache.hints(fewer.with_settings(beta=0.9)) == planner.cache.hints(dearer) == ()
 
 
 def test_memory_is_bounded_and_forgets_the_least_recently_used():
-    memory = ResultCache(capacity=3 * (ENTRY_OVERHEAD + len(SMALL.book.orders)))
+    cache = ResultCache(capacity=3 * (ENTRY_OVERHEAD + len(SMALL.book.orders)))
     problems = [SMALL.with_settings(beta=beta / 10) for beta in range(1, 5)]
     for problem in problems:
-        memory.keep(Result(problem, proven_infeasible=True), PATIENT)
-        memory.answer(problems[0], PATIENT)
-        memory.hints(problem)
-    assert [memory.answer(problem, PATIENT) is not None for problem in problems] == [True, False, True, True]
+        cache.keep(Result(problem, proven_infeasible=True), PATIENT)
+        cache.answer(problems[0], PATIENT)
+        cache.hints(problem)
+    assert [cache.answer(problem, PATIENT) is not None for problem in problems] == [True, False, True, True]
 
 
 def test_a_killed_worker_gives_a_message_and_the_retry_works(planner):
@@ -119,7 +119,7 @@ def test_a_long_search_pauses_for_a_newcomer_and_goes_on_from_where_it_was(pool)
     with ThreadPoolExecutor(1) as thread:
         long_search = thread.submit(planner.solve, ENDLESS, PATIENT, stop, seen.append)
         try:
-            wait_until(lambda: seen and seen[-1].best and seen[-1].ceiling)
+            wait_until(lambda: seen and seen[-1].best and seen[-1].dual_bound)
             assert planner.solve(SMALL, PATIENT).status == "optimal"
             [at_pause] = [each for each in seen if each.paused]
             wait_until(lambda: seen[-1].seconds > at_pause.seconds + 1)
@@ -133,4 +133,4 @@ def test_a_short_look_ends_with_a_plan_and_answers_only_for_looks_as_short(plann
     result = planner.solve(ENDLESS, PATIENT, enough=0.01)
     assert result.status == "feasible"
     assert planner.solve(ENDLESS, PATIENT, enough=0.01).best is result.best
-    assert planner.memory.answer(ENDLESS, PATIENT) is None
+    assert planner.cache.answer(ENDLESS, PATIENT) is None

@@ -72,9 +72,9 @@ class ResultCache:
         with self._lock:
             if known := self._entries.get(key, known):
                 result, spent = known.result.joined(result), _harder(known.spent, spent)
-                if (result.best, result.ceiling, spent) == (
+                if (result.best, result.dual_bound, spent) == (
                     known.result.best,
-                    known.result.ceiling,
+                    known.result.dual_bound,
                     known.spent,
                 ) and result.best:
                     return

@@ -69,7 +69,7 @@ def start_planning(case: Case, effort: Effort, shown: Result | None, *, again: b
                 report(last)
         else:
             if again:
-                planner.memory.reopen(problem)
+                planner.cache.reopen(problem)
             result = held(planner.solve(problem, effort, stop, lambda so_far: update(Unopposed(held(so_far)))))
             update(Unopposed(result))
             report(Unopposed(with_repairs(result, SolveRunner(planner, effort, stop))))

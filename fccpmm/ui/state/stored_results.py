@@ -57,7 +57,7 @@ class StoredResults:
             return
         data = {
             "plan": plan_data(result.problem, result.best.plan, brief=True),
-            "ceiling": result.ceiling,
+            "dual_bound": result.dual_bound,
             "seconds": result.seconds,
             "spent": spent and spent.data(),
         }
@@ -76,6 +76,6 @@ class StoredResults:
             if row:
                 data = json.loads(zlib.decompress(row[0]))
                 best = check_plan(problem, parse_plan(data["plan"], "stored plan").plan_for(problem))
-                result = Result(problem, best, data["ceiling"], seconds=data["seconds"])
+                result = Result(problem, best, data["dual_bound"], seconds=data["seconds"])
                 return result, data["spent"] and Effort.of(data["spent"])
         return None

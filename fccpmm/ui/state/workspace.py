@@ -57,7 +57,7 @@ class WaitingFactory(NamedTuple):
 
 @cache
 def _keep_results_on_disk() -> None:
-    shared_planner("sliders").memory.archive = StoredResults()
+    shared_planner("sliders").cache.archive = StoredResults()
 
 
 class Workspace:
@@ -237,7 +237,7 @@ class Workspace:
         if result.best is None:
             return
         # Others may start from its plan, which is checked, but not rely on its bound, which may come from a file.
-        shared_planner("sliders").memory.keep(replace(result, ceiling=None), None)
+        shared_planner("sliders").cache.keep(replace(result, dual_bound=None), None)
         with self.lock:
             self.stop_planning()
             self.planning = Task(lambda _, report: report(Unopposed(result)))

@@ -15,7 +15,7 @@ from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import literal
 
 Value = TypeVar("Value")
-NOTHING_YET: Findings[Any] = Findings({}, total=1, searched=0, proven=0, doubtful=1)
+NOTHING_YET: Findings[Any] = Findings({}, total=1, searched=0, proven=0, unsettled=1)
 
 
 def whole_problem(problem: Problem) -> object:
@@ -36,7 +36,7 @@ def _standing(found: Findings[Key], *, done: bool, stopped: bool) -> str:
         return f"Sharpening where the doubt is largest: {proven}." if found.whole else first_look
     if found.proven == found.total:
         return "Every answer here is proven."
-    if found.doubtful or len(found.results) < len(found.answers):
+    if found.unsettled or len(found.results) < len(found.answers):
         return f"{'Stopped' if stopped else 'The search ended'} with {proven}. The others may yet improve."
     return f"Finished, with {proven}. The doubt in the others is too small to show."
 
@@ -57,17 +57,17 @@ def findings(
     with st.container(horizontal=True, vertical_alignment="center", key=f"work-{name}"):
         words = _standing(found, done=progress.done, stopped=bool(study and study.task.stop.is_set()))
         words = words if ready or progress.done else "Waiting for the view above to have its first answer."
-        icon = "progress_activity" if not progress.done else "info" if found.doubtful else "check"
+        icon = "progress_activity" if not progress.done else "info" if found.unsettled else "check"
         st.caption(f":material/{icon}: {words}", width="content")
         if study and not progress.done:
             st.button("Stop", key=f"stop-{name}", type="tertiary", on_click=study.task.stop.set)
         elif progress.done and (progress.error or found.proven < found.total):
             st.button(
-                "Keep searching" if found.doubtful or progress.error else "Prove the rest",
+                "Keep searching" if found.unsettled or progress.error else "Prove the rest",
                 key=f"start-{name}",
                 type="tertiary",
                 help="Search for up to the time limit again.",
-                on_click=lambda: workspace.start_study(name, subject, steps, thorough=not found.doubtful),
+                on_click=lambda: workspace.start_study(name, subject, steps, thorough=not found.unsettled),
             )
     if failures := [str(each) for each in found.answers.values() if not isinstance(each, Result)]:
         st.error(literal(f"{count(len(failures), 'solve')} failed; the rest are kept. {failures[0]}"))

@@ -108,7 +108,7 @@ def _firm_orders(workspace: Workspace, found: Findings[sweep.Point]) -> None:
     problem, shares = workspace.problem, sweep.acceptance_shares(found.answers.values())
     always, never = (sum(share == end for share in shares.values()) for end in (1, 0))
     lead(
-        f"Across {count(len(_plans(found)), 'plan')} of the map{' so far' if found.doubtful else ''}, "
+        f"Across {count(len(_plans(found)), 'plan')} of the map{' so far' if found.unsettled else ''}, "
         f"{count(always, 'order')} can be confirmed whatever the attitude, {never:,} declined, and "
         f"{len(shares) - always - never:,} depend on it."
     )

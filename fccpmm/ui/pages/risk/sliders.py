@@ -17,7 +17,7 @@ def plans_found(workspace: Workspace) -> Trades | None:
     if STUDY not in workspace.studies:
         return None
     problem, surveyed = workspace.problem, workspace.studies[STUDY].task.progress.value
-    results = [*shared_planner("long work").memory.alike(problem), *(surveyed.results.values() if surveyed else ())]
+    results = [*shared_planner("long work").cache.alike(problem), *(surveyed.results.values() if surveyed else ())]
     found = trades(problem, {each.problem.fingerprint: each for each in reversed(results)}.values(), workspace.result)
     return found if found.all else None
 

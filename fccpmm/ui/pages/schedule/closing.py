@@ -97,7 +97,7 @@ def _close(workspace: Workspace, differences: Iterator[tuple[str, Row]], confirm
         raise InputError("No orders would be left to plan. Upload those for later periods first.")
     rest = check_plan(closing.problem, closing.rest)
     if not rest.violations:  # The search starts from it, so that an equally good plan does not replace it.
-        shared_planner("sliders").memory.keep(Result(closing.problem, rest), None)
+        shared_planner("sliders").cache.keep(Result(closing.problem, rest), None)
     workspace.revise(" ".join([closing.sentence(), *closing.notices, "Now upload the next orders."]), case)
     st.session_state.just_closed = True
 
