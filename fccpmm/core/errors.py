@@ -38,7 +38,7 @@ class Faults(list[str]):
     def stop_if_enough(self) -> None:
         """For a long table, whose later faults nobody would be shown."""
         if len(self) >= MOST_FAULTS_LISTED - 1:
-            raise InputError(*self, "Reading stopped here, with enough faults to show.")
+            raise InputError(*self[: MOST_FAULTS_LISTED - 1], "Reading stopped here, with enough faults to show.")
 
     def raise_any(self) -> None:
         if self:

@@ -146,18 +146,19 @@ class _Workbook:
             if len({words_in(cell) for row in table.top for cell in table.rows[row]} & keys.keys()) > 2:
                 raise InputError(f"{table.name}: it needs the header {', '.join(KEY_VALUE_HEADER[:2])}.")
             return None
-        records = list(Records(table, _KEY_VALUES, header, _NO_OPTIONS, self.log, lambda text: words_in(text) in keys))
-        cells = {row: table.cell(row, header.columns["value"]) for row, _ in records}
+        rows = Records(table, _KEY_VALUES, header, _NO_OPTIONS, self.log, lambda text: words_in(text) in keys).rows
+        cells = {row: table.cell(row, header.columns["value"]) for row in rows}
         figures = Figures(table, cells.values(), _NO_OPTIONS, self.log, own_form=True)
         values = _KeyValues(table.name, {}, {})
-        for row, record in records:
-            written = str(record.get("key", "")).lower()
+        for row, cell in cells.items():
+            written = text_of(table.cell(row, header.columns["key"])).lower()
             key = keys.get(words_in(written), written)
             if key in values.rows and key in fields:
                 raise InputError(f"{table.place(row)}: {quoted(key)} is already given in row {values.rows[key]}.")
-            value: object = cells[row]
+            value: object = cell
             if (holds := _holds(key, fields[key]) if key in fields else "name") != "name":
-                value = figures.read(cells[row], holds, partial(table.place, row))
+                figures.check(cell, holds, partial(table.place, row))
+                value = figures.value(cell, holds)
                 value = value.lower() if isinstance(value, str) else value
             values.cells[key], values.rows[key] = value, row + 1
         return values

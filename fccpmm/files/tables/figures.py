@@ -10,7 +10,7 @@ from fccpmm.core.text import quoted
 from fccpmm.files.tables.declared_columns import Holds
 from fccpmm.files.tables.formats import decimal_marks_in
 from fccpmm.files.tables.log import Log
-from fccpmm.files.tables.numbers import BLANKS, Amount, readings_of, without_currency
+from fccpmm.files.tables.numbers import BLANKS, readings_of, without_currency
 from fccpmm.files.tables.options import TableOptions
 from fccpmm.files.tables.questions import choice
 from fccpmm.files.tables.sheets.properties import UNCALCULATED
@@ -18,6 +18,7 @@ from fccpmm.files.tables.table import Cell, Table
 
 _BETWEEN_FIGURES = re.compile(r"[;|\n\t]|, ")
 _GROUPED = re.compile(r"(?P<lead>[1-9]\d{0,2})(?: \d{3})+(?:[.,]\d+)?")
+_THREE_DIGITS = re.compile(r"[.,]\d{3}(?!\d)")
 _AS_WRITTEN = re.compile(r"\d+\.\d*[1-9]")  # by the product, which never pads a figure with zeros
 
 
@@ -48,58 +49,74 @@ class Figures:
 
     def __init__(self, table: Table, cells: Iterable[Cell], options: TableOptions, log: Log, *, own_form: bool) -> None:
         self.table, self.cells, self.options, self.log, self.own_form = table, cells, options, log, own_form
-        self._told = False
+        self._mark_told = False
 
-    def read(self, cell: Cell, holds: Holds, place: Callable[[], str]) -> object:
+    def value(self, cell: Cell, holds: Holds) -> object:
+        """An empty text for a cell that has none, or whose fault `check` has told."""
         if not isinstance(cell, str):
             return cell
+        if cell in BLANKS or cell == UNCALCULATED:
+            return ""
+        if holds == "share" and cell.endswith("%") and not isinstance(share := self._number(cell[:-1]), str):
+            return float(Decimal(str(share)) / 100)
+        try:
+            items = list(map(self._number, list_items(cell) if holds == "figures" else [cell]))
+        except InputError:
+            return ""
+        return items[0] if len(items) == 1 else items
+
+    def check(self, cell: Cell, holds: Holds, place: Callable[[], str]) -> None:
+        """Tells the log of what `value` would otherwise guess or pass over. It is quick for a plain figure."""
+        if not isinstance(cell, str) or not cell:
+            return
         if cell == UNCALCULATED:
             self.log.fault(
                 f"{place()}: the formula has no saved result. Open the workbook, recalculate it and save it."
             )
-            return ""
-        if cell in BLANKS:
-            return ""
-        if holds == "figures":
-            return self._list(cell, place)
-        if holds == "share" and cell.endswith("%") and not isinstance(share := self._number(cell[:-1], place), str):
-            return float(Decimal(str(share)) / 100)
-        return self._number(cell, place)
+        elif cell in BLANKS:
+            self.log.notices.append(f"{place()}: {quoted(cell)} counts as an empty cell.")
+        elif holds == "figures":
+            try:
+                for item in list_items(cell):
+                    self._check_the_mark(item, place)
+            except InputError as error:
+                self.log.fault(f"{place()}: {error}")
+        else:
+            self._check_the_mark(cell.removesuffix("%"), place)
 
-    def _list(self, text: str, place: Callable[[], str]) -> object:
-        try:
-            items = [self._number(item, place) for item in list_items(text)]
-        except InputError as error:
-            self.log.fault(f"{place()}: {error}")
-            return ""
-        return items[0] if len(items) == 1 else items
+    def _check_the_mark(self, text: str, place: Callable[[], str]) -> None:
+        if self._mark_told or not _THREE_DIGITS.search(text):
+            return
+        ways = readings_of(str(without_currency(text)))
+        if len(set(ways.values())) < 2 or self._is_as_written(text):
+            return
+        self._mark_told = True
+        if mark := self._mark:
+            self.log.decide(place(), f"{quoted(text)} is read as {ways[mark]}, with a decimal {mark}.")
+        else:
+            plainly = " or as ".join(f"{each:.4f}" if each % 1 else str(each) for each in ways.values())
+            doubt = f"{quoted(text)} could be thousands or decimals. Write it as {plainly}."
+            self.log.ask(place(), doubt, *(choice(f"it is {ways[each]}", "decimal", each) for each in ways))
 
-    def _number(self, text: str, place: Callable[[], str]) -> int | float | str:
+    def _number(self, text: str) -> int | float | str:
         if text.isdecimal() and len(text) < 30:
             return int(text)
-        ways = readings_of(str(without_currency(text)))
-        if not ways:
+        if not (ways := readings_of(str(without_currency(text)))):
             return text
-        amount = self._settled(text, ways, place) if len(set(ways.values())) > 1 else next(iter(ways.values()))
+        amount = ways[self._mark or "point"] if len(set(ways.values())) > 1 else next(iter(ways.values()))
         return amount if isinstance(amount, int) else float(amount)
+
+    def _is_as_written(self, text: str) -> bool:
+        return self.own_form and bool(_AS_WRITTEN.fullmatch(text)) and "comma" not in self._marks_shown
 
     @cached_property
     def _marks_shown(self) -> set[str]:
         texts = (cell for cell in self.cells if isinstance(cell, str))
         return decimal_marks_in(piece.strip() for text in texts for piece in _BETWEEN_FIGURES.split(text))
 
-    def _settled(self, text: str, ways: dict[str, Amount], place: Callable[[], str]) -> Amount:
+    @cached_property
+    def _mark(self) -> str | None:
         """The option settles only a doubt, since it was given for the order files."""
-        shown = self._marks_shown
-        mark = next(iter(shown)) if len(shown) == 1 else self.options.decimal
-        if mark in (None, "point") and self.own_form and _AS_WRITTEN.fullmatch(text) and "comma" not in shown:
-            return ways["point"]
-        mark = mark or ("point" if self.table.delimiter == "," and not shown else None)
-        if not self._told and mark:
-            self.log.decide(place(), f"{quoted(text)} is read as {ways[mark]}, with a decimal {mark}.")
-        elif not self._told:
-            plainly = " or as ".join(f"{each:.4f}" if each % 1 else str(each) for each in ways.values())
-            doubt = f"{quoted(text)} could be thousands or decimals. Write it as {plainly}."
-            self.log.ask(place(), doubt, *(choice(f"it is {ways[each]}", "decimal", each) for each in ways))
-        self._told = True
-        return ways[mark or "point"]
+        if len(shown := self._marks_shown) == 1:
+            return next(iter(shown))
+        return self.options.decimal or ("point" if self.table.delimiter == "," and not shown else None)

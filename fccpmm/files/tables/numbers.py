@@ -21,7 +21,7 @@ _UNIT = re.compile(r"(?<=\d) ?(?:units?|pcs?|pieces|ea|each|stk|stück)\.?$", re
 _CURRENCY = re.compile(
     r"^(?:(?:EUR|USD|GBP|CHF|[A-Z]{0,2}[$€£¥₹])\s*|[A-Z]{3}\s+)|\s*(?:[A-Z]{3}|[$€£¥₹]|kr\.?|zł|Kč)$"
 )
-_GROUPING = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009'’", " ") | {"−": "-"})
+_GROUPING = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009'’", " ") | {"−": "-", "．": ".", "，": ","})
 _NUMBERS = {
     name: re.compile(
         rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<by>[ {other}])\d{{3}}(?:(?P=by)\d{{3}})*"

@@ -9,7 +9,7 @@ from fccpmm.files.tables.headers import Recogniser, header_texts
 from fccpmm.files.tables.log import Log
 from fccpmm.files.tables.numbers import BLANKS, is_quantity
 from fccpmm.files.tables.periods import any_when
-from fccpmm.files.tables.table import Cell, Row, Table, is_empty, text_of, words_in
+from fccpmm.files.tables.table import Row, Table, is_empty, text_of, words_in
 
 Skipped = defaultdict[str, list[int]]  # rows, by the reason
 _DIGITS = frozenset("0123456789")
@@ -21,6 +21,7 @@ def data_rows(
     """Totals and footnotes are among them. What is passed over is added to `skipped`."""
     header = table.rows[header_rows[-1]]
     headers = [_header_words(table.rows[row]) for row in header_rows]
+    corner = str(header[0]).casefold()
     has_periods = any(any_when(text_of(cell)) for cell in header)
     if titles := [row for row in table.top if row < header_rows[0]]:
         skipped["above the header"] = titles
@@ -30,11 +31,11 @@ def data_rows(
             continue
         # A header has no figures, unless its columns are periods. This test is quick, and most rows end here.
         like_a_grids = has_periods and row[0] == header[0]
-        if any(map(_starts_with_a_digit, row)) and not like_a_grids and row != header:
+        if _has_figures(row) and not like_a_grids and row != header:
             yield index
         elif _is_rule(row):
             skipped["a ruled line"].append(index)
-        elif text_of(row[0]).casefold() == text_of(header[0]).casefold() and _header_words(row) in headers:
+        elif str(row[0]).casefold() == corner and _header_words(row) in headers:
             if all(is_quantity(table.cell(index, at)) for at in figure_columns) and not meaning_of(text_of(row[0])):
                 yield index
             else:
@@ -50,8 +51,8 @@ def data_rows(
             yield index
 
 
-def _starts_with_a_digit(cell: Cell) -> bool:
-    return not isinstance(cell, str) or cell[:1] in _DIGITS
+def _has_figures(row: Row) -> bool:
+    return not _DIGITS.isdisjoint([str(cell)[:1] for cell in row])
 
 
 def _header_words(row: Row) -> list[str]:
@@ -62,7 +63,7 @@ def _header_words(row: Row) -> list[str]:
 
 
 def _is_rule(row: Row) -> bool:
-    return not any(text_of(cell).strip("-=:_ ") for cell in row)
+    return not "".join(map(str, row)).strip("-=:_` ")
 
 
 def _heads_other_periods(row: Row, figure_columns: Sequence[int], meaning_of: Recogniser) -> bool:
@@ -72,9 +73,11 @@ def _heads_other_periods(row: Row, figure_columns: Sequence[int], meaning_of: Re
 
 def _heads_other_columns(table: Table, index: int, header: list[str], meaning_of: Recogniser) -> bool:
     """Distinct words over a row with figures: either known headers, or as many over figures in other places."""
-    below = _figure_columns(table.rows[index + 1]) if index + 1 < len(table.rows) else set()
+    if index + 1 == len(table.rows) or not _has_figures(table.rows[index + 1]):
+        return False
+    below = _figure_columns(table.rows[index + 1])
     cells = [text_of(cell) for cell in table.rows[index] if cell not in BLANKS]
-    if not below or len(cells) < 2 or len(set(cells)) < len(cells):
+    if len(cells) < 2 or len(set(cells)) < len(cells):
         return False
     known = sum(words_in(cell) in header or bool(meaning_of(cell)) for cell in cells)
     if known > 1 and known * 3 >= len(cells) * 2:
@@ -85,7 +88,7 @@ def _heads_other_columns(table: Table, index: int, header: list[str], meaning_of
 
 
 def _figure_columns(row: Row) -> set[int]:
-    return {column for column, cell in enumerate(row) if _starts_with_a_digit(cell)}
+    return {column for column, cell in enumerate(row) if str(cell)[:1] in _DIGITS}
 
 
 def _refuse_another_table(table: Table, start: int, figure_columns: Sequence[int], skipped: Skipped) -> None:

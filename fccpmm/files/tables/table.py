@@ -52,6 +52,9 @@ class Table:
         cells = self.rows[row]
         return cells[column] if column < len(cells) else ""
 
+    def column(self, column: int, rows: Iterable[int]) -> list[Cell]:
+        return [row[column] if column < len(row) else "" for row in map(self.rows.__getitem__, rows)]
+
     def place(self, row: int, header: str = "") -> str:
         return f"{self.name}, row {row + 1}" + (f", column {header}" if header else "")
 
