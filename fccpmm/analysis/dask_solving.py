@@ -76,7 +76,8 @@ class _Cluster:
 @contextmanager
 def _connected(address: str) -> Iterator[_Cluster]:
     dask = _dask()
-    for name in ("distributed", "distributed.client"):  # They log a traceback for each broken connection.
+    # They log a traceback for each broken connection.
+    for name in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = dask.Client(address, timeout=PATIENCE, set_as_default=False)
