@@ -26,7 +26,9 @@ def launch(playwright):
 
 def installers():
     if shutil.which("apt-get") and os.geteuid() == 0:
-        yield [["apt-get", "update", "-qq"], ["apt-get", "install", "-y", "-qq", "chromium"]]
+        # Of what it recommends, which is half a desktop, only a font is needed.
+        install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends", "chromium", "fonts-liberation"]
+        yield [["apt-get", "update", "-qq"], install]
     yield [[sys.executable, "-m", "playwright", "install", "chromium"]]
 
 
