@@ -4,8 +4,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from fccpmm.analysis.solve_runner import SolveRunner
-from fccpmm.core.settings import Effort
 from fccpmm.solver.planner import shared_planner
+from tests.planners import UNHURRIED, prepare_planners
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -25,6 +25,16 @@ def no_search_for_streamlit_components():
         yield
 
 
+@pytest.fixture(autouse=True, scope="session")
+def planners(tmp_path_factory, worker_id):
+    own = tmp_path_factory.getbasetemp()
+    whole_run = own if worker_id == "master" else own.parent
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FCCPMM_HOME", str(own / "home"))  # for fixtures that outlive a test
+        prepare_planners(patch, whole_run / "proofs")
+        yield
+
+
 @pytest.fixture(autouse=True)
 def own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("FCCPMM_HOME", str(tmp_path / "home"))
@@ -32,5 +42,4 @@ def own_data_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def runner():
-    """With a limit that no test reaches, so that results do not depend on the machine's speed."""
-    return SolveRunner(shared_planner(), Effort.of({"time_limit": 1200}))
+    return SolveRunner(shared_planner(), UNHURRIED)

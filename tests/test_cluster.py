@@ -83,7 +83,7 @@ def test_a_sweep_survives_the_loss_of_a_worker(cluster):
 
 @pytest.mark.parametrize(("lost", "words"), [("scheduler", "was lost"), ("worker", "lost its last worker")])
 def test_a_broken_cluster_is_named_and_the_finished_cells_are_kept(lost, words, cluster):
-    cells = [*files_of("regional-20x26"), "--beta", "0.2,0.3,0.4,0.5,0.6,0.7,0.8,0.9", "--time-limit", "2"]
+    cells = [*files_of("regional-20x26"), "--beta", "0.2,0.3,0.4,0.5,0.6,0.7,0.8,0.9", "--time-limit", "0.75"]
     sweep = (machines := cluster(1)).sweep(cells)
     machines.finish_cells(2)
     (machines.scheduler if lost == "scheduler" else machines.workers[0]).kill()

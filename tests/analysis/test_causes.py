@@ -148,7 +148,7 @@ def test_money_of_any_size_gets_a_plan_and_a_true_bound():
             n: each.changed(backlog_cost=each.backlog_cost * times) for n, each in paper.factory.retailers.items()
         },
     )
-    result, bounds = search_here(replace(paper, factory=factory))
+    result, bounds = search_here(replace(paper, factory=factory), alone=False)
     assert result.profit == 4707 * times <= min(bounds) < 4707.001 * times
 
 

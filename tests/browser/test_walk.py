@@ -5,11 +5,17 @@ import json
 
 from playwright.sync_api import expect
 
-from fccpmm.files.samples import FOLDER
+from fccpmm.files.samples import FOLDER, OPENING
+from fccpmm.ui.state.stored_results import StoredResults
+from tests.planners import UNHURRIED, proof_of
 from tests.waiting import wait_until
 
 
-def test_open_upload_move_a_slider_and_download(visit, server):
+def test_open_upload_move_a_slider_and_download(visit, server, monkeypatch):
+    # With the opening case's proof on disk, its charts are drawn once instead of at each better plan.
+    monkeypatch.setenv("FCCPMM_HOME", str(server.home))
+    (kept := StoredResults()).keep(proof_of(OPENING), UNHURRIED)
+    kept.flush()
     tab = visit(server.url)
     tab.sees("of 52 orders")
     expect(tab.main.get_by_test_id("stPlotlyChart")).to_have_count(10)

@@ -1,25 +1,21 @@
 import pytest
 import streamlit as st
 
-from fccpmm.core.settings import Effort
-from fccpmm.files.samples import OPENING, sample
-from fccpmm.solver.planner import NICENESS, shared_planner
+from fccpmm.files.samples import OPENING
 from tests.pages.driver import LIGHT_PAGE, Page
 from tests.pages.three_weeks import FACTORY, ORDERS
+from tests.planners import UNHURRIED, proof_of, tell_the_dashboard
 
 
 @pytest.fixture(autouse=True)
 def unhurried(monkeypatch):
-    """Results must depend neither on the machine's speed nor on the tests that run alongside."""
-    monkeypatch.setattr("fccpmm.ui.state.workspace.Effort", lambda: Effort.of({"time_limit": 1200}))
-    for use in NICENESS:
-        monkeypatch.setitem(NICENESS, use, 0)
+    monkeypatch.setattr("fccpmm.ui.state.workspace.Effort", lambda: UNHURRIED)
 
 
-@pytest.fixture(autouse=True)
-def opening_case_proven(unhurried):
-    """Every tab opens on this case. Proven once, it comes from memory, and is not searched behind each test."""
-    shared_planner("sliders").solve(sample(OPENING), Effort.of({"time_limit": 1200}))
+@pytest.fixture(autouse=True, scope="package")
+def opening_case_proven():
+    """Every tab opens on this case, which would otherwise be searched behind each test."""
+    tell_the_dashboard(proof_of(OPENING))
 
 
 @pytest.fixture

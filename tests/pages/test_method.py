@@ -1,4 +1,8 @@
+from tests.planners import proof_of, tell_the_dashboard
+
+
 def test_the_method_page_follows_the_sliders_and_sets_the_paper_beside_us(visit):
+    tell_the_dashboard(proof_of("paper-as-printed"))
     page = visit("Method")
     page.sees("it gets 300 to 438 units")
     page.settle()

@@ -92,7 +92,7 @@ def test_bounds_stay_true_when_quantities_run_into_millions(seed):
 
 
 def test_the_papers_case_in_hundreds_of_thousands():
-    result, _ = search_here(magnified(sample("paper-as-printed"), 100_000))
+    result, _ = search_here(magnified(sample("paper-as-printed"), 100_000), alone=False)
     assert 470_700_000 <= result.profit <= result.bound <= result.profit * 1.00001
 
 
