@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -15,7 +16,8 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.text import cents
 from fccpmm.files.actuals import Actuals, actuals_from_frame, actuals_in, read_actuals
-from fccpmm.files.case import FilePath, factory_from, problem_of, sources_at
+from fccpmm.files.case import FilePath, factory_from, holds_closed_periods, problem_of, sources_at
+from fccpmm.files.next_files import for_factory, join_book, on_calendar
 from fccpmm.files.orders import ReadOptions, book_from_frame, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.source import Source
@@ -28,20 +30,54 @@ from fccpmm.weeks.next_orders import with_next_orders
 if TYPE_CHECKING:
     import pandas as pd
 
+    GivenOrders = FilePath | Sequence[FilePath] | pd.DataFrame
+
 GivenPlan = Result | Mapping[str, Any] | FilePath
 
 
-def read_orders(source: "FilePath | Sequence[FilePath] | pd.DataFrame", **options: Any) -> OrderBook:
+@dataclass(frozen=True)
+class _OrderFiles:
+    """Kept with their book, so that their dates can still go on the calendar of a case that is given later."""
+
+    content: "list[Source] | pd.DataFrame"
+    options: ReadOptions
+
+    def read(self, options: ReadOptions) -> OrderBook:
+        if isinstance(self.content, list):
+            return read_book(self.content, options).book
+        return book_from_frame(self.content, options)
+
+    def join(self, problem: Problem) -> Problem:
+        return join_book(problem, self.read(on_calendar(problem, self.options)), self.options).with_notices()
+
+    def problem(self, factory: Factory, settings: Settings) -> Problem:
+        own_workbook = isinstance(self.content, list) and any(map(holds_closed_periods, self.content))
+        if factory.closed_periods and not own_workbook:
+            return self.join(Problem(OrderBook(()), factory, settings))
+        return problem_of(self.read(for_factory(factory, self.options)), factory, settings)
+
+
+def _order_files(source: "GivenOrders", options: ReadOptions) -> _OrderFiles:
+    paths = [source] if isinstance(source, str | PathLike) else source
+    return _OrderFiles(sources_at(paths) if isinstance(paths, Sequence) else paths.copy(), options)
+
+
+def _problem(orders: OrderBook, factory: Factory | None, settings: Settings) -> Problem:
+    if factory and (factory.calendar.dates or factory.closed_periods) and isinstance(orders.files, _OrderFiles):
+        return orders.files.problem(factory, settings)
+    return problem_of(orders, factory, settings)
+
+
+def read_orders(source: "GivenOrders", **options: Any) -> OrderBook:
     """Read a file, several files or a DataFrame.
 
     The options are those of the command line: columns (for --map), only and empty, which are dicts, and hidden,
     product, grid, bucket, start, dates, spread, sheet, encoding and decimal.
     """
-    if isinstance(source, str | PathLike):
-        source = [source]
-    if isinstance(source, Sequence):
-        return read_book(sources_at(source), ReadOptions(**options)).book
-    return book_from_frame(source, ReadOptions(**options))
+    files = _order_files(source, ReadOptions(**options))
+    book = files.read(files.options)
+    object.__setattr__(book, "files", files)
+    return book
 
 
 def read_factory(path: FilePath, encoding: str | None = None) -> Factory:
@@ -59,7 +95,7 @@ def solve(
 
     The settings are optimism (λ), beta, alpha_lower, alpha_upper, strict_alpha, revenue and hurwicz.
     """
-    problem = problem_of(orders, factory, Settings.of(settings))
+    problem = _problem(orders, factory, Settings.of(settings))
     runner = SolveRunner(shared_planner(), Effort.of({"time_limit": time_limit, "gap": gap}))
     return with_repairs(runner.solve(problem), runner)
 
@@ -72,7 +108,7 @@ def _planned(plan: GivenPlan, orders: OrderBook, factory: Factory | None, **sett
         if isinstance(plan, Mapping)
         else parse_plan(json_object(Source.at(plan)), str(plan))
     )
-    problem = problem_of(orders, factory, Settings.of(file.settings or {}).changed(**settings))
+    problem = _problem(orders, factory, Settings.of(file.settings or {}).changed(**settings))
     return problem, file.plan_for(problem)
 
 
@@ -91,6 +127,14 @@ class NextCase(NamedTuple):
     notices: list[str]
 
 
+def _joined(problem: Problem, orders: "OrderBook | GivenOrders") -> Problem:
+    if not isinstance(orders, OrderBook):
+        return _order_files(orders, ReadOptions()).join(problem)
+    if isinstance(orders.files, _OrderFiles):
+        return orders.files.join(problem)
+    return with_next_orders(problem, orders).with_notices()
+
+
 def roll(
     plan: GivenPlan,
     orders: OrderBook,
@@ -99,7 +143,7 @@ def roll(
     periods: int = 1,
     actuals: "FilePath | pd.DataFrame | Sequence[Mapping[str, object]]" = (),
     confirm: int = 0,
-    next_orders: OrderBook | None = None,
+    next_orders: "OrderBook | GivenOrders | None" = None,
 ) -> NextCase:
     """Close the plan's first periods. `next_orders` replace those that are left, and keep their pins."""
     if isinstance(actuals, str | PathLike):
@@ -110,7 +154,7 @@ def roll(
     else:
         differences = actuals_from_frame(actuals)
     closing = close_periods(*_planned(plan, orders, factory), periods, differences.rows, confirm)
-    left = with_next_orders(closing.problem, next_orders).with_notices() if next_orders else closing.problem
+    left = closing.problem if next_orders is None else _joined(closing.problem, next_orders)
     return NextCase(
         left.book,
         left.factory,

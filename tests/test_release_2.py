@@ -152,7 +152,7 @@ def test_the_rolled_workbook_opens_with_all_that_the_closed_period_left():
 def test_the_starter_still_knows_which_of_its_figures_are_made_up():
     problem = case_in(FORMAT_2 / "starter.xlsx")
     assert problem.book.orders == fccpmm.read_orders(SOURCES / "products.csv").orders
-    assert problem.factory == fccpmm.read_factory(FORMAT_2 / "starter.toml")
+    assert problem.factory == fccpmm.read_factory(FORMAT_2 / "starter.toml").with_calendar(problem.calendar)
     assert {name: each.price for name, each in problem.products.items()} == {"Kettle": 10, "Lamp": F("31.5")}
     assert problem.factory.machines[0].capacity == 14
     of_both = {figure: ["Kettle", "Lamp"] for figure in ("processing", "reprocessing", "holding_product", "rate")}
@@ -174,7 +174,8 @@ def test_unsaved_work_comes_back_to_its_browser_and_tab(monkeypatch):
     assert workspace.case.title == "rolled.xlsx"
     assert workspace.case.own_factory
     assert workspace.effort.time_limit == 25
-    assert workspace.problem == case_in(FORMAT_2 / "rolled.xlsx")
+    stored = workspace.problem
+    assert stored.with_factory(stored.factory.with_calendar(stored.calendar)) == case_in(FORMAT_2 / "rolled.xlsx")
     assert workspace.result.profit == 494.48
     assert workspace.result.status == "optimal"
 

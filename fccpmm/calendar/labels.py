@@ -103,6 +103,16 @@ def moments_on(calendar: Calendar, labels: Mapping[int, str]) -> dict[int, Momen
     return {}
 
 
+def periods_on(calendar: Calendar, labels: Mapping[int, str]) -> dict[int, int]:
+    """Where each labelled period lies on this calendar. 01/02/2027 is read so that periods keep step."""
+    readings = []
+    for order in DATE_ORDERS:
+        periods = {t: calendar.period_of(each) for t, label in labels.items() if (each := parse_moment(label, order))}
+        shifts = {ours - theirs for theirs, ours in periods.items()}
+        readings.append(((-len(periods), not calendars_of(labels, (order,)), len(shifts), any(shifts)), periods))
+    return min(readings, key=lambda reading: reading[0])[1]
+
+
 def _fits(labels: Mapping[int, str], orders: tuple[DateOrder, ...]) -> Iterator[tuple[Calendar, dict[int, Moment]]]:
     for order in orders:
         moments = {period: moment for period, label in labels.items() if (moment := parse_moment(label, order))}

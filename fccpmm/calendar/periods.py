@@ -58,20 +58,16 @@ class Calendar:
     def middle(self, period: int) -> date:
         return self.first_day(period) + (self.first_day(period + 1) - self.first_day(period)) // 2
 
-    def week_numbered(self, number: int) -> Moment | None:
-        """The ISO week with this number in the year that puts it nearest, the past counting double."""
-        weeks = []
+    def numbered(self, unit: Unit, number: int) -> Moment | None:
+        """The ISO week, month or quarter with this number, in the year that puts it nearest. The past counts double."""
+        days = []
         for year in range(self.origin.year - 1, self.origin.year + 2):
-            with suppress(ValueError):  # Most years have no week 53.
-                weeks.append(date.fromisocalendar(year, number, 1))
-        return self._nearest(weeks, "week")
+            with suppress(ValueError):  # Most years have no week 53, and none a month 13.
+                if unit == "week":
+                    days.append(date.fromisocalendar(year, number, 1))
+                elif unit in _MONTHS:
+                    days.append(date(year, (number - 1) * _MONTHS[unit] + 1, 1))
 
-    def month_numbered(self, number: int) -> Moment | None:
-        """Likewise for a month, from 1 to 12."""
-        years = range(self.origin.year - 1, self.origin.year + 2) if 1 <= number <= len(MONTHS) else ()
-        return self._nearest([date(year, number, 1) for year in years], "month")
-
-    def _nearest(self, days: list[date], unit: Unit) -> Moment | None:
         def distance(day: date) -> timedelta:
             return day - self.origin if day >= self.origin else 2 * (self.origin - day)
 

@@ -7,12 +7,12 @@ import click
 
 from fccpmm.cli import options
 from fccpmm.cli.terminal import tell
-from fccpmm.core.problem import Problem
+from fccpmm.core.settings import Settings
 from fccpmm.core.starter import starter_factory
 from fccpmm.core.text import count
 from fccpmm.exports.formats import case_file
 from fccpmm.files.atomic import write_atomically
-from fccpmm.files.case import sources_at
+from fccpmm.files.case import problem_of, sources_at
 from fccpmm.files.orders import read_book
 from fccpmm.results.notices import placeholder_notice
 
@@ -27,7 +27,7 @@ def factory(output: Path, **given: Any) -> None:
     with faults.gathering():
         book = read_book(sources_at(given["orders"]), options.read_options(given)).book
     faults.raise_any()
-    problem = Problem(book, starter_factory(book))
+    problem = problem_of(book, starter_factory(book), Settings())
     write_atomically(output, case_file(problem, output.suffix.lower()))
     tell([*book.notices, *filter(None, [placeholder_notice(problem)])])
     click.echo(f"Wrote {output}, for {count(len(problem.products), 'product')}. Put your own figures in it.")

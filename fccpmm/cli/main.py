@@ -115,12 +115,13 @@ def check(plan: str, as_json: bool, **given: Any) -> None:
 
 
 @commands.command()
+@click.option("--references", is_flag=True, help="Add a last column with each order's lines, by order number.")
 @options.reading
-def orders(**given: Any) -> None:
+def orders(references: bool, **given: Any) -> None:
     """Print the ORDERS files as understood, in the clean form."""
     book = read_book(sources_at(given["orders"]), options.read_options(given)).book
     tell(book.notices)
-    click.echo(orders_csv(book), nl=False)
+    click.echo(orders_csv(book, references=references), nl=False)
 
 
 def _tell_failures(cells: dict[Point, Answer]) -> None:

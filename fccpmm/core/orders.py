@@ -1,7 +1,7 @@
 """The retailers' side: the order book."""
 
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -83,6 +83,9 @@ class Origin(NamedTuple):
     earlier: tuple[Order, ...] = ()  # dated before period 1 of the case's calendar
     open_for: frozenset[str] = frozenset()  # the retailers whose lines are said to be those still open
     emptied: tuple[str, ...] = ()  # the retailers whose lines are all cancelled or closed
+    ended: frozenset[tuple[str, str, str]] = frozenset()  # such lines: their retailers, products and references
+    open_quantities: bool = False  # the quantities are what is left to deliver, and not what was ordered
+    overrules: bool = False  # the options asked for another calendar than the case's
     clean: bool = True  # the clean form, whose periods FCCPMM itself counts from the first open one
 
 
@@ -97,8 +100,8 @@ class OrderBook:
     prices_seen: Mapping[str, Fraction] = field(default_factory=dict, compare=False)  # the files' mean, by product
     calendar: Calendar | None = field(default=None, compare=False)  # the one that its dates were put on
     origin: Origin = field(default=Origin(), compare=False, repr=False)
-    # Reads its files again for a given case. A changed copy of the book does not inherit it.
-    reader: Callable[..., "OrderBook"] | None = field(default=None, init=False, compare=False, repr=False)
+    # Where `read_orders` keeps what it read. A changed copy of the book does not inherit it.
+    files: object = field(default=None, init=False, compare=False, repr=False)
 
     @cached_property
     def by_retailer(self) -> dict[str, list[Order]]:
@@ -139,6 +142,19 @@ class OrderBook:
             return self
         origin = self.origin._replace(earlier=renamed(self.origin.earlier))
         return replace(self, orders=renamed(self.orders), origin=origin)
+
+    def with_references_renamed(self, names: Mapping[str, str]) -> Self:
+        """Lines of one order that get the same reference add up."""
+
+        def renamed(order: Order) -> Order:
+            units: dict[str, int] = {}
+            for reference, quantity in order.lines:
+                name = names.get(reference, reference)
+                units[name] = units.get(name, 0) + quantity
+            return order._replace(lines=tuple(map(OrderLine._make, units.items())))
+
+        origin = self.origin._replace(earlier=tuple(map(renamed, self.origin.earlier)))
+        return replace(self, orders=tuple(map(renamed, self.orders)), origin=origin)
 
     def without_pins(self) -> Self:
         return self.with_pins(dict.fromkeys(self.pins))

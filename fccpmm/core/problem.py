@@ -57,7 +57,7 @@ class Problem:
         if len(only := listed or list(spelling.values()) or known) == 1:
             spelling[""] = only[0]
         book = self.book.with_products_renamed(spelling)
-        if not book.calendar and self.factory.calendar.dates:
+        if self.factory.calendar.dates not in (None, book.calendar):
             book = replace(book, calendar=self.factory.calendar.dates)
         object.__setattr__(self, "book", book)
         Faults(

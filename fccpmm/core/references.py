@@ -1,13 +1,31 @@
-"""An order's lines as one cell of text: 'S1' for a whole order, or 'S1 (60); S2 (40)'."""
+"""How order lines are named: one as 'S1/10', and those of an order in one cell as 'S1 (60); S2 (40)'."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
-from fccpmm.core.orders import OrderLine
+from fccpmm.core.orders import OrderLine, name_key
 
 _PART = re.compile(r"(?:\\.|[^;])+", re.DOTALL)  # A backslash keeps a semicolon inside its reference.
 _WITH_UNITS = re.compile(r"(.+) \((-?\d{1,12})\)", re.DOTALL)
+_PADDING = re.compile(r"(?:^|(?<=/))0+(?=\d)")
+
+
+def reference_of(order_number: str = "", line_number: str = "") -> str:
+    return f"{order_number}/{line_number}" if order_number and line_number else order_number
+
+
+def order_number_in(reference: str) -> str:
+    """Without what may be its line number."""
+    number, _, line = reference.rpartition("/")
+    return number if number and line.isdigit() else reference
+
+
+@lru_cache(maxsize=1 << 16)
+def reference_key(reference: str) -> str:
+    """Letter case does not count, nor do the leading zeros that a spreadsheet drops."""
+    return _PADDING.sub("", name_key(reference))
 
 
 def references_text(lines: Sequence[OrderLine], likely: int) -> str:

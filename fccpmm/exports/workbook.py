@@ -1,6 +1,7 @@
 """The plan and its inputs as a formatted workbook. files/workbook.py reads the inputs back."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 
 import xlsxwriter
@@ -30,6 +31,7 @@ from fccpmm.results.result import Result
 
 Rows = Sequence[Sequence[object]]
 WIDEST_COLUMN = 100
+_CELLFUL = re.compile(r"\S.{0,30000}(?:(?<!\\);|\Z)", re.DOTALL)  # A cell holds 32,767 characters.
 NAME_COLUMNS = ("retailer", "name", "product", "machine", "material", "reference", "references")
 OUTPUT_SHEETS = {
     "products": "By product",
@@ -55,9 +57,19 @@ def _records(fields: Mapping[str, FieldInfo], records: Sequence[Row]) -> Rows:
     return [list(fields), *([record.get(key) for key in fields] for record in records)]
 
 
+def _order_rows(book: OrderBook) -> Rows:
+    """References that pass what a cell can hold go on in further columns."""
+    header, *rows = clean_rows(book, name_products=True, references=book.has_references)
+    if not book.has_references:
+        return [header, *rows]
+    rows = [[*row[:-1], *_CELLFUL.findall(str(row[-1]))] for row in rows]
+    header += [f"references {number}" for number in range(2, max(map(len, rows)) - len(header) + 2)]
+    return [header, *([*row, *[None] * (len(header) - len(row))] for row in rows)]
+
+
 def _inputs(book: OrderBook, factory: FactoryTables, settings: Settings) -> dict[str, Rows]:
     return {
-        "Orders": clean_rows(book, name_products=True),
+        "Orders": _order_rows(book),
         "Factory": _key_values(FACTORY_FIELDS, factory.figures),
         **{
             sheet: _records(COLUMNS[table], getattr(factory, table))

@@ -4,19 +4,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 
+from fccpmm.calendar.labels import are_dates, certain_calendar, moments_on
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory
-from fccpmm.core.orders import OrderBook
+from fccpmm.core.orders import OrderBook, Origin
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
 from fccpmm.files.factory_toml import decode_factory, factory_in
-from fccpmm.files.next_files import book_left_in, read_next_book
+from fccpmm.files.next_files import for_factory, join_files
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.samples import paper_factory
 from fccpmm.files.source import Source
-from fccpmm.files.tables.sheets import is_workbook
+from fccpmm.files.tables.sheets import is_workbook, read_sheets
 from fccpmm.files.workbook import WorkbookInputs, workbook_inputs
 from fccpmm.weeks.next_orders import with_next_orders
+from fccpmm.weeks.only_product import factory_for_products
 
 FilePath = str | PathLike[str]
 
@@ -49,14 +51,42 @@ def inputs_carried_by(sources: Sequence[Source]) -> WorkbookInputs:
     return first
 
 
+def _own_factory(book: OrderBook, factory: Factory) -> tuple[OrderBook, Factory]:
+    """Orders give a factory their product's name, and their calendar unless it has one that holds."""
+    factory, notices = factory_for_products(factory, book.products)
+    if book.narrowed:
+        factory, notices = factory.narrowed_to(book.products[0]), []
+    if not factory.calendar.dates or book.origin.overrules:
+        factory = factory.with_calendar(book.calendar or certain_calendar(book.labels))
+    return replace(book, notices=(*book.notices, *notices), narrowed=False), factory
+
+
 def problem_of(book: OrderBook, factory: Factory | None, settings: Settings) -> Problem:
-    if factory and book.narrowed:
-        book, factory = replace(book, narrowed=False), factory.narrowed_to(book.products[0])
-    return Problem(book, factory or paper_factory(), settings, sample_factory=factory is None)
+    """The orders on the factory's calendar. Without a factory, the paper's is used."""
+    is_sample = factory is None
+    if book.orders:
+        book, factory = _own_factory(
+            replace(book, narrowed=book.narrowed and not is_sample), factory or paper_factory()
+        )
+    factory = factory or paper_factory()
+    calendar = factory.calendar.dates
+    if book.origin.earlier or (calendar and are_dates(book.labels) and not moments_on(calendar, book.labels)):
+        joined = with_next_orders(Problem(OrderBook(()), factory, settings), book).with_notices()
+        book, factory = joined.book, joined.factory.changed(periods=factory.periods, machines=factory.machines)
+    return Problem(replace(book, origin=Origin()), factory, settings, sample_factory=is_sample)
 
 
-def _rolled_workbook(sources: Sequence[Source]) -> Source | None:
-    return next((each for each in sources if (own := workbook_inputs(each).factory) and own.closed_periods), None)
+def holds_closed_periods(source: Source) -> bool:
+    """Whether it is the workbook of a case that is under way."""
+    factory = workbook_inputs(source).factory
+    return bool(factory and factory.closed_periods)
+
+
+def _book_left_in(workbook: Source, factory: Factory) -> OrderBook:
+    """Closing may have left no orders, only stocks and owed units."""
+    if len(read_sheets(workbook).get("Orders", [])) == 1:
+        return OrderBook(())
+    return read_book([workbook], for_factory(factory, ReadOptions())).book
 
 
 def read_case(
@@ -79,14 +109,16 @@ def read_case(
             factory, notices = factory_from(holders[-1], options.encoding)
     with others.gathering("Settings: "):
         settings = Settings.of((carried.settings or Settings()).data() | dict(overrides))
-    if factory and factory.closed_periods and not (faults or others) and (rolled := _rolled_workbook(holders)):
-        left, new = problem_of(book_left_in(rolled), factory, settings), [each for each in sources if each != rolled]
-        if new:
-            update = read_next_book(left.book, new, options)
-            return with_next_orders(left, update, whole=rolled not in sources).with_notices()
+    if factory and factory.closed_periods and not (faults or others):
+        rolled = next(filter(holds_closed_periods, holders), None)
+        if new := [each for each in sources if each != rolled]:
+            book = _book_left_in(rolled, factory) if rolled else OrderBook(())
+            left = problem_of(replace(book, notices=tuple(notices)), factory, settings)
+            joined = join_files(left, new, options, whole=rolled not in sources)
+            return joined._replace(notices=[*joined.notices, *left.book.notices]).with_notices()
         if options == ReadOptions():
-            return left
+            return problem_of(_book_left_in(sources[0], factory), factory, settings)
     with faults.gathering():
-        book = OrderBook(()) if faults else read_book(sources, options).book
+        book = OrderBook(()) if faults else read_book(sources, for_factory(factory, options)).book
     Faults([*faults, *others]).raise_any()
     return problem_of(replace(book, notices=(*book.notices, *notices)), factory, settings)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from fccpmm.calendar.dates import UNITS
-from fccpmm.calendar.labels import are_dates, calendars_of, complete_labels, first_month, number_in
+from fccpmm.calendar.labels import are_dates, calendars_of, complete_labels, first_month, number_in, periods_on
 from fccpmm.calendar.periods import Calendar
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
@@ -55,11 +55,20 @@ def renumbered(book: OrderBook, periods: Mapping[int, int]) -> OrderBook:
     )
 
 
+def on_another_calendar(problem: Problem, calendar: Calendar) -> Problem:
+    """With the orders that have a place on it, and without their labels. For a case with no closed period."""
+    old, book = problem.calendar, OrderBook(())
+    if old and old.unit == calendar.unit:
+        book = OrderBook(renumbered(problem.book, _shifted(problem.book, -calendars_ahead(old, calendar))).orders)
+    factory = problem.factory.with_calendar(calendar).with_horizon(book.last_period)
+    return replace(problem, book=book, factory=factory)
+
+
 def aligned(problem: Problem, update: OrderBook) -> tuple[OrderBook, list[str]]:
     """The update in the problem's own numbering, with notices of what had to be assumed."""
     notices: list[str] = []
     periods = _by_dates(problem, update) or _by_numbers(problem, update, notices) or _by_labels(problem, update)
-    if not periods and update.orders:
+    if not periods and update.orders and problem.factory.closed_periods:
         notices.append("No dates or labels tie the new orders to the case, so their period 1 is its first open period.")
     book = renumbered(update, periods or _shifted(update, 0))
     if book.last_period > limits.PERIODS:
@@ -75,6 +84,10 @@ def _shifted(book: OrderBook, ahead: int) -> dict[int, int]:
 
 
 def _by_dates(problem: Problem, update: OrderBook) -> dict[int, int]:
+    if problem.calendar and not update.calendar and are_dates(update.labels):
+        shifts = {theirs - ours for theirs, ours in periods_on(problem.calendar, update.labels).items()}
+        if len(shifts) == 1:
+            return _shifted(update, shifts.pop())
     theirs = [update.calendar] if update.calendar else calendars_of(update.labels)
     ours = [problem.calendar] if problem.calendar else calendars_of(problem.book.labels)
     if pair := next(((old, new) for old in ours for new in theirs if old.unit == new.unit), None):
@@ -101,7 +114,7 @@ def _by_labels(problem: Problem, update: OrderBook) -> dict[int, int]:
 
 def _own_numbers(labels: Mapping[int, str]) -> dict[int, int]:
     numbers = {period: number for period, label in labels.items() if (number := number_in(label)) is not None}
-    return numbers if len(numbers) == len(set(numbers.values())) == len(labels) else {}
+    return numbers if len(numbers) == len(labels) else {}
 
 
 def _by_numbers(problem: Problem, update: OrderBook, notices: list[str]) -> dict[int, int]:
@@ -111,31 +124,32 @@ def _by_numbers(problem: Problem, update: OrderBook, notices: list[str]) -> dict
     in_step = steps <= {0, *(-length for length in YEAR_LENGTHS)}
     if not (ours and in_step and update.orders) or update.calendar or are_dates(update.labels):
         return {}
-    first, closed = ours[0][1] - ours[0][0] + 1, problem.factory.closed_periods or 0
+    first = ours[0][1] - ours[0][0] + 1
     numbers = _shifted(update, 0)
     if update.labels:
         if not (theirs := _own_numbers(update.labels)):
             return {}
         lead = next(number - period for period, number in theirs.items())
         numbers = {period: theirs.get(period, period + lead) for period in numbers}
-    running = _over_the_years_end(sorted(set(numbers.values())), first, closed, notices)
+    running = _over_the_years_end(sorted(set(numbers.values())), first, problem, notices)
     periods = {period: running[number] - first + 1 for period, number in numbers.items()}
     if not update.labels and update.origin.clean and _counts_from_the_first_open(problem, update, periods):
         return {}
     return periods
 
 
-def _over_the_years_end(numbers: list[int], first: int, closed: int, notices: list[str]) -> dict[int, int]:
+def _over_the_years_end(numbers: list[int], first: int, problem: Problem, notices: list[str]) -> dict[int, int]:
     """Numbers that start again, as in P11, P12, P01, made to run on from the case's `first`."""
-    top = max(numbers[-1], first)
+    top, closed = max(numbers[-1], first), problem.factory.closed_periods or 0
     year = next((length for length in YEAR_LENGTHS if length - length // 4 <= top <= length), None)
     gaps = [later for earlier, later in pairwise(sorted({*numbers, first})) if year and later - earlier > year // 2]
     if not year or not gaps:
         return {number: number for number in numbers}
-    if first >= gaps[0] and numbers[0] < first - min(closed, year // 2):
+    first_ordered = first - 1 + min((order.period for order in problem.book.orders), default=1)
+    if first >= gaps[0] or (first_ordered > year // 2 and {1, year} <= {*numbers}):
         notices.append(f"The period numbers start again, so 1 is taken to follow {year}.")
         return {number: number + year if number < gaps[0] else number for number in numbers}
-    turned = first < gaps[0] and closed >= first  # The case itself has passed a year's end.
+    turned = closed >= first  # The case itself has passed a year's end.
     return {number: number - year if turned and number >= gaps[0] else number for number in numbers}
 
 

@@ -25,8 +25,9 @@ class Backorders:
         self._taken: dict[OrderKey, Counter[str]] = defaultdict(Counter)  # out of the update's orders, by reference
         self._redated: dict[str, None] = {}
         self._restocked: Counter[tuple[str, int]] = Counter()  # by product, and the period they were thought to leave
-        self._open_for = set(map(name_key, (*update.origin.open_for, *update.origin.emptied)))
+        self._open_for = set(map(name_key, update.origin.open_for))
         self._in_file = {name_key(order.retailer) for order in (*update.orders, *update.origin.earlier)}
+        self._ended = {Line(who, what, 0, reference, 0).identity for who, what, reference in update.origin.ended}
         self._listed: Counter[Identity] = Counter()  # the file's units that belong to closed periods, open or not
         self._index([*lines_in(update.origin.earlier), *lines_in(update.orders)], [old for old, _ in matches if old])
         self._find_overdue(lines_in(update.origin.earlier))
@@ -53,22 +54,38 @@ class Backorders:
         absent = name not in self._in_file and bool(self.update.origin.open_for)
         return name in self._open_for or (absent and self._speaks_for(name))
 
+    def _has_ended(self, claim: Claim) -> bool:
+        """For a line that is not among the file's open ones."""
+        retailer, _, reference = identity = claim.line.identity
+        return self._is_open(claim.retailer) or bool({identity, (retailer, "", reference)} & self._ended)
+
+    def _claim_for(self, line: Line) -> Claim:
+        """For an open line in a closed period: that of its period, else its latest, else a new one."""
+        known = self._claims[line.identity]
+        if same := [each for each in known or self._unnamed(line) if each.due == line.period]:
+            claim = same[0]
+        elif known and line.reference:
+            claim = known[-1]
+        else:
+            self.claims.append(claim := Claim(line.retailer, line.product, line.period, line.reference))
+        if claim not in known:
+            claim.reference = line.reference
+            known.append(claim)
+        return claim
+
     def _find_overdue(self, lines: list[Line]) -> None:
         skipped, declined = [], []
         for line in lines:
             self._listed[line.identity] += line.quantity
-            known = self._claims[line.identity]
-            claim = next((each for each in known if each.due == line.period), known[-1] if known else None)
+            is_open = self._is_open(line.retailer)
+            claim = self._claim_for(line) if is_open else next(iter(self._claims[line.identity]), None)
             if claim and claim.evidence == "declined":
                 claim.found = 0
-                declined += [line] if self._is_open(line.retailer) else []
-            if not self._is_open(line.retailer):
+            if not (is_open and claim):
                 skipped.append(line)
-            elif not claim or claim.evidence != "declined":
-                if not claim or (not line.reference and claim.due != line.period):
-                    claim = Claim(line.retailer, line.product, line.period, line.reference)
-                    self.claims.append(claim)
-                    known.append(claim)
+            elif claim.evidence == "declined":
+                declined.append(line)
+            else:
                 claim.found = (claim.found or 0) + line.quantity
                 self.overdue.append(line)
         if skipped:
@@ -83,6 +100,9 @@ class Backorders:
     def _find_redated(self, matches: Sequence[Match]) -> None:
         """Looks for backorders among the units that the case's open lines do not account for."""
         spare = {new: new.quantity for _, new in matches if new}
+        # A factory without its order book cannot tell a backorder from a later delivery of the same line.
+        if not (book_known := any(old for old, _ in matches)) and self.update.origin.clean:
+            return
         last_open: dict[Identity, int] = {}
         for old, new in matches:
             if old and new:
@@ -92,10 +112,10 @@ class Backorders:
             known = [each for each in self._claims.get(line.identity, ()) if each.evidence != "declined"]
             if line.reference and known:
                 # A line that has grown, or a call-off after all the others, is a backorder only as far as one is owed.
-                by_itself = spare[line] == line.quantity and line.period < last_open.get(line.identity, line.period + 1)
+                among_the_old = line.period < last_open.get(line.identity, line.period + 1)
+                by_itself = book_known and spare[line] == line.quantity and among_the_old
                 self._take_back(line, spare[line], known, by_itself=by_itself)
-            elif self._is_open(line.retailer):
-                self._take_by_size(line, spare[line])
+        self._find_by_size(matches)
 
     def _take(self, line: Line, units: int, claim: Claim, owed: int) -> None:
         self._taken[line.key][line.reference] += units
@@ -111,7 +131,7 @@ class Backorders:
             self._restock(latest, latest.delivered)
             self._claims[line.identity].remove(latest)
             latest.recorded = False
-        elif whole and not is_open:  # The file gives what was ordered, with the part that has been delivered.
+        elif whole and not self.update.origin.open_quantities:  # It gives what was ordered, and not what is left.
             self._take(line, latest.ordered, latest, latest.owed)
         else:
             room = sum(each.ordered for each in known) - self._listed[line.identity] if by_itself else spare
@@ -121,12 +141,24 @@ class Backorders:
                     self._take(line, units, claim, units)
                     spare, room = spare - units, room - units
 
-    def _take_by_size(self, line: Line, spare: int) -> None:
-        """Units owed under no reference can be known only by their number."""
-        for claim in self._claims.get((*line.identity[:2], ""), ()):
-            if claim.found is None and claim.owed == spare:
-                self._take(line, spare, claim, spare)
-                return
+    def _unnamed(self, line: Line) -> list[Claim]:
+        """What its retailer is owed of its product under no reference, and the file has not yet shown."""
+        return [each for each in self._claims.get((*line.identity[:2], ""), ()) if each.found is None]
+
+    def _find_by_size(self, matches: Sequence[Match]) -> None:
+        """Such units can be known only as an order that has grown by their very number."""
+        pairs = [(old, new) for old, new in matches if new and self._unnamed(new) and self._is_open(new.retailer)]
+        growth: Counter[OrderKey] = Counter()
+        for line in {new for _, new in pairs}:
+            growth[line.key] += line.quantity - self._taken.get(line.key, Counter())[line.reference]
+        for old, key in {(old, new.key) for old, new in pairs if old}:
+            growth[key] -= old.quantity
+        for line in dict.fromkeys(new for old, new in pairs if not (old and old.reference and new.reference)):
+            size = line.quantity if line.reference else growth[line.key]
+            if claim := next((each for each in self._unnamed(line) if each.owed == size <= growth[line.key]), None):
+                claim.reference = line.reference
+                growth[line.key] -= size
+                self._take(line, size, claim, size)
 
     def _restock(self, claim: Claim, units: int) -> None:
         if claim.evidence == "inferred" or (claim.evidence == "assumed" and units > 0):
@@ -135,8 +167,10 @@ class Backorders:
     def _settle(self) -> None:
         more, less = [], []
         for claim in self.claims:
-            if claim.evidence == "declined" or (claim.found is None and not self._is_open(claim.retailer)):
+            if claim.evidence == "declined" or (claim.found is None and not self._has_ended(claim)):
                 continue
+            if claim.found == claim.ordered and claim.owed and not self.update.origin.open_quantities:
+                claim.found = claim.owed  # The file gives what was ordered, with the part that has been delivered.
             was, claim.owed = claim.owed, claim.found or 0
             undelivered = claim.owed - was
             if undelivered > 0:  # Units that the plan never meant to deliver have not left the store either.

@@ -35,7 +35,11 @@ def with_retailers_replaced(book: OrderBook, update: OrderBook) -> OrderBook:
     replaced = set(map(name_key, (*update.by_retailer, *update.origin.emptied)))
     orders = [order for order in book.orders if name_key(order.retailer) not in replaced] + list(update.orders)
     return OrderBook(
-        in_order_of(book, orders), {**update.labels, **book.labels}, update.notices, calendar=update.calendar
+        in_order_of(book, orders),
+        {**update.labels, **book.labels},
+        update.notices,
+        calendar=update.calendar,
+        origin=update.origin,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from fccpmm.core.orders import Order, OrderKey, name_key
 from fccpmm.core.problem import Problem
+from fccpmm.core.references import reference_key
 from fccpmm.weeks.alignment import periods_between
 
 LONGEST_COUNTER = 3  # digits. A reference such as 7 is more likely a retailer's own count than an order number.
@@ -28,7 +29,7 @@ class Line(NamedTuple):
     @property
     def identity(self) -> Identity:
         """What the parts of a line with several deliveries share."""
-        return name_key(self.retailer), name_key(self.product), name_key(self.reference)
+        return name_key(self.retailer), name_key(self.product), reference_key(self.reference)
 
 
 class Match(NamedTuple):

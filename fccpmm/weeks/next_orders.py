@@ -9,14 +9,14 @@ from fccpmm.core.factory import Factory
 from fccpmm.core.orders import Order, OrderBook, Origin, name_key, spelt_as_in
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import listing
-from fccpmm.weeks.alignment import aligned, periods_between
+from fccpmm.weeks.alignment import aligned, on_another_calendar, periods_between
 from fccpmm.weeks.backorders import Backorders
 from fccpmm.weeks.changes import in_order_of
 from fccpmm.weeks.closed_lines import claims_of
 from fccpmm.weeks.matching import Line, Match, lines_as_in, lines_in, match_lines
 from fccpmm.weeks.only_product import factory_for_products
 from fccpmm.weeks.pins import carried_pins, confirmation_warnings
-from fccpmm.weeks.renames import find_renames, with_retailers_renamed
+from fccpmm.weeks.renames import find_renames, with_common_references, with_retailers_renamed
 
 
 class Joined(NamedTuple):
@@ -75,12 +75,15 @@ def _horizon_notices(problem: Problem, factory: Factory, last: int) -> list[str]
 
 def with_next_orders(problem: Problem, update: OrderBook, *, whole: bool = True) -> Joined:
     """The update replaces the `whole` book, or else the orders of the retailers in it."""
+    if update.origin.overrules and update.calendar:
+        problem = on_another_calendar(problem, update.calendar)
     update, notices = aligned(problem, update)
     problem, update = _on_common_products(problem, update)
+    problem, update = with_common_references(problem, update)
     origin = update.origin
-    if not (update.orders or origin.open_for or origin.emptied):
-        raise InputError(f"All the new orders are for closed periods: the case begins with {problem.period_name(1)}.")
-    in_file = {name_key(name) for name in (*update.by_retailer, *(o.retailer for o in origin.earlier), *origin.emptied)}
+    if not (in_file := set(map(name_key, (*update.by_retailer, *origin.open_for, *origin.emptied)))):
+        past = "for closed periods" if problem.factory.closed_periods else "before the start"
+        raise InputError(f"All the new orders are {past}: the case begins with {problem.period_name(1)}.")
     old, new, earlier = lines_in(problem.book.orders), lines_in(update.orders), lines_in(origin.earlier)
     closed = [claim.line for claim in claims_of(problem.factory, problem.key_of)]
     renames = find_renames([*old, *closed], [*new, *earlier], in_file)

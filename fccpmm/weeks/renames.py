@@ -1,11 +1,14 @@
-"""Retailers that a new file calls by another name, as its references show."""
+"""Retailers and order lines that a new file calls by another name, as its references show."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from fccpmm.core.factory import Factory
 from fccpmm.core.master_data import RetailerTerms
-from fccpmm.core.orders import name_key, spelt_as_in
+from fccpmm.core.orders import OrderBook, name_key, spelt_as_in
+from fccpmm.core.problem import Problem
+from fccpmm.core.references import order_number_in, reference_key
 from fccpmm.weeks.matching import Line, match_lines
 
 RECORD = {"orders_before", "accepted_before"}
@@ -51,3 +54,25 @@ def with_retailers_renamed(factory: Factory, names: Mapping[str, str]) -> Factor
         for table in ("owed", "closed_lines")
     }
     return factory.changed(retailers=retailers, **rows)
+
+
+def with_common_references(problem: Problem, update: OrderBook) -> tuple[Problem, OrderBook]:
+    """Where only one side gives an order's line numbers, both go by its order number."""
+    factory, tables = problem.factory, ("owed", "closed_lines")
+    old = {line.reference for order in problem.book.orders for line in order.lines}
+    old |= {row.reference for table in tables for row in getattr(factory, table) if row.reference}
+    new = {line.reference for order in (*update.orders, *update.origin.earlier) for line in order.lines}
+    shorter: dict[str, str] = {}
+    for ours, theirs in ((old, new), (new, old)):
+        bare = set(map(reference_key, theirs)) - set(map(reference_key, ours))
+        shorter |= {
+            each: order_number_in(each) for each in ours - theirs if reference_key(order_number_in(each)) in bare
+        }
+    if not shorter:
+        return problem, update
+    rows = {
+        table: [row.changed(reference=shorter.get(row.reference, row.reference)) for row in getattr(factory, table)]
+        for table in tables
+    }
+    book = problem.book.with_references_renamed(shorter)
+    return replace(problem, book=book, factory=factory.changed(**rows)), update.with_references_renamed(shorter)

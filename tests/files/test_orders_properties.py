@@ -125,7 +125,7 @@ def assert_orders_or_a_clear_error(data, **options):
     else:
         assert all(0 <= low <= likely <= high and likely for low, likely, high in (each.demand for each in book.orders))
         assert len(complete_labels(book.labels, 400)) == 400
-        assert read(csv_text(clean_rows(book, name_products=True))).book == book
+        assert read(csv_text(clean_rows(book, name_products=True, references=True))).book == book
 
 
 TEXTS = [path.read_bytes() for path in sorted(EXAMPLES.glob("*.csv"))]

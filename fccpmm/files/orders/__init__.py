@@ -5,7 +5,7 @@
 """
 
 from fccpmm.files.orders.clean_form import clean_rows, orders_csv
-from fccpmm.files.orders.options import REFERENCE_ROLES, ROLES, Reading, ReadOptions
+from fccpmm.files.orders.options import REFERENCE_ROLES, ROLES, CasePeriods, Reading, ReadOptions
 from fccpmm.files.orders.reader import book_from_frame, book_from_rows, read_book
 from fccpmm.files.tables.findings import Found
 from fccpmm.files.tables.log import ReadingError
@@ -14,6 +14,7 @@ from fccpmm.files.tables.opening import TableFiles
 __all__ = [
     "REFERENCE_ROLES",
     "ROLES",
+    "CasePeriods",
     "Found",
     "ReadOptions",
     "Reading",

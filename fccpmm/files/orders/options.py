@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal
 
+from fccpmm.calendar.periods import Calendar
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import quoted
 from fccpmm.files.tables.findings import Found
@@ -17,6 +19,15 @@ BUCKETS = ("day", "week", "month")
 
 
 @dataclass(frozen=True)
+class CasePeriods:
+    """Of the case that files are read for."""
+
+    calendar: Calendar | None
+    numbered: bool  # The planner numbers its periods, so that 'Week 2' need not be the second of a year.
+    closed: bool  # Once it has closed periods, no option overrules its calendar.
+
+
+@dataclass(frozen=True)
 class ReadOptions(TableOptions):
     """`spread` is in percent. `empty` says by role what to do with empty cells."""
 
@@ -25,6 +36,7 @@ class ReadOptions(TableOptions):
     spread: float | None = None
     grid: Literal["retailers", "products"] | None = None
     empty: Mapping[str, str] = field(default_factory=dict)
+    case: CasePeriods | None = None
 
     def _faults(self) -> Iterator[str]:
         yield from super()._faults()
@@ -36,6 +48,30 @@ class ReadOptions(TableOptions):
             yield from not_among(role, (*ROLES, *REFERENCE_ROLES), "A column's role (--map)")
         if self.spread is not None and not (isinstance(self.spread, int | float) and 0 <= self.spread <= 100):
             yield f"The spread (--spread) must be a percentage from 0 to 100, not {quoted(self.spread)}."
+
+    def differ_from(self, calendar: Calendar) -> bool:
+        """Whether the bucket or the start asks for other periods. In a closed case, the start may be an earlier one."""
+        if self.bucket not in (None, calendar.unit):
+            return True
+        if not (day := self.start_day):
+            return False
+        moved = calendar.period(day) > 1 or (calendar.period(day) < 1 and not (self.case and self.case.closed))
+        return moved or (calendar.unit == "week" and day.weekday() != calendar.origin.weekday())
+
+    @property
+    def calendar(self) -> Calendar | None:
+        """The case's, unless it is overruled."""
+        if not (self.case and self.case.calendar):
+            return None
+        return self.case.calendar if self.case.closed or not self.differ_from(self.case.calendar) else None
+
+    @property
+    def day_near_start(self) -> date | None:
+        return self.calendar.origin if self.calendar else self.start_day
+
+    @property
+    def years_are_known(self) -> bool:
+        return bool(self.calendar or (self.case and self.case.numbered))
 
     @property
     def pools_products(self) -> bool:

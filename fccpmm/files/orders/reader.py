@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from fccpmm.core.orders import Order, OrderBook, name_key
 from fccpmm.core.text import listing, quoted
-from fccpmm.files.orders.book.aggregation import gather_orders
+from fccpmm.files.orders.book.aggregation import gather_orders, origin_of
+from fccpmm.files.orders.book.case_timeline import timeline_for_case
 from fccpmm.files.orders.book.names import product_key, settle_names
 from fccpmm.files.orders.book.timeline import Timeline, build_timeline
 from fccpmm.files.orders.columns.detection import OrderTables, find_layout, header_names
@@ -88,19 +89,23 @@ def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, 
     if not log.needs_choice and len(log.faults) < MOST_FAULTS:
         with log.gathering():
             files = without_repeated_files(files, log)
-            timeline = build_timeline(files, joining, options, log)
+            timeline = timeline_for_case(files, options, log) or build_timeline(files, joining, options, log)
             names = settle_names(files, joining, options, log)
             for file, periods in zip(files, timeline.periods, strict=True):
                 ask_about_unlike_lines(file, periods, names, options)
-            orders = gather_orders(files, names, timeline, options.spread, log)
+            orders = gather_orders(files, names, timeline, options, log)
     log.raise_any()
-    if not orders:
+    # A case that is under way may be left with nothing new to plan.
+    if not orders and not (options.case and options.case.closed and any(each.lines or each.finished for each in files)):
         _refuse_no_orders(tables, options, log)
+    origin = origin_of(files, names, timeline, orders, options)
+    orders = tuple(order for order in orders if order.period >= 1)
     log.notices += [f"{file.table.name}: it has no orders." for file in files if not file.lines]
     labels = _labels_of({order.period for order in orders}, timeline)
     notices = tuple(dict.fromkeys(log.notices))
-    book = OrderBook(orders, labels, notices, bool(options.product), prices_seen(files, names.products))
-    joined = _moved(joining, timeline) if joining else None
+    prices = prices_seen(files, names.products)
+    book = OrderBook(orders, labels, notices, bool(options.product), prices, timeline.calendar, origin)
+    joined = _moved(joining, timeline) if joining and not options.calendar else joining
     return Reading(book, bool(book.notices) or not clean, log.found, joined, timeline.shift)
 
 
@@ -109,6 +114,10 @@ def _refuse_no_orders(tables: list[Table], options: ReadOptions, log: Log) -> No
     if options.product and products and product_key(options.product) not in map(product_key, products):
         words = f"there are no orders for {quoted(options.product)}. The products are {listing(products, 20)}."
         log.ask(names, words, *(choice(quoted(name), "product", name) for name in products))
+    elif options.calendar and log.found.dated and any("before the start" in each.what for each in log.found.left_out):
+        log.ask(
+            names, f"there are no orders from {options.calendar.origin} on, where the case's calendar starts (--start)."
+        )
     elif options.start and log.found.dated:
         log.ask(names, "there are no orders from the start on. Choose an earlier one (--start).")
     elif left_out := [each.what for each in log.found.left_out if each.units]:
@@ -125,4 +134,5 @@ def _labels_of(periods: Iterable[int], timeline: Timeline) -> dict[int, str]:
 
 def _moved(book: OrderBook, timeline: Timeline) -> OrderBook:
     orders = tuple(order._replace(period=order.period + timeline.shift) for order in book.orders)
-    return replace(book, orders=orders, labels=_labels_of((t + timeline.shift for t in book.labels), timeline))
+    labels = _labels_of((t + timeline.shift for t in book.labels), timeline)
+    return replace(book, orders=orders, labels=labels, calendar=timeline.calendar or book.calendar)

@@ -60,7 +60,7 @@ def kind_of_file(files: TableFiles) -> str:
 
 def with_answers(earlier: list[Remembered], files: TableFiles, options: ReadOptions, found: Found) -> list[Remembered]:
     """These answers first, in place of the same sender's. The start is left out, since it is another next week."""
-    options = replace(options, start=None)
+    options = replace(options, start=None, case=None)
     own = [each for each in earlier if each.shares_senders(found) or (not each.senders and each.options == options)]
     before = next((each.seen for each in (*own, *earlier) if each.options.only == options.only), {})
     seen = {

@@ -57,6 +57,16 @@ class TableOptions:
         days = {moment.day for moment in moments if moment}
         return days.pop() if len(days) == 1 else None
 
+    @property
+    def day_near_start(self) -> date | None:
+        """Where a day with no year is looked for."""
+        return self.start_day
+
+    @property
+    def years_are_known(self) -> bool:
+        """Whether something besides the table will tell which year a week 1 is of."""
+        return False
+
 
 def not_among(value: object, allowed: tuple[str, ...], option: str) -> Iterator[str]:
     """The fault, if an option has a value that is not allowed."""

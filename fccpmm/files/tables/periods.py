@@ -90,9 +90,9 @@ def read_periods(
     coded_weeks = weekly or (past_december and not _MONTH_WORDS & set(words_in(header).split()))
     spelt = {text: spelt_out(text, weekly=coded_weeks) for text in distinct}
     if yearless := _yearless_days(distinct):
-        if not options.start_day:
+        if not options.day_near_start:
             raise question(where, f"{quoted(yearless[0])} has no year. Add it, or choose a start date (--start).")
-        spelt |= {text: _dated(text, options.start_day) for text in yearless}
+        spelt |= {text: _dated(text, options.day_near_start) for text in yearless}
     if changed := next((text for text in spelt if spelt[text] != text), None):
         log.notices.append(f"{where}: periods such as {quoted(changed)} are read as {spelt[changed]}.")
     readings = {
@@ -114,11 +114,23 @@ def read_periods(
             log.learn(dates=order)
             log.notices.append(f"{where}: dates such as {quoted(differing)} are read {order}.")
             log.needs_choice |= len(whens) < max(len(one), len(other))
-    _check_year_end(list(whens.values()), where, log, weekly=weekly)
+    if not options.years_are_known:
+        _check_year_end(list(whens.values()), where, log, weekly=weekly)
     if (weekly or words_in(header) == "w c") and not {"end", "ending", "ended"} & set(words_in(header).split()):
         dated = (text for text, when in whens.items() if when.moment and when.moment.unit == "day")
         whens |= {text: whens[text]._replace(opens_week=True) for text in list(dated)}
     return whens
+
+
+def unit_counted(text: str) -> Unit | None:
+    """What a header, or a label such as 'W3', says that its numbers count."""
+    words = set(re.findall("[a-z]+", words_in(text)))
+    units: dict[Unit, set[str]] = {
+        "week": {*_WEEK_WORDS, "w"},
+        "month": {*_MONTH_WORDS, "m"},
+        "quarter": {"quarter", "q"},
+    }
+    return next((unit for unit, own in units.items() if words & own), None)
 
 
 def spelt_out(text: str, *, weekly: bool) -> str:

@@ -10,14 +10,15 @@ from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count
 from fccpmm.files.case import problem_of
-from fccpmm.files.next_files import on_calendar, read_next_book
+from fccpmm.files.next_files import join_book, on_calendar
+from fccpmm.files.orders import read_book
 from fccpmm.files.tables.questions import without_flags
 from fccpmm.ui.state.plants import take_upload
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import bullets, lead
 from fccpmm.weeks.changes import book_changes
-from fccpmm.weeks.next_orders import Joined, with_next_orders, with_pins_kept
+from fccpmm.weeks.next_orders import Joined, with_pins_kept
 
 MOST_IN_VIEW = 8
 
@@ -30,19 +31,24 @@ class _Waiting(NamedTuple):
 
 
 def fitted(workspace: Workspace, upload: Upload) -> Upload:
-    """With its dates in the case's own periods, if some of those are closed."""
+    """With its dates in the case's own periods, if it goes on from the case."""
     problem = workspace.problem
-    if not problem.factory.closed_periods or upload.carried.factory or workspace.waiting_factory:
+    if (
+        not (problem.factory.closed_periods or workspace.case.own_factory)
+        or upload.carried.factory
+        or workspace.waiting_factory
+    ):
         return upload
-    return replace(upload, options=on_calendar(problem.book, upload.options, upload.reading.found))
+    options = on_calendar(problem, upload.options)
+    return upload if options == upload.options else replace(upload, options=options)
 
 
 def _joined(workspace: Workspace, upload: Upload, book: OrderBook) -> Joined | None:
     problem = workspace.problem
     if problem.factory.closed_periods:
-        update = read_next_book(problem.book, upload.files.sources, upload.options)
+        update = read_book(upload.files, on_calendar(problem, upload.options)).book
         update = replace(update, notices=tuple(map(without_flags, update.notices)))
-        return with_next_orders(problem, update, whole=upload.joining is None)
+        return join_book(problem, update, upload.options, whole=upload.joining is None)
     if not problem.book.pins or not (upload.joining or workspace.case.own_factory or problem.sample_factory):
         return None  # A sample's pins have nothing to do with the planner's orders.
     factory = None if problem.sample_factory else problem.factory.with_horizon(book.last_period)

@@ -1,19 +1,21 @@
 """Gathers the lines of all files into one order for each retailer, product and period."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache
+from itertools import accumulate, pairwise
 
 from fccpmm.core import limits
 from fccpmm.core.fuzzy import Triangle
-from fccpmm.core.orders import Order, Pin
+from fccpmm.core.orders import Order, OrderLine, Origin, Pin, name_key
 from fccpmm.core.text import count, number, quoted
 from fccpmm.files.orders.book.names import Names
 from fccpmm.files.orders.book.timeline import Timeline
 from fccpmm.files.orders.lines.order_line import Line, Lines, file_names
 from fccpmm.files.orders.lines.prices import MeanPrice
+from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.tables.log import Log, question, row_list
 from fccpmm.files.tables.numbers import Amount, Amounts, rounded
 
@@ -31,14 +33,16 @@ class Tally:
     lines: int = 0
     pin: Pin | None = None
     price: MeanPrice = field(default_factory=MeanPrice)
+    references: dict[str, Amount] = field(default_factory=dict)
 
 
 def gather_orders(
-    files: list[Lines], names: Names, timeline: Timeline, spread: float | None, log: Log
+    files: list[Lines], names: Names, timeline: Timeline, options: ReadOptions, log: Log
 ) -> tuple[Order, ...]:
-    tallies = _tallies(files, names, timeline, log)
+    """Those before period 1 are among them only where a case may have use for them."""
+    tallies, spread = _tallies(files, names, timeline, options, log), options.spread
     _report_sums(files, tallies, spread, log)
-    orders = []
+    orders, planned = [], 0
     remarks: dict[tuple[str, str], list[int]] = defaultdict(list)
     outweighed: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for (retailer, product, period), tally in tallies.items():
@@ -55,10 +59,10 @@ def gather_orders(
                 f"{demand.high:,}, past the limit of {limits.UNITS_PER_ORDER:,} units an order."
             )
         else:
-            orders.append(
-                Order(retailer, period, demand, tally.pin, product, tally.price.value(rounded=tally.lines > 1))
-            )
-        if len(orders) > limits.ORDERS:
+            price = tally.price.value(rounded=tally.lines > 1)
+            orders.append(Order(retailer, period, demand, tally.pin, product, price, _order_lines(tally)))
+            planned += period >= 1
+        if planned > limits.ORDERS:
             advice = "Choose longer periods (--bucket), or keep" if log.found.dated else "Keep"
             words = f"more orders than the limit of {limits.ORDERS:,}. {advice} only some rows (--only)."
             raise question(file_names(files), words)
@@ -68,6 +72,39 @@ def gather_orders(
     for (name, text), rows in remarks.items():
         log.decide(name, text.format(row_list(sorted(set(rows)))))
     return _in_order(orders, files, names)
+
+
+def _order_lines(tally: Tally) -> tuple[OrderLine, ...]:
+    """Rounded so that they add up as the order does."""
+    ends = [0, *map(rounded, accumulate(tally.references.values()))]
+    lines = map(OrderLine, tally.references, (end - start for start, end in pairwise(ends)))
+    return tuple(line for line in lines if line.quantity)
+
+
+def origin_of(
+    files: list[Lines], names: Names, timeline: Timeline, orders: Sequence[Order], options: ReadOptions
+) -> Origin:
+    """What the files say besides their orders for open periods."""
+    present, open_for, ended = {name_key(order.retailer) for order in orders}, set[str](), set()
+    spoken_of: dict[str, None] = {}
+    for file, periods in zip(files, timeline.periods, strict=True):
+        finished = [each for each in file.finished if each[0]]
+        own = dict.fromkeys(
+            (*(line.retailer for line in file.lines if periods[line.when] >= 1), *(e[0] for e in finished))
+        )
+        spoken_of |= own
+        ended |= {(retailer, names.products.get(product, product), ref) for retailer, product, ref in finished if ref}
+        if file.still_open:
+            open_for |= {*own, *(line.retailer for line in file.lines)}
+    return Origin(
+        earlier=tuple(order for order in orders if order.period < 1),
+        open_for=frozenset(open_for),
+        open_quantities=all(file.body.open_quantity for file in files if file.still_open) and bool(open_for),
+        emptied=tuple(name for name in spoken_of if name_key(name) not in present),
+        ended=frozenset(ended),
+        clean=all(file.body.layout.clean for file in files),
+        overrules=bool(options.case and options.case.calendar and not options.calendar),
+    )
 
 
 def _in_order(orders: list[Order], files: list[Lines], names: Names) -> tuple[Order, ...]:
@@ -87,15 +124,16 @@ def _ranks(items: Iterable[object]) -> dict[object, int]:
     return {item: rank for rank, item in enumerate(dict.fromkeys(items))}
 
 
-def _tallies(files: list[Lines], names: Names, timeline: Timeline, log: Log) -> Tallies:
+def _tallies(files: list[Lines], names: Names, timeline: Timeline, options: ReadOptions, log: Log) -> Tallies:
     tallies: Tallies = {}
     seen: dict[tuple[str, str, object], tuple[Lines, Line]] = {}
     any_ranges = not all(file.single for file in files)
     for file, periods in zip(files, timeline.periods, strict=True):
-        early = []
+        layout, early = file.body.layout, []
+        keeps_early = options.calendar and (file.still_open or layout.references or layout.clean)
         for line in file.lines:
             retailer, product, period = names.retailers[line.retailer], names.products[line.product], periods[line.when]
-            if period < 1:
+            if period < 1 and not keeps_early:
                 early.append(line)
                 continue
             if any_ranges:
@@ -107,11 +145,14 @@ def _tallies(files: list[Lines], names: Names, timeline: Timeline, log: Log) -> 
             if not (tally := tallies.get((retailer, product, period))):
                 tally = tallies[retailer, product, period] = Tally(file, line.row)
             _add(tally, line, single=file.single)
+            for reference, units in file.references_in(line):
+                tally.references[reference] = tally.references.get(reference, 0) + units
             if file.priced == "own":
                 tally.price.add(line.price, line.likely)
         if early:
             rows, units = list(dict.fromkeys(line.row for line in early)), round(sum(line.likely for line in early))
-            log.leave_out(file.table.name, rows, f"{count(len(early), 'line')} before the start", units)
+            when = "for closed periods" if options.case and options.case.closed else "before the start"
+            log.leave_out(file.table.name, rows, f"{count(len(early), 'line')} {when}", units)
     return tallies
 
 

@@ -26,6 +26,7 @@ class Timeline:
     periods: list[dict[When, int]] = field(default_factory=list)
     labels: dict[int, str] = field(default_factory=dict)
     shift: int = 0
+    calendar: Calendar | None = None  # that of the files' dates
 
 
 def build_timeline(files: list[Lines], joining: OrderBook | None, options: ReadOptions, log: Log) -> Timeline:
@@ -34,16 +35,17 @@ def build_timeline(files: list[Lines], joining: OrderBook | None, options: ReadO
     # The joined book and any clean files have period numbers already, and their labels may tie those to dates.
     labelled = [dict(joining.labels) if joining else {}, *(file.labels for file in files)]
     fits = [calendars_of(labels, options.date_orders) or calendars_of(labels) for labels in labelled]
-    calendar, shifts = None, [0] * len(labelled)
+    calendar, stated, shifts = None, None, [0] * len(labelled)
     if moments or sum(map(bool, fits)) > 1:
         unit = _unit(files, set(moments.values()), labelled, fits, options, log)
         if unit == "week":
             moments = _weeks_aligned(moments)
         own = [_own_calendar(each, unit) for each in fits]
         calendar = _calendar(unit, set(moments.values()), [each for each in own if each], options)
-        shifts = [calendar.period(each.origin + _middle(each)) - 1 if each else 0 for each in own]
+        shifts = [calendar.period(each.middle(1)) - 1 if each else 0 for each in own]
+        stated = _with_own_weekday(calendar, moments) if moments else None
         if moments or any(shifts):
-            _report(calendar, files, whens, fits, joining, log)
+            _report(stated or calendar, files, whens, fits, joining, log)
         if shifts[0]:
             way = "later" if shifts[0] > 0 else "earlier"
             log.notices.append(f"The present orders are renumbered, {count(abs(shifts[0]), 'period')} {way}.")
@@ -58,7 +60,7 @@ def build_timeline(files: list[Lines], joining: OrderBook | None, options: ReadO
     shifts[1:] = _from_one(files, whens, shifts[1:], log)
     anchor = calendar or (fits[0][0] if len(fits[0]) == 1 else None)
     opening = _opening(whens, anchor, labelled[0], options, log)
-    timeline = Timeline(shift=shifts[0])
+    timeline = Timeline(shift=shifts[0], calendar=stated)
     for each, shift in zip(whens, shifts[1:], strict=True):
         timeline.periods.append({when: _period(when, moments.get(when), shift, calendar, opening) for when in each})
     given = [{t + shift: label for t, label in each.items()} for each, shift in zip(labelled, shifts, strict=True)]
@@ -75,9 +77,12 @@ def _from_one(files: list[Lines], whens: list[list[When]], shifts: list[int], lo
     return [shift if file.body.layout.clean else shift + 1 for file, shift in zip(files, shifts, strict=True)]
 
 
-def _middle(calendar: Calendar) -> timedelta:
-    """Weeks that start on different days are matched by where most of each lies."""
-    return (calendar.first_day(2) - calendar.origin) // 2
+def _with_own_weekday(calendar: Calendar, moments: dict[When, Moment]) -> Calendar:
+    """Dates that are headed as the beginnings of their weeks say on which day weeks begin."""
+    days = {moment.day for moment in moments.values()}
+    if calendar.unit != "week" or len({day.weekday() for day in days}) > 1 or not begin_weeks(moments):
+        return calendar
+    return Calendar("week", min(days)).after(1 - calendar.period(min(days)))
 
 
 def _weeks_aligned(moments: dict[When, Moment]) -> dict[When, Moment]:

@@ -74,7 +74,7 @@ def _prefer_a_date(roles: Roles, dates: list[int], options: ReadOptions, *, has_
     first = roles.best("period")
     for column in dates:
         days = roles.sample.days(column)
-        asked = bool(options.bucket or options.start) or (has_due and not _is_due(roles.names[column]))
+        asked = bool(options.bucket or options.day_near_start) or (has_due and not _is_due(roles.names[column]))
         unit, bucket = _taken_from(roles, first, days), None
         if unit and _dates_say_more(roles, days, unit):
             reason = "is worked out from the date"

@@ -141,6 +141,7 @@ def _settle_open(roles: Roles) -> None:
     for column in still_open:
         pairs = roles.sample.pairs(ordered, column)
         if not any(part for _, part in pairs) or all(part == whole for whole, part in pairs):
+            roles.open_only = any(part for _, part in pairs)
             return  # history alone, or nothing delivered yet
         if len(still_open) == 1 and mostly(part <= whole for whole, part in pairs):
             roles.give("quantity", column)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from fccpmm.core.orders import name_key
+from fccpmm.files.orders.clean_form import OWN_REFERENCES
 from fccpmm.files.orders.columns.header_roles import header_words
 from fccpmm.files.orders.columns.order_sample import OrderSample
 
@@ -26,7 +27,9 @@ _LINE_NUMBER = re.compile(
 
 
 def reference_columns(sample: OrderSample, spare: list[int], chosen: Mapping[str, str]) -> dict[str, int]:
-    """The column for `reference` and, only with it, for `line`."""
+    """The column for `reference` and, only with it, for `line`. Or those in which FCCPMM lists an order's lines."""
+    if own := {sample.headers[at]: at for at in spare if OWN_REFERENCES.fullmatch(sample.headers[at])}:
+        return own
     by_name = {name_key(header): column for column, header in enumerate(sample.headers)}
     spare = [column for column in spare if column in sample.columns]
     found = {"reference": _order_number(sample, spare), "line": _line_number(sample, spare)}

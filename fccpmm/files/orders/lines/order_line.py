@@ -1,14 +1,17 @@
 """An order as a file states it, before it is summed or put on a calendar."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from fccpmm.core.orders import Pin
+from fccpmm.core.references import lines_from_text, reference_of
 from fccpmm.core.text import listing
+from fccpmm.files.orders.options import REFERENCE_ROLES
 from fccpmm.files.orders.rows.body import Body
-from fccpmm.files.tables.numbers import Amount, Amounts
+from fccpmm.files.tables.numbers import Amount, Amounts, rounded
 from fccpmm.files.tables.periods import When
-from fccpmm.files.tables.table import Table
+from fccpmm.files.tables.table import Table, text_of
 
 
 class Line(NamedTuple):
@@ -48,10 +51,30 @@ class Lines:
         return self.body.still_open
 
     @property
+    def finished(self) -> list[tuple[str, str, str]]:
+        """The retailer, product and reference of each line that was left out as cancelled, closed or delivered."""
+        keys, columns = self.body.keys, self.body.layout.references
+        numbers = [self.body.texts(columns[role]) for role in REFERENCE_ROLES if role in columns]
+        return [
+            (
+                keys["retailer"][row] if "retailer" in keys else self.table.file_stem,
+                keys["product"][row] if "product" in keys else "",
+                reference_of(*(each[row] for each in numbers)),
+            )
+            for row in self.body.finished_rows
+        ]
+
+    @property
     def finished_retailers(self) -> list[str]:
-        """Those with lines that were left out as cancelled, closed or delivered."""
-        names = self.body.keys.get("retailer") or [self.table.file_stem] * len(self.table.rows)
-        return list(dict.fromkeys(filter(None, map(names.__getitem__, self.body.finished_rows))))
+        return list(dict.fromkeys(retailer for retailer, *_ in self.finished if retailer))
+
+    def references_in(self, line: Line) -> Sequence[tuple[str, Amount]]:
+        """The likely units under each reference. A row of the clean form may list several."""
+        if line.order_number:
+            return [(reference_of(line.order_number, line.line_number), line.likely)]
+        columns = [at for role, at in self.body.layout.references.items() if role not in REFERENCE_ROLES]
+        cells = [text_of(self.table.cell(line.row, column)) for column in columns]
+        return lines_from_text(";".join(cells), rounded(line.likely)) if cells else ()
 
     @property
     def table(self) -> Table:

@@ -12,7 +12,7 @@ from fccpmm.files.orders.columns.header_roles import PARTS, part_of
 from fccpmm.files.orders.columns.layout import Layout, Slot
 from fccpmm.files.orders.lines.order_line import Line, Lines
 from fccpmm.files.orders.lines.prices import read_prices
-from fccpmm.files.orders.options import ReadOptions
+from fccpmm.files.orders.options import REFERENCE_ROLES, ReadOptions
 from fccpmm.files.orders.rows.selection import read_body
 from fccpmm.files.tables.log import Log, row_list
 from fccpmm.files.tables.numbers import BLANKS, Amount, Amounts, ask_for_the_mark, read_quantities, undelivered
@@ -100,7 +100,7 @@ class _Reader:
     def lines(self) -> Iterator[Line]:
         table, layout, keys = self.table, self.layout, self.body.keys
         lines = orders = 0
-        references = [self.body.texts(column) for column in layout.references.values()]
+        references = [self.body.texts(at) for role, at in layout.references.items() if role in REFERENCE_ROLES]
         for row in self.body.rows:
             for slot in self.body.slots:
                 cells = [table.cell(row, column) for column in slot.columns]

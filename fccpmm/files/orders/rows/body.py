@@ -30,7 +30,8 @@ class Body:
         self.all_kept: set[int] = set()  # columns whose values the user has said to add together
         self.finished_rows: list[int] = []  # left out as cancelled, closed or delivered
         quantity = layout.headers[layout.columns["quantity"]] if "quantity" in layout.columns else ""
-        self.still_open = layout.open_only or says(OPEN_QUANTITY, quantity) or says(PERHAPS_OPEN, quantity)
+        self.open_quantity = layout.open_only or says(OPEN_QUANTITY, quantity) or says(PERHAPS_OPEN, quantity)
+        self.still_open = self.open_quantity
         used = {*layout.columns.values(), *(column for slot in layout.slots for column in slot.columns)}
         self.spare = [column for column in self.sample.columns if column not in used]
 

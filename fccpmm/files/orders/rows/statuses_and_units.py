@@ -16,6 +16,7 @@ MOST_KINDS = 50
 def settle_statuses_and_units(body: Body) -> None:
     if body.layout.clean:  # A plan's own CSV lists the declined orders too.
         body.settled |= {column for column in body.spare if body.layout.headers[column] == "decision"}
+        body.settled |= set(body.layout.references.values())
     columns = [column for column in body.spare if column not in body.settled and _may_sort_rows(body, column)]
     for column in columns:
         _leave_out_cancelled(body, column)

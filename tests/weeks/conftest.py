@@ -1,0 +1,3 @@
+from tests.weeks.desk import desk
+
+__all__ = ["desk"]
