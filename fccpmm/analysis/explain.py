@@ -37,7 +37,8 @@ REVERSED, ON_TIME = Trial("flipped"), Trial("on time")
 
 
 def _named(problem: Problem, keys: Iterable[OrderKey]) -> str:
-    return listing((f"({problem.order_name(key)})" for key in keys), 6)
+    names = (problem.order_words(key) if problem.lines(key) else problem.order_name(key) for key in keys)
+    return listing((f"({name})" for name in names), 6)
 
 
 @dataclass(frozen=True)
@@ -167,9 +168,7 @@ def explanation(base: Result, key: OrderKey, results: Mapping[Trial, Result]) ->
     problem, best, reversal = base.problem, base.best, results[REVERSED]
     order, decision, difference = problem.book.by_key[key], best.plan.by_key[key], Difference(base, reversal)
     reasons = [
-        _effect(
-            f"{'Rejecting' if decision.accepted else 'Accepting'} the order ({problem.order_name(key)})", difference
-        )
+        _effect(f"{'Rejecting' if decision.accepted else 'Accepting'} the order {_named(problem, [key])}", difference)
     ]
     if order.pin:
         reasons.append(f"It is pinned to {order.pin}, so this was not the model's choice.")

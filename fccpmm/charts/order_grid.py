@@ -9,6 +9,7 @@ from fccpmm.core.fuzzy import coverage
 from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
+from fccpmm.core.text import joined
 
 RETAILERS_AT_ONCE = 25
 MOST_PERIODS_WITH_SYMBOLS = 60
@@ -79,9 +80,11 @@ def _hover(problem: Problem, orders: list[Order], outcomes: list[tuple[str, str]
         low, likely, high = order.demand
         pinned = f"<br>Pinned to {order.pin}" if order.pin else ""
         title = f"<b>{safe(problem.order_name(order.key))}: {name.lower()}</b>"
-        return f"{title}<br>Order: {low:,} / {likely:,} / {high:,}{detail}{pinned}"
+        named = joined(" ", "Order", safe(problem.references(order.key)))
+        return f"{title}<br>{named}: {low:,} / {likely:,} / {high:,}{detail}{pinned}"
     lines = [
-        f"{style.short(each.product)} ({each.demand.likely:,}): {kind.lower()}"
+        joined(", ", style.short(each.product), style.short(problem.references(each.key)))
+        + f" ({each.demand.likely:,}): {kind.lower()}"
         for each, (kind, _) in zip(orders, outcomes, strict=True)
     ]
     more = [f"and {len(lines) - MOST_IN_A_HOVER:,} more"] if len(lines) > MOST_IN_A_HOVER else []

@@ -1,5 +1,6 @@
 """What the plan changes against the released one, and the ways to change less."""
 
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -15,7 +16,10 @@ from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import data_table, lead, literal, section
+from fccpmm.ui.widgets.controls import bound
+from fccpmm.ui.widgets.dead_ends import repairs
 from fccpmm.ui.widgets.long_work import current_plan, on_request
+from fccpmm.weeks.history import Release
 
 VERBS = {"processed": "Make", "reprocessed": "Remake", "ordered": "Buy"}
 
@@ -35,7 +39,7 @@ def _answer(problem: Problem, answer: Answer | None) -> str:
     asked = f"{line.quantity:,} for {problem.period_name(line.period)}"
     if not decision.accepted:
         return f"{asked}: declined"
-    if decision.deliveries == ((line.period, line.quantity),) or not decision.late_units:
+    if not decision.late_units:
         return f"{asked}: accepted"
     return f"{asked}: ships in {listing(problem.period_name(each.period) for each in decision.deliveries)}"
 
@@ -83,12 +87,56 @@ def _steadier(workspace: Workspace, proposal: Proposal, on_show: Result) -> None
         st.button("Go back to the best plan", on_click=workspace.adopt, args=(proposal.free,))
 
 
-def view(workspace: Workspace) -> None:
+def offer(workspace: Workspace) -> None:
+    """One click between the plan that keeps to the release and the freely best."""
+
+    def choose(*, free: bool) -> None:
+        workspace.set_case(replace(workspace.case, free=free))
+
+    if not ((proposal := workspace.proposal) and proposal.gain):
+        return
+    if workspace.case.free:
+        st.button("Keep to the released plan", on_click=partial(choose, free=False))
+    else:
+        gain = money_of(workspace.problem)(proposal.gain, signed=True)
+        st.button(literal(f"Use the freely best plan ({gain})"), on_click=partial(choose, free=True))
+
+
+def _time_fence(workspace: Workspace) -> None:
+    def read() -> int:
+        return min(workspace.case.frozen, workspace.problem.horizon)
+
+    def write(periods: int) -> None:
+        workspace.set_case(replace(workspace.case, frozen=periods))
+
+    words = "In so many of the first periods, runs and purchases stay exactly as released. It holds from week to week."
+    options = bound(workspace, "frozen", read, write)
+    st.number_input("Frozen periods", 0, workspace.problem.horizon, help=words, width=150, **options)
+
+
+def _against_the_release(workspace: Workspace, release: Release) -> None:
+    with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
+        opening = st.container()
+        _time_fence(workspace)
+    if (result := workspace.result) and result.proven_infeasible:
+        with opening:
+            lead("No plan can keep every rule.")
+        repairs(workspace, result)
+        return
+    with opening:
+        if not (found := current_plan(workspace)):
+            return
+        changes = plan_changes(release.result, found[0])
+        lead(f"Against the released plan: {changes.sentence()}.")
+    _tables(workspace.problem, changes)
+
+
+def _against_the_last_plan(workspace: Workspace) -> None:
     if not (found := current_plan(workspace)):
         return
     result, problem = found[0], workspace.problem
     if not (last := _last_plan(workspace)):
-        st.info("After you upload new orders or close a period, this shows what the plan changes against the last one.")
+        st.info("Once you release a plan or upload new orders, this shows what the next plan changes.")
         return
     changes = plan_changes(last, result)
     lead(f"Against the last plan: {changes.sentence()}.")
@@ -97,3 +145,10 @@ def view(workspace: Workspace) -> None:
         if proposal := on_request(workspace, "steady", "Change as little as possible", steps):
             _steadier(workspace, proposal, result)
     _tables(problem, changes)
+
+
+def view(workspace: Workspace) -> None:
+    if release := workspace.case.history.released:
+        _against_the_release(workspace, release)
+    else:
+        _against_the_last_plan(workspace)

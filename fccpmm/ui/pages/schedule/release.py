@@ -7,6 +7,7 @@ import streamlit as st
 
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.results.result import Result
+from fccpmm.ui.pages.schedule.changes import offer
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import literal
 from fccpmm.ui.widgets.long_work import current_plan
@@ -44,3 +45,4 @@ def bar(workspace: Workspace) -> None:
                 on_click=_release,
                 args=(workspace, proposal),
             )
+        offer(workspace)
