@@ -128,7 +128,7 @@ class Backorders:
         whole = by_itself and spare >= latest.ordered and not self._listed[line.identity]
         if whole and not any(each.owed for each in known) and (is_open or latest.evidence != "known"):
             self._put_off.append(line)  # None of it went out after all, and the retailer now wants it later.
-            self._restock(latest, latest.delivered)
+            self._restock([(latest, latest.delivered)])
             self._claims[line.identity].remove(latest)
             latest.recorded = False
         elif whole and not self.update.origin.open_quantities:  # It gives what was ordered, and not what is left.
@@ -160,12 +160,23 @@ class Backorders:
                 growth[line.key] -= size
                 self._take(line, size, claim, size)
 
-    def _restock(self, claim: Claim, units: int) -> None:
-        if claim.evidence == "inferred" or (claim.evidence == "assumed" and units > 0):
-            self._restocked[claim.product, claim.due] += units
+    def _restock(self, changes: Sequence[tuple[Claim, int]]) -> None:
+        """By the units more that each line has not got, where the stock rests on the plan's word alone.
+
+        Fewer units on a line may have been cancelled, so they leave the stock only in place of the retailer's others.
+        """
+        instead: Counter[tuple[str, str]] = Counter()
+        for claim, units in sorted(changes, key=lambda change: change[1]):
+            pair = claim.line.identity[:2]
+            if claim.evidence == "inferred":
+                self._restocked[claim.product, claim.due] += units
+            elif claim.evidence == "assumed":
+                self._restocked[claim.product, claim.due] += max(0, units - instead[pair])
+                instead[pair] = max(0, instead[pair] - units)
+            claim.delivered, claim.evidence = claim.delivered - units, "known"
 
     def _settle(self) -> None:
-        more, less = [], []
+        more, less, changes = [], [], []
         for claim in self.claims:
             if claim.evidence == "declined" or (claim.found is None and not self._has_ended(claim)):
                 continue
@@ -178,8 +189,8 @@ class Backorders:
                 more.append(f"{claim.owed:,} on {claim.name}" + (f" in place of {was:,}" if was else ""))
             elif undelivered < 0:
                 less.append(f"{claim.owed:,} of {was:,} on {claim.name}")
-            self._restock(claim, undelivered)
-            claim.delivered, claim.evidence = claim.delivered - undelivered, "known"
+            changes.append((claim, undelivered))
+        self._restock(changes)
         for found, words in (
             (listing(self._redated), "Backorders under a new date are what was owed, and no new orders"),
             (listing(more), "The file has units of closed periods still open, so they are owed"),
