@@ -111,8 +111,8 @@ class PlainModel:
         self.most_new[name, t] = most if (fits := problem.units_that_fit(name, t)) is None else min(most, fits)
         self.require(new <= self.most_new[name, t] * now["runs"])
         returns = limits["stock_returned"]
-        returns = demand + sum(product.expected) + product.opening_stock["returned"] if returns is None else returns
-        self.require(remade <= max(returns, product.opening_stock["returned"]) * now["runs"])
+        returns = demand + sum(product.expected) + product.opening_returns if returns is None else returns
+        self.require(remade <= max(returns, product.opening_returns) * now["runs"])
         if product.min_batch:
             self.require(new + remade >= product.min_batch * now["runs"])
         if product.safety_stock:

@@ -7,6 +7,7 @@ windows that the model uses. Each rule has the same name here, in the model, in 
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 from itertools import product
 from math import ceil, floor
 from typing import NamedTuple, TypeVar
@@ -133,7 +134,7 @@ def _supply_fault(problem: Problem, order: Order, units: int) -> str | None:
     return None
 
 
-def _stock_before(problem: Problem, plan: Plan, now: Activity, store: str) -> int:
+def _stock_before(problem: Problem, plan: Plan, now: Activity, store: str) -> Fraction | int:
     before = plan.activity.get((now.product, now.period - 1))
     return before.stock(store) if before else problem.products[now.product].opening_stock[store]
 

@@ -115,7 +115,17 @@ class Factory(Record):
         return self.model_copy(update={"machines": machines})
 
     def narrowed_to(self, product: str) -> Self:
-        """With no other product, and no prices for others."""
+        """With no other product but its components, and no prices for others."""
+        name = spelt_as_in(self.products, product)
+        kept, parts, unseen = {}, set(), [name]
+        while unseen:
+            if (each := unseen.pop()) in self.products and each not in kept:
+                kept[each] = entry = self.products[each]
+                won_back = (part for part in entry.recovers if spelt_as_in(self.materials, part) not in self.materials)
+                parts.update(found := [spelt_as_in(self.products, p) for p in (*(entry.components or ()), *won_back)])
+                unseen += found
+        if name in kept and name not in parts and (stock := kept[name].opening_stock.product):
+            kept[name] = kept[name].merged(opening_stock={"product": stock // 1})  # It is no component any more.
 
         def own_price_only(terms: RetailerTerms) -> RetailerTerms:
             if not isinstance(terms.price, dict):
@@ -123,7 +133,7 @@ class Factory(Record):
             return terms.changed(price={n: p for n, p in terms.price.items() if name_key(n) == name_key(product)})
 
         return self.changed(
-            products={name: each for name, each in self.products.items() if name_key(name) == name_key(product)},
+            products={each: kept[each] for each in self.products if each in kept},
             retailer_defaults=own_price_only(self.retailer_defaults),
             retailers={name: own_price_only(terms) for name, terms in self.retailers.items()},
             owed=[row for row in self.owed if name_key(row.product or product) == name_key(product)],

@@ -6,13 +6,22 @@ from contextlib import suppress
 from typing import Any
 
 from fccpmm.core import limits
+from fccpmm.core.bills import bill_faults
+from fccpmm.core.fuzzy import ONE
 from fccpmm.core.orders import name_key
 from fccpmm.core.schema import KeyPath, Record, dotted, exact, suggestion
-from fccpmm.core.text import quoted
+from fccpmm.core.text import number, quoted
 
 COMMON = "Material"  # the material of a product that names none
 Found = Iterator[tuple[KeyPath, str]]
 Table = Mapping[str, Any]
+Known = Mapping[str, Mapping[str, str]]  # the names of each kind, by their `name_key`
+_NAMED_UNDER = {
+    "machines": ("machine",),
+    "materials": ("material",),
+    "components": ("product",),
+    "recovers": ("material", "product"),
+}
 
 
 def _table(data: object) -> Table:
@@ -37,17 +46,45 @@ def _names(path: KeyPath, names: Iterable[object], most: int | None = None) -> F
         yield path, f"{dotted(path)}: {cause}."
 
 
-def _product(name: str, entry: Table, factory: Table, known: Mapping[str, list[str]]) -> Found:
-    for key, kind in (("machines", "machine"), ("materials", "material"), ("recovers", "material")):
-        path, keys = ("products", name, key), set(map(name_key, known[kind]))
+def _advice(used: str, key: str, known: Known) -> str:
+    for other, kind in (("components", "product"), ("materials", "material")):
+        if key != "machines" and name_key(used) in known[kind]:
+            return f"It is a {kind}, so name it under {other}."
+    names = [name for kind in _NAMED_UNDER[key] for name in known[kind].values()]
+    return suggestion(used, names) or "The factory has none."
+
+
+def _product(name: str, entry: Table, factory: Table, known: Known) -> Found:
+    for key, kinds in _NAMED_UNDER.items():
+        path = ("products", name, key)
         yield from _names(path, _table(entry.get(key)))
-        for used in _table(entry.get(key)):
-            if name_key(str(used)) not in keys:
-                advice = suggestion(used, known[kind]) or "The factory has none."
-                yield (*path, used), f"{dotted(path)}: there is no {kind} {quoted(used)}. {advice}"
+        for used in map(str, _table(entry.get(key))):
+            if not any(name_key(used) in known[kind] for kind in kinds):
+                cause = f"there is no {' or '.join(kinds)} {quoted(used)}. {_advice(used, key, known)}"
+                yield (*path, used), f"{dotted(path)}: {cause}"
+            elif key == "components" and name_key(used) in known["material"]:
+                cause = f"{quoted(used)} is both a product and a material, so a bill could mean either"
+                yield (*path, used), f"{dotted(path)}: {cause}. Rename one of them."
     shortfall = _table(entry.get("costs")).get("shortfall", _table(factory.get("costs")).get("shortfall"))
     if _above_zero(entry.get("safety_stock", factory.get("safety_stock"))) and not _above_zero(shortfall):
         yield ("products", name, "safety_stock"), no_shortfall_cost(name)
+
+
+def _bills(products: Table, known: Known) -> Found:
+    def named(entry: object, key: str) -> list[str]:
+        parts = [name_key(str(part)) for part, units in _table(_table(entry).get(key)).items() if _above_zero(units)]
+        return [known["product"][part] for part in parts if part in known["product"] and part not in known["material"]]
+
+    bills = {name: dict.fromkeys(named(entry, "components"), ONE) for name, entry in products.items()}
+    yield from ((("products", name, "components"), fault) for name, fault in bill_faults(bills))
+    parts = {part for entry in products.values() for key in ("components", "recovers") for part in named(entry, key)}
+    for name, entry in products.items():
+        path, stock = ("products", name, "opening_stock"), _table(_table(entry).get("opening_stock")).get("product")
+        if name not in parts and _above_zero(stock) and exact(stock) % 1:
+            cause = (
+                f"must be a whole number, but is {quoted(number(exact(stock)))}. Only a component's may have decimals."
+            )
+            yield (*path, "product"), f"{dotted(path)}.product {cause}"
 
 
 def no_shortfall_cost(product: str) -> str:
@@ -67,19 +104,22 @@ def faults_between_tables(data: object) -> Found:
     listed = factory.get("machines")
     machines = [_table(machine) for machine in listed] if isinstance(listed, list | tuple) else []
     products, materials = _table(factory.get("products")), _table(factory.get("materials"))
-    known = {"machine": [str(each["name"]) for each in machines if each.get("name")], "material": [*materials, COMMON]}
-    yield from _names(("machines",), known["machine"], limits.MACHINES)
+    named = [str(each["name"]) for each in machines if each.get("name")]
+    kinds = {"machine": named, "material": [*materials, COMMON], "product": [*products]}
+    known = {kind: {name_key(str(name)): str(name) for name in names} for kind, names in kinds.items()}
+    yield from _bills(products, known)
+    yield from _names(("machines",), named, limits.MACHINES)
     yield from _names(("retailers",), _table(factory.get("retailers")), limits.RETAILERS)
     yield from _names(("products",), products, limits.PRODUCTS)
     yield from _names(("materials",), materials, limits.MATERIALS)
     for kind, names in (("products", products), ("materials", materials)):
         if any(not str(name).strip() for name in names):
             yield (kind,), f"{kind}: one has no name."
-    for number, machine in enumerate(machines):
+    for index, machine in enumerate(machines):
         if _above_zero(machine.get("overtime")) and "overtime_cost" not in machine:
             yield (
-                ("machines", number, "overtime"),
-                (f"{dotted(('machines', number))} has overtime but no overtime_cost. Give one, or 0 if it is free."),
+                ("machines", index, "overtime"),
+                (f"{dotted(('machines', index))} has overtime but no overtime_cost. Give one, or 0 if it is free."),
             )
     for name in materials:
         if name_key(str(name)) == name_key(COMMON):

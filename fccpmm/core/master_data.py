@@ -124,8 +124,13 @@ _OPENING_PRODUCT = "Opening product", "units", "Finished units in stock before p
 _OPENING_RETURNS = "Opening returns", "units", "Returned units in stock before period 1."
 
 
+def _stock(value: object) -> Fraction | int:
+    units = Fraction(_amount(value))
+    return units if units % 1 else int(units)
+
+
 class ProductOpeningStock(Record):
-    product: Units | None = optional(*_OPENING_PRODUCT)
+    product: Annotated[Fraction | int, PlainValidator(_stock), _AS_NUMBERS] | None = optional(*_OPENING_PRODUCT)
     returned: Units | None = optional(*_OPENING_RETURNS)
 
 
@@ -232,14 +237,25 @@ class ProductEntry(Record):
 
     price: Amount | None = optional(*PRICE)
     min_batch: Units | None = optional(*MIN_BATCH)
+    batch_multiple: Units | None = optional(
+        "Batch multiple", "units", "What a period makes and remakes is a multiple of this, such as a full pallet."
+    )
     safety_stock: Units | None = optional(*SAFETY_STOCK)
     costs: ProductCosts = ProductCosts()
     returns: ProductReturns = ProductReturns()
     storage: ProductStorage = ProductStorage()
     opening_stock: ProductOpeningStock = ProductOpeningStock()
     machines: dict[str, MachineTimes] = Field(default_factory=dict)
-    materials: Bill | None = None  # None is one unit of the common material
-    recovers: Bill = Field(default_factory=dict)
+    materials: Bill | None = None  # None is one unit of the common material, unless there are components
+    components: Bill | None = None  # other products that one new unit uses
+    recovers: Bill = Field(default_factory=dict)  # materials and products
+
+    @model_validator(mode="before")
+    @classmethod
+    def _components_at_zero_are_still_a_bill(cls, data: object) -> object:
+        if isinstance(data, dict) and isinstance(bill := data.get("components"), dict) and bill:
+            return data if any(bill.values()) else {"materials": {}} | data
+        return data
 
 
 class Material(Record):
@@ -250,8 +266,12 @@ class Material(Record):
     opening_stock: Amount = described("Opening stock", "units", "In stock before period 1.", default=ZERO)
     lead_time: Units = described("Lead time", "periods", "How long a purchase takes to arrive.", default=0)
     min_order: Units = described("Minimum order", "units", "The least that can be bought at once.", default=0)
+    order_multiple: Units | None = optional("Order multiple", "units", "It is bought in packs of this many.")
     expected: tuple[Units, ...] = described(
         "On its way", "units per period", "Bought and paid for before the plan: a list from period 1.", default=()
+    )
+    supplier: Annotated[str, Field(pattern=r"\S", coerce_numbers_to_str=True)] | None = optional(
+        "Supplier", "text", "Shown in the purchase list. It has no effect on the plan."
     )
 
     def expected_in(self, period: int) -> int:

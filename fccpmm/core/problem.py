@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 from fccpmm.calendar.labels import are_dates, certain_calendar, complete_labels
 from fccpmm.calendar.periods import Calendar
 from fccpmm.core import limits
+from fccpmm.core.bills import explosion, low_level_codes, rolled_up, where_used
 from fccpmm.core.case_state import ClosedLine, Owed
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
@@ -199,6 +200,48 @@ class Problem:
     @cached_property
     def materials(self) -> dict[str, Material]:
         return materials_of(self.factory, self.products.values())
+
+    @cached_property
+    def bills(self) -> dict[str, Mapping[str, Fraction]]:
+        """Each product's components, as core/bills.py takes them. Materials are left out."""
+        return {name: product.components for name, product in self.products.items()}
+
+    @cached_property
+    def levels(self) -> dict[str, int]:
+        """Each product's low-level code, with parents before their components."""
+        return low_level_codes(self.bills)
+
+    @cached_property
+    def parents(self) -> dict[str, dict[str, Fraction]]:
+        """For each product, the units of it in one new unit of each product that uses it directly."""
+        return where_used(self.bills)
+
+    @cached_property
+    def donors(self) -> dict[str, dict[str, Fraction]]:
+        """For each product, the units of it won by dismantling one return of each product that yields it."""
+        return where_used({name: product.recovers_components for name, product in self.products.items()})
+
+    @cached_property
+    def components(self) -> list[str]:
+        """The products that go into others, or are won back from their returns."""
+        return [name for name in self.products if self.parents[name] or self.donors[name]]
+
+    @cached_property
+    def unit_costs(self) -> dict[str, Fraction]:
+        """Each product's rolled-up cost: making one new unit and buying its materials, through all levels."""
+        own = {
+            name: sum((self.materials[n].cost * units for n, units in each.materials.items()), each.costs["processing"])
+            for name, each in self.products.items()
+        }
+        return rolled_up(self.bills, own)
+
+    def materials_in(self, product: str) -> dict[str, Fraction]:
+        """The units of each material in one new unit, through all levels."""
+        units: dict[str, Fraction] = {}
+        for name, need in explosion(self.bills, {product: 1}).items():
+            for material, use in self.products[name].materials.items():
+                units[material] = units.get(material, ZERO) + need * use
+        return units
 
     @property
     def has_products(self) -> bool:

@@ -1,6 +1,6 @@
 """Products and materials with every default filled in: what the checker and the model read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -19,6 +19,7 @@ class Product:
     name: str  # empty for the only product of a case that does not name it
     price: Fraction | None
     min_batch: int
+    batch_multiple: int
     safety_stock: int
     costs: Mapping[str, Fraction]
     return_rate: Fraction
@@ -26,10 +27,20 @@ class Product:
     expected: tuple[int, ...]
     rounding: str
     storage: Mapping[str, int]  # its own limits, where it has any
-    opening_stock: Mapping[str, int]
+    opening_stock: Mapping[str, Fraction | int]  # only a component's may have decimals
     uses: Mapping[str, Use]  # for every machine
     materials: Mapping[str, Fraction]  # here and below, none is 0
-    recovers: Mapping[str, Fraction]
+    components: Mapping[str, Fraction]  # other products
+    recovers: Mapping[str, Fraction]  # materials
+    recovers_components: Mapping[str, Fraction]  # products
+
+    @property
+    def opening_returns(self) -> int:
+        return int(self.opening_stock["returned"])
+
+    @property
+    def can_be_dismantled(self) -> bool:
+        return bool(self.recovers or self.recovers_components)
 
     def expected_returns(self, period: int) -> int:
         return self.expected[period - 1] if period <= len(self.expected) else 0
@@ -59,13 +70,19 @@ def product_of(factory: Factory, name: str) -> Product:
         times = machine.given() | own.given()
         return Use(*(times.get(work, ZERO) for work in Use._fields))
 
-    def amounts(given: Mapping[str, Fraction]) -> dict[str, Fraction]:
-        return {spelt_as_in([*factory.materials, COMMON], each): units for each, units in given.items()}
+    def among(names: Collection[str], given: Mapping[str, Fraction]) -> dict[str, Fraction]:
+        spelt = {each if each in names else spelt_as_in(names, each): units for each, units in given.items()}
+        return {each: units for each, units in spelt.items() if each in names}
 
+    materials = {*factory.materials, COMMON}
+    usual = {} if entry.components else {COMMON: Fraction(1)}
+    # A name that is both was a material before bills had components, and stays one.
+    won_back = {each: units for each, units in entry.recovers.items() if spelt_as_in(materials, each) not in materials}
     return Product(
         name=name,
         price=figures.get("price"),
         min_batch=figures.get("min_batch", 0),
+        batch_multiple=entry.batch_multiple or 0,
         safety_stock=figures.get("safety_stock", 0),
         costs={cost: costs.get(cost, ZERO) for cost in ProductCosts.model_fields},
         return_rate=returns.get("rate", ZERO),
@@ -75,8 +92,10 @@ def product_of(factory: Factory, name: str) -> Product:
         storage=entry.storage.given(),
         opening_stock={store: opening[store] for store in STORES},
         uses={machine.name: use(machine) for machine in factory.machines},
-        materials=amounts({COMMON: Fraction(1)} if entry.materials is None else entry.materials),
-        recovers=amounts(entry.recovers),
+        materials=among(materials, usual if entry.materials is None else entry.materials),
+        components=among(factory.products, entry.components or {}),
+        recovers=among(materials, entry.recovers),
+        recovers_components=among(factory.products, won_back),
     )
 
 

@@ -49,7 +49,10 @@ COLUMNS: dict[str, dict[str, FieldInfo]] = {
     "products": _named(product="As in the orders.") | fields_of(ProductEntry),
     "machine_times": _named(product=_LISTED_PRODUCT, machine="As in the table of machines.") | fields_of(MachineTimes),
     "materials": _named(material="What you call it.") | fields_of(Material),
-    "bills": _named(product=_LISTED_PRODUCT, material=f"As in the table of materials, or {COMMON} for the common one.")
+    "bills": _named(
+        product=_LISTED_PRODUCT,
+        material=f"A material, another product that goes into it, or {COMMON} (the common one).",
+    )
     | {
         "used": FieldInfo(
             "Used", "per new unit", f"A product with no figure here uses 1 of {COMMON}. For none, give that a 0."
@@ -63,7 +66,7 @@ COLUMNS: dict[str, dict[str, FieldInfo]] = {
     "placeholders": _named(figure="Which figure was made up.", name="Its product or machine; empty for the defaults.")
     | {"value": FieldInfo("Value", "as the figure", "It counts as made up while it has this value.")},
 }
-TEXT_FIGURES = ("currency", "only_product", "calendar.first_label")  # whose letter case counts
+TEXT_FIGURES = ("currency", "only_product", "calendar.first_label", "supplier")  # whose letter case counts
 LEFT_BY_CLOSING = ("owed", "closed_lines")
 ALWAYS_LISTS, SOMETIMES_LISTS = ("returns.expected", "expected"), ("capacity", "overtime")
 
@@ -108,7 +111,7 @@ def _flat(data: Mapping[str, Any], keys: Mapping[str, FieldInfo]) -> dict[str, o
 
 
 def _bill(product: str, entry: Mapping[str, Any]) -> Iterator[Row]:
-    used, recovered = entry.get("materials", {}), entry["recovers"]
+    used, recovered = entry.get("components", {}) | entry.get("materials", {}), entry["recovers"]
     used = used or ({COMMON: 0} if "materials" in entry else {})
     for name in {**used, **recovered}:
         yield {"product": product, "material": name, "used": used.get(name), "recovered": recovered.get(name)}
@@ -168,7 +171,7 @@ def _nested(row: Row, columns: Mapping[str, FieldInfo]) -> dict[str, Any]:
         if section in sections:
             data[section][name] = value
         else:
-            data[f"{key}.?" if key in sections or key in (*COLUMNS, "recovers") else key] = value
+            data[f"{key}.?" if key in sections or key in (*COLUMNS, "components", "recovers") else key] = value
     return data
 
 
@@ -215,7 +218,7 @@ class _Assembly:
 
     def product(self, where: str, name: str) -> tuple[str, dict[str, Any]]:
         products = self.data["products"]
-        if (name := spelt_as_in(products, name)) not in products:
+        if name not in products and (name := spelt_as_in(products, name)) not in products:
             advice = suggestion(name, list(products)) or "Add it to the table of products."
             self.faults.append(f"{where}there is no product {quoted(name)}. {advice}")
         return name, products.get(name, {})
@@ -234,16 +237,19 @@ class _Assembly:
             product, entry = self.product(where, name)
             entry.setdefault("machines", {})[machine] = times
             self.origins["products", product, "machines", machine] = where
+        made = set(map(name_key, self.data["products"])) - set(map(name_key, [*self.data["materials"], COMMON]))
         for where, [name, material], amounts in self.rows("bills"):
             product, entry = self.product(where, name)
+            used = "components" if name_key(material) in made else "materials"
             if not amounts:
                 self.faults.append(f"{where}no quantity of {quoted(material)} is used or recovered. For none, write 0.")
-            for column, key in {"used": "materials", "recovered": "recovers"}.items():
+            for column, key in {"used": used, "recovered": "recovers"}.items():
                 if column in amounts:
                     bill = entry.setdefault(key, {})
                     part = spelt_as_in(bill, material)
                     bill[part] = _added(bill.get(part), amounts.pop(column))
                     self.origins["products", product, key, material] = where
+                    self.origins.setdefault(("products", product, key), where)
             self.faults += [f"{where}unknown column {quoted(key)}. Use used and recovered." for key in amounts]
 
     def add_prices(self) -> None:

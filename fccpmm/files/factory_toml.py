@@ -62,7 +62,9 @@ def _holds_names(path: KeyPath) -> bool:
     match path:
         case ("placeholders", _):
             return True
-        case ("retailers" | "products" | "materials",) | ("products", _, "machines" | "materials" | "recovers"):
+        case ("retailers" | "products" | "materials",):
+            return True
+        case ("products", _, "machines" | "materials" | "components" | "recovers"):
             return True
     return path == ("retailer_defaults", "price") or (len(path) == 3 and path[::2] == ("retailers", "price"))
 

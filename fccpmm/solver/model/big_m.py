@@ -50,7 +50,7 @@ class _Derivation:
             for t in reversed(problem.periods):
                 self.due_from[name, t] += self.due_from[name, t + 1]
         self.returns = {
-            name: each.opening_stock["returned"] + sum(each.expected) + floor(each.return_rate * self.due_from[name, 1])
+            name: each.opening_returns + sum(each.expected) + floor(each.return_rate * self.due_from[name, 1])
             for name, each in problem.products.items()
         }
         self.found.returns.update(self.returns)
@@ -105,7 +105,7 @@ class _Derivation:
         found.stock[name, "returned"] = int(min(self.returns[name], self.limit(product, "returned")))
         for t in self.problem.periods:
             room = found.delivered[name, t] + self.limit(product, "product")
-            held = product.opening_stock["returned"] if t == 1 else found.stock[name, "returned"]
+            held = product.opening_returns if t == 1 else found.stock[name, "returned"]
             new = self.unless_frozen(Work("processed", name, t), self.worth_making(product, t))
             found.processed[name, t] = int(min(new, room, self.fitting(product, t, "processing")))
             remade = self.unless_frozen(Work("reprocessed", name, t), held)

@@ -113,7 +113,7 @@ class LotSizingCuts:
     def _opening(self, store: str, name: str) -> float:
         if store == "material":
             return float(self.problem.materials[name].opening_stock)
-        return self.problem.products[name].opening_stock[store]
+        return float(self.problem.products[name].opening_stock[store])
 
     def _held_before(self, store: str, name: str, x: Vector) -> Vector:
         return np.concatenate([[self._opening(store, name)], x[self.matrix.by_period(f"stock_{store}", name)][:-1]])[

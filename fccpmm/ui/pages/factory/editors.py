@@ -57,7 +57,7 @@ def _column(key: str, info: FieldInfo, *, first: bool) -> Any:
     look: dict[str, Any] = {"help": f"{info.description} ({info.unit})", "pinned": first or None}
     if key == "returns.rounding":
         return st.column_config.SelectboxColumn(info.title, options=["down", "paper"], **look)
-    is_text = info.unit == "name" or key in (*ALWAYS_LISTS, *SOMETIMES_LISTS)
+    is_text = info.unit in ("name", "text") or key in (*ALWAYS_LISTS, *SOMETIMES_LISTS)
     return (st.column_config.TextColumn if is_text else st.column_config.NumberColumn)(info.title, **look)
 
 
