@@ -37,7 +37,7 @@ def prepare_planners(patch, folder):
             equal_priority.setitem(NICENESS, use, 0)
             planner = shared_planner(use)
         patch.setattr(planner, "solve", partial(_solve_beside_others, planner))
-    patch.setattr(shared_planner().memory, "archive", ProofsOfThisRun(folder))
+    patch.setattr(shared_planner().cache, "archive", ProofsOfThisRun(folder))
 
 
 def _solve_beside_others(planner, *arguments, **options):
@@ -50,4 +50,4 @@ def proof_of(name):
 
 def tell_the_dashboard(result):
     """It then takes the result from memory, and does not search again."""
-    shared_planner("sliders").memory.keep(result, UNHURRIED)
+    shared_planner("sliders").cache.keep(result, UNHURRIED)
