@@ -121,7 +121,7 @@ class PlainModel:
     def _leftovers(self, product: Product) -> int:
         """Generous room for what an unlimited store might hold: batches, reserves, and material used up."""
         problem, units = self.problem, Fraction(product.min_batch + product.safety_stock)
-        units += sum(problem.frozen.values()) / min([Fraction(1), *product.materials.values()])
+        units += sum(problem.fixed.values()) / min([Fraction(1), *product.materials.values()])
         for name, use in product.materials.items():
             material = problem.materials[name]
             units += (material.opening_stock + sum(material.expected) + problem.horizon * material.min_order) / use
@@ -156,7 +156,7 @@ class PlainModel:
                     p.materials.get(name, 0) * self.most_new[p.name, u] for p in products.values() for u in periods
                 )
                 bought, buys = self._whole(cost=material.cost), self._whole(1, material.ordering)
-                frozen = self.problem.frozen.get(Work("ordered", name, t - material.lead_time), 0)
+                frozen = self.problem.fixed.get(Work("ordered", name, t - material.lead_time), 0)
                 self.require(bought <= max(ceil(used + (material.storage or 0)), material.min_order, frozen) * buys)
                 if material.min_order:
                     self.require(bought >= material.min_order * buys)
@@ -172,7 +172,7 @@ class PlainModel:
         def quantity(work: Work) -> Any:
             return self.bought[work[1:]] if work.flow == "ordered" else self.flow[work[1:]][work.flow]
 
-        for work, units in self.problem.frozen.items():
+        for work, units in self.problem.fixed.items():
             self.require(quantity(work) == units)
         targets, withdrawals, deliveries = self.problem.baseline or Baseline({}, {})
         for work, (units, cost, allowances) in targets.items():

@@ -12,7 +12,7 @@ from fccpmm.core.orders import Order, OrderKey, name_key
 from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
 from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
-from fccpmm.solver.model.batches import batch_key
+from fccpmm.solver.model.batches import BatchKey, batch_key
 from fccpmm.weeks.alignment import periods_between
 from fccpmm.weeks.matching import Match, line_changes, predecessors
 
@@ -130,11 +130,11 @@ class CarriedPlan:
         return Baseline(targets, withdrawals, tuple(self._confirmed(products)))
 
     def _confirmed(self, worths: Mapping[str, Fraction]) -> Iterator[Confirmed]:
-        problem, batches = self.problem, defaultdict[tuple[str, range, Fraction], dict[OrderKey, Window]](dict)
+        problem, batches = self.problem, defaultdict[BatchKey, dict[OrderKey, Window]](dict)
         for order in problem.book.orders:
             if window := problem.windows[order.key]:
                 batches[batch_key(problem, order)][order.key] = window
-        for (product, periods, _), windows in batches.items():
+        for (product, periods, *_), windows in batches.items():
             for t in periods:
                 units = {key: self._confirmed_by(t, key, window) for key, window in windows.items()}
                 # By its last period an accepted order has its least supply anyway.

@@ -1,4 +1,4 @@
-"""What a factory holds because time passes: where its calendar stands, and what closed periods left behind."""
+"""What a factory holds because time passes: its calendar, what closed periods left, and the planner's decisions."""
 
 from datetime import date, timedelta
 from typing import Annotated, Any, Literal, Self
@@ -27,6 +27,7 @@ _KEYWORD = BeforeValidator(lambda word: str(word).strip().lower())
 Day = Annotated[date, PlainValidator(_day), PlainSerializer(date.isoformat, when_used="json")]
 Text = Annotated[str, Field(pattern=r"\S", coerce_numbers_to_str=True)]
 Due = Annotated[int, PlainValidator(within(-limits.FACTORY_FIGURE, 0, whole=True))]
+Period = Annotated[int, PlainValidator(within(1, limits.PERIODS, whole=True))]
 Evidence = Literal["declined", "assumed", "inferred", "known"]
 
 
@@ -85,3 +86,31 @@ class ClosedLine(Record):
         "name",
         "declined; assumed, as planned; inferred, from short production; or known, from actuals or a count.",
     )
+
+
+class FixedQuantity(Record):
+    """A pin on a run or a purchase."""
+
+    what: Annotated[Literal["made", "remade", "bought"], _KEYWORD] = described(
+        "What", "name", "made, remade or bought."
+    )
+    name: Text | None = optional("Product or material", "name", "Needed where there are several.")
+    period: Period = described("Period", "period, from 1", "In which it is made, or the purchase is placed.")
+    quantity: Units = described("Quantity", "units", "Just so many. 0 forbids the run or purchase.")
+
+
+class OfferedDate(Record):
+    """An order that is to be delivered whole in another period than the retailer asked for."""
+
+    retailer: str = _retailer()
+    product: str | None = described(*_PRODUCT, default=None, coerce_numbers_to_str=True)
+    due: Annotated[int, PlainValidator(within(-limits.FACTORY_FIGURE, limits.PERIODS, whole=True))] = described(
+        "Due", "period", "The order's own. 0 is the period just closed."
+    )
+    period: Period = described("Offered", "period, from 1", "In which all of it is delivered.")
+
+    @model_validator(mode="after")
+    def _not_early(self) -> Self:
+        if self.period < self.due:
+            raise ValueError(f"the offered period, {self.period}, is before the order's own, {self.due}")
+        return self

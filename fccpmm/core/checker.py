@@ -6,7 +6,7 @@ windows that the model uses. Each rule has the same name here, in the model, in 
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import product
 from math import ceil, floor
@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 
 from fccpmm.core.balances import machine_loads, material_balances, stock_levels
 from fccpmm.core.fuzzy import coverage
-from fccpmm.core.nervousness import VERBS, work_of
+from fccpmm.core.nervousness import VERBS, Work, work_of
 from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import FLOWS, Activity, Plan
 from fccpmm.core.problem import Problem
@@ -77,20 +77,25 @@ def whole_units(problem: Problem, plan: Plan) -> Findings:
 
 def delivery_time(problem: Problem, plan: Plan) -> Findings:
     for order in problem.book.orders:
-        last = min(problem.horizon, order.period + problem.max_delay(order))
+        first, last = order.period, min(problem.horizon, order.period + problem.max_delay(order))
+        if order.key in problem.offers:
+            first = last = problem.offers[order.key]
         for period, quantity in plan.by_key[order.key].deliveries:
-            if quantity and not order.period <= period <= last:
-                fault = f"delivered in period {period}, outside periods {order.period} to {last}"
+            if quantity and not first <= period <= last:
+                fault = f"delivered in period {period}, outside periods {first} to {last}"
                 yield _order(problem, order.key), fault
 
 
 def owed(problem: Problem, plan: Plan) -> Findings:
     for each in plan.owed:
-        last = min(problem.horizon, max(1, each.period + problem.all_terms[each.retailer].max_delay))
-        in_time = sum(quantity for period, quantity in each.deliveries if 1 <= period <= last)
+        first, last = 1, min(problem.horizon, max(1, each.period + problem.all_terms[each.retailer].max_delay))
+        if each.key in problem.offers:
+            first = last = problem.offers[each.key]
+        in_time = sum(quantity for period, quantity in each.deliveries if first <= period <= last)
         units = problem.owed[each.key]
         if not in_time == each.supply == units:
-            fault = f"{units:,} are owed by period {last}, but {number(in_time)} are delivered by then"
+            when, then = ("by", "by then") if first == 1 else ("in", "then")
+            fault = f"{units:,} are owed {when} period {last}, but {number(in_time)} are delivered {then}"
             yield _order(problem, each.key), f"{fault}, and {number(each.supply)} in all"
 
 
@@ -99,7 +104,7 @@ def supply(problem: Problem, plan: Plan) -> Findings:
         decision = plan.by_key[order.key]
         if not decision.accepted:
             fault = "is not the 0 that a rejected order gets" if decision.supply else None
-        elif problem.takes_parts(order.retailer):
+        elif problem.takes_parts(order.retailer) and order.key not in problem.offers:
             fault = _part_fault(problem, order, decision.supply)
         else:
             fault = _supply_fault(problem, order, decision.supply)
@@ -239,13 +244,19 @@ def pins(problem: Problem, plan: Plan) -> Findings:
         accepted = plan.by_key[key].accepted
         if accepted != (pin == "accept"):
             yield _order(problem, key), f"the order is {'accepted' if accepted else 'rejected'}, but pinned to {pin}"
+    yield from _quantities(problem, plan, problem.pinned_work, "fixed")
 
 
 def frozen(problem: Problem, plan: Plan) -> Findings:
-    done = work_of(plan) if problem.frozen else {}
-    for work, units in problem.frozen.items():
+    fence = {work: units for work, units in problem.frozen.items() if work not in problem.pinned_work}
+    return _quantities(problem, plan, fence, "frozen")
+
+
+def _quantities(problem: Problem, plan: Plan, wanted: Mapping[Work, int], held: str) -> Findings:
+    done = work_of(plan) if wanted else {}
+    for work, units in wanted.items():
         if done[work] != units:
-            fault = f"{number(done[work])} are {VERBS[work.flow]}, but the quantity is frozen at {units:,}"
+            fault = f"{number(done[work])} are {VERBS[work.flow]}, but the quantity is {held} at {units:,}"
             yield _when(problem, work.name, work.period), fault
 
 

@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator
 from fccpmm.calendar.periods import Calendar
 from fccpmm.core import limits
 from fccpmm.core import master_data as parts
-from fccpmm.core.case_state import CaseCalendar, ClosedLine, Owed
+from fccpmm.core.case_state import CaseCalendar, ClosedLine, FixedQuantity, OfferedDate, Owed
 from fccpmm.core.factory_validation import faults_between_tables
 from fccpmm.core.master_data import (
     Costs,
@@ -60,6 +60,8 @@ class Factory(Record):
     retailers: dict[str, RetailerTerms] = Field(default_factory=dict)
     owed: tuple[Owed, ...] = ()
     closed_lines: tuple[ClosedLine, ...] = ()
+    fixed: tuple[FixedQuantity, ...] = ()
+    offers: tuple[OfferedDate, ...] = ()
     # A starter's made-up figures, by product or machine. Each counts as made up for as long as it has this value.
     placeholders: dict[Guessed, dict[str, Amount]] = Field(default_factory=dict)
 
@@ -89,6 +91,8 @@ class Factory(Record):
             retailers={retailer: priced(terms) for retailer, terms in self.retailers.items()},
             owed=[row.changed(product=name) for row in self.owed],
             closed_lines=[row.changed(product=name) for row in self.closed_lines],
+            fixed=[row if row.what == "bought" else row.changed(name=row.name or name) for row in self.fixed],
+            offers=[row.changed(product=name) for row in self.offers],
         )
 
     def with_terms(self, retailer: str, **terms: object) -> Self:
@@ -132,12 +136,17 @@ class Factory(Record):
                 return terms
             return terms.changed(price={n: p for n, p in terms.price.items() if name_key(n) == name_key(product)})
 
+        def own(name: str | None) -> bool:
+            return name_key(name or product) == name_key(product)
+
         return self.changed(
             products={each: kept[each] for each in self.products if each in kept},
             retailer_defaults=own_price_only(self.retailer_defaults),
             retailers={name: own_price_only(terms) for name, terms in self.retailers.items()},
-            owed=[row for row in self.owed if name_key(row.product or product) == name_key(product)],
-            closed_lines=[row for row in self.closed_lines if name_key(row.product or product) == name_key(product)],
+            owed=[row for row in self.owed if own(row.product)],
+            closed_lines=[row for row in self.closed_lines if own(row.product)],
+            fixed=[row for row in self.fixed if row.what == "bought" or own(row.name)],
+            offers=[row for row in self.offers if own(row.product)],
         )
 
     def with_horizon(self, periods: int) -> Self:

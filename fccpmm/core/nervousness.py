@@ -10,6 +10,7 @@ from fccpmm.core.plan import Plan
 
 RUN_FLOWS = ("processed", "reprocessed")
 VERBS = {"processed": "made", "reprocessed": "remade", "ordered": "bought"}  # for each flow that is work
+FLOW_OF = {verb: flow for flow, verb in VERBS.items()}
 
 
 class Work(NamedTuple):

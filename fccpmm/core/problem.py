@@ -13,13 +13,13 @@ from fccpmm.calendar.labels import are_dates, certain_calendar, complete_labels
 from fccpmm.calendar.periods import Calendar
 from fccpmm.core import limits
 from fccpmm.core.bills import explosion, low_level_codes, rolled_up, where_used
-from fccpmm.core.case_state import ClosedLine, Owed
+from fccpmm.core.case_state import ClosedLine, FixedQuantity, OfferedDate, Owed
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import no_shortfall_cost, only_products_figures
 from fccpmm.core.fuzzy import ONE, ZERO, Window, supply_window
 from fccpmm.core.master_data import Material, Prices
-from fccpmm.core.nervousness import Baseline, Work
+from fccpmm.core.nervousness import FLOW_OF, VERBS, Baseline, Work
 from fccpmm.core.orders import Order, OrderBook, OrderKey, OrderLine, last_units, name_key, spelt_as_in
 from fccpmm.core.products import Product, materials_of, product_of
 from fccpmm.core.schema import suggestion
@@ -49,7 +49,7 @@ class Problem:
     sample_factory: bool = field(default=False, compare=False)
     on_time: frozenset[OrderKey] = frozenset()  # orders that may not be late, whatever their retailer's terms
     baseline: Baseline | None = None  # a released plan, from which it costs something to depart
-    frozen: Mapping[Work, int] = field(default_factory=dict)  # runs and purchases that must be of just so many units
+    frozen: Mapping[Work, int] = field(default_factory=dict)  # the units of each run and purchase inside a time fence
 
     def __post_init__(self) -> None:
         listed, named = list(self.factory.products), [name for name in self.book.products if name]
@@ -62,7 +62,13 @@ class Problem:
             book = replace(book, calendar=self.factory.calendar.dates)
         object.__setattr__(self, "book", book)
         Faults(
-            [*self._horizon_faults(), *self._product_faults(), *self._retailer_faults(), *self._owed_faults()]
+            [
+                *self._horizon_faults(),
+                *self._product_faults(),
+                *self._retailer_faults(),
+                *self._owed_faults(),
+                *self._decision_faults(),
+            ]
         ).raise_any()
 
     def _horizon_faults(self) -> Iterator[str]:
@@ -130,6 +136,13 @@ class Problem:
                 )
                 yield f"The units owed to {key.retailer} {cause}. {suggestion(key.product, list(self.products))}"
 
+    def _decision_faults(self) -> Iterator[str]:
+        fixed, offered = Counter(map(self.work_in, self.factory.fixed)), Counter(map(self.key_of, self.factory.offers))
+        for work in (work for work, rows in fixed.items() if work and rows > 1):
+            yield f"The {self.work_name(work)} are fixed twice. Keep one of the rows."
+        for key in (key for key, rows in offered.items() if rows > 1):
+            yield f"The order ({self.order_name(key)}) is offered two dates. Keep one of the rows."
+
     @cached_property
     def horizon(self) -> int:
         return self.factory.periods or self.book.last_period
@@ -168,8 +181,8 @@ class Problem:
         names = [*self.book.by_retailer, *(row.retailer for row in self.factory.owed)]
         return {name_key(name): name for name in reversed(names)}
 
-    def key_of(self, row: Owed | ClosedLine) -> OrderKey:
-        """The closed order that the row belongs to, with its names spelt as in the orders."""
+    def key_of(self, row: Owed | ClosedLine | OfferedDate) -> OrderKey:
+        """The order that the row belongs to, with its names spelt as in the orders."""
         only = next(iter(self.products)) if len(self.products) == 1 else None
         product = spelt_as_in(self.products, row.product) if row.product and only != "" else only or ""
         return OrderKey(self._retailer_spelling.get(name_key(row.retailer), row.retailer), row.due, product)
@@ -186,6 +199,29 @@ class Problem:
     def owed(self) -> Counter[OrderKey]:
         """Units still to deliver on closed orders. A key's period is the one in which they were due."""
         return Counter({key: units.total() for key, units in self.owed_lines.items()})
+
+    def work_in(self, row: FixedQuantity) -> Work | None:
+        """None where the case has no such product or material."""
+        names = list(self.materials if row.what == "bought" else self.products)
+        name = names[0] if len(names) == 1 and not (row.name and names[0]) else spelt_as_in(names, row.name or "")
+        return Work(FLOW_OF[row.what], name, row.period) if name in names else None
+
+    @cached_property
+    def pinned_work(self) -> dict[Work, int]:
+        """The quantities that the planner has fixed, as far as they lie in the plan."""
+        rows = (row for row in self.factory.fixed if row.period <= self.horizon)
+        return {work: row.quantity for row in rows if (work := self.work_in(row))}
+
+    @cached_property
+    def fixed(self) -> dict[Work, int]:
+        """The runs and purchases that must be of just so many units. A pin overrules the time fence."""
+        return {**self.frozen, **self.pinned_work}
+
+    @cached_property
+    def offers(self) -> dict[OrderKey, int]:
+        """The period that an order, or what is owed on a closed one, was offered, as far as both lie in the plan."""
+        offers = {self.key_of(row): row.period for row in self.factory.offers if row.period <= self.horizon}
+        return {key: period for key, period in offers.items() if key in self.book.by_key or key in self.owed}
 
     @cached_property
     def has_references(self) -> bool:
@@ -292,7 +328,8 @@ class Problem:
     def windows(self) -> dict[OrderKey, Window | None]:
         def window(order: Order) -> Window | None:
             terms, full = self.terms[order.retailer], self.full_window(order)
-            return full and (full if terms.min_fill == 1 else Window(ceil(terms.min_fill * full.least), full.most))
+            whole = terms.min_fill == 1 or order.key in self.offers
+            return full and (full if whole else Window(ceil(terms.min_fill * full.least), full.most))
 
         return {order.key: window(order) for order in self.book.orders}
 
@@ -324,9 +361,13 @@ class Problem:
         return 0 if order.key in self.on_time else self.terms[order.retailer].max_delay
 
     def delivery_periods(self, order: Order) -> range:
+        if offered := self.offers.get(order.key):
+            return range(offered, offered + 1)
         return range(order.period, min(self.horizon, order.period + self.max_delay(order)) + 1)
 
     def owed_periods(self, key: OrderKey) -> range:
+        if offered := self.offers.get(key):
+            return range(offered, offered + 1)
         return self.periods[: max(1, key.period + self.all_terms[key.retailer].max_delay)]
 
     def storage_limit(self, product: str, store: str) -> int | None:
@@ -378,6 +419,10 @@ class Problem:
         ]
         return ", ".join(filter(None, words))
 
+    def work_name(self, work: Work) -> str:
+        """Such as 'units of Kettle made in period 2'."""
+        return f"{self.of('units', work.name)} {VERBS[work.flow]} in {self.period_name(work.period)}"
+
     def owed_name(self, key: OrderKey) -> str:
         return joined(" ", self.spoken_name(key.product), f"owed to {key.retailer}")
 
@@ -413,6 +458,26 @@ class Problem:
             for reference, quantity in (last_units(lines, units.get(key, 0)) or {"": 0}).items()
         ]
         return self.with_factory(self.factory.changed(owed=rows))
+
+    def with_quantities(self, quantities: Mapping[Work, int | None]) -> Self:
+        """With these runs and purchases fixed, or released where the value is None."""
+        rows = [row for row in self.factory.fixed if self.work_in(row) not in quantities]
+        rows += [
+            FixedQuantity.of({"what": VERBS[flow], "name": name or None, "period": period, "quantity": units})
+            for (flow, name, period), units in quantities.items()
+            if units is not None
+        ]
+        return self.with_factory(self.factory.model_copy(update={"fixed": tuple(rows)}))
+
+    def with_offers(self, offers: Mapping[OrderKey, int | None]) -> Self:
+        """With these periods offered, or the offer withdrawn where the value is None. Pins stay as they are."""
+        rows = [row for row in self.factory.offers if self.key_of(row) not in offers]
+        rows += [OfferedDate.of(self.owed_data(key) | {"period": period}) for key, period in offers.items() if period]
+        return self.with_factory(self.factory.model_copy(update={"offers": tuple(rows)}))
+
+    def without_pins(self) -> Self:
+        """With no order pinned and no quantity fixed."""
+        return self.with_quantities(dict.fromkeys(self.pinned_work)).with_book(self.book.without_pins())
 
     def with_book(self, book: OrderBook) -> Self:
         return replace(self, book=book)

@@ -17,6 +17,7 @@ from fccpmm.exports.table_rows import table_rows
 from fccpmm.files.factory_tables import (
     COLUMNS,
     FACTORY_FIELDS,
+    PLAIN_ROWS,
     FactoryTables,
     FieldInfo,
     Row,
@@ -45,7 +46,7 @@ OUTPUT_SHEETS = {
     "machines": "Load",
     "costs": "Costs",
 }
-ONLY_IF_FILLED = ("owed", "closed_lines", "placeholders")
+ONLY_IF_FILLED = (*PLAIN_ROWS, "placeholders")
 OUTPUT_COLOUR, INPUT_COLOUR = "#0072B2", "#007A5A"
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fccpmm.core import limits
-from fccpmm.core.case_state import ClosedLine, Owed
+from fccpmm.core.case_state import ClosedLine, FixedQuantity, OfferedDate, Owed
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import COMMON
@@ -63,11 +63,13 @@ COLUMNS: dict[str, dict[str, FieldInfo]] = {
     | {"price": FieldInfo("Price", "per unit", "Replaces the product's price.")},
     "owed": fields_of(Owed),
     "closed_lines": fields_of(ClosedLine),
+    "fixed": fields_of(FixedQuantity),
+    "offers": fields_of(OfferedDate),
     "placeholders": _named(figure="Which figure was made up.", name="Its product or machine; empty for the defaults.")
     | {"value": FieldInfo("Value", "as the figure", "It counts as made up while it has this value.")},
 }
 TEXT_FIGURES = ("currency", "only_product", "calendar.first_label", "supplier")  # whose letter case counts
-LEFT_BY_CLOSING = ("owed", "closed_lines")
+PLAIN_ROWS = ("owed", "closed_lines", "fixed", "offers")  # the same in the factory as in its table
 ALWAYS_LISTS, SOMETIMES_LISTS = ("returns.expected", "expected"), ("capacity", "overtime")
 
 
@@ -85,6 +87,8 @@ class FactoryTables(NamedTuple):
     owed: Sequence[Row] = ()
     placeholders: Sequence[Row] = ()
     closed_lines: Sequence[Row] = ()
+    fixed: Sequence[Row] = ()
+    offers: Sequence[Row] = ()
 
 
 def is_empty(cell: object) -> bool:
@@ -143,8 +147,7 @@ def to_tables(factory: Factory) -> FactoryTables:
                 terms["price"] or {None: None}
             ).items()  # An empty table still replaces the defaults.
         ],
-        owed=data["owed"],
-        closed_lines=data["closed_lines"],
+        **{table: data[table] for table in PLAIN_ROWS},
         placeholders=[
             {"figure": figure, "name": name, "value": value}
             for figure, values in data["placeholders"].items()
@@ -205,7 +208,7 @@ class _Assembly:
             where, names = self.place(table, number), [cell_text(cells.pop(key, "")) for key in keys]
             if named and "" in names:
                 self.faults.append(f"{where}a row names no {COLUMNS[table][keys[names.index('')]].title.lower()}.")
-            elif (identity := tuple(map(name_key, names))) in seen and table not in (*LEFT_BY_CLOSING, "bills"):
+            elif (identity := tuple(map(name_key, names))) in seen and table not in (*PLAIN_ROWS, "bills"):
                 self.faults.append(f"{where}{' with '.join(quoted(name) for name in names if name)} has two rows.")
             else:
                 seen.add(identity)
@@ -267,8 +270,8 @@ class _Assembly:
                 self.faults.append(f"{where}a row needs a product and a price, and nothing else.")
 
     def add_notes(self) -> None:
-        self.data.update(owed=[], closed_lines=[], placeholders={})
-        for table in LEFT_BY_CLOSING:
+        self.data.update({table: [] for table in PLAIN_ROWS}, placeholders={})
+        for table in PLAIN_ROWS:
             keys = [key for key, info in COLUMNS[table].items() if info.unit == "name"]
             for number, (where, names, cells) in enumerate(self.rows(table, named=False)):
                 self.data[table].append(filled(dict(zip(keys, names, strict=True))) | cells)

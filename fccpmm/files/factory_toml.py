@@ -11,7 +11,7 @@ from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.orders import name_key
 from fccpmm.core.schema import KeyPath, dotted
-from fccpmm.files.factory_tables import FACTORY_FIELDS
+from fccpmm.files.factory_tables import FACTORY_FIELDS, PLAIN_ROWS
 from fccpmm.files.source import Source
 
 # A no-break space outside quotes, as text pasted from a mail or a web page has.
@@ -110,7 +110,7 @@ def _pruned(entry: dict[str, Any]) -> dict[str, Any]:
 def factory_toml(factory: Factory) -> str:
     """The factory with a line of help beside each general figure."""
     data = factory.data()
-    rows = [f"[[{key}]]\n{tomli_w.dumps(row)}" for key in ("machines", "owed", "closed_lines") for row in data.pop(key)]
+    rows = [f"[[{key}]]\n{tomli_w.dumps(row)}" for key in ("machines", *PLAIN_ROWS) for row in data.pop(key)]
     lists = {key: data.pop(key) for key in ("products", "materials", "retailers", "placeholders")}
     lists |= {key: {name: _pruned(entry) for name, entry in lists[key].items()} for key in ("products", "materials")}
     if not (calendar := factory.calendar.given()):

@@ -46,6 +46,8 @@ SHEETS = {
     "prices": "Prices",
     "owed": "Owed",
     "closed_lines": "Closed lines",
+    "fixed": "Fixed quantities",
+    "offers": "Offered dates",
     "placeholders": "Placeholders",
 }
 # The names that no row can do without, where that is not just the first column.

@@ -7,7 +7,7 @@ from fccpmm.core.master_data import Costs, ProductCosts
 from fccpmm.core.orders import name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.starter import placeholders_in
-from fccpmm.core.text import count, listing
+from fccpmm.core.text import count, joined, listing
 
 SAMPLE_FACTORY_NOTICE = (
     "No factory was given, so the prices, costs and machines are the sample's (the paper's example), "
@@ -51,6 +51,16 @@ def _products(problem: Problem) -> Iterator[str]:
         yield f"These costs were not given, and count as 0: {listing(names, MOST_NAMES)}."
 
 
+def _decisions(problem: Problem) -> Iterator[str]:
+    factory = problem.factory
+    if rows := [row for row in factory.fixed if problem.work_in(row) not in problem.pinned_work]:
+        names = listing(joined(" ", row.name or "", f"{row.what} in period {row.period}") for row in rows)
+        yield f"These fixed quantities are ignored, as the plan has no such product, material or period: {names}."
+    if keys := [key for key in map(problem.key_of, factory.offers) if key not in problem.offers]:
+        names = listing(f"({problem.order_name(key)})" for key in keys)
+        yield f"The dates offered for these are ignored, as the plan has no such order or period: {names}."
+
+
 def placeholder_notice(problem: Problem) -> str | None:
     def words(figure: str, names: list[str]) -> str:
         everywhere = figure == "capacity" or len(names) == len(problem.products)
@@ -82,7 +92,7 @@ def input_notices(problem: Problem) -> list[str]:
 def notices_of(problem: Problem) -> list[str]:
     notices = [*filter(None, [placeholder_notice(problem), horizon_warning(problem)])]
     notices += input_notices(problem)
-    notices += [*_retailers(problem), *_products(problem)]
+    notices += [*_retailers(problem), *_products(problem), *_decisions(problem)]
     lists = [
         figures
         for machine in problem.factory.machines

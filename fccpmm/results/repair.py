@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from fccpmm.core.nervousness import Work
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -19,6 +20,7 @@ class Repair:
     size: int
     values: dict[str, Fraction] = field(default_factory=dict)  # new promises or minimums by name, or new α bounds
     released: tuple[OrderKey, ...] = ()
+    unfixed: tuple[Work, ...] = ()  # released pins on runs and purchases
     added: dict[str, dict[int, int]] = field(default_factory=dict)  # by machine or material, and period
     let_go: dict[OrderKey, int] = field(default_factory=dict)  # owed units
     smallest: bool = True  # False if time ran out before a smaller one was ruled out

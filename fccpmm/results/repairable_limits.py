@@ -10,6 +10,7 @@ from typing import Any
 from fccpmm.core.balances import machine_loads, material_balances, stock_levels
 from fccpmm.core.lot_rules import LotRule
 from fccpmm.core.master_data import LOT_RULES, Machine
+from fccpmm.core.nervousness import VERBS, work_of
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, listing, number, percent
@@ -42,26 +43,31 @@ class Pins(ElasticLimit):
     kind, remedy, is_duty = "pins", "releasing pins", True
 
     def applies(self, problem: Problem) -> bool:
-        return bool(problem.book.pins)
+        return bool(problem.book.pins or problem.pinned_work)
 
     def allowing(self, problem: Problem, plan: Plan) -> Repair:
         broken = tuple(key for key, pin in problem.book.pins.items() if plan.by_key[key].accepted != (pin == "accept"))
-        return Repair(self, len(broken), released=broken)
+        done = work_of(plan)
+        unfixed = tuple(work for work, units in problem.pinned_work.items() if done[work] != units)
+        return Repair(self, len(broken) + len(unfixed), released=broken, unfixed=unfixed)
 
     def eased(self, problem: Problem, repair: Repair) -> Problem:
+        problem = problem.with_quantities(dict.fromkeys(repair.unfixed))
         return problem.with_book(problem.book.with_pins(dict.fromkeys(repair.released)))
 
-    def _orders(self, problem: Problem, repair: Repair) -> str:
-        return listing(f"({problem.order_name(key)})" for key in repair.released)
+    def _named(self, problem: Problem, repair: Repair) -> str:
+        quantities = (f"{problem.pinned_work[work]:,} {problem.work_name(work)}" for work in repair.unfixed)
+        return listing(f"({name})" for name in (*map(problem.order_name, repair.released), *quantities))
 
     def words(self, problem: Problem, repair: Repair) -> str:
-        return f"Release {count(repair.size, 'pin')}: {self._orders(problem, repair)}"
+        return f"Release {count(repair.size, 'pin')}: {self._named(problem, repair)}"
 
     def details(self, problem: Problem, repair: Repair) -> dict[str, Any]:
-        return {"orders": [problem.order_data(key) for key in repair.released]}
+        fixed = [{"what": VERBS[flow], "name": name, "period": period} for flow, name, period in repair.unfixed]
+        return {"orders": [problem.order_data(key) for key in repair.released]} | ({"fixed": fixed} if fixed else {})
 
     def causes(self, problem: Problem, repair: Repair) -> list[str]:
-        return [f"the pin on {self._orders(problem, repair)}"]
+        return [f"the pin on {self._named(problem, repair)}"]
 
 
 class OwedUnits(ElasticLimit):

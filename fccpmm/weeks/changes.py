@@ -62,6 +62,10 @@ def flattened(data: object, path: KeyPath = ()) -> Iterator[tuple[KeyPath, objec
         return
     if path == ("owed",) and isinstance(data, list):
         yield from [(("units owed",), sum(row["quantity"] for row in data))] if data else ()
+    elif path in (("fixed",), ("offers",)) and isinstance(data, list):
+        for row in data:
+            *place, figure = row.values()
+            yield (*path, " ".join(map(str, place))), figure
     elif isinstance(data, dict):
         for key, value in data.items():
             yield from flattened(value, (*path, key))

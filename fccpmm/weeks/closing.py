@@ -26,7 +26,7 @@ from fccpmm.weeks.closed_lines import claims_after
 from fccpmm.weeks.matching import Match, line_changes, lines_in
 from fccpmm.weeks.only_product import factory_for_products
 from fccpmm.weeks.outcome import Outcome, PeriodRecord, returns_from
-from fccpmm.weeks.pins import carried_pins
+from fccpmm.weeks.pins import carried_pins, with_offers_carried
 from fccpmm.weeks.renames import find_renames
 
 
@@ -159,6 +159,7 @@ def _moved_on(problem: Problem, factory: Factory, last: int) -> Problem:
         calendar={"first_label": first_label},
         machines=[machine.after(last) for machine in factory.machines],
         owed=[],
+        fixed=[row.changed(period=row.period - last) for row in factory.fixed if row.period > last],
     )
     return Problem(OrderBook(orders, labels if book.labels or numbered else {}), factory, problem.settings)
 
@@ -218,6 +219,7 @@ def close_periods(
     backorders = Backorders(claims_after(outcome, latest, renames), left.book, _shifted(matches, last), replaced=())
     book = replace(left.book, orders=tuple(backorders.orders_left()))
     left = backorders.settled_in(left.with_book(book.with_pins(backorders.pins())))
+    left = with_offers_carried(latest, left)
     notices = [*outcome.notices, *backorders.notices]
     if unplanned := [new for old, new in matches if new and new.period <= last and not (old and old.period <= last)]:
         names = listing(dict.fromkeys(latest.order_words(line.key) for line in unplanned), 4)

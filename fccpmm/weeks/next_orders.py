@@ -15,7 +15,7 @@ from fccpmm.weeks.changes import in_order_of
 from fccpmm.weeks.closed_lines import claims_of
 from fccpmm.weeks.matching import Line, Match, lines_as_in, lines_in, match_lines
 from fccpmm.weeks.only_product import factory_for_products
-from fccpmm.weeks.pins import carried_pins, confirmation_warnings
+from fccpmm.weeks.pins import carried_pins, confirmation_warnings, with_offers_carried
 from fccpmm.weeks.renames import find_renames, with_common_references, with_retailers_renamed
 
 
@@ -102,7 +102,7 @@ def with_next_orders(problem: Problem, update: OrderBook, *, whole: bool = True)
     book = replace(book.with_pins(pins | book.pins), labels=labels, origin=Origin())
     factory, told = factory_for_products(factory, [*book.products, *backorders.products_owed()])
     factory = factory.with_horizon(book.last_period).with_calendar(book.calendar)
-    after = backorders.settled_in(replace(problem, book=book, factory=factory))
+    after = with_offers_carried(problem, backorders.settled_in(replace(problem, book=book, factory=factory)), renames)
     if emptied := [name for name in problem.book.by_retailer if name_key(name) in set(map(name_key, origin.emptied))]:
         notices.append(f"All the lines of {listing(emptied)} are cancelled or closed, so no orders are left for them.")
     notices += [*backorders.notices, *told, *_horizon_notices(problem, factory, book.last_period)]
@@ -115,4 +115,6 @@ def with_pins_kept(before: Problem, after: Problem) -> Joined:
     matches = match_lines(list(was), lines_in(after.book.orders))
     own = [Match(old and old._replace(period=was[old].period, product=was[old].product), new) for old, new in matches]
     after = after.with_book(after.book.with_pins(carried_pins(before.book.pins, own) | after.book.pins))
+    if after.factory.offers in ((), before.factory.offers):
+        after = with_offers_carried(before, after)
     return Joined(after, [], confirmation_warnings(before, after, own, periods_between(before, after)))

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from fccpmm.core.orders import Order, OrderKey, Pin
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import listing, number
-from fccpmm.weeks.matching import Line, Match
+from fccpmm.weeks.alignment import periods_between
+from fccpmm.weeks.matching import Line, Match, lines_in, match_lines
 
 
 def _amounts(order: Order) -> str:
@@ -24,6 +25,38 @@ def carried_pins(pins: Mapping[OrderKey, Pin], matches: Iterable[Match]) -> dict
         for key, each in found.items()
         if "accept" in each or each == {"reject"}
     }
+
+
+def _open_lines(problem: Problem) -> list[Line]:
+    owed = [
+        Line(key.retailer, key.product, key.period, reference, units)
+        for key, lines in problem.owed_lines.items()
+        for reference, units in lines.items()
+    ]
+    return [*owed, *lines_in(problem.book.orders)]
+
+
+def with_offers_carried(before: Problem, after: Problem, renames: Mapping[str, str] = {}) -> Problem:
+    """An offered date follows its lines, until it has passed or they are dated as late themselves."""
+    if not before.factory.offers:
+        return after
+    ahead, only = periods_between(before, after), len(before.products) == len(after.products) == 1
+    was = {
+        line._replace(period=line.period + ahead, product=next(iter(after.products)) if only else line.product): line
+        for line in _open_lines(before)
+    }
+    # Those for orders that the case has yet to read stay where they are.
+    offers = {
+        key._replace(period=key.period + ahead): row.period + ahead
+        for row in before.factory.offers
+        if (key := before.key_of(row)) not in before.book.by_key and min(row.due, row.due + ahead) >= 1
+    }
+    for old, new in match_lines(list(was), _open_lines(after), renames):
+        if old and new and (offered := before.offers.get(was[old].key)):
+            period = offered + ahead
+            if period >= 1 and (period > new.period or period == new.period == old.period):
+                offers[new.key] = min(period, offers.get(new.key, period))
+    return after.with_factory(after.factory.changed(offers=[])).with_offers(offers)
 
 
 def _line_warning(before: Problem, after: Problem, old: Line, parts: list[Line], ahead: int) -> str | None:

@@ -73,6 +73,8 @@ BREACHES = [
     ),
     ("frozen", {"frozen": {Work("processed", "", 1): 9}}, plan(), "period 1", ["10 are made", "at 9"]),
     ("frozen", {"frozen": {Work("ordered", "Material", 2): 4}}, plan(), "period 2", ["0 are bought", "at 4"]),
+    ("pins", {"fixed": [{"what": "made", "period": 1, "quantity": 0}]}, plan(), "period 1", ["10 are", "fixed at 0"]),
+    ("delivery_time", {"offers": [{"retailer": "A", "due": 1, "period": 2}]}, plan(), "A:1", ["2 to 2"]),
     ("pins", {"pin": "accept"}, NOTHING, "A:1", ["rejected", "accept"]),
     ("pins", {"pin": "reject"}, plan(), "A:1", ["accepted", "reject"]),
     ("completeness", {}, replace(plan(), decisions=()), "A:1", ["0", "1"]),

@@ -17,13 +17,15 @@ def ways_to_serve(problem, order):
     ]
     supplies = [b for b in enough if demand.firm or coverage(b, demand, settings.optimism) <= terms.alpha_upper]
     supplies = supplies or ([] if settings.strict_alpha else enough[:1])
-    if supplies and terms.min_fill < 1:
+    offered = problem.offers.get(order.key)
+    if supplies and terms.min_fill < 1 and not offered:
         supplies = [b for b in range(supplies[-1] + 1) if b >= terms.min_fill * supplies[0]]
     if order.pin != "accept":
         yield False, (0,) * problem.horizon, 0
     if order.pin == "reject":
         return
-    on_offer = [range(demand.high + 1 if 0 <= t - order.period <= terms.max_delay else 1) for t in problem.periods]
+    allowed = [t == offered if offered else 0 <= t - order.period <= terms.max_delay for t in problem.periods]
+    on_offer = [range(demand.high + 1 if each else 1) for each in allowed]
     for parts in product(*on_offer):
         if sum(parts) in supplies:
             values = [
@@ -38,10 +40,9 @@ def ways_to_serve(problem, order):
 
 def ways_to_settle(problem, key, units):
     """The same for owed units, which count towards no promise."""
-    terms = problem.all_terms[key.retailer]
-    for parts in product(
-        *(range(units + 1 if t == 1 or t - key.period <= terms.max_delay else 1) for t in problem.periods)
-    ):
+    terms, offered = problem.all_terms[key.retailer], problem.offers.get(key)
+    allowed = [t == offered if offered else t == 1 or t - key.period <= terms.max_delay for t in problem.periods]
+    for parts in product(*(range(units + 1 if each else 1) for each in allowed)):
         if sum(parts) == units:
             yield False, parts, -terms.backlog_cost * sum(part * (t - key.period) for t, part in enumerate(parts, 1))
 
@@ -58,7 +59,7 @@ def keep_least(costs, state, cost):
 
 def cost_of_work(problem, accepted, work, units):
     """What departing from the baseline costs, or None for another quantity than the frozen one."""
-    if problem.frozen.get(work, units) != units:
+    if problem.fixed.get(work, units) != units:
         return None
     if not (target := problem.baseline and problem.baseline.targets.get(work)):
         return 0
@@ -181,7 +182,7 @@ def cheapest_production(problem, accepted):
 
 
 def optimum(problem):
-    for (flow, name, t), units in problem.frozen.items():
+    for (flow, name, t), units in problem.fixed.items():
         if units and flow == "ordered" and t + problem.materials[name].lead_time > problem.horizon:
             return None
     orders, profits = problem.book.orders, []

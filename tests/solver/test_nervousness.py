@@ -35,7 +35,7 @@ def after_a_release(problem, seed):
             batches[batch_key(problem, order)].append(order.key)
     deliveries = tuple(
         Confirmed({key: draw.randint(0, problem.windows[key].most) for key in own}, t, F(draw.randint(1, 12), 4))
-        for (_, periods, _), own in batches.items()
+        for (_, periods, *_), own in batches.items()
         for t in periods
     )
     baseline = Baseline(targets, {key: F(draw.randint(0, 9)) for key in keys}, deliveries) if seed % 3 else None

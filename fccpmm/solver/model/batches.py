@@ -16,6 +16,8 @@ from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import Decision, Delivery
 from fccpmm.core.problem import Problem
 
+BatchKey = tuple[str, range, Fraction, int]
+
 
 @dataclass(frozen=True)
 class Offer:
@@ -34,13 +36,10 @@ class Batch:
     product: str
     periods: range
     backlog_cost: Fraction
+    due: int  # the period from which lateness counts
     offers: list[Offer] = field(default_factory=list)
     closed_order: OrderKey | None = None  # A batch of owed units is for this order alone, and has no offers.
     owed: int = 0
-
-    @property
-    def due(self) -> int:
-        return self.closed_order.period if self.closed_order else self.periods[0]
 
     @cached_property
     def most(self) -> int:
@@ -105,20 +104,29 @@ def _offer(problem: Problem, index: int, order: Order, window: Window) -> Offer:
     return Offer(index, order, window, paid(window.least), steps, confirmed)
 
 
-def batch_key(problem: Problem, order: Order) -> tuple[str, range, Fraction]:
-    """Equal for orders that ship as one batch: their product, delivery periods and lateness cost."""
+def batch_key(problem: Problem, order: Order) -> BatchKey:
+    """Equal for orders that ship as one batch: their product, delivery periods, lateness cost and own period."""
     periods = problem.delivery_periods(order)
-    return order.product, periods, problem.terms[order.retailer].backlog_cost if len(periods) > 1 else ZERO
+    backlog_cost = problem.terms[order.retailer].backlog_cost if periods[-1] > order.period else ZERO
+    return order.product, periods, backlog_cost, order.period
 
 
 def batches_of(problem: Problem) -> list[Batch]:
     """Orders with an empty supply window are in no batch."""
-    batches: dict[tuple[str, range, Fraction], Batch] = {}
+    batches: dict[BatchKey, Batch] = {}
     for index, order in enumerate(problem.book.orders):
         if window := problem.windows[order.key]:
             key = batch_key(problem, order)
             batches.setdefault(key, Batch(*key)).offers.append(_offer(problem, index, order, window))
     return [*batches.values()] + [
-        Batch(key.product, problem.owed_periods(key), problem.all_terms[key.retailer].backlog_cost, [], key, units)
+        Batch(
+            key.product,
+            problem.owed_periods(key),
+            problem.all_terms[key.retailer].backlog_cost,
+            key.period,
+            [],
+            key,
+            units,
+        )
         for key, units in problem.owed.items()
     ]

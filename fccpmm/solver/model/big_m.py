@@ -59,14 +59,16 @@ class _Derivation:
             for material, units in product.recovers.items():
                 self.unbought[material] += units * self.returns[name]
         self.frozen_runs: Counter[str] = Counter()
-        for work, frozen in problem.frozen.items():
+        for work, frozen in (*problem.frozen.items(), *problem.pinned_work.items()):
             if work.flow == "ordered":
                 self.unbought[work.name] += frozen
             elif work.flow == "processed":
                 self.frozen_runs[work.name] += frozen
 
     def unless_frozen(self, work: Work, most: int) -> int:
-        return self.problem.frozen.get(work, most)
+        if self.elastic == "pins" and work in self.problem.pinned_work:  # It may be kept or released.
+            return max(self.problem.pinned_work[work], self.problem.frozen.get(work, most))
+        return self.problem.fixed.get(work, most)
 
     def useful(self, product: Product, t: int) -> int:
         """The most that can be sold or kept as safety stock from this period on."""

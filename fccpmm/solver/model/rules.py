@@ -7,6 +7,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from fccpmm.core.earnings import COST_OF_FLOW
+from fccpmm.core.nervousness import Work
 from fccpmm.core.products import STORES, covering_lot
 from fccpmm.solver.model.variables import Data, Model, declare_variables, stock_before
 
@@ -179,6 +180,16 @@ def pins(m: Model, data: Data) -> Rows:
         if order.pin:
             broken = 1 - m.accepted[index] if order.pin == "accept" else m.accepted[index]
             yield broken <= _slack(m, data, "pins")
+    for work, units in data.problem.pinned_work.items():
+        yield from _unless_released(m, data, work, units) if data.elastic == "pins" else _exactly(m, work, units)
+
+
+def _unless_released(m: Model, data: Data, work: Work, units: int) -> Rows:
+    """A released quantity is free again, or inside a time fence frozen."""
+    quantity, released, fence = m.component(work.flow)[work[1:]], _slack(m, data, "pins"), data.problem.frozen
+    released.setub(1)
+    yield quantity >= units + (fence.get(work, 0) - units) * released
+    yield quantity <= units + (fence.get(work, quantity.ub) - units) * released
 
 
 def changes(m: Model, data: Data) -> Rows:
@@ -193,13 +204,18 @@ def changes(m: Model, data: Data) -> Rows:
 
 
 def frozen(m: Model, data: Data) -> Rows:
+    for work, units in data.problem.frozen.items():
+        if work not in data.problem.pinned_work:
+            yield from _exactly(m, work, units)
+
+
+def _exactly(m: Model, work: Work, units: int) -> Rows:
     """The row alone would do. With the bounds, the heuristics see which quantities and setups are settled."""
-    for (flow, *place), units in data.problem.frozen.items():
-        quantity = m.component(flow)[*place]
-        yield quantity == units
-        if 0 < units <= quantity.ub:
-            quantity.setlb(units)
-            (m.buys if flow == "ordered" else m.set_up)[*place].setlb(1)
+    quantity = m.component(work.flow)[work[1:]]
+    yield quantity == units
+    if 0 < units <= quantity.ub:
+        quantity.setlb(units)
+        (m.buys if work.flow == "ordered" else m.set_up)[work[1:]].setlb(1)
 
 
 def setup(m: Model, data: Data) -> Rows:
