@@ -27,6 +27,10 @@ def _todays_names(old: Iterable[str], new: Iterable[str]) -> dict[str, str]:
     return {name: spelling[name_key(name)] for name in old if name_key(name) in spelling}
 
 
+def _folded(key: OrderKey) -> OrderKey:
+    return OrderKey(name_key(key.retailer), key.period, name_key(key.product))
+
+
 class CarriedPlan:
     """A released plan as today's problem sees it. Closed periods, and what the case no longer has, are left out."""
 
@@ -50,7 +54,7 @@ class CarriedPlan:
     def decisions(self) -> dict[OrderKey, list[Decision]]:
         """For each of today's orders, the released decisions on its lines."""
         found = predecessors(self._before, self.problem)
-        return {key: [self._moved(self._plan.by_key[each]) for each in found.get(key, [])] for key in found}
+        return {key: [self._moved(self._plan.by_key[each]) for each in keys] for key, keys in found.items()}
 
     def _moved(self, decision: Decision) -> Decision:
         deliveries = tuple(Delivery(period + self._ahead, units) for period, units in decision.deliveries)
@@ -58,9 +62,12 @@ class CarriedPlan:
         return decision._replace(period=decision.period + self._ahead, deliveries=deliveries, product=product)
 
     @cached_property
-    def released_decisions(self) -> dict[OrderKey, Decision]:
-        """All of them, those on closed orders too."""
-        return {(moved := self._moved(each)).key: moved for each in (*self._plan.owed, *self._plan.decisions)}
+    def _by_key(self) -> dict[OrderKey, Decision]:
+        return {_folded((moved := self._moved(each)).key): moved for each in (*self._plan.owed, *self._plan.decisions)}
+
+    def decision_on(self, key: OrderKey) -> Decision | None:
+        """The released one, for an order or owed units in today's periods, however its names are spelt."""
+        return self._by_key.get(_folded(key))
 
     @cached_property
     def work(self) -> dict[Work, int]:
@@ -89,7 +96,7 @@ class CarriedPlan:
             return Decision(key.retailer, key.period, first.accepted, first.deliveries, key.product)
 
         def owed(key: OrderKey, units: int) -> Decision:
-            was = self.released_decisions.get(key)
+            was = self.decision_on(key)
             ahead = tuple(each for each in was.deliveries if each.period >= 1) if was else ()
             parts = ahead if sum(each.quantity for each in ahead) == units else (Delivery(1, units),)
             return Decision(key.retailer, key.period, True, parts, key.product)

@@ -77,7 +77,8 @@ def _delivered_otherwise(was: Decision, now: Decision, *, same_order: bool) -> b
 def _order_changes(carried: CarriedPlan, today: dict[OrderKey, Decision]) -> Iterator[OrderChange]:
     revised = carried.revised
     for match in carried.lines:
-        was = match.old and Answer(match.old, carried.released_decisions[match.old.key])
+        decision = match.old and carried.decision_on(match.old.key)
+        was = Answer(match.old, decision) if match.old and decision else None
         now = match.new and Answer(match.new, today[match.new.key])
         if match.kind != "same":
             yield OrderChange(match.kind, was, now)

@@ -176,6 +176,13 @@ def test_what_changed_goes_by_reference_and_gives_old_and_new_quantities():
     assert changes.work == [(Work("processed", "", 1), 12, 13), (Work("ordered", "Material", 1), 12, 13)]
 
 
+@pytest.mark.parametrize(("old", "new"), [("lamp", "LAMP"), ("", "Lamp"), ("Lamp", "")])
+def test_a_product_that_is_only_spelt_otherwise_has_not_changed(old, new):
+    before, after = (best_of(line_of_ten(("A", 1, 5, None, name))) for name in (old, new))
+    assert not plan_changes(before, after)
+    assert CarriedPlan(before, after.problem).start() == after.best.plan
+
+
 def test_what_changed_leaves_out_closed_periods_and_lists_an_order_that_is_now_declined():
     released = best_of(line_of_ten(("A", 1, 5), ("A", 2, 8), ("B", 3, 2)))
     after = close_periods(released.problem, released.best.plan).problem

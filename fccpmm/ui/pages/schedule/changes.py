@@ -8,7 +8,7 @@ import streamlit as st
 
 from fccpmm.analysis.baseline import CarriedPlan
 from fccpmm.analysis.minimal_change import Proposal, proposals
-from fccpmm.analysis.plan_changes import Answer, OrderChange, PlanChanges, WorkChange, plan_changes
+from fccpmm.analysis.plan_changes import Answer, Kind, OrderChange, PlanChanges, WorkChange, plan_changes
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import joined, listing
 from fccpmm.results.plan_data import columns_shown
@@ -32,23 +32,24 @@ def _last_plan(workspace: Workspace) -> Result | None:
     return None
 
 
-def _answer(problem: Problem, answer: Answer | None) -> str:
+def _answer(problem: Problem, answer: Answer | None, kind: Kind) -> str:
     if answer is None:
         return "–"
     line, decision = answer
-    asked = f"{line.quantity:,} for {problem.period_name(line.period)}"
-    if not decision.accepted:
-        return f"{asked}: declined"
-    if not decision.late_units:
-        return f"{asked}: accepted"
-    return f"{asked}: ships in {listing(problem.period_name(each.period) for each in decision.deliveries)}"
+    words = "accepted" if decision.accepted else "declined"
+    if decision.late_units or kind == "delivered otherwise":
+        parts = listing(f"{units:,} in {problem.period_name(period)}" for period, units in decision.deliveries)
+        words = f"ships {parts}" if decision.supply == line.quantity else f"its order ships {parts}"
+    return f"{line.quantity:,} for {problem.period_name(line.period)}: {words}"
 
 
 def _orders(problem: Problem, changes: list[OrderChange]) -> pd.DataFrame:
-    rows = [
-        (line.reference, line.retailer, line.product, kind.capitalize(), _answer(problem, was), _answer(problem, now))
-        for (kind, was, now), line in ((each, each.line) for each in changes)
-    ]
+    def row(change: OrderChange) -> tuple[str, ...]:
+        line, (kind, *answers) = change.line, change
+        was, now = (_answer(problem, each, kind) for each in answers)
+        return line.reference, line.retailer, line.product, kind.capitalize(), was, now
+
+    rows = [row(each) for each in changes]
     header = ["Order", "Retailer", "Product", "Change", "Was", "Now"]
     table = pd.DataFrame(rows, columns=header)[columns_shown(problem, header, product="Product")]
     return table if any(each.line.reference for each in changes) else table.drop(columns="Order")
@@ -63,15 +64,12 @@ def _work(problem: Problem, changes: list[WorkChange]) -> pd.DataFrame:
 
 
 def _tables(problem: Problem, changes: PlanChanges) -> None:
-    left, right = st.columns((3, 2), gap="medium")
     if changes.orders:
-        with left:
-            section("Orders")
-            data_table(_orders(problem, changes.orders))
+        section("Orders")
+        data_table(_orders(problem, changes.orders))
     if changes.work:
-        with right if changes.orders else left:
-            section("Runs and purchases")
-            data_table(_work(problem, changes.work))
+        section("Runs and purchases")
+        data_table(_work(problem, changes.work))
 
 
 def _steadier(workspace: Workspace, proposal: Proposal, on_show: Result) -> None:
