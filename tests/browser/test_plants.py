@@ -45,7 +45,7 @@ def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit,
         monday.sees("over 1 closed period")
         expect(monday.page.locator(".st-key-planned-actual")).to_contain_text("Delivered on time")
         monday.main.get_by_role("combobox", name="Release").click()
-        monday.page.get_by_role("option", name="1: 2027-W01").click()
+        monday.page.get_by_role("option", name="1: for 2027-W01").click()
         monday.idle()
         monday.click("Open it as a what-if")
         monday.view("This period")

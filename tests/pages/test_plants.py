@@ -137,6 +137,7 @@ def test_the_later_of_two_tabs_is_told_and_chooses_and_nothing_is_lost(week, vis
     later.sees("Another tab has changed this")
     later.set(BETA, 0.9)
     later.sees("Which goes on?")
+    later.sees("First open period | 2027-W02 | 2027-W01")
     closed, moved = (1, 0.5), (0, 0.9)
     assert outline(again(visit, week).workspace.case) == closed
     later.click(choice)

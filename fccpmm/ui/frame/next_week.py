@@ -10,8 +10,7 @@ from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count
 from fccpmm.files.case import problem_of
-from fccpmm.files.next_files import join_book, on_calendar
-from fccpmm.files.orders import read_book
+from fccpmm.files.next_files import for_factory, join_files, on_calendar
 from fccpmm.files.tables.questions import without_flags
 from fccpmm.ui.state.plants import take_upload
 from fccpmm.ui.state.upload import Upload
@@ -31,24 +30,21 @@ class _Waiting(NamedTuple):
 
 
 def fitted(workspace: Workspace, upload: Upload) -> Upload:
-    """With its dates in the case's own periods, if it goes on from the case."""
-    problem = workspace.problem
-    if (
-        not (problem.factory.closed_periods or workspace.case.own_factory)
-        or upload.carried.factory
-        or workspace.waiting_factory
-    ):
-        return upload
-    options = on_calendar(problem, upload.options)
+    """With its dates on the calendar of the factory that it brings, or else of the case that it goes on from."""
+    waiting, options = workspace.waiting_factory, upload.options
+    if factory := upload.carried.factory or (waiting and waiting.factory):
+        options = for_factory(factory, options)
+    elif workspace.under_way or workspace.case.own_factory:
+        options = on_calendar(workspace.problem, options)
     return upload if options == upload.options else replace(upload, options=options)
 
 
 def _joined(workspace: Workspace, upload: Upload, book: OrderBook) -> Joined | None:
     problem = workspace.problem
-    if problem.factory.closed_periods:
-        update = read_book(upload.files, on_calendar(problem, upload.options)).book
-        update = replace(update, notices=tuple(map(without_flags, update.notices)))
-        return join_book(problem, update, upload.options, whole=upload.joining is None)
+    if workspace.under_way:
+        after, notices, warnings = join_files(problem, upload.files, upload.options, whole=upload.joining is None)
+        read = replace(after.book, notices=tuple(map(without_flags, after.book.notices)))
+        return Joined(after.with_book(read), notices, warnings)
     if not problem.book.pins or not (upload.joining or workspace.case.own_factory or problem.sample_factory):
         return None  # A sample's pins have nothing to do with the planner's orders.
     factory = None if problem.sample_factory else problem.factory.with_horizon(book.last_period)
@@ -63,7 +59,7 @@ def _apply(workspace: Workspace, waiting: _Waiting) -> None:
 
 
 def takes(workspace: Workspace, upload: Upload, book: OrderBook, news: str) -> bool:
-    """Deals with an accepted upload, if it goes on from a case with closed periods or pins."""
+    """Deals with an accepted upload, if it goes on from a case that is under way or has pins."""
     if upload.carried.factory and upload.carried.factory.closed_periods and len(upload.files.sources) > 1:
         raise InputError("Upload the workbook with closed periods by itself. The new order files can then join it.")
     if upload.carried.factory or workspace.waiting_factory or not (joined := _joined(workspace, upload, book)):

@@ -9,19 +9,23 @@ from typing import Any
 
 import streamlit as st
 
+from fccpmm.analysis.compare import differing_inputs
 from fccpmm.core.errors import InputError
 from fccpmm.files.plant_file import parse_plant, plant_zip
 from fccpmm.files.samples import SAMPLES, title_of
 from fccpmm.files.store.drafts import DRAFT_DAYS
 from fccpmm.files.store.names import LONGEST_NAME
 from fccpmm.files.store.plants import PlantEntry, Plants
+from fccpmm.results.result import Result
 from fccpmm.ui.frame.uploads import file_drop
 from fccpmm.ui.state import plants
 from fccpmm.ui.state.workspace import Workspace
-from fccpmm.ui.widgets.basics import download, lead, literal
+from fccpmm.ui.widgets.basics import download, lead, literal, text_table
 from fccpmm.ui.widgets.controls import bound
+from fccpmm.weeks.case import Case
 
 PICKER = "Plant or example"
+MOST_DIFFERENCES = 8
 EXAMPLES = {each.title: name for name, each in SAMPLES.items()}
 
 
@@ -122,13 +126,25 @@ def choice(workspace: Workspace) -> None:
     st.button("None: start from the example", type="tertiary", on_click=setattr, args=(workspace, "choosing", False))
 
 
+def _differences(cases: dict[str, Case]) -> None:
+    rows = [
+        ["First open period", *(each.problem.labels[1] for each in cases.values())],
+        ["Last release", *(each.history.released.time if each.history.released else "none" for each in cases.values())],
+        *differing_inputs({name: Result(each.problem) for name, each in cases.items()})[:MOST_DIFFERENCES],
+    ]
+    text_table(["", *cases], rows)
+
+
 def conflict(workspace: Workspace) -> None:
     """In the page's place, until the planner has chosen."""
     lead(f"Another tab has changed {title_of(workspace.case.title)} since this one opened it. Which goes on?")
-    st.caption("The other version is kept under Plants, Set aside.")
+    st.caption("The one that you leave is kept under Plants, Set aside.")
     with st.container(horizontal=True):
         _button(workspace, "The other tab's", plants.show_latest, type="primary")
         _button(workspace, "This tab's", lambda workspace: workspace.keeper.prevail())
+    with suppress(InputError):  # Either button says what is wrong with the store.
+        if theirs := workspace.keeper.stored(workspace.keeper.plant):
+            _differences({"The other tab's": theirs.work.case, "This tab's": workspace.case})
 
 
 def warnings(workspace: Workspace) -> None:

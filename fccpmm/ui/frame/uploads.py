@@ -28,7 +28,7 @@ ORDER_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"]
 
 def factory_for(workspace: Workspace, upload: Upload) -> Factory | None:
     """The workbook's, else the planner's own, else None for the paper's."""
-    relied_on = upload.joining is not None or bool(workspace.keeper.plant and workspace.case.history.releases)
+    relied_on = upload.joining is not None or workspace.under_way
     keep = workspace.case.own_factory or (relied_on and not workspace.problem.sample_factory)
     current = workspace.problem.factory if keep else None
     waiting = workspace.waiting_factory
@@ -43,7 +43,7 @@ def too_short_for(book: OrderBook, factory: Factory | None) -> bool:
 def _goes_on(workspace: Workspace, problem: Problem, *, whole_case: bool) -> bool:
     """Whether the upload is the open work's next state. Another factory's case, or another week's, is not."""
     case, now = workspace.case, workspace.problem
-    if not (workspace.keeper.plant or case.what_if):
+    if not workspace.is_own:
         return False
     strangers = set(map(name_key, now.all_terms)).isdisjoint(map(name_key, problem.all_terms))
     elsewhen = case.history.releases and now.factory.closed_periods != problem.factory.closed_periods
@@ -82,9 +82,13 @@ def _remembered_news(upload: Upload, reading: Reading) -> str:
 
 def offer_to_read_again(workspace: Workspace) -> None:
     """Beside the news of an upload."""
+
+    def read_again(upload: Upload) -> None:
+        workspace.upload = next_week.fitted(workspace, upload.put_away())
+
     upload = workspace.last_upload
     if upload and not workspace.upload and workspace.changes[-1].words.startswith(f"Read {upload.name}"):
-        st.button("Change how it was read", on_click=lambda: setattr(workspace, "upload", upload.put_away()))
+        st.button("Change how it was read", on_click=read_again, args=(upload,))
 
 
 def file_drop(
@@ -132,7 +136,7 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
 
 def use_factory(workspace: Workspace, factory: Factory, words: str) -> None:
     problem = problem_of(workspace.problem.book, factory, workspace.problem.settings)
-    goes_on = bool(workspace.keeper.plant or workspace.case.what_if or workspace.problem.factory.closed_periods)
+    goes_on = workspace.is_own or workspace.under_way
     take_upload(workspace, words, problem, own_factory=True, goes_on=goes_on)
     workspace.waiting_factory = None
 

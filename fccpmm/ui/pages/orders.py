@@ -27,6 +27,7 @@ COLUMNS = {
     "high": st.column_config.NumberColumn("High", format="localized"),
     "own_price": st.column_config.NumberColumn("Own price", help="For this order alone. Empty, the usual price holds."),
     "pin": st.column_config.SelectboxColumn("Pin", options=["accept", "reject"], help="Overrules the model."),
+    "references": st.column_config.TextColumn("Order numbers", help="Several are written as S1 (60); S2 (40)."),
     "label": st.column_config.TextColumn("Period's name", disabled=True),
 }
 
@@ -63,11 +64,15 @@ def _editor(workspace: Workspace) -> None:
     problem = workspace.problem
 
     def current() -> list[dict[str, object]]:
-        header, *rows = clean_rows(problem.book, name_products=True)
+        header, *rows = clean_rows(problem.book, name_products=True, references=True)
         return [filled(dict(zip(map(str, header), row, strict=True))) for row in rows]
 
     section("Edit the orders", "Change cells, add or delete rows, or paste from a spreadsheet. Then apply.")
-    unused = {"product": not any(problem.book.products), "label": not problem.book.labels}
+    unused = {
+        "product": not any(problem.book.products or problem.products),
+        "references": not problem.has_references,
+        "label": not problem.book.labels,
+    }
     shown = [column for column in COLUMNS if not unused.get(column)]
     edited = editable_rows("orders", workspace.edition, current, COLUMNS, shown)
 
@@ -85,12 +90,12 @@ def _editor(workspace: Workspace) -> None:
 
     with st.container(horizontal=True):
         submit("Apply the edits", apply)
-        download("Orders (CSV)", "orders.csv", lambda: orders_csv(problem.book))
+        download("Orders (CSV)", "orders.csv", lambda: orders_csv(problem.book, references=problem.book.has_references))
 
 
 def body(workspace: Workspace) -> None:
     problem = workspace.problem
-    low, likely, high = (sum(units) for units in zip(*(order.demand for order in problem.book.orders), strict=True))
+    low, likely, high = (sum(order.demand[end] for order in problem.book.orders) for end in range(3))
     products = f" for {len(problem.book.products):,} products" if len(problem.book.products) > 1 else ""
     lead(
         f"{count(len(problem.book.orders), 'order')}{products} from {count(len(problem.terms), 'retailer')} over "

@@ -53,12 +53,13 @@ class Keeper:
     def _place(self, plant: str | None) -> tuple[Plants | Drafts, str]:
         return (Plants(), plant) if plant else (Drafts(), self.visitor + self.tab)
 
-    def _stored(self, plant: str | None) -> Kept | None:
+    def stored(self, plant: str | None) -> Kept | None:
+        """A look at the plant or the draft, which changes nothing here."""
         return Plants().open(plant) if plant else Drafts().recall(self.visitor + self.tab)
 
     def read(self, plant: str | None) -> Work | None:
         """The plant or the draft as it is stored now, which later changes then build on."""
-        if kept := self._stored(plant):
+        if kept := self.stored(plant):
             self._seen[plant] = kept
         return kept.work if kept else None
 
@@ -121,7 +122,7 @@ class Keeper:
 
     def prevail(self) -> None:
         """Ends a conflict: what the other tab wrote is set aside, and this tab's next write replaces it."""
-        if theirs := self._stored(self.plant):
+        if theirs := self.stored(self.plant):
             _set_aside(new_key(), theirs.work, 0)
             self._seen[self.plant] = theirs
         self._copy = None

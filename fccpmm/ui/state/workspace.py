@@ -114,6 +114,16 @@ class Workspace:
         return self.planning is not None and self.watch(self.planning).done
 
     @property
+    def is_own(self) -> bool:
+        """Whether this is a plant or a what-if, rather than an example or a scenario."""
+        return bool(self.keeper.plant or self.case.what_if)
+
+    @property
+    def under_way(self) -> bool:
+        """Whether new orders go on from this case, instead of replacing it."""
+        return bool(self.problem.factory.closed_periods or (self.is_own and self.case.history.releases))
+
+    @property
     def work(self) -> Work:
         """What there is to keep. An unfinished search starts again, so its plan is left out."""
         finished = self.latest if self.planning and self.planning.progress.done else None

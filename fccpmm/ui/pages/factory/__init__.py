@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
+from fccpmm.calendar.labels import are_dates
 from fccpmm.core.errors import InputError
+from fccpmm.core.factory import Factory
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import Money, count, percent
 from fccpmm.files.case import problem_of
@@ -20,7 +22,8 @@ EXTRAS = (
     *("machines.setup", "machines.overtime", "machines.overtime_cost"),
     *("retailers.min_fill", "retailer_defaults.min_fill"),
 )
-RECORD = ("retailers.orders_before", "retailers.accepted_before")  # shown once a period has been closed
+# Shown once a period has been closed.
+RECORD = ("retailers.orders_before", "retailers.accepted_before", "machines.usual_capacity", "machines.usual_overtime")
 NEVER_TYPED = ("closed_periods", "only_product", "retailer_defaults.orders_before", "retailer_defaults.accepted_before")
 DEFAULT_TERMS = "Terms for retailers with none of their own"
 STICKY = "div:has(> .st-key-verdict) { position: sticky; top: 0; z-index: 9; backdrop-filter: blur(30px); }"
@@ -86,6 +89,21 @@ def _summary(problem: Problem) -> str:
     return f"{price}, {percent(product.return_rate)} come back, and {pace}."
 
 
+def _use(workspace: Workspace, edited: Factory) -> None:
+    problem, book = workspace.problem, workspace.problem.book
+    if edited.calendar == problem.factory.calendar:
+        changed = problem_of(book, edited, problem.settings)
+        workspace.set_case(replace(workspace.case, problem=changed, own_factory=True))
+        workspace.announce_change = False  # Undoing an older change now would drop these edits with it.
+        return
+    # Dated orders keep their dates, so a later start drops some. That needs an Undo.
+    changed = problem_of(book if are_dates(book.labels) else replace(book, labels={}), edited, problem.settings)
+    words = f"The calendar now begins with {changed.period_name(1)}."
+    if dropped := len(book.orders) - len(changed.book.orders):
+        words += f" That leaves out {count(dropped, 'earlier order')}."
+    workspace.change(words, changed, own_factory=True)
+
+
 def body(workspace: Workspace) -> None:
     problem, factory = workspace.problem, workspace.problem.factory
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
@@ -106,9 +124,7 @@ def body(workspace: Workspace) -> None:
     try:
         edited = from_tables(editors.entered(), place)
         if edited != factory:
-            changed = problem_of(problem.book, edited, problem.settings)
-            workspace.set_case(replace(workspace.case, problem=changed, own_factory=True))
-            workspace.announce_change = False  # Undoing an older change now would drop these edits with it.
+            _use(workspace, edited)
             st.rerun()
     except InputError as error:
         with verdict:

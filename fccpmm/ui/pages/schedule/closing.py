@@ -6,7 +6,6 @@ from datetime import datetime
 import streamlit as st
 
 from fccpmm.core.checked import check_plan
-from fccpmm.core.errors import InputError
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import listing, plain
@@ -93,8 +92,6 @@ def _differences(deliveries: Iterable[Row], flows: Iterable[Row], stocks: Iterab
 def _close(workspace: Workspace, differences: Iterator[tuple[str, Row]], confirm: int) -> None:
     actuals = list(actuals_in(differences))
     case, closing = workspace.case.with_period_closed(actuals, confirm, datetime.now().astimezone())
-    if not closing.problem.book.orders:
-        raise InputError("No orders would be left to plan. Upload those for later periods first.")
     rest = check_plan(closing.problem, closing.rest)
     if not rest.violations:  # The search starts from it, so that an equally good plan does not replace it.
         shared_planner("sliders").cache.keep(Result(closing.problem, rest), None)
@@ -108,8 +105,8 @@ def view(workspace: Workspace) -> None:
         st.info("A period is closed against its released plan. Release one first.")
         return
     problem, plan = release.result.problem, release.result.best.plan
-    if problem.horizon == 1:
-        st.info("This is the plan's last period. Upload orders for later ones, release that plan, and then close it.")
+    if workspace.problem.horizon == 1:
+        st.info("This is the last period. Upload orders for later ones, and then close it.")
         return
     edition = hash(release.at)
     lead(f"Correct what differed from the released plan in {period}, then close it.")
@@ -135,7 +132,7 @@ def view(workspace: Workspace) -> None:
     with controls:
         words = "Pins the accepted orders of this many of the next periods, so that no later plan declines them."
         confirm = st.number_input(
-            "Periods to confirm", 0, problem.horizon - 1, 0, key=f"confirm-{edition}", help=words, width=190
+            "Periods to confirm", 0, workspace.problem.horizon - 1, 0, key=f"confirm-{edition}", help=words, width=190
         )
         close = workspace.guarded(lambda: _close(workspace, _differences(deliveries, flows, stocks), confirm))
         submit(literal(f"Close {period}"), close)

@@ -34,9 +34,9 @@ def view(workspace: Workspace) -> None:
         st.info("Once a period is closed, this shows what was planned against what happened.")
     if not history.releases:
         return
-    names = {number: f"{number + 1}: {each.period}, {each.time}" for number, each in enumerate(history.releases)}
+    names = {number: f"{number + 1}: for {each.period}, at {each.time}" for number, each in enumerate(history.releases)}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        release = history.releases[st.selectbox("Release", list(names)[::-1], format_func=names.__getitem__, width=320)]
+        release = history.releases[st.selectbox("Release", list(names)[::-1], format_func=names.__getitem__, width=380)]
 
         def reopen() -> None:
             try_a_what_if(workspace, Work(workspace.case.as_of(release), release.result))

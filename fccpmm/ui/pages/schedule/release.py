@@ -6,6 +6,7 @@ from datetime import datetime
 import streamlit as st
 
 from fccpmm.core.checked import CheckedPlan
+from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
 from fccpmm.ui.pages.schedule.changes import offer
 from fccpmm.ui.state.workspace import Workspace
@@ -26,11 +27,18 @@ def _release(workspace: Workspace, proposal: Result) -> None:
         workspace.last_plan = replace(proposal, problem=workspace.problem)
 
 
+def _has_orders_due(problem: Problem) -> bool:
+    return any(order.period == 1 for order in problem.book.orders)
+
+
 def bar(workspace: Workspace) -> None:
     release, proposal = workspace.case.in_force, workspace.result
     is_new = bool(proposal and proposal.best and not (release and release.is_plan_of(proposal)))
+    period = literal(workspace.problem.period_name(1))
     if not release:
-        words = f":orange-badge[Draft] No plan is released for {literal(workspace.problem.period_name(1))} yet."
+        words = f":orange-badge[Draft] No plan is released for {period} yet."
+    elif _has_orders_due(release.result.problem) and not _has_orders_due(workspace.problem):
+        words = f":green-badge[{release.mark}] The new orders begin after {period}. If it is over, close it first."
     elif is_new:
         words = f":green-badge[{release.mark}] The lists keep to it. The proposal now differs."
     else:
