@@ -110,10 +110,18 @@ def risk() -> Rows:
     yield f"{ours:.1f}", f"{plain:.1f}", f"{plain / ours:.1f}"
 
 
+def _rows_from(script: str) -> Rows:
+    yield from json.loads(subprocess.check_output([sys.executable, "-m", f"tests.browser.{script}"], text=True))
+
+
 def browser() -> Rows:
     """From a slider move to the new figure in Chromium"""
-    printed = subprocess.check_output([sys.executable, "-m", "tests.browser.latency"], text=True)
-    yield from json.loads(printed)
+    return _rows_from("latency")
+
+
+def crowd() -> Rows:
+    """Visitors who open a fresh server at once: the wait for a first figure, as the median of three runs"""
+    return _rows_from("crowd")
 
 
 def main() -> None:
@@ -122,7 +130,7 @@ def main() -> None:
     parser.add_argument("--published", type=Path, metavar="FOLDER", help="published.csv, and a folder for each case")
     given = parser.parse_args()
     parts: dict[str, Callable[[], Rows]] = {
-        part.__name__: part for part in (paper, large, growth, risk, views, browser)
+        part.__name__: part for part in (paper, large, growth, risk, views, browser, crowd)
     }
     if given.published:
         parts["published"] = update_wrapper(partial(published, given.published), published)

@@ -16,6 +16,7 @@ from fccpmm.results.repair import Repair
 from fccpmm.results.repairable_limits import repair_allowing
 from fccpmm.results.result import Improvement, Result
 from fccpmm.solver.messages import Bound, Built, Done, Event, Found, Request
+from fccpmm.solver.shared_searches import SharedSearches
 from fccpmm.solver.workers.pool import LOST, POLL, Pool
 from fccpmm.solver.workers.result_cache import ResultCache
 
@@ -24,7 +25,7 @@ Use = Literal["command", "sliders", "long work"]
 # Drawing the page comes before the sliders' solves, and those come before long work. But a view must not starve
 # while the sliders' plan is being proven.
 NICENESS: dict[Use, int] = {"command": 0, "sliders": 3, "long work": 6}
-TURN = 3.0  # seconds for which one tab may keep another's sliders waiting
+TURN = 0.5  # seconds for which a search that has a plan may keep another tab's first plan waiting
 LAST_WORD = 0.1  # seconds past the limit in which the worker may still report its final bound
 
 
@@ -39,6 +40,7 @@ class Planner:
         If `repeatable`, a proof ends on the same plan every time, which may replace one that ties with it.
         """
         self.pool, self.cache, self._turn, self._repeatable = pool, cache, turn, repeatable
+        self._searches = SharedSearches()
 
     def solve(
         self,
@@ -61,11 +63,35 @@ class Planner:
         `start` is a plan to begin from. It may break rules, and then gives only its runs and purchases.
 
         `on_update` is first called when a worker takes the problem up, then at each better plan or bound.
+        Callers who ask the same at the same time share one search.
         """
+        stop = stop or threading.Event()
+
+        def as_asked(result: Result) -> Result:
+            return result if result.problem is problem else replace(result, problem=problem)
+
+        result = self._searches.run(
+            (problem.fingerprint, effort, enough, start is None),
+            lambda report: self._search(problem, effort, stop, report, deadline, alone, enough, start),
+            lambda: not stop.is_set() and time.monotonic() < deadline,
+            lambda so_far: on_update(as_asked(so_far)),
+        )
+        return as_asked(result) if result else Result(problem)
+
+    def _search(
+        self,
+        problem: Problem,
+        effort: Effort,
+        stop: threading.Event,
+        on_update: Callable[[Result], object],
+        deadline: float,
+        alone: bool,
+        enough: float,
+        start: Plan | None,
+    ) -> Result:
         promised = effort.changed(time_limit=enough) if enough < effort.time_limit else effort
         if known := self.cache.answer(problem, promised):
             return known
-        stop = stop or threading.Event()
         result, spent, finished, found_its_own = Result(problem), 0.0, False, False
         if (known := self.cache.known(problem)) and known.best:
             result = Result(problem, known.best, known.dual_bound, progress=(Improvement(0.0, known.best.profit),))

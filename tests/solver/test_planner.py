@@ -129,6 +129,26 @@ def test_a_long_search_pauses_for_a_newcomer_and_goes_on_from_where_it_was(pool)
     assert all(each.profit >= at_pause.profit and each.bound <= at_pause.bound and not each.paused for each in later)
 
 
+def test_those_who_ask_the_same_share_one_search_and_it_outlasts_the_first(planner):
+    stops, seen = [threading.Event(), threading.Event()], [[], []]
+    twin = replace(ENDLESS)
+    with ThreadPoolExecutor(2) as threads:
+        try:
+            first = threads.submit(planner.solve, ENDLESS, PATIENT, stops[0], seen[0].append)
+            wait_until(lambda: seen[0] and seen[0][-1].dual_bound)
+            second = threads.submit(planner.solve, twin, PATIENT, stops[1], seen[1].append)
+            wait_until(lambda: seen[1] and seen[1][-1].best)  # The pool has one worker, and the first keeps it.
+            assert not first.done()
+            stops[0].set()
+            left_at, told = first.result(), len(seen[1])
+            wait_until(lambda: any(each.seconds == 0 for each in seen[1][told - 1 :]) and seen[1][-1].build_seconds)
+        finally:
+            for stop in stops:
+                stop.set()
+    assert second.result().profit >= left_at.profit
+    assert all(each.problem is twin for each in (*seen[1], second.result()))
+
+
 def test_a_short_look_ends_with_a_plan_and_answers_only_for_looks_as_short(planner):
     result = planner.solve(ENDLESS, PATIENT, enough=0.01)
     assert result.status == "feasible"
