@@ -7,6 +7,7 @@ from math import ceil
 from typing import Any, NamedTuple
 
 from fccpmm.analysis.binding_constraints import suspects
+from fccpmm.analysis.earliest_date import EarliestDate, earliest_dates
 from fccpmm.analysis.progressive_refinement import Findings, refine
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.solve_runner import Difference, SolveRunner, better_plan
@@ -21,6 +22,7 @@ from fccpmm.results.story import money_of
 from fccpmm.weeks.changes import reversed_decisions
 
 REVERSAL_SHARE = 0.35  # of the question's time; the rest goes into confirming what stands in the way
+DATE_SHARE = 0.5  # of that rest, at most, for a declined order's earliest date
 
 FIRST_LOOK, FURTHER_LOOKS = 2.4, 6  # on a page: seconds for the reversal, and then for the rest together
 
@@ -49,6 +51,7 @@ class Explanation:
     reasons: tuple[str, ...]
     eased: Mapping[str, Difference]  # the reversal's effect with each obstacle eased
     better: Result | None = None
+    earliest: EarliestDate | None = None  # for a declined order
 
     def adding(self, *reasons: str) -> "Explanation":
         return replace(self, reasons=(*self.reasons, *reasons))
@@ -88,6 +91,8 @@ class Explanation:
             "profit_if_reversed": self.reversal.profit,
             "bound_if_reversed": self.reversal.bound,
             "reasons": list(self.reasons),
+            "earliest_period": self.earliest and self.earliest.period,
+            "earliest_proven": self.earliest and self.earliest.proven,
         }
 
 
@@ -214,13 +219,17 @@ def _further_trials(base: Result, key: OrderKey, reversal: Result, *, worth_aski
 
 def explain(base: Result, key: OrderKey, runner: SolveRunner) -> Iterator[Explanation]:
     """The reversal's explanation and then the full one, with each problem searched once, to the runner's gap."""
-    runner = runner.as_one_question()
+    assert base.best
+    runner, earliest = runner.as_one_question(), None
     reversal = with_repairs(runner.solve(_pinned(base, key, flipped=True), REVERSAL_SHARE), runner)
     yield explanation(base, key, results := {REVERSED: reversal})
+    if not base.best.plan.by_key[key].accepted:
+        *_, earliest = earliest_dates(base.problem, base.best.plan, key, runner, DATE_SHARE)
     trials = _further_trials(base, key, reversal, worth_asking=not Difference(base, reversal).too_close)
     results |= {trial: Result(problem) for trial, problem in trials.items()}
     results |= {trial: answer for trial, answer in runner.each(trials) if isinstance(answer, Result)}
-    yield replace(explanation(base, key, results), better=better_plan(base, results.values()))
+    told = replace(explanation(base, key, results), better=better_plan(base, results.values()), earliest=earliest)
+    yield told.adding(earliest.sentence()) if earliest else told
 
 
 def survey_order(base: Result, key: OrderKey, runner: SolveRunner) -> Iterator[Findings[Trial]]:

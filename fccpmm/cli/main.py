@@ -239,8 +239,9 @@ def explain(order: str, plan: str | None, as_json: bool, **given: Any) -> None:
         base = replace(searched, best=chosen) if chosen else searched
         tell(base.notices)
         if base.best is None:
-            nothing = {"accepted": None, "profit": None, "profit_if_reversed": None, "status": base.status}
-            click.echo(json.dumps(nothing | {"reasons": summary(base).split("\n")}) if as_json else summary(base))
+            nothing = dict.fromkeys(("accepted", "profit", "profit_if_reversed", "earliest_period"))
+            told = {"status": base.status, "reasons": summary(base).split("\n")}
+            click.echo(json.dumps(nothing | told) if as_json else summary(base))
             sys.exit(NO_PLAN)
         with status_line("Reversing the decision…"):
             *_, found = explain_order(base, key, runner)

@@ -390,6 +390,13 @@ class Problem:
         label = self.labels.get(period, str(period))
         return f"period {label}" if label.isdigit() else label
 
+    def when(self, period: int) -> str:
+        """Such as 'in the week of 11 January 2027', 'on 4 March 2027' or 'in period 3'."""
+        if not self.calendar:
+            return f"in {self.period_name(period)}"
+        words = self.calendar.words(period)
+        return f"{'on' if self.calendar.unit == 'day' else 'in the' if ' of ' in words else 'in'} {words}"
+
     def spoken_name(self, name: str) -> str:
         """A product or material as sentences name it. Empty where it goes without saying."""
         return name if self.has_products or name in self.factory.materials else ""

@@ -45,6 +45,7 @@ OUTPUT_SHEETS = {
     "materials": "Purchases",
     "machines": "Load",
     "costs": "Costs",
+    "attention": "Needs attention",
 }
 ONLY_IF_FILLED = (*PLAIN_ROWS, "placeholders")
 OUTPUT_COLOUR, INPUT_COLOUR = "#0072B2", "#007A5A"

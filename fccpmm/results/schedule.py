@@ -8,10 +8,11 @@ from fccpmm.core.balances import MachinePeriod, MaterialPeriod
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Decision, Plan
 from fccpmm.core.problem import Problem
+from fccpmm.core.text import cents
 
 Rows = list[tuple[object, ...]]
 PRODUCTION = "product period label make remake dismantle scrap"
-BUYING = "material period label quantity arrival_period arrival_label"
+BUYING = "material period label quantity arrival_period arrival_label cost supplier"
 CONFIRMATIONS = "retailer product order_period order_label ordered answer quantity delivery_period delivery_label"
 
 
@@ -24,16 +25,22 @@ def production_rows(problem: Problem, plan: Plan) -> Rows:
 
 
 def buying_rows(problem: Problem, plan: Plan) -> Rows:
-    return [
-        (name, t, problem.labels[t], units, arrival := t + problem.materials[name].lead_time, problem.labels[arrival])
-        for name, t, units in sorted(plan.purchases, key=lambda each: each.period)
-        if units
-    ]
+    """The cost is what the supplier is paid for the units. The cost of ordering is the factory's own."""
+    rows: Rows = []
+    for name, t, units in sorted((each for each in plan.purchases if each.ordered), key=lambda each: each.period):
+        material, labels = problem.materials[name], problem.labels
+        arrival, cost = t + material.lead_time, cents(material.cost * units)
+        rows.append((name, t, labels[t], units, arrival, labels[arrival], cost, material.supplier or ""))
+    return rows
 
 
 def _answer(problem: Problem, decision: Decision) -> str:
     if not decision.accepted:
         return "declined"
+    if problem.offers.get(decision.key, decision.period) > decision.period:
+        return "offered"
+    if decision.period < 1:
+        return "still owed"
     full = problem.takes_parts(decision.retailer) and problem.full_window(problem.book.by_key[decision.key])
     return "part" if full and decision.supply < full.least else "accepted"
 
@@ -41,7 +48,7 @@ def _answer(problem: Problem, decision: Decision) -> str:
 def confirmation_rows(problem: Problem, plan: Plan) -> Rows:
     """A row for each delivery or declined order. None has a price or a cost, so that they can be sent out."""
     labels, orders = problem.labels, problem.book.by_key
-    asked = [(each, None, "earlier", None, "still owed") for each in plan.owed if each.supply]
+    asked = [(each, None, "earlier", None, _answer(problem, each)) for each in plan.owed if each.supply]
     return [
         (each.retailer, each.product, *order, units, period, labels.get(period or 0))
         for each, *order in (

@@ -12,6 +12,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.references import references_text
 from fccpmm.core.text import cents, plain
 from fccpmm.results import plan_data, schedule
+from fccpmm.results.attention import Item, needs_attention
 from fccpmm.results.by_product import Contribution
 
 
@@ -110,6 +111,18 @@ def confirmations_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     return table.astype(dict.fromkeys(("order_period", "ordered", "delivery_period"), "Int64"))
 
 
+def attention_table(problem: Problem, items: Iterable[Item]) -> pd.DataFrame:
+    rows = [
+        (
+            *(item.kind, cents(item.at_stake), item.what, item.cause, item.remedy, item.name),
+            *(item.order.retailer if item.order else "", item.period, problem.labels.get(item.period or 0, "")),
+        )
+        for item in items
+    ]
+    columns = ["kind", "at_stake", "what", "cause", "remedy", "name", "retailer", "period", "label"]
+    return pd.DataFrame(rows, columns=columns).astype({"period": "Int64"})
+
+
 def tables_of(problem: Problem, checked: CheckedPlan) -> dict[str, pd.DataFrame]:
     plan, costs = checked.plan, [(name, cents(amount)) for name, amount in checked.earnings.costs.items()]
     tables = {
@@ -124,6 +137,7 @@ def tables_of(problem: Problem, checked: CheckedPlan) -> dict[str, pd.DataFrame]
         "machines": _labelled(
             problem, plan_data.machine_rows(problem, plan), "machine period label load capacity overtime"
         ),
+        "attention": attention_table(problem, needs_attention(problem, checked)),
     }
     if products := plan_data.products_listed(problem, plan):
         tables["products"] = _products_table(products)
