@@ -1,4 +1,4 @@
 from fccpmm.ui.frame.page import page
-from fccpmm.ui.pages import method
+from fccpmm.ui.pages.help import body
 
-page("Method", method.body)
+page("Method", body)

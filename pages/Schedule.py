@@ -1,4 +1,4 @@
 from fccpmm.ui.frame.page import page
-from fccpmm.ui.pages import schedule
+from fccpmm.ui.pages import this_week
 
-page("Schedule", schedule.body)
+page("Schedule", this_week.body)

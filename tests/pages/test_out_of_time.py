@@ -10,8 +10,8 @@ from fccpmm.core.text import Money
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import Planner
 from fccpmm.solver.workers.result_cache import ResultCache
-from fccpmm.ui.pages.decisions import investments, promises
-from fccpmm.ui.pages.risk import VIEWS
+from fccpmm.ui.pages.factory import investments
+from fccpmm.ui.pages.risk import VIEWS, promises
 from tests.cases import machine, search_here, tiny
 
 VERDICTS = ("No plan exists", "there is none at", "No setting tried here has a plan", "impossible", "infeasible")

@@ -1,11 +1,13 @@
 """The Decisions page."""
 
-from fccpmm.ui.pages.decisions import investments, promises, why
+from fccpmm.ui.pages.factory import investments
+from fccpmm.ui.pages.risk import promises
 from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets import order_panel
 from fccpmm.ui.widgets.long_work import has_orders, tabbed
 
 VIEWS = {
-    "Why this order?": why.why,
+    "Why this order?": order_panel.why,
     "What the promises cost": promises.promises,
     "What to invest in": investments.investments,
 }

@@ -15,13 +15,13 @@ from fccpmm.core.orders import Order, OrderKey, Pin
 from fccpmm.core.text import count, listing
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
-from fccpmm.ui.pages.decisions.resolving import WHISKERS, gain_words, offer_better_plan, re_solved
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import dead_ends
 from fccpmm.ui.widgets.basics import bullets, chart, lead, literal, retailers_on_show, section
 from fccpmm.ui.widgets.controls import bound
 from fccpmm.ui.widgets.figures import order_title
 from fccpmm.ui.widgets.long_work import current_plan, findings
+from fccpmm.ui.widgets.resolving import WHISKERS, gain_words, offer_better_plan, re_solved
 
 MOST_ROWS_ABOVE = 6
 

@@ -15,10 +15,10 @@ from fccpmm.core.plan import Plan
 from fccpmm.core.text import cents
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
-from fccpmm.ui.pages.decisions.resolving import WHISKERS, gain_words, largest_gain, re_solved
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import chart, data_table, lead
 from fccpmm.ui.widgets.long_work import current_plan
+from fccpmm.ui.widgets.resolving import WHISKERS, gain_words, largest_gain, re_solved
 
 
 def _how_sure(difference: Difference | None) -> str:

@@ -9,10 +9,10 @@ from fccpmm.analysis.solve_runner import Difference
 from fccpmm.charts.ranking import ranked_changes
 from fccpmm.core.text import listing
 from fccpmm.results.story import money_of
-from fccpmm.ui.pages.decisions.resolving import WHISKERS, gain_words, largest_gain, re_solved
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import chart, lead, literal, section
 from fccpmm.ui.widgets.long_work import current_plan
+from fccpmm.ui.widgets.resolving import WHISKERS, gain_words, largest_gain, re_solved
 
 
 def verdict(found: Mapping[str, Difference], *, all_answered: bool) -> str:

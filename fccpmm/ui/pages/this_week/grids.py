@@ -9,7 +9,7 @@ from fccpmm.core.balances import machine_loads, material_balances
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import number
 from fccpmm.results.schedule import Line, machine_grid, material_grid, product_grid
-from fccpmm.ui.pages.schedule.release import working_plan
+from fccpmm.ui.pages.this_week.release import working_plan
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import section
 

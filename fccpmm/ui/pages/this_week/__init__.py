@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fccpmm.results.notices import horizon_warning
-from fccpmm.ui.pages.schedule import changes, closing, grids, past, release, this_period
+from fccpmm.ui.pages.this_week import changes, closing, grids, past, release, this_period
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import literal
 from fccpmm.ui.widgets.long_work import tabbed

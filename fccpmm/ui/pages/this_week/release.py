@@ -8,7 +8,7 @@ import streamlit as st
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.problem import Problem
 from fccpmm.results.result import Result
-from fccpmm.ui.pages.schedule.changes import offer
+from fccpmm.ui.pages.this_week.changes import offer
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import literal
 from fccpmm.ui.widgets.long_work import current_plan

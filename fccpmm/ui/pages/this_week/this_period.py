@@ -13,7 +13,7 @@ from fccpmm.exports.table_rows import table_csv
 from fccpmm.results.plan_data import columns_shown
 from fccpmm.results.result import Result
 from fccpmm.results.schedule import production_rows
-from fccpmm.ui.pages.schedule.release import working_plan
+from fccpmm.ui.pages.this_week.release import working_plan
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import data_table, download, lead, section
 from fccpmm.weeks.history import DRAFT
