@@ -96,6 +96,7 @@ def record_json(case: Case) -> str:
 
 
 def proposal_json(work: Work) -> str:
+    """The case's name, problem, effort and proposed plan, as a scenario."""
     return scenario_json(Scenario(work.case.title, "", work.proposal, work.effort))
 
 

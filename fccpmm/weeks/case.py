@@ -25,6 +25,8 @@ def _same_start(one: Problem, other: Problem) -> bool:
 
 @dataclass(frozen=True)
 class Case:
+    """What a plant or a draft holds. `title` is its name, or an example's folder."""
+
     problem: Problem
     title: str
     own_factory: bool  # False while the factory is a sample's, which new orders do not inherit

@@ -6,6 +6,7 @@ LONGEST_NAME = 120
 
 
 def valid_name(name: str, kind: str) -> str:
+    """Without outer spaces. `kind` is what the refusal calls the thing named."""
     if not 0 < len(name.strip()) <= LONGEST_NAME:
         raise InputError(f"A {kind} needs a name of 1 to {LONGEST_NAME} characters.")
     return name.strip()

@@ -24,6 +24,8 @@ MIGRATIONS = [
 
 
 class PlantEntry(NamedTuple):
+    """A plant as a list shows it. `used_at` is in seconds since 1970."""
+
     id: str
     name: str
     revision: int
@@ -37,6 +39,8 @@ def _name(db: sqlite3.Connection, key: str, wanted: str) -> str:
 
 
 class Plants:
+    """The plants in a data folder, each under a key of its maker's choosing."""
+
     def __init__(self, folder: Path | None = None) -> None:
         self._database = Database((folder or data_folder()) / "plants.sqlite", MIGRATIONS)
 

@@ -26,6 +26,8 @@ SCENARIO_MIGRATIONS = [
 
 
 class Entry(NamedTuple):
+    """A scenario as a list shows it. `saved_at` is in seconds since 1970."""
+
     id: str
     name: str
     note: str

@@ -64,12 +64,18 @@ def picker(workspace: Workspace) -> None:
                 plants.open_example(workspace, EXAMPLES[name])
             workspace.announce_change &= not listed
 
-    st.selectbox(PICKER, placeholder="Choose one", **bound(workspace, "case", on_show, pick, [*keys, *EXAMPLES]))
     title = workspace.case.title
+    st.selectbox(
+        PICKER,
+        placeholder="Choose one" if workspace.choosing else title,
+        **bound(workspace, "case", on_show, pick, [*keys, *EXAMPLES]),
+    )
     if not (workspace.keeper.plant or workspace.choosing):
         st.caption(
             literal(
-                SAMPLES[title].description if title in SAMPLES else f"{title}: a draft, kept for {DRAFT_DAYS} days."
+                SAMPLES[title].description
+                if title in SAMPLES
+                else f"A draft, kept for {DRAFT_DAYS} days. It changes no plant."
             )
         )
 

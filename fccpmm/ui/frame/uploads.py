@@ -51,6 +51,7 @@ def _goes_on(workspace: Workspace, problem: Problem, *, whole_case: bool) -> boo
 
 
 def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
+    """Makes the upload the case, unless a confirmed order needs the planner's word first."""
     book, factory = upload.book(reading), factory_for(workspace, upload)
     words = _remembered_news(upload, reading)
     workspace.last_upload = upload.put_away() if reading.guessed else None
@@ -117,6 +118,8 @@ def take_dropped_files(workspace: Workspace) -> None:
 
 
 def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bool = False) -> None:
+    """`place` tells uploaders apart. If `joining`, a file replaces only the retailers in it."""
+
     def receive(sources: list[Source]) -> None:
         workspace.upload = None
         with st.spinner("Reading the orders…"):

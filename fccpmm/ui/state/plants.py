@@ -27,12 +27,14 @@ def enter(workspace: Workspace, key: str) -> None:
 
 
 def open_example(workspace: Workspace, name: str = OPENING, words: str = "") -> None:
+    """As the tab's draft, with the sliders left where they are."""
     problem = replace(sample(name), settings=workspace.problem.settings)
     work = Work(Case(problem, name, own_factory=False), Result(problem))
     workspace.open(words or f"Opened the example: {SAMPLES[name].title}.", work)
 
 
 def try_a_what_if(workspace: Workspace, work: Work) -> None:
+    """Opens a copy of the work as the tab's draft."""
     name = title_of(work.case.title)
     case = replace(work.case, title=f"What-if on {name}"[:LONGEST_NAME], what_if=True)
     workspace.open(f"This is a copy to try things on. {name} stays as it is.", work._replace(case=case))
@@ -62,6 +64,7 @@ def rename(workspace: Workspace, name: str) -> None:
 
 
 def remove(workspace: Workspace) -> None:
+    """Sets the open plant aside, and shows the example."""
     if key := workspace.keeper.plant:
         Plants().set_aside(key)
         open_example(workspace, words=f"Removed {workspace.case.title}. It stays whole under Plants, Set aside.")

@@ -57,6 +57,7 @@ def _connected(identity: int, _workspace: Workspace) -> Workspace:
 
 
 def current_workspace() -> Workspace:
+    """On a tab's first pass, it is opened on what the address leads to."""
     state, address = st.session_state, st.query_params
     if "workspace" not in state:
         tab = _token(None if "scenario" in address else address.get("tab"), 4)

@@ -13,6 +13,8 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Progress(Generic[Value]):
+    """A task's latest value, and whether and how it has ended."""
+
     value: Value | None = None
     done: bool = False
     error: str | None = None

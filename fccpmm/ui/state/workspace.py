@@ -34,6 +34,8 @@ ABSENCE = 5.0  # seconds for which work goes on without its tab, so that it outl
 
 
 class Change(NamedTuple):
+    """What Undo takes back, with the words that announce it."""
+
     words: str
     before: Case
     result_before: Result | None
@@ -51,6 +53,8 @@ class Study(NamedTuple):
 
 
 class WaitingFactory(NamedTuple):
+    """An uploaded factory that does not fit the open orders."""
+
     factory: Factory
     notices: list[str]  # what had to be guessed in reading it
 

@@ -27,6 +27,7 @@ def literal(text: str) -> str:
 
 
 def bullets(lines: Sequence[str]) -> str:
+    """Markdown that shows the lines as typed: a list, unless there is only one."""
     return literal(lines[0]) if len(lines) == 1 else "\n".join(f"- {literal(line)}" for line in lines)
 
 
@@ -36,6 +37,7 @@ def lead(sentence: str) -> None:
 
 
 def section(title: str, explanation: str = "") -> None:
+    """The title is Markdown, and the explanation plain text."""
     st.subheader(title, anchor=False)
     if explanation:
         st.caption(literal(explanation))
@@ -46,6 +48,8 @@ def show_faults(error: InputError, heading: str) -> None:
 
 
 def chart(figure: style.Figure, key: str, on_click: Callable[[float, float], None] | None = None) -> None:
+    """`on_click` gets the x and y of the point clicked."""
+
     def selected() -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
             if on_click:
@@ -82,6 +86,8 @@ def text_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
 
 
 def download(label: str, name: str, make: Callable[[], bytes | str]) -> None:
+    """A button whose file is made only when it is clicked. `name` is the file's."""
+
     def contents() -> bytes:
         made = make()
         data = made.encode() if isinstance(made, str) else made

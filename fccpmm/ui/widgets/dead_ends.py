@@ -15,6 +15,8 @@ DWARFED = 4  # times the capacity
 
 
 def repairs(workspace: Workspace, result: Result) -> None:
+    """Why there is no plan, and a button for each repair."""
+
     def apply(repair: Repair) -> None:
         problem = repair.apply(result.problem)
         own = workspace.case.own_factory or problem.factory != result.problem.factory
@@ -34,6 +36,7 @@ def repairs(workspace: Workspace, result: Result) -> None:
 
 
 def dwarfed_capacity(workspace: Workspace) -> None:
+    """Offers to scale a factory that is far too small for the orders."""
     problem = workspace.problem
     capacity = sum(room_for_new_units(problem) or [])
     demand = sum(order.demand.likely for order in problem.book.orders)
