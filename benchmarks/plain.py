@@ -41,9 +41,12 @@ class PlainModel:
             self.require(self.highs.qsum(parts.values()) == units)
             for period, part in parts.items():
                 self.shipments[key.product, period].append(part)
-        for product in problem.products.values():
+        for name, product in problem.products.items():
             for period in problem.periods:
-                self._run(product, period)
+                self.flow[name, period] = self._flows(product)
+        for name in problem.levels:
+            for period in problem.periods:
+                self._run(problem.products[name], period)
         for period in problem.periods:
             self._shared_limits(period)
         for name in problem.materials:
@@ -56,7 +59,7 @@ class PlainModel:
         self.profit -= float(cost) * variable
         return variable
 
-    def _amount(self, most: Fraction | None, cost: Fraction) -> Any:
+    def _amount(self, most: Fraction | int | None, cost: Fraction) -> Any:
         variable = self.highs.addVariable(0, highspy.kHighsInf if most is None else float(most))
         self.profit -= float(cost) * variable
         return variable
@@ -85,16 +88,24 @@ class PlainModel:
             self.profit += float(weight * problem.price(order)) * paid_for
         return taken
 
+    def _flows(self, product: Product) -> dict[str, Any]:
+        limits = {f"stock_{store}": self.problem.storage_limit(product.name, store) for store in STORES}
+        limits |= {} if product.can_be_dismantled else {"dismantled": 0}
+        in_parts = {"stock_product": self._amount} if product.name in self.problem.components else {}
+        now = {
+            flow: in_parts.get(flow, self._whole)(limits.get(flow), product.costs[cost])
+            for flow, cost in COST_OF_FLOW.items()
+        }
+        return now | {"runs": self._whole(1, product.costs["setup"])}
+
     def _run(self, product: Product, t: int) -> None:
-        problem, name = self.problem, product.name
-        limits = {f"stock_{store}": problem.storage_limit(name, store) for store in STORES}
-        limits |= {} if product.recovers else {"dismantled": 0}
-        now = {flow: self._whole(limits.get(flow), product.costs[cost]) for flow, cost in COST_OF_FLOW.items()}
-        now["runs"], self.flow[name, t] = self._whole(1, product.costs["setup"]), now
-        before = {s: self.flow[name, t - 1][f"stock_{s}"] if t > 1 else product.opening_stock[s] for s in STORES}
+        problem, name, now = self.problem, product.name, self.flow[product.name, t]
+        before = {s: self.flow[name, t - 1][f"stock_{s}"] if t > 1 else float(product.opening_stock[s]) for s in STORES}
         new, remade, taken = now["processed"], now["reprocessed"], now["reprocessed"] + now["dismantled"]
         shipped = self.highs.qsum(self.shipments[name, t])
-        self.require(now["stock_product"] == before["product"] + new + remade - shipped)
+        used = self.highs.qsum(float(n) * self.flow[p, t]["processed"] for p, n in problem.parents[name].items())
+        won = self.highs.qsum(float(n) * self.flow[p, t]["dismantled"] for p, n in problem.donors[name].items())
+        self.require(now["stock_product"] == before["product"] + new + remade + won - shipped - used)
         self.require(now["stock_returned"] == before["returned"] + now["collected"] - now["disposed"] - taken)
         self.require(taken <= before["returned"])
 
@@ -106,27 +117,38 @@ class PlainModel:
 
         demand = sum(order.demand.high for order in problem.book.orders if order.product == name)
         demand += problem.owed.total()
-        held = limits["stock_product"]
+        held, later = problem.storage_limit(name, "product"), problem.periods[t - 1 :]
         most = demand + (self._leftovers(product) if held is None else held)
+        most += ceil(sum(n * self.most_new[p, u] for p, n in problem.parents[name].items() for u in later))
         self.most_new[name, t] = most if (fits := problem.units_that_fit(name, t)) is None else min(most, fits)
         self.require(new <= self.most_new[name, t] * now["runs"])
-        returns = limits["stock_returned"]
+        returns = problem.storage_limit(name, "returned")
         returns = demand + sum(product.expected) + product.opening_returns if returns is None else returns
         self.require(remade <= max(returns, product.opening_returns) * now["runs"])
         if product.min_batch:
             self.require(new + remade >= product.min_batch * now["runs"])
+        if product.batch_multiple:
+            self.require(new + remade == product.batch_multiple * self._whole())
         if product.safety_stock:
             self.require(self._amount(None, product.costs["shortfall"]) + now["stock_product"] >= product.safety_stock)
 
     def _leftovers(self, product: Product) -> int:
-        """Generous room for what an unlimited store might hold: batches, reserves, and material used up."""
-        problem, units = self.problem, Fraction(product.min_batch + product.safety_stock)
-        units += sum(problem.fixed.values()) / min([Fraction(1), *product.materials.values()])
+        """Generous room for what an unlimited store might hold: batches, reserves, and parts used up."""
+        problem, units = self.problem, Fraction(product.min_batch + product.batch_multiple + product.safety_stock)
+        units += sum(problem.fixed.values()) / min(
+            [Fraction(1), *product.materials.values(), *product.components.values()]
+        )
         for name, use in product.materials.items():
             material = problem.materials[name]
-            units += (material.opening_stock + sum(material.expected) + problem.horizon * material.min_order) / use
+            lots = problem.horizon * (material.min_order + (material.order_multiple or 0))
+            units += (material.opening_stock + sum(material.expected) + lots) / use
             if use % 1 or any(name in other.recovers for other in problem.products.values()):
                 units += (problem.horizon + 4 * sum(order.demand.high for order in problem.book.orders)) / use
+        for name, use in product.components.items():
+            part = problem.products[name]
+            returns = sum(each.opening_returns + sum(each.expected) for each in problem.products.values())
+            returns += sum(order.demand.high for order in problem.book.orders) + problem.owed.total()
+            units += (part.opening_stock["product"] + returns + self._leftovers(part) + problem.horizon) / use
         return ceil(units)
 
     def _shared_limits(self, t: int) -> None:
@@ -157,7 +179,10 @@ class PlainModel:
                 )
                 bought, buys = self._whole(cost=material.cost), self._whole(1, material.ordering)
                 frozen = self.problem.fixed.get(Work("ordered", name, t - material.lead_time), 0)
-                self.require(bought <= max(ceil(used + (material.storage or 0)), material.min_order, frozen) * buys)
+                most = max(ceil(used + (material.storage or 0)), material.min_order, frozen)
+                self.require(bought <= (most + (material.order_multiple or 0)) * buys)
+                if material.order_multiple:
+                    self.require(bought == material.order_multiple * self._whole())
                 if material.min_order:
                     self.require(bought >= material.min_order * buys)
                 stock, self.bought[name, t - material.lead_time] = stock + bought, bought

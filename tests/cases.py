@@ -175,6 +175,26 @@ def random_range(seed, products=2, retailers=2, periods=2, size=2, *, limited=Fa
     return Problem(OrderBook(tuple(orders)), Factory.of(factory), base.settings)
 
 
+def random_levels(seed, products=2, **sizes):
+    """As `random_range`, with sub-assemblies, packs, and often looser limits. Parents are listed first."""
+    draw, base = random.Random(-seed), random_range(seed, products, **sizes)
+    pick, factory, limited = draw.choice, base.factory.data(), sizes.get("limited")
+    names = list(factory["products"])
+    for place, entry in enumerate(factory["products"].values()):
+        entry["components"] = {name: pick([0.5, 1, 1, 2]) for name in names[place + 1 :] if draw.random() < 0.8}
+        entry["recovers"] |= {pick(names): pick([0.5, 1])} if draw.random() < 0.4 else {}
+        entry["batch_multiple"] = pick([0, 0, 2, 3])
+    for material in factory["materials"].values():
+        material["order_multiple"] = pick([0, 2, 3])
+    if not limited and seed % 2:  # Then only the big-M values hold back what is made to use parts up.
+        factory |= {"storage": {}, "machines": []}
+        for entry in factory["products"].values():
+            entry |= {"machines": {}, "storage": pick([{}, {}, entry["storage"]])}
+            entry["opening_stock"]["product"] = pick([0, 1, 9])
+            entry["costs"] |= {"processing": pick([0, 0, 0.5]), "holding_product": pick([0, 0.5, 3])}
+    return base.with_factory(Factory.of(factory))
+
+
 def search_here(problem, seconds=600, until=None, **request):
     """Search in this process, at most until that profit. Returns the result and every bound reported on the way."""
     events, stop = [], threading.Event()

@@ -51,7 +51,7 @@ def _overflows(problem: Problem) -> Iterator[str]:
     for name, product in problem.products.items():
         if (limit := problem.storage_limit(name, "product")) is not None and product.opening_stock["product"] > limit:
             stock = problem.of("The opening stock", name)
-            yield f"{stock} is {product.opening_stock['product']:,}, but its store holds {limit:,}."
+            yield f"{stock} is {number(product.opening_stock['product'])}, but its store holds {limit:,}."
 
 
 def causes_of(problem: Problem, repairs: list[Repair]) -> list[str]:

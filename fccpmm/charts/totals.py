@@ -53,7 +53,7 @@ def by_product(problem: Problem, plan: Plan) -> Figure:
     return chart
 
 
-def loop_links(problem: Problem, plan: Plan, product: str | None = None) -> list[tuple[str, str, float, str]]:
+def loop_links(problem: Problem, plan: Plan, product: str | None = None) -> list[tuple[str, str, int, str]]:
     """(from, to, units, colour). What enters a stage leaves it. Material counts as the new units that it makes."""
     products = [each for name, each in problem.products.items() if product in (None, name)]
     share_won, plan = recovery(problem, plan, product).share, part_of(plan, product)
@@ -78,7 +78,7 @@ def loop_links(problem: Problem, plan: Plan, product: str | None = None) -> list
         ("Returns", "Remade", plan.total("reprocessed"), style.REMADE),
         ("Remade", "Output", plan.total("reprocessed"), style.REMADE),
     ]
-    return [(source, target, float(units), colour) for source, target, units, colour in links if units]
+    return [(source, target, round(units), colour) for source, target, units, colour in links if round(units)]
 
 
 def loop_words(problem: Problem, plan: Plan, product: str | None = None) -> str:

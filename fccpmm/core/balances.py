@@ -1,6 +1,7 @@
-"""What follows from a plan's decisions: each material's stock, each machine's load, and how full the stores are."""
+"""What follows from a plan's decisions: the stocks of parts, each machine's load, and how full the stores are."""
 
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -20,6 +21,16 @@ class MaterialPeriod(NamedTuple):
     stock: Fraction
 
 
+class ComponentFlows(NamedTuple):
+    """By product and period, where there are any: units that go into other products, and units won from returns."""
+
+    used: dict[tuple[str, int], Fraction]
+    recovered: dict[tuple[str, int], Fraction]
+
+    def net(self, product: str, period: int) -> Fraction | int:
+        return self.recovered.get((product, period), 0) - self.used.get((product, period), 0)
+
+
 class MachinePeriod(NamedTuple):
     machine: str
     period: int
@@ -37,6 +48,38 @@ class StockLevel(NamedTuple):
     store: str  # product, returned or material
     stock: Fraction | int
     limit: Fraction | int
+
+
+def component_flows(problem: Problem, plan: Plan) -> ComponentFlows:
+    flows = ComponentFlows({}, {})
+    for now in plan.periods if problem.components else ():
+        if product := problem.products.get(now.product):
+            for totals, bill, units in (
+                (flows.used, product.components, now.processed),
+                (flows.recovered, product.recovers_components, now.dismantled),
+            ):
+                for name, amount in bill.items() if units else ():
+                    totals[name, now.period] = totals.get((name, now.period), 0) + amount * units
+    return flows
+
+
+def with_component_stocks(problem: Problem, plan: Plan, *, only_if_stated: bool = False) -> Plan:
+    """With each component's stock exactly as the flows leave it, since a float cannot hold every fraction.
+
+    With `only_if_stated`, a stock that differs even as a float stays as it is, for the checker to find.
+    """
+    flows, stocks = component_flows(problem, plan), {}
+    for name in problem.components:
+        stock = problem.products[name].opening_stock["product"]
+        for now in filter(None, (plan.activity.get((name, t)) for t in problem.periods)):
+            stock += now.output - plan.delivered[name, now.period] + flows.net(name, now.period)
+            if only_if_stated and float(stock) != float(now.stock_product):
+                stock = now.stock_product
+            stocks[name, now.period] = stock = stock if stock % 1 else int(stock)
+    if not stocks:
+        return plan
+    exact = ((now, stocks.get((now.product, now.period), now.stock_product)) for now in plan.periods)
+    return replace(plan, periods=tuple(now._replace(stock_product=stock) for now, stock in exact))
 
 
 def material_balances(problem: Problem, plan: Plan) -> list[MaterialPeriod]:

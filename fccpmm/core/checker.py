@@ -12,7 +12,7 @@ from itertools import product
 from math import ceil, floor
 from typing import NamedTuple, TypeVar
 
-from fccpmm.core.balances import machine_loads, material_balances, stock_levels
+from fccpmm.core.balances import component_flows, machine_loads, material_balances, stock_levels
 from fccpmm.core.fuzzy import coverage
 from fccpmm.core.nervousness import VERBS, Work, work_of
 from fccpmm.core.orders import Order, OrderKey
@@ -68,10 +68,11 @@ def whole_units(problem: Problem, plan: Plan) -> Findings:
             if quantity < 0 or quantity % 1:
                 fault = f"{number(quantity)} delivered in period {period} is not a whole number ≥ 0"
                 yield _order(problem, decision.key), fault
+    in_parts = {(name, "stock_product") for name in problem.components}
     flows = [(now.product, now.period, flow, getattr(now, flow)) for now in plan.periods for flow in FLOWS]
     flows += [(each.material, each.period, "material_ordered", each.ordered) for each in plan.purchases]
     for name, period, flow, quantity in flows:
-        if quantity < 0 or quantity % 1:
+        if (quantity < 0 or quantity % 1) and (name, flow) not in in_parts:
             yield _when(problem, name, period), f"{flow} is {number(quantity)}, not a whole number ≥ 0"
 
 
@@ -144,7 +145,7 @@ def _stock_before(problem: Problem, plan: Plan, now: Activity, store: str) -> Fr
     return before.stock(store) if before else problem.products[now.product].opening_stock[store]
 
 
-def _balance(problem: Problem, plan: Plan, store: str, change: Callable[[Activity], int]) -> Findings:
+def _balance(problem: Problem, plan: Plan, store: str, change: Callable[[Activity], Fraction | int]) -> Findings:
     for now in sorted(plan.periods):
         stated, derived = now.stock(store), _stock_before(problem, plan, now, store) + change(now)
         if stated != derived:
@@ -153,7 +154,15 @@ def _balance(problem: Problem, plan: Plan, store: str, change: Callable[[Activit
 
 
 def product_stock(problem: Problem, plan: Plan) -> Findings:
-    return _balance(problem, plan, "product", lambda now: now.output - plan.delivered[now.product, now.period])
+    flows = component_flows(problem, plan)
+
+    def change(now: Activity) -> Fraction | int:
+        return now.output - plan.delivered[now.product, now.period] + flows.net(now.product, now.period)
+
+    yield from _balance(problem, plan, "product", change)
+    for name, period in product(problem.components, problem.periods):
+        if (stock := plan.activity[name, period].stock_product) < 0:
+            yield _when(problem, name, period), f"the product stock is {number(stock)}: more is used than there is"
 
 
 def returned_stock(problem: Problem, plan: Plan) -> Findings:
@@ -184,7 +193,7 @@ def returns(problem: Problem, plan: Plan) -> Findings:
 
 def dismantling(problem: Problem, plan: Plan) -> Findings:
     for now in plan.periods:
-        if now.dismantled and not problem.products[now.product].recovers:
+        if now.dismantled and not problem.products[now.product].can_be_dismantled:
             fault = f"{number(now.dismantled)} are dismantled, but the product recovers no material"
             yield _when(problem, now.product, now.period), fault
 
@@ -203,6 +212,19 @@ def min_batch(problem: Problem, plan: Plan) -> Findings:
         if 0 < now.output < (least := problem.products[now.product].min_batch):
             fault = f"{number(now.output)} are made or remade, below the minimum batch of {least:,}"
             yield _when(problem, now.product, now.period), fault
+
+
+def batch_multiple(problem: Problem, plan: Plan) -> Findings:
+    for now in plan.periods:
+        if (multiple := problem.products[now.product].batch_multiple) and now.output % multiple:
+            fault = f"{number(now.output)} are made or remade, which is no multiple of {multiple:,}"
+            yield _when(problem, now.product, now.period), fault
+
+
+def order_multiple(problem: Problem, plan: Plan) -> Findings:
+    for name, period, ordered in plan.purchases:
+        if (multiple := problem.materials[name].order_multiple) and ordered % multiple:
+            yield _when(problem, name, period), f"{number(ordered)} are bought, which is no multiple of {multiple:,}"
 
 
 def capacity(problem: Problem, plan: Plan) -> Findings:
@@ -271,7 +293,9 @@ RULES: tuple[Rule, ...] = (
     returns,
     dismantling,
     purchase,
+    order_multiple,
     min_batch,
+    batch_multiple,
     capacity,
     storage,
     reprocessing,

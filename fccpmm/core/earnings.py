@@ -126,7 +126,7 @@ def _cost_names(problem: Problem) -> list[str]:
     products = problem.products.values()
     extras = {
         "overtime": any(machine.overtime for machine in problem.factory.machines),
-        "dismantling": any(product.recovers for product in products),
+        "dismantling": any(product.can_be_dismantled for product in products),
         "shortfall": any(product.safety_stock for product in products),
         "materials": bool(problem.factory.materials),
     }

@@ -20,7 +20,7 @@ class LotRule(ABC):
 
     def figure(self, item: object) -> int:
         """Of a product or a material."""
-        return int(getattr(item, self.field))
+        return int(getattr(item, self.field) or 0)
 
     @abstractmethod
     def covering(self, figure: int, units: int) -> int:
@@ -28,7 +28,11 @@ class LotRule(ABC):
 
     @abstractmethod
     def eased(self, figure: int, lots: Iterable[int]) -> int:
-        """The largest figure, up to this one, that allows all these lots."""
+        """This figure if it allows all these lots, else the one that a repair puts in its place."""
+
+    @abstractmethod
+    def given_way(self, figure: int, eased: int) -> int:
+        """The size of that repair, as the model's slack counts it."""
 
 
 class Minimum(LotRule):
@@ -39,3 +43,24 @@ class Minimum(LotRule):
 
     def eased(self, figure: int, lots: Iterable[int]) -> int:
         return min([figure, *lots])
+
+    def given_way(self, figure: int, eased: int) -> int:
+        return figure - eased
+
+
+class Multiple(LotRule):
+    """A repair does away with it: another size of pack is seldom on offer."""
+
+    without = "no multiple"
+
+    def figure(self, item: object) -> int:
+        return figure if (figure := super().figure(item)) > 1 else 0
+
+    def covering(self, figure: int, units: int) -> int:
+        return -(-max(1, units) // figure) * figure
+
+    def eased(self, figure: int, lots: Iterable[int]) -> int:
+        return 1 if any(lot % figure for lot in lots) else figure
+
+    def given_way(self, figure: int, eased: int) -> int:
+        return 1

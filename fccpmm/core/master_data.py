@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Pl
 
 from fccpmm.core import limits
 from fccpmm.core.fuzzy import ZERO
-from fccpmm.core.lot_rules import LotRule, Minimum
+from fccpmm.core.lot_rules import LotRule, Minimum, Multiple
 from fccpmm.core.schema import Amount, Confidence, Record, Share, Units, described, storable, within
 from fccpmm.core.settings import require_ordered
 from fccpmm.core.text import plain, quoted
@@ -67,7 +67,7 @@ class ProductCosts(Record):
     setup: Amount | None = optional("Setups", "per period run", "Paid in each period that makes or remakes a product.")
     holding_product: Amount | None = optional("Holding product", "per unit and period", "Keeping one finished unit.")
     holding_returned: Amount | None = optional("Holding returns", "per unit and period", "Keeping one returned unit.")
-    dismantling: Amount | None = optional("Dismantling", "per unit", "Taking one return apart for its materials.")
+    dismantling: Amount | None = optional("Dismantling", "per unit", "Taking one return apart for its parts.")
     shortfall: Amount | None = optional(
         "Below safety stock", "per unit and period", "Paid for each unit that the stock is short of its safety stock."
     )
@@ -283,9 +283,12 @@ class Material(Record):
         return self.changed(expected=[self.expected_in(period) + units.get(period, 0) for period in periods])
 
 
+# A multiple comes after the minimum, which it rounds up.
 LOT_RULES: tuple[LotRule, ...] = (
     Minimum("min_batch", "product", "minimum batch", "smaller batches"),
     Minimum("min_order", "material", "minimum order", "smaller purchases"),
+    Multiple("batch_multiple", "product", "batch multiple", "batches of any size"),
+    Multiple("order_multiple", "material", "order multiple", "purchases of any size"),
 )
 
 
@@ -303,10 +306,10 @@ class RetailerTerms(Record):
         "Own price", "per unit", "Replaces the factory's price."
     )
     alpha_lower: Confidence | None = optional(
-        "Own least α", "above 0, up to 1", "Replaces the lower end of the coverage slider."
+        "Least order coverage", "above 0, up to 1", "Replaces the lower end of the coverage slider."
     )
     alpha_upper: Confidence | None = optional(
-        "Own most α", "above 0, up to 1", "Replaces the upper end of the coverage slider."
+        "Most order coverage", "above 0, up to 1", "Replaces the upper end of the coverage slider."
     )
     min_fill: Confidence | None = optional(
         "Least part taken", "above 0, up to 1", "Below 1, it takes part of an order, down to this share."

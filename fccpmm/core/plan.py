@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fccpmm.core.orders import OrderKey
 
@@ -54,7 +54,7 @@ class Activity(NamedTuple):
     collected: int = 0
     disposed: int = 0
     dismantled: int = 0
-    stock_product: int = 0
+    stock_product: Any = 0  # an int, but for a component it may be a Fraction
     stock_returned: int = 0
     product: str = ""
 

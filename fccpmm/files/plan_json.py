@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field, PlainValidator
 
 from fccpmm.core import limits
+from fccpmm.core.balances import with_component_stocks
 from fccpmm.core.errors import InputError
 from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.orders import name_key
@@ -105,7 +106,8 @@ class PlanFile(_Entry):
         stated = {(COMMON, row.period): Fraction(row.stock_material) for row in flat}
         listed = [Purchase(material(row.material), row.period, row.ordered) for row in self.materials]
         purchases = [each for each in listed if not (common and each.material == COMMON)] + common
-        return Plan(tuple(decisions), tuple(periods), tuple(purchases), stated, owed=owed)
+        plan = Plan(tuple(decisions), tuple(periods), tuple(purchases), stated, owed=owed)
+        return with_component_stocks(problem, plan, only_if_stated=True)
 
 
 class _PlanOfProducts(PlanFile):

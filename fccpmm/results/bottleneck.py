@@ -43,7 +43,10 @@ def _most_ready(problem: Problem, product: Product, machine: Machine) -> list[fl
     each = min(use.processing, use.reprocessing) if comes_back else use.processing
     left = (machine.time_in(period) - use.setup for period in problem.periods)
     made = (0 if time < 0 else time // each if each else inf for time in left)
-    return list(accumulate(made, initial=float(product.opening_stock["product"])))
+    # What other products' returns yield needs no machine.
+    return list(
+        accumulate(made, initial=inf if problem.donors[product.name] else int(product.opening_stock["product"]))
+    )
 
 
 def _too_large(problem: Problem, plan: Plan) -> Iterator[str]:

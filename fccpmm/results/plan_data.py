@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from fccpmm.core.balances import machine_loads, material_balances
+from fccpmm.core.balances import component_flows, machine_loads, material_balances
 from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.fuzzy import coverage
 from fccpmm.core.orders import OrderKey
@@ -65,9 +65,12 @@ def period_rows(problem: Problem, plan: Plan) -> list[Row]:
     rows = [] if problem.has_products else material_rows(problem, plan)
     common = {row["period"]: row for row in rows if row["material"] == COMMON}
 
+    in_parts = component_flows(problem, plan)._asdict() if problem.components else {}
+
     def flows(now: Activity) -> Row:
         if problem.has_products:
-            return {"product": now.product} | now._asdict()
+            parts = {flow: units.get((now.product, now.period), 0) for flow, units in in_parts.items()}
+            return _numbers({"product": now.product} | now._asdict() | parts)
         material = {"material_ordered": common[now.period]["ordered"], "stock_material": common[now.period]["stock"]}
         return {name: (now._asdict() | material)[name] for name in ONE_PRODUCT_FIELDS}
 

@@ -297,7 +297,7 @@ class LotSize(ElasticLimit):
                 lots[name].append(units)
         figures = self._figures(problem)
         eased = {name: new for name, old in figures.items() if (new := self.rule.eased(old, lots[name])) < old}
-        size = sum(figures[name] - new for name, new in eased.items())
+        size = sum(self.rule.given_way(figures[name], new) for name, new in eased.items())
         return Repair(self, size, {name: Fraction(new) for name, new in eased.items()})
 
     def eased(self, problem: Problem, repair: Repair) -> Problem:

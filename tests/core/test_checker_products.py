@@ -54,6 +54,23 @@ RANGE_BREACHES = [
     ("whole_units", case(), plan(bought=(F(7, 2), 0)), "Steel, period 1", ["3.5"]),
     ("dismantling", case(kettle={"recovers": {}}), plan(bought=(4, 0)), "Kettle, period 1", ["4"]),
     ("min_batch", case(toaster={"min_batch": 6}), plan(), "Toaster, period 1", ["5", "6"]),
+    ("batch_multiple", case(toaster={"batch_multiple": 2}), plan(), "Toaster, period 1", ["5", "2"]),
+    ("order_multiple", case(steel={"order_multiple": 2}), plan(), "Steel, period 1", ["3", "2"]),
+    ("product_stock", case(kettle={"components": {"Toaster": 0.25}}), plan(), "Toaster, period 2", ["0", "-2.5"]),
+    (
+        "product_stock",
+        case(kettle={"components": {"Toaster": 0.25}}),
+        plan(toaster_2={"stock_product": F(-5, 2)}),
+        "Toaster, period 2",
+        ["-2.5", "more is used"],
+    ),
+    (
+        "product_stock",
+        case(kettle={"recovers": {"Steel": 0.25, "Toaster": 0.5}}),
+        plan(),
+        "Toaster, period 1",
+        ["5", "7"],
+    ),
     (
         "reprocessing",
         case(kettle={"opening_stock": {"returned": 3}, "returns": {"expected": [1]}}),

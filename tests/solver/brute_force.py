@@ -67,17 +67,20 @@ def cost_of_work(problem, accepted, work, units):
     return target.cost * max(0, units - free)
 
 
-def ways_to_run(item, t, stocks, delivered, sold, room):
-    """Each (closing stocks, new, remade, dismantled, cost) of one product in one period."""
+def ways_to_run(item, t, stocks, delivered, dismantled, sold, room):
+    """Each (closing stocks, new, remade, dismantled, cost) of one product in one period.
+
+    `delivered` includes what goes into other products, less what their returns yield.
+    """
     (goods, used), costs, share = stocks, item.costs, item.return_rate * sold
     fewer = item.rounding == "paper" and share >= 1 and share == floor(share)
     arrivals = [floor(share) + item.expected_returns(t) - less for less in range(1 + fewer)]
-    dismantling = range(used + 1 if item.recovers else 1)
-    for after, remade, dismantled, collected in product(
-        product(*map(range, room)), range(used + 1), dismantling, arrivals
-    ):
+    closing = [stock for units in range(room[0] + 1) if (stock := units + (goods - delivered) % 1) <= room[0]]
+    for after, remade, collected in product(product(closing, range(room[1] + 1)), range(used + 1), arrivals):
         new, disposed = after[0] - goods + delivered - remade, used + collected - remade - dismantled - after[1]
         if min(new, disposed, used - remade - dismantled) < 0 or 0 < new + remade < item.min_batch:
+            continue
+        if (new + remade) % (item.batch_multiple or 1):
             continue
         cost = costs["processing"] * new + costs["reprocessing"] * remade + costs["collection"] * collected
         cost += (
@@ -88,24 +91,41 @@ def ways_to_run(item, t, stocks, delivered, sold, room):
 
 
 def cheapest_production(problem, accepted):
+    """Parents must be listed before their components."""
     factory, items, materials = problem.factory, list(problem.products.values()), list(problem.materials.items())
 
-    def allowed_runs(item, t, *state):
-        for after, new, remade, dismantled, cost in ways_to_run(item, t, *state):
+    @cache
+    def allowed_runs(number, t, *state):
+        item, allowed = items[number], []
+        room = [problem.storage_limit(item.name, store) for store in STORES]
+        for after, new, remade, dismantled, cost in ways_to_run(item, t, *state, room):
             done = {"processed": new, "reprocessed": remade}
             extras = [cost_of_work(problem, accepted, (flow, item.name, t), units) for flow, units in done.items()]
             if None not in extras:
-                yield after, new, remade, dismantled, cost + sum(extras)
+                allowed.append((after, new, remade, dismantled, cost + sum(extras)))
+        return allowed
+
+    def all_runs(t, stocks, delivered, sold):
+        limits = (held + 1 if item.can_be_dismantled else 1 for item, (_, held) in zip(items, stocks, strict=True))
+        for dismantled in product(*map(range, limits)):
+            found = [()]
+            for n, name in enumerate(problem.products):
+                won = sum(
+                    i.recovers_components.get(name, 0) * units for i, units in zip(items, dismantled, strict=True)
+                )
+                found = [
+                    (*ways, way)
+                    for ways in found
+                    for used in [sum(items[k].components.get(name, 0) * each[1] for k, each in enumerate(ways))]
+                    for way in allowed_runs(n, t, stocks[n], delivered[n] + used - won, dismantled[n], sold[n])
+                ]
+            yield from found
 
     @cache
     def runs(t, stocks, delivered, sold):
         """The least cost of each (closing stocks, change in each material) that the machines and stores allow."""
         best = {}
-        each = [
-            list(allowed_runs(item, t, *own, [1 + problem.storage_limit(item.name, store) for store in STORES]))
-            for item, *own in zip(items, stocks, delivered, sold, strict=True)
-        ]
-        for ways in product(*each):
+        for ways in all_runs(t, stocks, delivered, sold):
             after, cost = tuple(way[0] for way in ways), sum(way[-1] for way in ways)
             totals = zip(
                 map(sum, zip(*after, strict=True)), (factory.storage.product, factory.storage.returned), strict=True
@@ -139,7 +159,8 @@ def cheapest_production(problem, accepted):
         most = material.storage
         for units in range(floor(most - left) + 1 if t > material.lead_time else left <= most):
             extra = cost_of_work(problem, accepted, ("ordered", name, t - material.lead_time), units)
-            if extra is not None and left + units >= 0 and not 0 < units < material.min_order:
+            allowed = not 0 < units < material.min_order and not units % (material.order_multiple or 1)
+            if extra is not None and left + units >= 0 and allowed:
                 found[left + units] = extra + (
                     material.cost * units + material.ordering * (units > 0) + material.holding * (left + units)
                 )

@@ -1,14 +1,17 @@
 """Big-M values: the most that each flow needs to be, derived from the data. Tight ones make the setup rows strong.
 
 Some are limits that no plan can pass. The others hold for the best plan that makes and buys least: past them, a unit
-could be left unmade at no loss. A frozen unit cannot be, so those come on top of what is useful.
+could be left unmade at no loss. A frozen unit cannot be, so those come on top of what is useful. Parents are derived
+first, since all that they may make is a use for their components.
 """
 
 from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import ceil, floor, inf, lcm
 
+from fccpmm.core.fuzzy import ZERO
 from fccpmm.core.nervousness import Work
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import Product, covering_lot
@@ -39,6 +42,11 @@ def stays_whole(problem: Problem, material: str) -> bool:
     return all(figure % 1 == 0 for figure in figures)
 
 
+def _step(own: int, parts: Iterable[tuple[Fraction, int]]) -> int:
+    """The fewest units, as a multiple of `own`, that take whole steps of each part. Those have a use and a step."""
+    return lcm(own or 1, *((use / (step or 1)).denominator for use, step in parts))
+
+
 class _Derivation:
     def __init__(self, problem: Problem, batches: list[Batch], elastic: str | None) -> None:
         self.problem, self.elastic, self.found = problem, elastic, BigM()
@@ -64,6 +72,40 @@ class _Derivation:
                 self.unbought[work.name] += frozen
             elif work.flow == "processed":
                 self.frozen_runs[work.name] += frozen
+        self.unmade = {  # the units that a product may have without making any new
+            name: sum(
+                (units * self.returns[donor] for donor, units in problem.donors[name].items()),
+                each.opening_stock["product"] + self.returns[name],
+            )
+            for name, each in problem.products.items()
+        }
+        self.used_from: dict[Place, Fraction] = {}  # by other products, from that period on
+        self.made: dict[Place, int] = {}  # new units, from that period on
+        self.steps: dict[str, int] = {}
+        self.stuck: dict[str, Fraction] = {}
+        for name in reversed(problem.levels) if problem.components else ():
+            self._add_stuck(problem.products[name])
+
+    def _material_steps(self, product: Product) -> list[tuple[Fraction, int]]:
+        return [(use, self.problem.materials[name].order_multiple or 1) for name, use in product.materials.items()]
+
+    def _add_stuck(self, product: Product) -> None:
+        """How many unwanted new units may be impossible to leave unmade together with their parts, at all levels.
+
+        Taken first in, first out, they fall into pieces that each have one run at every level. A piece can give up
+        all but a lot, a safety stock and a step, unless its parts were there anyway or are stuck in the same way.
+        """
+        problem, name = self.problem, product.name
+        parts = [(use, self.steps[part]) for part, use in product.components.items()]
+        self.steps[name] = _step(product.batch_multiple, parts + self._material_steps(product))
+        pieces = (problem.levels[name] + 2) * problem.horizon
+        stuck = Fraction(pieces * (covering_lot(product) + product.safety_stock + self.steps[name]))
+        for part, use in product.components.items():
+            stuck += (self.unmade[part] + self.frozen_runs[part] + self.stuck[part]) / use
+        for part, use in product.materials.items():
+            material = problem.materials[part]
+            stuck += (self.unbought[part] + pieces * (covering_lot(material) + (material.order_multiple or 1))) / use
+        self.stuck[name] = stuck
 
     def unless_frozen(self, work: Work, most: int) -> int:
         if self.elastic == "pins" and work in self.problem.pinned_work:  # It may be kept or released.
@@ -71,28 +113,38 @@ class _Derivation:
         return self.problem.fixed.get(work, most)
 
     def useful(self, product: Product, t: int) -> int:
-        """The most that can be sold or kept as safety stock from this period on."""
-        return self.due_from[product.name, t] + product.safety_stock
+        """The most that can be sold, used in other products or kept as safety stock from this period on."""
+        return self.due_from[product.name, t] + ceil(self.used_from[product.name, t]) + product.safety_stock
 
-    def can_leave_material(self, product: Product) -> bool:
-        """Whether material can always stay in its store, and at no more cost than as a product that nobody wants."""
-        materials = [(self.problem.materials[name], units) for name, units in product.materials.items()]
-        dearer = sum(material.holding * units for material, units in materials) - product.costs["holding_product"]
-        unlimited = all(material.storage is None for material, _ in materials)
-        return unlimited and dearer * self.problem.horizon <= product.costs["processing"]
+    def can_leave(self, product: Product, materials: Mapping[str, Fraction]) -> bool:
+        """Whether its components and these materials can always stay in their stores, and at no more cost than as
+        a product that nobody wants."""
+        problem = self.problem
+        limits: list[object] = [problem.materials[name].storage for name in materials]
+        limits += [problem.storage_limit(name, "product") for name in product.components]
+        held = [problem.materials[name].holding * use for name, use in materials.items()]
+        held += [problem.products[name].costs["holding_product"] * use for name, use in product.components.items()]
+        dearer = sum(held) - product.costs["holding_product"]
+        return all(limit is None for limit in limits) and dearer * problem.horizon <= product.costs["processing"]
 
-    def worth_making(self, product: Product, t: int) -> int:
-        """Making more than is useful pays only to use up material that had to be taken."""
-        needed = covering_lot(product, self.useful(product, t))
-        if self.can_leave_material(product):
-            return needed
-        # Purchases are whole, so only so many units at a time can go together with their material.
-        step = lcm(*(units.denominator for units in product.materials.values()))
-        forced = [
-            (self.unbought[name] + t * (covering_lot(self.problem.materials[name]) + step * units - 1)) / units
-            for name, units in product.materials.items()
-        ]
-        return max(needed, ceil(max(forced))) + step - 1
+    def worth_making(self, product: Product) -> Iterator[int]:
+        """In each period. Making more than is useful pays only to use up parts that had to be taken."""
+        problem = self.problem
+        needed = {t: covering_lot(product, self.useful(product, t)) for t in problem.periods}
+        if self.can_leave(product, product.materials):
+            yield from needed.values()
+        elif self.can_leave(product, {}):
+            # Purchases are whole, so only so many units at a time can go together with their material.
+            step = _step(product.batch_multiple, self._material_steps(product))
+            for t, units in needed.items():
+                forced = [
+                    (self.unbought[name] + t * (covering_lot(problem.materials[name]) + step * use - 1)) / use
+                    for name, use in product.materials.items()
+                ]
+                yield max(units, ceil(max(forced))) + step - 1
+        else:
+            stuck, step = ceil(self.stuck[product.name]), self.steps[product.name]
+            yield from (max(units, stuck) + step - 1 for units in needed.values())
 
     def limit(self, product: Product, store: str) -> float:
         limit = None if self.elastic == "storage" else self.problem.storage_limit(product.name, store)
@@ -105,36 +157,47 @@ class _Derivation:
     def add_product(self, product: Product) -> None:
         name, found = product.name, self.found
         found.stock[name, "returned"] = int(min(self.returns[name], self.limit(product, "returned")))
+        parents = self.problem.parents[name].items()
         for t in self.problem.periods:
-            room = found.delivered[name, t] + self.limit(product, "product")
+            self.used_from[name, t] = sum((use * self.made[parent, t] for parent, use in parents), ZERO)
+        for t, worth_making in zip(self.problem.periods, self.worth_making(product), strict=True):
+            used = sum(use * found.processed[parent, t] for parent, use in parents)
+            room = found.delivered[name, t] + ceil(used) + self.limit(product, "product")
             held = product.opening_returns if t == 1 else found.stock[name, "returned"]
-            new = self.unless_frozen(Work("processed", name, t), self.worth_making(product, t))
+            new = self.unless_frozen(Work("processed", name, t), worth_making)
             found.processed[name, t] = int(min(new, room, self.fitting(product, t, "processing")))
             remade = self.unless_frozen(Work("reprocessed", name, t), held)
             found.reprocessed[name, t] = int(min(remade, room, self.fitting(product, t, "reprocessing")))
-        everything = product.opening_stock["product"] + self.returns[name] + self.made_from(product, 1)
+        each_period, surplus = 0, self.surplus(product) + self.frozen_runs[name]
+        for t in reversed(self.problem.periods):
+            each_period += found.processed[name, t]
+            self.made[name, t] = int(min(each_period, self.useful(product, t) + surplus))
+        everything = ceil(self.unmade[name]) + self.made[name, 1]
         found.stock[name, "product"] = int(min(everything, self.limit(product, "product")))
 
-    def made_from(self, product: Product, first: int) -> int:
-        each_period = sum(self.found.processed[product.name, t] for t in self.problem.periods[first - 1 :])
+    def surplus(self, product: Product) -> float:
+        """The most that its runs together make beyond what is useful."""
+        can_leave, lot = self.can_leave(product, product.materials), covering_lot(product)
+        if can_leave and not (lot and self.returns[product.name]):
+            return lot
+        if not product.components:  # The sum of its runs will do, since no further level multiplies it.
+            return inf
         # Runs that remake may each need new units to fill their lot.
-        if self.can_leave_material(product) and not (covering_lot(product) and self.returns[product.name]):
-            return min(
-                each_period, self.useful(product, first) + covering_lot(product) + self.frozen_runs[product.name]
-            )
-        return each_period
+        return self.problem.horizon * lot if can_leave else ceil(self.stuck[product.name]) + self.steps[product.name]
 
     def add_material(self, name: str) -> None:
         problem, material = self.problem, self.problem.materials[name]
         users = [(product, units) for product in problem.products.values() if (units := product.materials.get(name))]
         # Then a bought unit that ends as unwanted product can simply stay unbought.
         unit_for_unit = stays_whole(problem, name) and not covering_lot(material)
-        unit_for_unit &= all(product.materials == {name: 1} and not covering_lot(product) for product, _ in users)
+        unit_for_unit &= all(
+            each.materials == {name: 1} and not each.components and not covering_lot(each) for each, _ in users
+        )
         for t in problem.periods:
             if (arrival := t + material.lead_time) > problem.horizon:
                 self.found.ordered[name, t] = 0
                 continue
-            needed = sum((units * self.made_from(product, arrival) for product, units in users), Fraction(0))
+            needed = sum((units * self.made[product.name, arrival] for product, units in users), ZERO)
             if unit_for_unit:
                 needed = min(
                     needed, Fraction(sum(self.useful(each, arrival) + self.frozen_runs[each.name] for each, _ in users))
@@ -152,8 +215,8 @@ class _Derivation:
 def big_m_of(problem: Problem, batches: list[Batch], elastic: str | None = None) -> BigM:
     """Some best plan stays within these, even if the `elastic` limit gives way."""
     derivation = _Derivation(problem, batches, elastic)
-    for product in problem.products.values():
-        derivation.add_product(product)
+    for name in problem.levels:
+        derivation.add_product(problem.products[name])
     for name in problem.materials:
         derivation.add_material(name)
     return derivation.found

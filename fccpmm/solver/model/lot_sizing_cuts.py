@@ -31,7 +31,7 @@ class LotSizingCuts:
         self.matrix, self.problem, self.horizon = matrix, matrix.data.problem, matrix.data.problem.horizon
         numbers: dict[str, list[int]] = defaultdict(list)
         for number, batch in enumerate(matrix.data.batches):
-            if batch.offers:
+            if batch.offers and not self.problem.donors[batch.product]:  # What is won back needs no setup.
                 numbers[batch.product].append(number)
         demands = {name: Demands.of(matrix, own) for name, own in numbers.items()}
         self.sales = {name: Intervals.before_shipping(own) for name, own in demands.items()}
@@ -67,7 +67,7 @@ class LotSizingCuts:
     def at_the_bottleneck(self, reach: int) -> Iterator[Row]:
         """For one product and its material: a purchase covers only the new units that fit beside remade ones."""
         matrix, products = self.matrix, list(self.problem.products.values())
-        if len(products) > 1 or products[0].materials != {COMMON: 1} or products[0].recovers:
+        if len(products) > 1 or products[0].materials != {COMMON: 1} or products[0].can_be_dismantled:
             return
         new, remade, setups = (
             matrix.by_period(flow, products[0].name) for flow in ("processed", "reprocessed", "set_up")
@@ -143,7 +143,8 @@ class LotSizingCuts:
             matrix.by_period("stock_returned", name),
         )
         exits = [
-            matrix.by_period(flow, name) for flow in (("disposed", "dismantled") if product.recovers else ("disposed",))
+            matrix.by_period(flow, name)
+            for flow in (("disposed", "dismantled") if product.can_be_dismantled else ("disposed",))
         ]
         shortage, lost = (
             intervals.shortage(x, setups, reach),

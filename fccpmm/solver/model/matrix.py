@@ -10,6 +10,7 @@ import pyomo.core as pyo
 from numpy.typing import NDArray
 from pyomo.repn.standard_repn import generate_standard_repn
 
+from fccpmm.core.balances import with_component_stocks
 from fccpmm.core.plan import FLOWS, Activity, Decision, Plan, Purchase
 from fccpmm.solver.model.integer_hull import capacity_hull
 from fccpmm.solver.model.rules import add_rows, build_model
@@ -185,7 +186,10 @@ class Matrix:
     @cached_property
     def counted(self) -> Mask:
         """Columns that a plan holds, and that must therefore end up whole."""
-        return ~self.columns("overtime", "stock_material", "shortfall", "paid_extra", "excess", "behind")
+        counted = ~self.columns("overtime", "stock_material", "shortfall", "paid_extra", "excess", "behind")
+        for name in self.data.problem.components:
+            counted[self.by_period("stock_product", name)] = False
+        return counted
 
     @cached_property
     def _places(self) -> list[tuple[str | None, int]]:
@@ -200,7 +204,7 @@ class Matrix:
                     return batches[index[0]].product, index[1]
                 case "paid_extra":
                     return batches[index[0]].product, batches[index[0]].periods[0]
-                case "buys" | "ordered":  # A purchase counts when it arrives.
+                case "buys" | "ordered" | "multiples_bought":  # A purchase counts when it arrives.
                     return None, index[1] + self.data.problem.materials[index[0]].lead_time
                 case "excess":
                     return place(index[0], index[1:])
@@ -241,7 +245,7 @@ class Matrix:
             for decision in batch.share_out(accepted, {t: values["shipped"][number, t] for t in batch.periods})
         }
         problem = self.data.problem
-        return Plan(
+        plan = Plan(
             tuple(
                 served.get(order.key) or Decision(order.retailer, order.period, False, (), order.product)
                 for order in problem.book.orders
@@ -253,12 +257,13 @@ class Matrix:
             tuple(Purchase(name, t, units) for (name, t), units in values.get("ordered", {}).items()),
             owed=tuple(served[key] for key in problem.owed),
         )
+        return with_component_stocks(problem, plan)
 
     def whole_columns_of(self, plan: Plan) -> Vector:
         """A plan's values in the whole columns, moved inside their bounds. It may come from other settings."""
-        accepted = {decision.key for decision in plan.accepted}
+        problem, accepted = self.data.problem, {decision.key for decision in plan.accepted}
         known: dict[tuple[str, Any], int] = {
-            ("accepted", index): order.key in accepted for index, order in enumerate(self.data.problem.book.orders)
+            ("accepted", index): order.key in accepted for index, order in enumerate(problem.book.orders)
         }
         for now in plan.periods:
             run = now.product, now.period
@@ -266,6 +271,11 @@ class Matrix:
             known |= {(flow, run): value for flow, value in (flows | {"set_up": now.output > 0}).items()}
         for purchase, units in plan.ordered.items():
             known |= {("ordered", purchase): units, ("buys", purchase): units > 0}
+        for variable, index in zip(self.variable.tolist(), self.index, strict=True):
+            if variable == "multiples_made" and index in plan.activity:
+                known[variable, index] = plan.activity[index].output // problem.products[index[0]].batch_multiple
+            elif variable == "multiples_bought":
+                known[variable, index] = plan.ordered[index] // (problem.materials[index[0]].order_multiple or 1)
         x = np.array([known.get(key, 0) for key in zip(self.variable.tolist(), self.index, strict=True)], dtype=float)
         return np.asarray(np.clip(x, self.lower, self.upper))
 

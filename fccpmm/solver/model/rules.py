@@ -1,6 +1,6 @@
 """The Pyomo model: the one statement of the rules that the search works from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -8,7 +8,7 @@ import pyomo.core as pyo
 
 from fccpmm.core.earnings import COST_OF_FLOW
 from fccpmm.core.nervousness import Work
-from fccpmm.core.products import STORES, covering_lot
+from fccpmm.core.products import STORES
 from fccpmm.solver.model.variables import Data, Model, declare_variables, stock_before
 
 Rows = Iterator[Any]
@@ -56,9 +56,13 @@ def delivery_time(m: Model, data: Data) -> Rows:
 
 
 def product_stock(m: Model, data: Data) -> Rows:
-    for run in m.runs:
-        made = m.processed[run] + m.reprocessed[run]
-        yield m.stock_product[run] == stock_before(m, data, "product", *run) + made - m.delivered[run]
+    for name in data.problem.products:
+        terms = [(-float(use), m.processed, parent) for parent, use in data.problem.parents[name].items()]
+        terms += [(float(units), m.dismantled, donor) for donor, units in data.problem.donors[name].items()]
+        for t in m.periods:
+            change = m.processed[name, t] + m.reprocessed[name, t] - m.delivered[name, t]
+            change += pyo.quicksum(units * flow[other, t] for units, flow, other in terms)
+            yield m.stock_product[name, t] == stock_before(m, data, "product", name, t) + change
 
 
 def material_stock(m: Model, data: Data) -> Rows:
@@ -223,7 +227,7 @@ def setup(m: Model, data: Data) -> Rows:
         product = data.problem.products[run[0]]
         yield m.processed[run] <= data.big_m.processed[run] * m.set_up[run]
         yield m.reprocessed[run] <= data.big_m.reprocessed[run] * m.set_up[run]
-        binding = covering_lot(product) or any(use.setup for use in product.uses.values())
+        binding = product.min_batch or any(use.setup for use in product.uses.values())
         if not binding and (data.elastic or not product.costs["setup"]):
             m.set_up[run].setlb(1)
 
@@ -234,6 +238,29 @@ def min_batch(m: Model, data: Data) -> Rows:
             lowered = _slack(m, data, "min_batch")
             for t in m.periods:
                 yield m.processed[name, t] + m.reprocessed[name, t] + lowered >= product.min_batch * m.set_up[name, t]
+
+
+def _in_multiples(
+    m: Model, data: Data, kind: str, counts: Any, lot: Callable[..., Any], items: Mapping[str, Any]
+) -> Rows:
+    for name in dict.fromkeys(name for name, _ in counts):
+        size, dropped = getattr(items[name], kind), _slack(m, data, kind)
+        for t in m.periods:
+            odd = lot(name, t) - size * counts[name, t]
+            yield from (odd >= 0, odd <= (size - 1) * dropped) if data.elastic == kind else [odd == 0]
+
+
+def batch_multiple(m: Model, data: Data) -> Rows:
+    def output(*run: object) -> Any:
+        return m.processed[run] + m.reprocessed[run]
+
+    return _in_multiples(m, data, "batch_multiple", m.multiples_made, output, data.problem.products)
+
+
+def order_multiple(m: Model, data: Data) -> Rows:
+    return _in_multiples(
+        m, data, "order_multiple", m.multiples_bought, lambda *at: m.ordered[at], data.problem.materials
+    )
 
 
 def purchase(m: Model, data: Data) -> Rows:
@@ -270,7 +297,9 @@ RULES: tuple[Callable[[Model, Data], Rows], ...] = (
     pins,
     setup,
     min_batch,
+    batch_multiple,
     purchase,
+    order_multiple,
     safety_stock,
     changes,
     frozen,

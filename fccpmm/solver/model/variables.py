@@ -1,9 +1,10 @@
 """What the rules read, and the variables that they bind.
 
 Besides the yes/no choices, only a few totals for each product and period are declared whole. With those fixed, what is
-left is a network flow, whose best solutions are whole by themselves.
+left is a network flow, whose best solutions are whole by themselves. A component's stock follows from those totals.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -15,8 +16,9 @@ from fccpmm.core.nervousness import Baseline, Confirmed, Target, Work
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES
+from fccpmm.core.text import plain
 from fccpmm.solver.model.batches import Batch, batches_of
-from fccpmm.solver.model.big_m import BigM, big_m_of, stays_whole
+from fccpmm.solver.model.big_m import BigM, Place, big_m_of, stays_whole
 
 Model = Any  # Pyomo has no type information.
 WHOLE, AMOUNT = pyo.NonNegativeIntegers, pyo.NonNegativeReals
@@ -72,11 +74,20 @@ def _declare_sets(m: Model, data: Data) -> None:
     m.shipments = pyo.Set(dimen=2, initialize=[(n, t) for n, batch in enumerate(data.batches) for t in batch.periods])
     m.steps = pyo.Set(dimen=2, initialize=list(data.paid_steps))
     m.runs = pyo.Set(dimen=2, initialize=[(name, t) for name in problem.products for t in problem.periods])
-    m.teardowns = pyo.Set(dimen=2, initialize=[(name, t) for name, t in m.runs if problem.products[name].recovers])
+    m.teardowns = pyo.Set(
+        dimen=2, initialize=[(name, t) for name, t in m.runs if problem.products[name].can_be_dismantled]
+    )
     m.reserves = pyo.Set(dimen=2, initialize=[(name, t) for name, t in m.runs if problem.products[name].safety_stock])
     m.purchases = pyo.Set(dimen=2, initialize=[(name, t) for name in problem.materials for t in problem.periods])
     shifts = [(each.name, t) for each in problem.factory.machines for t in problem.periods if each.overtime_in(t)]
     m.extra_shifts = pyo.Set(dimen=2, initialize=shifts)
+
+
+def _multiples(items: Mapping[str, object], field: str, most: Mapping[Place, int]) -> Any:
+    """How many times its multiple each run or purchase is, for the products or materials that have one."""
+    sizes = {name: size for name, item in items.items() if (size := getattr(item, field) or 0) > 1}
+    bounds = {place: (0, units // sizes[place[0]]) for place, units in most.items() if place[0] in sizes}
+    return pyo.Var(list(bounds), within=WHOLE, bounds=bounds)
 
 
 def declare_variables(m: Model, data: Data) -> None:
@@ -91,6 +102,9 @@ def declare_variables(m: Model, data: Data) -> None:
     m.reprocessed = pyo.Var(m.runs, within=WHOLE, bounds=lambda _, *run: (0, big_m.reprocessed[run]))
     m.collected = pyo.Var(m.runs, within=WHOLE)
     m.dismantled = pyo.Var(m.teardowns, within=WHOLE)
+    output = {run: big_m.processed[run] + big_m.reprocessed[run] for run in m.runs}
+    m.multiples_made = _multiples(problem.products, "batch_multiple", output)
+    m.multiples_bought = _multiples(problem.materials, "order_multiple", big_m.ordered)
     m.shipped = pyo.Var(m.shipments, within=AMOUNT)
     m.paid_extra = pyo.Var(m.steps, within=AMOUNT)
     m.disposed = pyo.Var(m.runs, within=AMOUNT)
@@ -123,4 +137,4 @@ def stock_before(m: Model, data: Data, store: str, name: str, period: int) -> An
         return m.component(f"stock_{store}")[name, period - 1]
     if store == "material":
         return float(data.problem.materials[name].opening_stock)
-    return data.problem.products[name].opening_stock[store]
+    return plain(data.problem.products[name].opening_stock[store])
