@@ -262,6 +262,12 @@ class Problem:
         """The products that go into others, or are won back from their returns."""
         return [name for name in self.products if self.parents[name] or self.donors[name]]
 
+    @property
+    def has_levels_or_multiples(self) -> bool:
+        multiples = [each.batch_multiple for each in self.products.values()]
+        multiples += [each.order_multiple or 0 for each in self.materials.values()]
+        return bool(self.components) or max(multiples) > 1
+
     @cached_property
     def unit_costs(self) -> dict[str, Fraction]:
         """Each product's rolled-up cost: making one new unit and buying its materials, through all levels."""

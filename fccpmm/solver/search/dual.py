@@ -16,6 +16,7 @@ from fccpmm.solver.model.variables import Data
 from fccpmm.solver.search import relax_and_fix
 from fccpmm.solver.search.cutting_planes import with_cuts
 from fccpmm.solver.search.highs import EXPLORING, Listener, Outcome, Subproblem, WarmLP, run
+from fccpmm.solver.search.master_schedule import first_plans
 from fccpmm.solver.search.no_good_cuts import with_no_good_cuts
 from fccpmm.solver.search.primal import PrimalSearch
 from fccpmm.solver.search.state import InfeasibleError, SearchState
@@ -89,10 +90,21 @@ class DualSearch:
                 relax_and_fix.perfect(matrix, state, pattern.x, state.limits(0.3, nodes=MANY_NODES))
 
 
+def _by_planners_method(state: SearchState) -> None:
+    """Levels and multiples make the LP slow to solve and hard to round, so they get a plan before it is built."""
+    problem, seconds = state.request.problem, state.request.seconds
+    if state.plan is None and problem.has_levels_or_multiples and not (state.request.elastic or problem.fixed):
+        for plan in first_plans(
+            problem, lambda: state.over() or (bool(state.plan) and state.seconds_used > seconds / 4)
+        ):
+            state.offer_plan(plan)
+
+
 def search(request: Request, send: Callable[[Event], None], stop: threading.Event) -> Done:
     state = SearchState(request, send, stop)
     for hint in request.hints:
         state.offer_plan(hint)
+    _by_planners_method(state)
     try:
         matrix = compile_matrix(Data(request.problem, request.elastic))
         send(Built(state.seconds_used))

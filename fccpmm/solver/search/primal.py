@@ -78,6 +78,7 @@ class PrimalSearch:
         self._consider(relax_and_fix.by_wagner_whitin(matrix, state, relaxed))
         if state.plan is None:
             self._consider(relax_and_fix.by_diving(matrix, state))
+        state.adopt(matrix)
 
     def _take_suggestions(self) -> None:
         waiting = [self._suggestions.get() for _ in range(self._suggestions.qsize())]

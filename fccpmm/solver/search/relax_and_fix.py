@@ -32,8 +32,8 @@ def fractional_orders(matrix: Matrix, x: Vector) -> Mask:
 
 
 def _share(state: SearchState) -> float:
-    """Of the time left, for one step. Nothing matters more than the first plan."""
-    return 0.3 if state.plan else 0.9
+    """Of the time left, for one step. Nothing matters more than the model's first solution."""
+    return 0.9 if state.x is None else 0.3
 
 
 def _most_of(matrix: Matrix, state: SearchState, wanted: Vector) -> Vector | None:
@@ -82,7 +82,7 @@ def _with_whole_orders(sub: Subproblem, state: SearchState) -> Vector | None:
         else:
             x = run(
                 replace(rest, whole=matrix.choices),
-                state.limits(_share(state), gap=0.2 if state.plan is None else 5e-4, nodes=50),
+                state.limits(_share(state), gap=0.2 if state.x is None else 5e-4, nodes=50),
             ).x
         if x is not None:
             return x

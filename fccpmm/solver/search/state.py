@@ -102,16 +102,16 @@ class SearchState:
             self._shared._keep(score, checked, x)
 
     def adopt(self, matrix: Matrix) -> bool:
-        """Find the columns of a plan from an earlier search. Returns whether there is such a plan."""
+        """Find the columns of an incumbent that came without them. Returns whether an earlier search left a plan."""
         best = self.incumbent
-        if best is None or not self.request.hints:
+        if best is None:
             return False
         if self.x is None:
             given = np.where(matrix.columns("slack"), -self.primal_bound, matrix.whole_columns_of(best.plan))
             x = run(Subproblem.flows_given(matrix, given), self.limits()).x
             with self._lock:
                 self.x = x if self.incumbent is best else self.x
-        return True
+        return bool(self.request.hints)
 
     def offer(self, matrix: Matrix, x: Vector) -> bool:
         """Offer a solution whose whole columns are whole. Returns whether it gave a valid plan."""
