@@ -267,7 +267,7 @@ class _Assembly:
                     ("retailers", retailer, "price") if name else ("retailer_defaults", "price"), where
                 )
             elif product or cells:
-                self.faults.append(f"{where}a row needs a product and a price, and nothing else.")
+                self.faults.append(f"{where}the row for {quoted(product or name)} needs a product and a price.")
 
     def add_notes(self) -> None:
         self.data.update({table: [] for table in PLAIN_ROWS}, placeholders={})

@@ -64,3 +64,15 @@ def test_columns_derived_from_a_grids_periods_are_ignored(headers, first, second
 
 def test_a_misspelt_last_period_is_not():
     assert "'Marhc 2027' is not a period" in str(refusal("Store,Jan 2027,Feb 2027,Marhc 2027\nA,1,2,6\nB,3,5,4"))
+
+
+def test_a_total_in_any_language_is_known_by_its_figures():
+    grid = "Customer,W1,W2\nA,10,7\nB,5,6\nYhteensä,15,13"
+    assert brief(read(grid).book) == "A1=10 A2=7 B1=5 B2=6"
+    assert "Yhteensä1=15" in brief(read(grid, only={"retailer": "*"}).book)
+    long = f"{LONG}A,Gel,1,10\nA,Wax,1,7\nA,All products,1,17\nB,Gel,2,5\nB,Wax,2,6\nB,All products,2,11"
+    assert brief(read(long).book) == "A1:Gel=10 A1:Wax=7 B2:Gel=5 B2:Wax=6"
+
+
+def test_a_retailer_that_orders_in_step_with_the_others_is_none():
+    assert "C1=200 C2=400" in brief(read("Customer,W1,W2\nA,100,200\nB,100,200\nC,200,400").book)

@@ -82,7 +82,16 @@ def test_kinds_of_goods_under_any_header_are_not_one_product(header):
     assert f"'{header}' holds" in str(refusal(f"Customer,{header},Week,Qty\n{rows}"))
 
 
-def test_nor_is_whatever_sets_the_price():
+def test_nor_where_every_line_has_a_date_of_its_own():
+    rows = "A,Mint,2027-01-05,9\nB,Plum,2027-01-20,2\nA,Lime,2027-02-02,17\nC,Mint,2027-02-16,8"
+    assert "'Flavour' holds" in str(refusal(f"Customer,Flavour,Date,Qty\n{rows}"))
+
+
+def test_beside_a_factory_the_sheet_called_orders_is_the_one_meant():
+    assert brief(read(xlsx(Decisions=GRID, Orders=GRID[:2], Factory=[["key"]])).book) == "A1=900 A2=20"
+
+
+def test_whatever_sets_the_price_is_not_one_product():
     rows = "A,Basic,1,9,2.50\nB,Deluxe,1,28,7.00\nA,Deluxe,2,17,7.00\nB,Basic,2,8,2.50"
     assert "'Segment' holds" in str(refusal(f"Customer,Segment,Week,Qty,Unit Price\n{rows}"))
 

@@ -104,8 +104,9 @@ def _choose_sheet(source: Source, tables: dict[str, Table], kind: TableKind, opt
             return by_key[name_key(options.sheet)]
         raise question(source.name, f"there is no sheet {quoted(options.sheet)}.", *_sheet_choices(tables, tables))
     named = by_key.get(kind.noun, "")
-    # Beside a Factory sheet, the workbook is one that the product wrote, whatever has been hidden since.
-    if named and (tables[named].visible or "factory" in by_key) and kind.fit(tables[named], options) == "clean":
+    # Beside a Factory sheet, the workbook is one that the product wrote, whatever has been edited or hidden since.
+    fit = kind.fit(tables[named], options) if named else None
+    if (fit and "factory" in by_key) or (fit == "clean" and tables[named].visible):
         return named
     filled = [name for name, table in tables.items() if table.top]
     if not filled:

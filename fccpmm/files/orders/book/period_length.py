@@ -13,7 +13,7 @@ from fccpmm.files.orders.lines.order_line import Lines, file_names
 from fccpmm.files.tables.log import Log
 from fccpmm.files.tables.periods import When, regular_unit
 
-LONGEST_GAP = 3 * 365  # days
+LONG_GAP = 3 * 365  # days
 
 
 def shared_unit(by_retailer: Collection[set[date]]) -> Unit | None:
@@ -65,9 +65,10 @@ def unit_of_dates(files: list[Lines], labelled: list[dict[int, str]], start: dat
 
 
 def _shortest_that_fits(days: list[date]) -> Unit:
-    """Days too where nothing fits. A gap of years is more likely a mistyped date than a reason for longer periods."""
-    if all((later - earlier).days <= LONGEST_GAP for earlier, later in pairwise(days)):
-        for unit in UNITS[:-1] if days else ():
+    """Days too where nothing fits. A gap of years that is most of the span is more likely a mistyped date."""
+    gap = max(((later - earlier).days for earlier, later in pairwise(days)), default=0)
+    if days and gap <= max(LONG_GAP, 0.75 * (days[-1] - days[0]).days):
+        for unit in UNITS[:-1]:
             if Calendar.around(unit, days[0]).period(days[-1]) <= limits.PERIODS:
                 return unit
     return "day"

@@ -25,7 +25,7 @@ from fccpmm.files.orders.rows.filters import offer_values
 from fccpmm.files.orders.rows.statuses_and_units import kinds_question
 from fccpmm.files.orders.rows.value_choices import shown
 from fccpmm.files.tables.log import asking
-from fccpmm.files.tables.periods import When
+from fccpmm.files.tables.periods import When, any_when
 from fccpmm.files.tables.questions import Choice, Question, column_choice
 from fccpmm.files.tables.sample import determines, mostly
 
@@ -80,7 +80,7 @@ def _mention_kinds(body: Body, column: int, texts: list[str], values: list[str])
     """Where no lines are added up, an unknown status looks just like a carrier or a grade, so it earns no question."""
     keys = [[names[row] for row in body.rows] for names in body.keys.values()]
     marks = [texts[row] for row in body.rows]
-    follows_a_key = any(determines(key, marks) and len(set(key)) < len(key) for key in keys)
+    follows_a_key = any(_goes_with(key, marks) for key in keys)
     known = body.sample.topic(column) or all(map(standing_of, values))
     if body.layout.clean or known or follows_a_key or len(values) > MOST_CODES or len(values) == len(marks):
         return
@@ -206,7 +206,7 @@ def _sets_the_price(body: Body, column: int) -> bool:
     return (
         repeats
         and determines(texts, prices)
-        and not any(determines(key, texts) for key in keys)
+        and not any(_goes_with(key, texts) for key in keys)
         and not ("retailer" in body.keys and _each_has_one_retailer(body, body.texts(column)))
     )
 
@@ -223,9 +223,23 @@ def _names_goods(body: Body, column: int, values: list[str], options: ReadOption
         return False
     if len(set(texts)) == len(texts) and not says(KIND_OF_GOODS, body.layout.headers[column]):
         return False
+    if topic is None and _is_a_part_of_the_date(body, column, values):
+        return False
     if topic == "type" and len(values) <= MOST_CODES // 2:  # kinds of order are few
         return False
     if topic is None and sample.numbers(column) and max(map(len, values)) <= LONGEST_CODE:
         return False
     keys = [sample.texts(body.layout.columns[role]) for role in ("retailer", "period") if role in body.keys]
-    return topic == "goods" or (len(keys) == 2 and not any(determines(key, texts) for key in keys))
+    return topic == "goods" or (len(keys) == 2 and not any(_goes_with(key, texts) for key in keys))
+
+
+def _is_a_part_of_the_date(body: Body, column: int, values: list[str]) -> bool:
+    days = body.sample.days(body.layout.columns["period"]) if "period" in body.layout.columns else []
+    texts, weekdays = body.sample.texts(column), [day and day.weekday() for day in days]
+    names_the_weekday = bool(days) and determines(weekdays, texts) and determines(texts, weekdays)
+    return names_the_weekday or all((when := any_when(value)) and not when.number for value in values[:FEW])
+
+
+def _goes_with(key: list[str], texts: list[str]) -> bool:
+    """A key that never comes again shows nothing of the kind."""
+    return len(set(key)) < len(key) and determines(key, texts)

@@ -30,7 +30,7 @@ def read_body(table: Table, layout: Layout, options: ReadOptions, log: Log) -> B
         keys["period"] = _without_times(table, stamps)
     _note_senders(body)
     skipped = Skipped(list)
-    body.rows = list(_order_rows(table, layout, keys, skipped, log))
+    body.rows = list(_order_rows(table, layout, keys, options, skipped, log))
     for reason, rows in skipped.items():
         log.skip(table.name, rows, reason)
     blanks.fill_from_other_rows(body)
@@ -92,11 +92,13 @@ def _leave_out_delivered(body: Body) -> None:
         body.drop(rows)
 
 
-def _order_rows(table: Table, layout: Layout, keys: dict[str, list[str]], skipped: Skipped, log: Log) -> Iterator[int]:
+def _order_rows(
+    table: Table, layout: Layout, keys: dict[str, list[str]], options: ReadOptions, skipped: Skipped, log: Log
+) -> Iterator[int]:
     columns = [column for slot in layout.slots for column in slot.columns]
     width = max(len(table.rows[row]) for row in layout.header_rows)
     sides = [keys[role] for role in ("retailer", "period") if role in keys]
-    totals = set() if table.typed else total_rows(table, layout, keys, log)
+    totals = set() if table.typed else total_rows(table, layout, keys, options, log)
     for index in data_rows(table, layout.header_rows, columns, role_of, skipped):
         row = table.rows[index]
         if index in totals:

@@ -1,25 +1,33 @@
 """Tells rows of totals from orders. A retailer or a product may be called Total, so the figures decide."""
 
+import math
 from collections import defaultdict
 from functools import cache
+from itertools import pairwise
 
+from fccpmm.core.orders import name_key
 from fccpmm.core.text import quoted
 from fccpmm.files.orders.columns.layout import Layout
-from fccpmm.files.orders.options import KEY_ROLES
+from fccpmm.files.orders.options import KEY_ROLES, ReadOptions
 from fccpmm.files.tables.log import Log, row_list
 from fccpmm.files.tables.numbers import BLANKS, Amount, is_quantity
 from fccpmm.files.tables.periods import any_when
+from fccpmm.files.tables.questions import EVERY_VALUE
 from fccpmm.files.tables.table import Cell, Table, is_empty, words_in
 from fccpmm.files.tables.totals import adds_up, figures_in, is_total, mentions_total, total_of
 
+BEYOND_CHANCE = 100  # the product of the figures that agree
 Keys = dict[str, list[str]]  # each key role's text, for every row of the table
 
 
-def total_rows(table: Table, layout: Layout, keys: Keys, log: Log) -> set[int]:
+def total_rows(table: Table, layout: Layout, keys: Keys, options: ReadOptions, log: Log) -> set[int]:
     rows = [row for row in range(layout.header_rows[-1] + 1, len(table.rows)) if not is_empty(table.rows[row])]
     labelled = _labelled_rows(table, keys, rows)
     others = [row for row in rows if row not in labelled]
     totals = labelled | _sums_among(_named_rows(keys, others), table, layout, keys, others, log)
+    if not totals and not layout.clean:
+        unchosen = [role for role in keys.keys() & {"retailer", "product"} if not _is_chosen(layout, role, options)]
+        totals = _unmarked_sums(table, layout, keys, sorted(unchosen), rows, log)
     last = rows[-1] if rows else 0
     if last not in totals and _may_be_grand_total(table, keys, last):
         columns = [layout.slots[0].columns[-1]]
@@ -85,6 +93,40 @@ def _sums_among(
                 f"{table.name}: {quoted(name)} in {row_list(own)} is read as a {role}. Delete any totals."
             )
     return totals
+
+
+def _is_chosen(layout: Layout, role: str, options: ReadOptions) -> bool:
+    """Whether the user has said to keep every name in this role's column."""
+    names = {role, name_key(layout.headers[layout.columns[role]])}
+    return any(name_key(column) in names and EVERY_VALUE in values for column, values in options.only.items())
+
+
+def _unmarked_sums(table: Table, layout: Layout, keys: Keys, roles: list[str], rows: list[int], log: Log) -> set[int]:
+    """A total in any language: the table's last name, if each of its rows adds up the run above it beyond chance."""
+    columns = [slot.columns[len(slot.columns) // 2] for slot in layout.slots]
+    for role in roles if len(rows) > 2 else ():
+        own = [at for at, row in enumerate(rows) if keys[role][row] == keys[role][rows[-1]]]
+        runs = [rows[earlier + 1 : at + 1] for earlier, at in pairwise([-1, *own])]
+        if not keys[role][rows[-1]] or len(own) * 2 > len(rows):
+            continue
+        shares = []  # of the first row in each run, with the total
+        for run in runs:
+            *parts, total = figures_in(table, run, columns).values()
+            if not adds_up(total, parts):
+                break
+            shares += [
+                (float(part) / float(figure), figure) for part, figure in zip(parts[0], total, strict=True) if figure
+            ]
+        else:
+            summed = [(share, figure) for share, figure in shares if share != 1]
+            if (
+                len({share for share, _ in summed}) > 1
+                and math.prod(float(each) for _, each in summed) >= BEYOND_CHANCE
+            ):
+                words = f"{quoted(keys[role][rows[-1]])} adds up the rows above it, so it is a total."
+                log.decide(table.name, f"{words} If it is a {role}, keep it (--only {role}=*).")
+                return {rows[at] for at in own}
+    return set()
 
 
 class _Sums:
