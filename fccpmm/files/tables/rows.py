@@ -21,6 +21,7 @@ def data_rows(
     """Totals and footnotes are among them. What is passed over is added to `skipped`."""
     header = table.rows[header_rows[-1]]
     headers = [_header_words(table.rows[row]) for row in header_rows]
+    side = max(1, min(figure_columns, default=1))
     corner = str(header[0]).casefold()
     has_periods = any(any_when(text_of(cell)) for cell in header)
     if titles := [row for row in table.top if row < header_rows[0]]:
@@ -30,7 +31,7 @@ def data_rows(
         if is_empty(row):
             continue
         # A header has no figures, unless its columns are periods. This test is quick, and most rows end here.
-        like_a_grids = has_periods and row[0] == header[0]
+        like_a_grids = has_periods and row[:side] == header[:side]
         if _has_figures(row) and not like_a_grids and row != header:
             yield index
         elif _is_rule(row):
@@ -41,7 +42,7 @@ def data_rows(
             else:
                 skipped["the header again"].append(index)
         elif not table.typed and (
-            _heads_other_periods(row, figure_columns, meaning_of)
+            _heads_other_periods(row, side, figure_columns, meaning_of)
             if like_a_grids
             else _heads_other_columns(table, index, headers[-1], meaning_of)
         ):
@@ -66,9 +67,10 @@ def _is_rule(row: Row) -> bool:
     return not "".join(map(str, row)).strip("-=:_` ")
 
 
-def _heads_other_periods(row: Row, figure_columns: Sequence[int], meaning_of: Recogniser) -> bool:
+def _heads_other_periods(row: Row, side: int, figure_columns: Sequence[int], meaning_of: Recogniser) -> bool:
     whens = [any_when(text_of(row[at])) for at in figure_columns if at < len(row) and row[at] != ""]
-    return bool(whens) and all(when and (when.label or meaning_of(text_of(row[0]))) for when in whens)
+    headed = any(meaning_of(text_of(cell)) for cell in row[:side])
+    return bool(whens) and all(when and (when.label or headed) for when in whens)
 
 
 def _heads_other_columns(table: Table, index: int, header: list[str], meaning_of: Recogniser) -> bool:
