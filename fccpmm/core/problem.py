@@ -181,10 +181,15 @@ class Problem:
         names = [*self.book.by_retailer, *(row.retailer for row in self.factory.owed)]
         return {name_key(name): name for name in reversed(names)}
 
+    @cached_property
+    def _product_spelling(self) -> dict[str, str]:
+        return {name_key(name): name for name in self.products}
+
     def key_of(self, row: Owed | ClosedLine | OfferedDate) -> OrderKey:
         """The order that the row belongs to, with its names spelt as in the orders."""
         only = next(iter(self.products)) if len(self.products) == 1 else None
-        product = spelt_as_in(self.products, row.product) if row.product and only != "" else only or ""
+        named = row.product and self._product_spelling.get(name_key(row.product), row.product)
+        product = named if named and only != "" else only or ""
         return OrderKey(self._retailer_spelling.get(name_key(row.retailer), row.retailer), row.due, product)
 
     @cached_property

@@ -11,12 +11,13 @@ from fccpmm.core.orders import OrderBook, Origin
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
 from fccpmm.files.factory_toml import decode_factory, factory_in
-from fccpmm.files.next_files import for_factory, join_files
+from fccpmm.files.next_files import for_factory, join_book, join_files, on_calendar
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.samples import paper_factory
 from fccpmm.files.source import Source
 from fccpmm.files.tables.sheets import is_workbook, read_sheets
 from fccpmm.files.workbook import WorkbookInputs, workbook_inputs
+from fccpmm.weeks.matching import lines_in
 from fccpmm.weeks.next_orders import with_next_orders
 from fccpmm.weeks.only_product import factory_for_products
 
@@ -24,6 +25,7 @@ FilePath = str | PathLike[str]
 
 
 def sources_at(paths: Sequence[FilePath]) -> list[Source]:
+    """Raises InputError with every file that cannot be opened."""
     faults, sources = Faults(), []
     for path in paths:
         with faults.gathering():
@@ -89,6 +91,21 @@ def _book_left_in(workbook: Source, factory: Factory) -> OrderBook:
     return read_book([workbook], for_factory(factory, ReadOptions())).book
 
 
+def _joined_by_references(
+    sources: Sequence[Source], factory: Factory, options: ReadOptions, settings: Settings
+) -> Problem | None:
+    """Files that hold a workbook's own order lines again are a newer state of them, and no further orders."""
+    workbook = next((each for each in sources if workbook_inputs(each).factory), None)
+    if not workbook or not (book := _book_left_in(workbook, factory)).has_references:
+        return None
+    problem = problem_of(book, factory, settings)
+    update = read_book([each for each in sources if each != workbook], on_calendar(problem, options)).book
+    known = {line.identity[::2] for line in lines_in(book.orders) if line.reference}
+    if known.isdisjoint(line.identity[::2] for line in lines_in(update.orders)):
+        return None
+    return join_book(problem, update, options, whole=False).with_notices()
+
+
 def read_case(
     orders: Sequence[FilePath], factory_path: FilePath | None, options: ReadOptions, overrides: Mapping[str, object]
 ) -> Problem:
@@ -118,6 +135,13 @@ def read_case(
             return joined._replace(notices=[*joined.notices, *left.book.notices]).with_notices()
         if options == ReadOptions():
             return problem_of(_book_left_in(sources[0], factory), factory, settings)
+    if (
+        factory
+        and sources[1:]
+        and not (faults or others)
+        and (newer := _joined_by_references(sources, factory, options, settings))
+    ):
+        return newer
     with faults.gathering():
         book = OrderBook(()) if faults else read_book(sources, for_factory(factory, options)).book
     Faults([*faults, *others]).raise_any()

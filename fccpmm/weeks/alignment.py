@@ -14,6 +14,7 @@ from fccpmm.core.orders import Order, OrderBook, name_key
 from fccpmm.core.problem import Problem
 
 MONTHS_IN_A_YEAR = 12
+NEAR = 2  # periods
 YEAR_LENGTHS = (12, 13, 52, 53)  # in numbered periods: months, four-week periods, weeks
 
 
@@ -98,6 +99,11 @@ def _by_dates(problem: Problem, update: OrderBook) -> dict[int, int]:
             f"The orders are by the {theirs[0].unit}, but the case's calendar is by the {unit}. "
             "Read their files again for this case."
         )
+    # A case that knows only 'Week 2' or 'Feb' finds its place among dates if they are of about that time of year.
+    number = first_month(problem.numbering) or number_in(problem.numbering.get(1, ""))
+    if theirs and number and problem.factory.closed_periods and (first := theirs[0].numbered(theirs[0].unit, number)):
+        ahead = theirs[0].period_of(first) - 1
+        return _shifted(update, ahead) if abs(ahead) <= NEAR else {}
     return {}
 
 

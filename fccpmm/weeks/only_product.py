@@ -14,8 +14,10 @@ def factory_for_products(factory: Factory, products: Iterable[str]) -> tuple[Fac
     if factory.products or not others:
         return factory, []
     stock = factory.opening_stock
-    if own and (stock.product or stock.returned or any(factory.returns.expected) or factory.owed or others != named):
+    if own and (stock.product or stock.returned or any(factory.returns.expected) or factory.owed):
         notice = f"The factory's stocks and returns, and what it owes, are of {own}, and not of {listing(others)}."
         return factory.with_only_product_listed(), [notice]
+    if own and others != named:
+        return factory.with_only_product_listed(), []
     closed_lines = () if own else factory.closed_lines
     return factory.changed(only_product=None if named[1:] else named[0], closed_lines=closed_lines), []

@@ -60,6 +60,8 @@ def test_the_calendar_outlasts_the_last_order(desk):
         (WEEKLY, "Week 1,Week 2,Week 3", "W05,W06", [4, 5]),
         (WEEKLY, "1,2,3", "1,2,4", [0, 1, 3]),
         (WEEKLY, "Week 50,Week 51,Week 52", "Week 52,Week 1,Week 2", [52 - 1, 52, 53]),
+        (WEEKLY, "Week 1,Week 2,Week 3", "2027-W01,2027-W03", [0, 2]),
+        ("Customer,Month,Qty", "Nov,Dec,Jan", "Jan 2028,Feb 2028", [2, 3]),
         ("Customer,Period,Qty", "P1,P2,P3", "3,4", [2, 3]),
         ("Customer,Period,Qty", "P10,P11,P12", "P12,P01,P02", [11, 12, 13]),
         ("Customer,Month,Qty", "Nov 2027,Dec 2027,Jan 2028", "Nov,Dec,Jan,Feb", [0, 1, 2, 3]),

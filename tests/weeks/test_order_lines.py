@@ -280,6 +280,19 @@ def test_an_overdue_line_of_a_product_with_no_other_orders_is_still_planned(desk
     assert desk.plan().ships == {"Alder/Shade/1": 4, "Alder/Lamp/1": 6}
 
 
+@pytest.mark.parametrize(
+    ("row", "birch"),
+    [
+        ("S3,Birch,2027-01-18,35", {"Birch/3": 35}),
+        ("S9,Birch,2027-01-25,5", {"Birch/2": 30, "Birch/3": 20, "Birch/4": 5}),
+    ],
+)
+def test_a_file_beside_a_workbook_with_nothing_closed_adds_to_it_unless_it_repeats_its_lines(row, birch, week):
+    week.run("solve", *week.inputs, "--output", "plan.xlsx")
+    week.inputs = ["plan.xlsx"]
+    assert week.take(OPEN_LINES, row).case.orders == {"Alder/1": 100, "Alder/2": 50, "Alder/4": 60} | birch
+
+
 def test_a_workbook_serves_as_the_factory_in_python_too(week):
     week.close(SHORT_OF_40).take(OPEN_LINES, "S1,Alder,2027-01-12,40", *REST)
     factory = fccpmm.read_factory("week1.xlsx")

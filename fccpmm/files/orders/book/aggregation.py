@@ -145,7 +145,7 @@ def _tallies(files: list[Lines], names: Names, timeline: Timeline, options: Read
             if not (tally := tallies.get((retailer, product, period))):
                 tally = tallies[retailer, product, period] = Tally(file, line.row)
             _add(tally, line, single=file.single)
-            for reference, units in file.references_in(line):
+            for reference, units in file.references_in(line) if layout.references else ():
                 tally.references[reference] = tally.references.get(reference, 0) + units
             if file.priced == "own":
                 tally.price.add(line.price, line.likely)
