@@ -60,10 +60,12 @@ def folded(text: str) -> str:
 
 
 def month_number(name: str) -> int | None:
+    """From 1, for a name or its first letters in any of seven languages."""
     return _MONTH_NUMBERS.get(folded(name).rstrip("."))
 
 
 def without_time(text: str) -> str:
+    """A date's text without the time of day at its end."""
     if (colon := text.find(":")) < 0 or not (time := _TIME.search(text, max(0, colon - 4))):
         return text
     return text[: time.start()]

@@ -44,5 +44,6 @@ def _range_data(profit: ProfitRange) -> dict[str, float]:
 
 
 def check_plan(problem: Problem, plan: Plan) -> CheckedPlan:
+    """The rules that the plan breaks, and its earnings in exact figures, from the data alone."""
     broken, earnings = tuple(violations(problem, plan)), earnings_of(problem, plan)
     return CheckedPlan(plan, broken, earnings, None if broken else stability_of(problem, plan, earnings.profit_range))

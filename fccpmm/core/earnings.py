@@ -169,6 +169,7 @@ def costs_of(problem: Problem, plan: Plan) -> dict[str, Fraction]:
 
 
 def earnings_of(problem: Problem, plan: Plan) -> Earnings:
+    """Revenue, costs and profit over the whole horizon, in money, whether or not the plan keeps the rules."""
     settings, sales, costs = problem.settings, Sales(problem, plan.accepted), costs_of(problem, plan)
     if problem.baseline:
         costs["changes"] = change_cost(problem.baseline, plan)

@@ -13,6 +13,7 @@ _PADDING = re.compile(r"(?:^|(?<=/))0+(?=\d)")
 
 
 def reference_of(order_number: str = "", line_number: str = "") -> str:
+    """Such as 'S1/10'. A line number alone is no reference."""
     return f"{order_number}/{line_number}" if order_number and line_number else order_number
 
 

@@ -52,6 +52,8 @@ def storable(figure: Fraction) -> Fraction:
 
 
 def within(least: int, most: int, *, above: bool = False, whole: bool = False) -> Callable[[object], Any]:
+    """A validator for an exact number from `least`, or just `above` it, to `most`."""
+
     def validate(value: object) -> Fraction | int:
         figure = exact(value)
         if whole and figure.denominator != 1:
@@ -78,6 +80,7 @@ def described(title: str, unit: str, description: str, **options: Any) -> Any:
 
 
 def dotted(path: KeyPath) -> str:
+    """As a user writes the key: 'machines[1].capacity', with lists counted from 1."""
     return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
 
 

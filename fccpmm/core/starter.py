@@ -46,6 +46,7 @@ def _figures_at(price: Fraction) -> Figures:
 
 
 def suggested_figures(book: OrderBook) -> dict[str, Figures]:
+    """For each product: a price and a unit cost, in money, and a return rate."""
     prices = known_prices(book)
     return {name: _figures_at(prices.get(name, PRICE)) for name in book.products}
 

@@ -19,16 +19,19 @@ def nearest(value: Figure) -> int:
 
 
 def cents(value: Figure) -> int | float:
+    """Money rounded to the cent, in the currency's own unit, as JSON holds it."""
     return plain(Fraction(nearest(Fraction(value) * 100), 100))
 
 
 def money(value: Figure, *, signed: bool = False) -> str:
+    """Such as '−1,200.50', with no currency."""
     rounded = cents(value)
     sign = "−" if rounded < 0 else "+" if signed and rounded else ""
     return f"{sign}{abs(rounded):,.{0 if isinstance(rounded, int) else 2}f}"
 
 
 def whole(value: Figure, *, signed: bool = False) -> str:
+    """Rounded to a whole number, with thousands separators."""
     return money(nearest(value), signed=signed)
 
 
@@ -54,14 +57,17 @@ class Money:
 
 
 def number(value: Figure) -> str:
+    """With thousands separators, and up to six decimals."""
     return f"{float(value):,.6f}".rstrip("0").rstrip(".")
 
 
 def percent(share: Figure) -> str:
+    """'12.5%' for a share of 0.125."""
     return f"{number(round(float(share) * 100, 2))}%"
 
 
 def count(amount: int, noun: str, plural: str = "") -> str:
+    """'1 order' or '1,200 orders'."""
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 
 

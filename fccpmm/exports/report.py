@@ -87,6 +87,7 @@ def _period_table(problem: Problem, plan: Plan) -> tuple[list[str], list[list[st
 def report_html(
     result: Result, title: str = "", compared: Mapping[str, Result] | None = None, found: trades.Trades | None = None
 ) -> str:
+    """One page that needs no other file. `compared` are scenarios by name, and `found` the best trades."""
     numbers = count(1)
 
     def draw(chart: Figure, share: float = 1.0, height: int | None = None) -> Markup:

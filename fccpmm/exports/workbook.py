@@ -147,4 +147,5 @@ def case_workbook(problem: Problem) -> bytes:
 
 
 def blank_workbook() -> bytes:
+    """The template: the input sheets, with nothing filled in."""
     return _write({}, _inputs(OrderBook(()), FactoryTables({}), Settings()))

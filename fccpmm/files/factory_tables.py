@@ -92,6 +92,7 @@ class FactoryTables(NamedTuple):
 
 
 def is_empty(cell: object) -> bool:
+    """True of None, NaN and blank text, but not of 0."""
     return cell is None or cell != cell or not str(cell).strip()
 
 
@@ -100,6 +101,7 @@ def cell_text(cell: object) -> str:
 
 
 def filled(row: Row) -> dict[str, Any]:
+    """The row without its empty cells."""
     return {key: cell for key, cell in row.items() if not is_empty(cell)}
 
 
@@ -289,6 +291,7 @@ class _Assembly:
 
 
 def from_tables(tables: FactoryTables, place: Place = lambda *_: "") -> Factory:
+    """Raises InputError with every fault, each after the words that `place` gives for where it stands."""
     assembly = _Assembly(tables, place)
     assembly.add_lists()
     assembly.add_links()

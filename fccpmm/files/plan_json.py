@@ -124,6 +124,7 @@ def _speller(names: Iterable[str]) -> Callable[[str], str]:
 
 
 def json_object(source: Source) -> dict[str, Any]:
+    """Raises InputError unless the file holds one JSON object."""
     try:
         text, _ = source.text()
     except InputError:  # Its advice is to choose an encoding, which only orders and factories can have.
@@ -141,6 +142,7 @@ def json_object(source: Source) -> dict[str, Any]:
 
 
 def parse_plan(data: dict[str, Any], name: str) -> PlanFile:
+    """`name` stands before each fault. `plan_for` then ties the plan to a problem."""
     if data.get("status") in ("infeasible", "no_plan"):
         raise InputError(f"{name}: this result holds no plan to check; its status is {data['status']}.")
     rows = data.get("periods")

@@ -69,6 +69,7 @@ def _too_large(problem: Problem, plan: Plan) -> Iterator[str]:
 
 
 def bottleneck(problem: Problem, plan: Plan) -> str:
+    """Sentences on what limits this plan."""
     sentences = []
     if tightest := _periods_full(problem, plan).most_common(2):
         words = listing(f"{name} is full in {times} of {count(problem.horizon, 'period')}" for name, times in tightest)

@@ -62,6 +62,8 @@ def _decisions(problem: Problem) -> Iterator[str]:
 
 
 def placeholder_notice(problem: Problem) -> str | None:
+    """Names the starter's made-up figures that are still in use, if any are."""
+
     def words(figure: str, names: list[str]) -> str:
         everywhere = figure == "capacity" or len(names) == len(problem.products)
         return FIGURE_WORDS[figure] + ("" if everywhere else f" of {listing(names, 3)}")
@@ -90,6 +92,7 @@ def input_notices(problem: Problem) -> list[str]:
 
 
 def notices_of(problem: Problem) -> list[str]:
+    """All that a planner should be told of a case's inputs, the weightiest first."""
     notices = [*filter(None, [placeholder_notice(problem), horizon_warning(problem)])]
     notices += input_notices(problem)
     notices += [*_retailers(problem), *_products(problem), *_decisions(problem)]

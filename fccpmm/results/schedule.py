@@ -17,6 +17,7 @@ CONFIRMATIONS = "retailer product order_period order_label ordered answer quanti
 
 
 def production_rows(problem: Problem, plan: Plan) -> Rows:
+    """In the columns of PRODUCTION, in units, for the periods with work on a product."""
     return [
         (now.product, now.period, problem.labels[now.period], *work)
         for now in sorted(plan.periods, key=lambda now: now.period)
@@ -82,6 +83,7 @@ def _alert_if_any(title: str, figures: list[Fraction | int]) -> list[Line]:
 
 
 def product_grid(problem: Problem, plan: Plan, name: str) -> list[Line]:
+    """A product's flows and stocks, in units by period."""
     product, own, periods = problem.products[name], plan.of_product(name), problem.periods
     demand, accepted, late = Counter[int](), Counter[int](), Counter[int]()
     for each in own.decisions:
@@ -104,6 +106,7 @@ def product_grid(problem: Problem, plan: Plan, name: str) -> list[Line]:
 
 
 def material_grid(problem: Problem, ledger: list[MaterialPeriod], name: str) -> list[Line]:
+    """A material's flows and stocks, in its own units by period."""
     own = [now for now in ledger if now.material == name]
     flows = {
         "Bought": "ordered",
@@ -119,6 +122,7 @@ def material_grid(problem: Problem, ledger: list[MaterialPeriod], name: str) -> 
 
 
 def machine_grid(ledger: list[MachinePeriod], name: str) -> list[Line]:
+    """A machine's capacity and load, in units of time by period."""
     own = [now for now in ledger if now.machine == name]
     return [
         Line("Capacity", [now.capacity for now in own]),

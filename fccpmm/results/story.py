@@ -31,6 +31,7 @@ def money_of(*problems: Problem) -> Money:
 
 
 def headline(result: Result) -> str:
+    """The recommendation in words, or why there is none."""
     if result.best is None:
         if result.proven_infeasible:
             return "No plan can keep every rule with these orders, promises and limits."
@@ -48,6 +49,7 @@ def headline(result: Result) -> str:
 
 
 def gap_words(result: Result) -> str:
+    """How far the plan may be from the best, as a percentage of its profit."""
     if result.gap is None:
         return "unknown"
     if result.gap > 1:  # Near a profit of 0, the share runs into thousands of percent.
@@ -56,6 +58,7 @@ def gap_words(result: Result) -> str:
 
 
 def proof(result: Result) -> str:
+    """A sentence on whether the plan is proven best, and else how much more another could earn."""
     if result.status == "optimal":
         return "Proven best: no plan earns more at these settings."
     if result.bound is None or result.profit is None:
@@ -118,6 +121,7 @@ def key_figures(
 
 
 def shortfall_warning(problem: Problem, checked: CheckedPlan) -> str | None:
+    """Where the profit counts much demand that the plan does not deliver."""
     promised, delivered, money = checked.earnings.profit, checked.earnings.delivered_profit, money_of(problem)
     if promised - delivered <= WELL_SHORT * abs(promised):
         return None
@@ -128,6 +132,7 @@ def shortfall_warning(problem: Problem, checked: CheckedPlan) -> str | None:
 
 
 def attitude(settings: Settings) -> str:
+    """The settings in a line."""
     words = (
         f"λ = {number(settings.optimism)}, β = {number(settings.beta)}, "
         f"α from {number(settings.alpha_lower)} to {number(settings.alpha_upper)}"
