@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple, Self
 
 from fccpmm.calendar.periods import Calendar
@@ -20,6 +20,7 @@ class OrderKey(NamedTuple):
     product: str = ""
 
 
+@lru_cache(maxsize=8192)
 def name_key(name: str) -> str:
     """Names that differ only in letter case or outer spaces are one name."""
     return unicodedata.normalize("NFC", name).strip().casefold()

@@ -3,9 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
 
-from fccpmm.core.orders import OrderLine, name_key
+from fccpmm.core.orders import OrderLine
 
 _PART = re.compile(r"(?:\\.|[^;])+", re.DOTALL)  # A backslash keeps a semicolon inside its reference.
 _WITH_UNITS = re.compile(r"(.+) \((-?\d{1,12})\)", re.DOTALL)
@@ -23,10 +22,10 @@ def order_number_in(reference: str) -> str:
     return number if number and line.isdigit() else reference
 
 
-@lru_cache(maxsize=1 << 16)
 def reference_key(reference: str) -> str:
     """Letter case does not count, nor do the leading zeros that a spreadsheet drops."""
-    return _PADDING.sub("", name_key(reference))
+    key = reference.casefold()
+    return _PADDING.sub("", key) if key.startswith("0") or "/0" in key else key
 
 
 def references_text(lines: Sequence[OrderLine], likely: int) -> str:

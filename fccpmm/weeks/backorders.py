@@ -37,12 +37,18 @@ class Backorders:
     def _index(self, new: list[Line], old: list[Line]) -> None:
         """A claim goes with its line if another retailer has that now."""
         own = {line.identity for line in new}
-        shared = shared_references(new, [*old, *(each.line for each in self.claims)])
-        holders = {line.identity[1:]: line.retailer for line in new if line.identity[2] not in shared}
+        missing = [claim for claim in self.claims if claim.line.identity not in own]
+        wanted = {claim.line.identity[1:] for claim in missing if claim.reference}
+        if holders := {
+            (product, reference): name for name, product, reference in own if (product, reference) in wanted
+        }:
+            shared = shared_references(new, [*old, *(each.line for each in self.claims)])
+            spelling = {name_key(line.retailer): line.retailer for line in new}
+            for claim in missing:
+                if (key := claim.line.identity[1:]) in holders and key[1] not in shared:
+                    claim.retailer = spelling[holders[key]]
         self._claims: dict[Identity, list[Claim]] = defaultdict(list)
         for claim in self.claims:
-            if claim.line.identity not in own:
-                claim.retailer = holders.get(claim.line.identity[1:], claim.retailer)
             self._claims[claim.line.identity].append(claim)
 
     def _speaks_for(self, retailer: str) -> bool:
@@ -147,6 +153,8 @@ class Backorders:
 
     def _find_by_size(self, matches: Sequence[Match]) -> None:
         """Such units can be known only as an order that has grown by their very number."""
+        if all(claim.reference for claim in self.claims):
+            return
         pairs = [(old, new) for old, new in matches if new and self._unnamed(new) and self._is_open(new.retailer)]
         growth: Counter[OrderKey] = Counter()
         for line in {new for _, new in pairs}:
@@ -230,7 +238,7 @@ class Backorders:
 
     def _with_units_back(self, problem: Problem) -> Factory:
         """Nor do those units come back as returns, until they are delivered."""
-        figures = {}
+        figures, corrected = {}, []
         for name in dict.fromkeys(name for name, _ in self._restocked if name in problem.products):
             product, back = problem.products[name], {t: n for (own, t), n in self._restocked.items() if own == name}
             returns = [product.opening_stock["returned"], *product.expected]
@@ -241,10 +249,9 @@ class Backorders:
             stocks = {"product": (now := max(0, was + sum(back.values()))), "returned": returns[0]}
             figures[name] = {"opening_stock": stocks, "returns": {"expected": returns[1:]}}
             if now != was:
-                self.notices.append(
-                    f"{problem.of('The stock', name)} goes from {was:,} to {now:,}: it had not been counted, "
-                    "and the file shows what was really delivered."
-                )
+                corrected.append(f"{problem.of('the stock', name)} from {was:,} to {now:,}")
+        if corrected:
+            self.notices.append(f"With no count given, what was really delivered takes {listing(corrected)}.")
         return problem.factory_with(figures)
 
 

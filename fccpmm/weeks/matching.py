@@ -108,7 +108,7 @@ def match_lines(before: Sequence[Line], after: Sequence[Line], renames: Mapping[
         names = {name_key(old): new for old, new in renames.items()}
         was = {line._replace(retailer=names.get(name_key(line.retailer), line.retailer)): line for line in before}
         return [Match(old and was[old], new) for old, new in match_lines(list(was), after)]
-    pairing, shared = _Pairing(before, after), shared_references(before, after)
+    pairing = _Pairing(before, after)
 
     def elsewhere(line: Line) -> Hashable:
         """For a line that another retailer has now."""
@@ -117,11 +117,13 @@ def match_lines(before: Sequence[Line], after: Sequence[Line], renames: Mapping[
             return reference and (product, reference, line.period, line.quantity)
         return product, reference
 
+    pairing.by(lambda line: line)  # Most lines are as they were, and this finds them quickly.
     pairing.by(lambda line: (line.identity, line.period, line.quantity))
     pairing.by(lambda line: line.reference and (line.identity, line.quantity))
     pairing.by(lambda line: (line.identity, line.period))
     pairing.by(lambda line: line.reference and line.identity)
     pairing.split_and_joined()
+    shared = shared_references(before, after) if pairing.old and pairing.new else set()
     pairing.by(elsewhere)
     pairing.by_place()
     unpaired = [*(Match(line, None) for line in pairing.old), *(Match(None, line) for line in pairing.new)]
