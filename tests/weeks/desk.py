@@ -20,6 +20,7 @@ OPEN_LINES = "Order No,Customer,Delivery Date,Open Qty"
 S1, S2, S3 = "S1,Alder,2027-01-04,100", "S2,Alder,2027-01-11,50", "S3,Birch,2027-01-11,30"
 S4, S5 = "S4,Birch,2027-01-18,20", "S5,Alder,2027-01-25,60"
 FIRST_EXPORT = OPEN_LINES, S1, S2, S3, S4, S5
+PLANS = {}  # by their inputs, since most tests start from the same week
 
 
 def written(name, rows):
@@ -80,8 +81,11 @@ class Desk:
         return Planned(json.loads(self.run("solve", *self.inputs, "--output", "plan.json", "--json")))
 
     def close(self, *actuals, options="", status=0):
-        self.plan()
         self.closes += 1
+        inputs = tuple(Path(word).read_bytes() if Path(word).exists() else word for word in self.inputs)
+        if (plan := PLANS.get(inputs)) is None:
+            plan = PLANS[inputs] = json.dumps(self.plan().data)
+        Path("plan.json").write_text(plan)
         table = written("actuals.csv", ["what,name,retailer,period,quantity", *actuals])
         words = [*self.inputs, "--actuals", table, *options.split(), "--output", f"week{self.closes}.xlsx", "--json"]
         printed = self.run("roll", "plan.json", *words, status=status)
