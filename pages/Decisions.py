@@ -1,4 +1,3 @@
-from fccpmm.ui.frame.page import page
-from fccpmm.ui.pages import decisions
+from fccpmm.ui.frame.navigation import forward_to
 
-page("Decisions", decisions.body)
+forward_to("Plan", open_an_order=True)

@@ -1,4 +1,3 @@
-from fccpmm.ui.frame.page import page
-from fccpmm.ui.pages.help import body
+from fccpmm.ui.frame.navigation import forward_to
 
-page("Method", body)
+forward_to("Help")

@@ -1,4 +1,3 @@
-from fccpmm.ui.frame.page import page
-from fccpmm.ui.pages import this_week
+from fccpmm.ui.frame.navigation import forward_to
 
-page("Schedule", this_week.body)
+forward_to("This week")

@@ -17,7 +17,7 @@ from fccpmm.core.settings import Settings
 from fccpmm.core.text import count, number
 from fccpmm.files.factory_tables import COLUMNS, FACTORY_FIELDS, FieldInfo, fields_of
 from fccpmm.results.result import Result
-from fccpmm.results.story import gap_words, key_figures, money_of
+from fccpmm.results.story import key_figures, money_of, nearness
 from fccpmm.weeks.changes import book_changes, flattened
 
 Table = list[list[str]]  # rows of a label and one cell for each scenario
@@ -86,7 +86,7 @@ def figures_side_by_side(results: Mapping[str, Result]) -> Table:
     """A row for each key figure: its label, then a value for each result."""
     columns = []
     for result in results.values():
-        status = {"optimal": "proven best", "feasible": f"gap {gap_words(result)}", "infeasible": "no plan exists"}
+        status = {"optimal": "proven best", "feasible": nearness(result), "infeasible": "no plan exists"}
         column = {"Status": status.get(result.status, "no plan in time")}
         if result.best:
             column |= {figure.label: figure.value for figure in key_figures(result.problem, result.best, exact=True)}

@@ -14,7 +14,7 @@ from fccpmm.core.text import Money, number
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
 
-REFERENCE = {0.0: "λ = 0 (necessity)", 0.25: "0.25", 0.5: "0.5", 0.75: "0.75", 1.0: "λ = 1 (possibility)"}
+REFERENCE = {0.0: "No optimism", 0.25: "", 0.5: "", 0.75: "", 1.0: "Full optimism"}
 HOVER = "%{x:,.0f} or more, with confidence %{y:.2f}<extra></extra>"
 Points = tuple[list[float], list[float]]
 
@@ -44,7 +44,7 @@ def plan_curve(problem: Problem, checked: CheckedPlan, span: tuple[float, float]
 
 def _profit_axes(span: tuple[float, float], money: Money) -> Figure:
     x = style.money_axis("Profit reached, or more", money, range=span)
-    return style.figure(360, x, axis("Confidence (m<sub>λ</sub>)", range=[-0.04, 1.1], dtick=0.25))
+    return style.figure(360, x, axis("Confidence", range=[-0.04, 1.1], dtick=0.25))
 
 
 def profit_confidence(problem: Problem, checked: CheckedPlan) -> Figure:
@@ -60,12 +60,10 @@ def profit_confidence(problem: Problem, checked: CheckedPlan) -> Figure:
             mode="lines",
             line={"color": style.FAINT, "width": 1},
             hoverinfo="skip",
-            name="At λ = 0, 0.25, 0.5, 0.75 and 1",
-            showlegend=not optimism,
-            legendgroup="reference",
-            legendrank=2000,
+            name=f"At optimism {number(optimism)}",
+            showlegend=False,
         )
-        if optimism in (0, 1):
+        if name:
             font = {"color": style.GREY, "size": 11}
             side = "left" if optimism else "right"
             chart.add_annotation(
@@ -76,12 +74,10 @@ def profit_confidence(problem: Problem, checked: CheckedPlan) -> Figure:
                 showarrow=False,
                 xanchor=side,
                 yshift=9,
-                xshift=0 if optimism else -40,
+                xshift=0 if optimism else -20,
             )
     curves = {
-        f"On demand, as the paper counts (λ = {number(settings.optimism)})": plan_curve(
-            problem, checked, span, capped=False
-        ),
+        "On demand": plan_curve(problem, checked, span, capped=False),
         "On delivered units": plan_curve(problem, checked, span, capped=True),
     }
     for index, (name, (x, y)) in enumerate(curves.items()):
@@ -100,12 +96,12 @@ def profit_confidence(problem: Problem, checked: CheckedPlan) -> Figure:
         return -30 if profit > span[0] + 0.75 * (span[1] - span[0]) else 30
 
     up = 30 if beta > 0.85 else -30
-    label = f"β = {number(beta)}: {money(reached)}"
+    label = money(reached)
     style.mark(
         chart, float(reached), beta, label, style.DELIVERED if capped else style.BLUE, (towards_middle(reached), up)
     )
     if settings.hurwicz < 1:
-        label = f"Hurwicz objective: {money(earnings.profit)}"
+        label = f"Blended: {money(earnings.profit)}"
         style.mark(
             chart, float(earnings.profit), beta, label, style.PINK, (towards_middle(earnings.profit), 2 * up), "diamond"
         )

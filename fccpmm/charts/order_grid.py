@@ -10,6 +10,7 @@ from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import joined
+from fccpmm.results.story import demand_words
 
 RETAILERS_AT_ONCE = 25
 MOST_PERIODS_WITH_SYMBOLS = 60
@@ -27,28 +28,28 @@ class Kind(NamedTuple):
 
 OUTCOMES = {
     "On time": Kind(style.BLUE, "✓"),
-    "Split": Kind(style.SKY, "½", "black"),
+    "Partly late": Kind(style.SKY, "½", "black"),
     "Late": Kind(style.ORANGE, "L", "black"),
-    "Rejected": Kind("#C9CDD3", "×", "#444"),
+    "Declined": Kind("#C9CDD3", "×", "#444"),
 }
 SHARED_OUTCOMES = {
     "On time": OUTCOMES["On time"],
     "Some late": Kind(style.SKY, "L", "black"),
     "Some accepted": Kind("#F3CF85", "½", "black"),
-    "Rejected": OUTCOMES["Rejected"],
+    "Declined": OUTCOMES["Declined"],
 }
 MIXED = {"Differs by product": Kind("#6B5B95", "◐")}
 FIRMNESS = {
     "Always accepted": Kind(style.BLUE, "✓"),
     "Mostly": Kind(style.SKY, "+", "black"),
     "Seldom": Kind(style.ORANGE, "−", "black"),
-    "Never": OUTCOMES["Rejected"],
+    "Never": OUTCOMES["Declined"],
 }
 CHANGES = {
     "Now accepted": Kind(style.GREEN, "+"),
-    "Now rejected": Kind(style.RED, "−"),
+    "Now declined": Kind(style.RED, "−"),
     "Accepted in both": Kind(PALE_BLUE, "✓", "#444"),
-    "Rejected in both": OUTCOMES["Rejected"],
+    "Declined in both": OUTCOMES["Declined"],
     "Only in the first": Kind(style.PINK, "1", "black"),
     "Only in the second": Kind(style.YELLOW, "2", "black"),
 }
@@ -77,11 +78,10 @@ def _shares_cells(problem: Problem, product: str | None) -> bool:
 def _hover(problem: Problem, orders: list[Order], outcomes: list[tuple[str, str]]) -> str:
     order, (name, detail) = orders[0], outcomes[0]
     if len(orders) == 1:
-        low, likely, high = order.demand
         pinned = f"<br>Pinned to {order.pin}" if order.pin else ""
         title = f"<b>{safe(problem.order_name(order.key))}: {name.lower()}</b>"
         named = joined(" ", "Order", safe(problem.references(order.key)))
-        return f"{title}<br>{named}: {low:,} / {likely:,} / {high:,}{detail}{pinned}"
+        return f"{title}<br>{named}: {demand_words(order.demand)}{detail}{pinned}"
     lines = [
         joined(", ", style.short(each.product), style.short(problem.references(each.key)))
         + f" ({each.demand.likely:,}): {kind.lower()}"
@@ -147,7 +147,7 @@ def _grid(
         showlegend=False,
         unselected={"textfont": {"color": style.GREY}},
     )
-    for name, each in legend.items():
+    for name, each in kinds.items():
         marker = {"symbol": "square", "size": 13, "color": each.colour, "line": {"color": style.FAINT, "width": 1}}
         chart.add_scatter(x=[None], y=[None], mode="markers", marker=marker, name=f"{each.symbol} {name}".strip())
     if pins := [(period, row) for period, row, *_, is_pinned in points if is_pinned]:
@@ -165,8 +165,8 @@ def _grid(
 
 
 def _shared_outcome(kinds: set[str]) -> str:
-    if "Rejected" in kinds:
-        return "Rejected" if len(kinds) == 1 else "Some accepted"
+    if "Declined" in kinds:
+        return "Declined" if len(kinds) == 1 else "Some accepted"
     return "On time" if kinds == {"On time"} else "Some late"
 
 
@@ -176,19 +176,20 @@ def decisions(
     retailers: Sequence[str],
     product: str | None = None,
     marked: Collection[OrderKey] = (),
-    mark: str = "Flipped by the last move",
+    mark: str = "Changed by the last move",
 ) -> Figure:
     """The accepted-order heatmap, with each retailer's acceptance against its promise beside it."""
 
     def cell(order: Order) -> tuple[str, str]:
         decision = plan.by_key[order.key]
         if not decision.accepted:
-            return "Rejected", ""
+            return "Declined", ""
         covered = float(coverage(decision.supply, order.demand, problem.settings.optimism))
         parts = "".join(
             f"<br>  {units:,} in {safe(problem.period_name(period))}" for period, units in decision.deliveries
         )
-        return decision.outcome.capitalize(), f"<br>Supply: {decision.supply:,} (m<sub>λ</sub> {covered:.2f}){parts}"
+        kind = "Partly late" if decision.outcome == "split" else decision.outcome.capitalize()
+        return kind, f"<br>Supply: {decision.supply:,} (coverage {covered:.2f}){parts}"
 
     if _shares_cells(problem, product):
         chart = _grid(problem, retailers, product, SHARED_OUTCOMES, cell, _shared_outcome)
@@ -228,17 +229,17 @@ def decisions(
         y=rows,
         xaxis="x2",
         mode="markers",
-        name="Promised minimum",
+        name="Promised",
         marker={"symbol": "line-ns", "size": 16, "line": {"color": style.RED, "width": 3}},
         hovertext=hovers,
         hoverinfo="text",
     )
     beside = axis(
-        "Share accepted" if product is None else "Accepted, all products",
+        "Accepted" if product is None else "All products",
         domain=[0.83, 1],
         range=[0, 1.04],
         tickformat=".0%",
-        tickvals=[0, 0.5, 1],
+        tickvals=[0, 1],
         anchor="y",
     )
     chart.update_layout(xaxis={"domain": [0, 0.8]}, xaxis2=beside)
@@ -269,7 +270,7 @@ def changed_decisions(
             return "Only in the second", f"<br>Supply: {after.by_key[order.key].supply:,}"
         if now is None:
             return "Only in the first", f"<br>Supply: {was.supply:,}"
-        state = "accepted" if now.accepted else "rejected"
+        state = "accepted" if now.accepted else "declined"
         name = f"{state.capitalize()} in both" if was.accepted == now.accepted else f"Now {state}"
         return name, f"<br>Supply: {was.supply:,}, then {now.supply:,}"
 

@@ -13,7 +13,8 @@ CENT = 0.01
 LONGEST_WHISKER = 1.0  # beyond the bars, as a share of their range; a longer one ends in an arrow
 
 
-def _label(difference: Difference, money: Money) -> str:
+def change_words(difference: Difference, money: Money) -> str:
+    """The change in profit, with how sure it is."""
     change, most = difference.change, difference.span[1]
     if change is None:
         return "no plan exists" if difference.after.proven_infeasible else "no answer yet"
@@ -24,15 +25,13 @@ def _label(difference: Difference, money: Money) -> str:
     return f"none found; at most {money(most, signed=True)}" if difference.eased and most < inf else "none found so far"
 
 
-def ranked_changes(
-    series: Mapping[str, Mapping[str, Difference]], title: str, money: Money, *, in_order: bool = False
-) -> Figure:
-    """A row for each name, largest effect first unless `in_order`, with a bar from each series."""
+def ranked_changes(series: Mapping[str, Mapping[str, Difference]], title: str, money: Money) -> Figure:
+    """A row for each name, largest effect first, with a bar from each series."""
     size: dict[str, float] = {}
     for differences in series.values():
         for name, difference in differences.items():
             size[name] = max(size.get(name, 0), abs(difference.change or 0))
-    names = sorted(size, key=lambda name: 0 if in_order else -size[name])[:MOST_BARS]
+    names = sorted(size, key=lambda name: -size[name])[:MOST_BARS]
     changes = [0, *(each.change or 0 for differences in series.values() for each in differences.values())]
     reach = LONGEST_WHISKER * (max(changes) - min(changes)) or inf
 
@@ -71,5 +70,7 @@ def ranked_changes(
                 if each.change is not None and not each.proven and abs(true - drawn) > CENT:
                     chart.add_annotation(x=drawn, y=y, text=side, showarrow=False, font={"color": style.GREY})
             place = {"x": 0.77, "xref": "paper", "y": y, "xanchor": "left", "showarrow": False}
-            chart.add_annotation(**place, text=style.safe(_label(each, money)), hovertext=style.safe(each.caveat()))
+            chart.add_annotation(
+                **place, text=style.safe(change_words(each, money)), hovertext=style.safe(each.caveat())
+            )
     return chart

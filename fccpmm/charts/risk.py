@@ -235,12 +235,18 @@ def trades(found: Trades, bad_cases: Sequence[float]) -> Figure:
         )
     services, quiet = [each.service for each in found.unbeaten], {"mode": "lines", "hoverinfo": "skip"}
     best = [each.average for each in found.unbeaten]
-    chart.add_scatter(x=services, y=best, **quiet, name="The best trades", line={"color": style.GREEN, "width": 2})
+    chart.add_scatter(
+        x=services,
+        y=best,
+        **quiet,
+        name="Most profit at each level of service",
+        line={"color": style.GREEN, "width": 2},
+    )
     chart.add_scatter(
         x=services,
         y=bad_cases[: len(services)],
         **quiet,
-        name="Their bad case (1 in 20)",
+        name="Those plans in a bad case (1 in 20)",
         line={"color": style.RED, "width": 1.5, "dash": "dash"},
         fill="tonexty",
         fillcolor=style.faded(style.RED, 0.07),

@@ -57,7 +57,7 @@ def progress_words(result: Result) -> str:
     if result.profit is None:
         return "Searching for a first plan…"
     profit = story.money_of(result.problem)(result.profit)
-    return f"Best plan so far {profit}, gap {story.gap_words(result)}. Ctrl-C stops and keeps it."
+    return f"Best plan so far {profit}, {story.nearness(result)}. Ctrl-C stops and keeps it."
 
 
 def _products(problem: Problem, plan: Plan) -> list[str]:

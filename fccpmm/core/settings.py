@@ -40,15 +40,15 @@ class Settings(Record):
         "Most order coverage (α)", "above 0, up to 1", "Supplying beyond this counts as waste.", default=Fraction(4, 5)
     )
     strict_alpha: bool = described(
-        "Strict α",
+        "Strict coverage",
         "true or false",
-        "Reject an order if no whole supply falls inside the coverage range, instead of rounding its supply up.",
+        "Decline an order if no whole supply falls inside the coverage range, instead of rounding its supply up.",
         default=False,
     )
     revenue: Literal["demand", "delivered"] = described(
         "Revenue basis",
         "demand or delivered",
-        "Demand is the paper's basis: it counts what retailers may want, even beyond what you supply. "
+        "Demand counts what retailers may want, even beyond what you supply. "
         "Delivered counts only units that you ship.",
         default="demand",
     )

@@ -24,7 +24,7 @@ class Sample(NamedTuple):
 
 
 SAMPLES = {
-    OPENING: Sample("The paper's example", "The paper's example, with the data that its plan implies."),
+    OPENING: Sample("The paper's example", "A factory with returns and four retailers."),
     "appliances": Sample("Kitchen appliances", "Synthetic: six products and five parts, over 13 weeks."),
     "paper-as-printed": Sample("The paper, as printed", "The paper's example, with its tables as printed."),
     "small-3x6": Sample("A small book", "Synthetic: 3 retailers, 6 periods."),

@@ -4,6 +4,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fccpmm.core.checked import CheckedPlan
+from fccpmm.core.fuzzy import Triangle
+from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import Money, count, nearest, number, percent, whole
@@ -30,6 +32,21 @@ def money_of(*problems: Problem) -> Money:
     return Money(currencies.pop() if len(currencies) == 1 else None)
 
 
+def is_firm(problem: Problem) -> bool:
+    """Whether every order has one quantity, so that the profit is certain whatever the attitude to risk."""
+    return all(order.demand.firm for order in problem.book.orders)
+
+
+def demand_words(demand: Triangle) -> str:
+    """'44 units', or 'about 44 units (40 to 50)'."""
+    units = count(demand.likely, "unit")
+    return units if demand.firm else f"about {units} ({demand.low:,} to {demand.high:,})"
+
+
+def acceptance(plan: Plan) -> str:
+    return f"Accept {len(plan.accepted):,} of {count(len(plan.decisions), 'order')}"
+
+
 def headline(result: Result) -> str:
     """The recommendation in words, or why there is none."""
     if result.best is None:
@@ -39,13 +56,12 @@ def headline(result: Result) -> str:
     settings, earnings, plan = result.problem.settings, result.best.earnings, result.best.plan
     money = money_of(result.problem)
     aim = f"a profit of {money(earnings.profit)}" if earnings.profit >= 0 else f"a loss of {money(-earnings.profit)}"
+    if is_firm(result.problem):
+        return f"{acceptance(plan)}. Plan on {aim}."
     terms = f"with confidence {number(settings.beta)}"
     if settings.hurwicz < 1:
         terms = f"blended with Hurwicz weight {number(settings.hurwicz)}"
-    return (
-        f"Accept {len(plan.accepted):,} of {count(len(plan.decisions), 'order')}. Plan on {aim} {terms}; "
-        f"expect {money(earnings.average_profit)} on average."
-    )
+    return f"{acceptance(plan)}. Plan on {aim} {terms}; expect {money(earnings.average_profit)} on average."
 
 
 def gap_words(result: Result) -> str:
@@ -57,6 +73,15 @@ def gap_words(result: Result) -> str:
     return "under 0.01%" if result.gap < 0.0001 else percent(result.gap)
 
 
+def nearness(result: Result) -> str:
+    """How near a plan is to the best, in a few words."""
+    if result.proven:
+        return "proven best"
+    if result.gap is None or result.gap > 1:
+        return "not proven best"
+    return f"within {percent(max(result.gap, 0.0001))} of the best"
+
+
 def proof(result: Result) -> str:
     """A sentence on whether the plan is proven best, and else how much more another could earn."""
     if result.status == "optimal":
@@ -64,7 +89,7 @@ def proof(result: Result) -> str:
     if result.bound is None or result.profit is None:
         return "Not proven best, and how far from best it can be is not known."
     room = money_of(result.problem)(result.bound - result.profit)
-    return f"Not proven best: another plan could earn at most {room} more (gap {gap_words(result)})."
+    return f"Not proven best: another plan could earn at most {room} more ({gap_words(result)})."
 
 
 def _served(problem: Problem, checked: CheckedPlan) -> float:
@@ -93,7 +118,7 @@ def key_figures(
         KeyFigure(
             "Average profit",
             money(earnings.average_profit),
-            "What this plan earns in the long run, if demand varies within the orders' ranges.",
+            f"What this plan earns in the long run. {AVERAGE_ASSUMPTION}",
             change(money(earnings.average_profit - was.earnings.average_profit, signed=True)),
         ),
         KeyFigure(
@@ -120,13 +145,22 @@ def key_figures(
     ]
 
 
+def first_figures(problem: Problem, checked: CheckedPlan, earlier: CheckedPlan | None = None) -> list[KeyFigure]:
+    """The five that lead a page. With firm orders there is only one profit to show."""
+    profit, average, worst_to_best, accepted, served, late, _ = key_figures(problem, checked, earlier)
+    if not is_firm(problem):
+        return [profit, average, worst_to_best, accepted, served]
+    revenue = KeyFigure("Revenue", money_of(problem)(checked.earnings.revenue), "From the accepted orders.")
+    return [profit._replace(meaning="Revenue less all costs."), revenue, accepted, served, late]
+
+
 def shortfall_warning(problem: Problem, checked: CheckedPlan) -> str | None:
     """Where the profit counts much demand that the plan does not deliver."""
     promised, delivered, money = checked.earnings.profit, checked.earnings.delivered_profit, money_of(problem)
     if promised - delivered <= WELL_SHORT * abs(promised):
         return None
     return (
-        f"The {money(promised)} counts demand that this plan does not supply, as the paper does. "
+        f"The {money(promised)} counts demand that this plan does not supply. "
         f"If only delivered units are paid for, the same plan earns {money(delivered)}."
     )
 

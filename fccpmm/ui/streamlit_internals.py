@@ -1,4 +1,4 @@
-"""All that leans on what Streamlit does not promise. Go through it before raising the pin in requirements.txt."""
+"""With style.css, all that leans on what Streamlit does not promise. Go through both before raising its pin."""
 
 import itertools
 from collections.abc import Callable, Mapping
@@ -9,19 +9,6 @@ from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.runtime import forward_msg_queue
 from streamlit.runtime.app_session import AppSession
 
-# These rules name parts of Streamlit's own markup.
-CHROME_STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 0.7rem 2.2rem 4rem; max-width: 1500px; }
-[data-testid="stHeader"] { background: transparent; pointer-events: none; }
-[data-testid="stHeader"] [data-testid="stToolbar"] { pointer-events: none; }
-[data-testid="stHeader"] button { pointer-events: auto; }
-[data-testid="stStatusWidget"], [data-testid="stElementContainer"]:has(script) { display: none; }
-[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-[data-testid="stSidebar"] [data-testid="stFileUploaderDropzoneInstructions"] { display: none; }
-[data-stale="true"] { opacity: 1 !important; }
-.st-key-figures > div { flex: 1 1 auto; }
-.st-key-figures > div > div { width: 100%; }
-</style>"""
 REPLIES = frozenset({"file_urls_response", "backend_operation_response"})
 _fragments = itertools.count()
 

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping
 from fccpmm.core.orders import Order, OrderKey, Pin
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import listing, number
+from fccpmm.results.story import demand_words
 from fccpmm.weeks.alignment import periods_between
 from fccpmm.weeks.matching import Line, Match, lines_in, match_lines
 
 
 def _amounts(order: Order) -> str:
-    units = f"{order.demand.likely:,}" if order.demand.firm else " / ".join(f"{each:,}" for each in order.demand)
+    units = f"{order.demand.likely:,}" if order.demand.firm else demand_words(order.demand)
     return units + ("" if order.own_price is None else f" at {number(order.own_price)}")
 
 

@@ -30,7 +30,7 @@ def test_the_heatmap_of_changes_has_the_orders_of_both_scenarios():
     both = compare.with_orders_of_both(search_here(first)[0], search_here(second)[0])
     chart = order_grid.changed_decisions(*both, list(both.problem.book.by_retailer))
     assert [hover.split("</b>")[0] for hover in chart.data[1].hovertext] == [
-        "<b>Both, period 1: now rejected",
+        "<b>Both, period 1: now declined",
         "<b>New, period 2: only in the second",
         "<b>Gone, period 3: only in the first",
     ]

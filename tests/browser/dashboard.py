@@ -95,7 +95,7 @@ class Tab:
         shown = Money()(float(profit.replace(",", "").replace("−", "-")))
         profit = re.sub(r"^(−?)(.*)", lambda parts: rf"{parts[1]}[^\d−]*{re.escape(parts[2])}", shown)
         if not self.page.title().startswith("Plan"):
-            expect(self.status).to_contain_text(re.compile(rf"Profit {profit} \(.*\)\. Proven best"))
+            expect(self.status).to_contain_text(re.compile(rf"Profit {profit}( \(.*\))?\. Proven best"))
             return
         expect(self.metric("Profit")).to_have_text(re.compile(f"^{profit}$"))
         expect(self.status).to_contain_text("Proven best")
@@ -107,7 +107,7 @@ class Tab:
         self.idle()
 
     def view(self, name):
-        self.main.get_by_role("tab", name=name).click()
+        self.main.get_by_role("tab", name=name).first.click()
         self.idle()
 
     def click(self, label, within=None):
@@ -167,8 +167,8 @@ class Tab:
             (within or self.main).get_by_role("button", name=label).first.click()
         return Path(download.value.path()).read_bytes()
 
-    def click_point(self, chart, index):
-        point = self.page.locator(f".st-key-{chart} .scatterlayer .trace").first.locator(".point").nth(index)
+    def click_point(self, chart, index, layer=".scatterlayer"):
+        point = self.page.locator(f".st-key-{chart} {layer} .trace").first.locator(".point").nth(index)
         point.scroll_into_view_if_needed()
         box = point.bounding_box()
         self.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)

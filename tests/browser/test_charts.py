@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 def test_a_click_on_the_map_sets_the_sliders(small):
     small.go("Risk")
-    small.view("λ × β map")
+    small.view("Map, and safe orders")
     small.choose("Size", "3 × 3")
     small.finish()
     expect(small.page.locator(".st-key-map")).to_contain_text("14,42")
@@ -19,10 +19,22 @@ def test_a_click_on_the_map_sets_the_sliders(small):
 def test_a_click_on_an_order_asks_about_it(tab):
     tab.pick("calendar-4x8")
     tab.proves("22,083.05")
-    tab.go("Decisions")
-    expect(tab.main).not_to_contain_text("The order (R1, period 1)")
-    tab.click_point("why", 0)
-    tab.sees("The order (R1, period 1)")
+    tab.go("Plan")
+    for _ in range(2):  # The same order opens again once it has been closed.
+        tab.click_point("decisions", 0)
+        expect(tab.main.get_by_text("The order (R1, period 1)").first).to_be_in_viewport()
+        expect(tab.main.get_by_role("button", name="Pin to").first).to_be_in_viewport()
+        tab.click("Close")
+        expect(tab.main).not_to_contain_text("Why this order?")
+
+
+def test_a_click_on_a_total_opens_its_orders(tab):
+    tab.pick("appliances")
+    tab.go("Plan")
+    for _ in range(2):
+        tab.click_point("totals", 0, ".barlayer")
+        expect(tab.page.locator(".st-key-decisions")).to_contain_text("Promised")
+        tab.click("Back")
 
 
 def test_a_click_on_a_plan_in_the_risk_picture_applies_it(small):

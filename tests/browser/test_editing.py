@@ -1,5 +1,7 @@
 """What a browser keeps of an edit, and what it sends."""
 
+import tomllib
+
 from tests.browser.dashboard import LIGHT_PAGE
 
 
@@ -15,10 +17,10 @@ def test_a_refused_figure_stays_in_its_field_across_a_page_switch(tab):
     tab.pick("lot-sizing")
     tab.go("Factory")
     tab.type("Return rate (0 to 1)", 7)
-    tab.sees("returns.rate must be at most 1")
+    tab.sees("“Return rate” must be at most 1")
     tab.go(LIGHT_PAGE)
     tab.go("Factory")
-    tab.sees("returns.rate must be at most 1")
+    tab.sees("“Return rate” must be at most 1")
     tab.type("Return rate (0 to 1)", 0.25)
     tab.sees("25% come back")
 
@@ -39,3 +41,13 @@ def test_several_products_are_uploaded_edited_and_planned_again(tab, tmp_path):
     tab.slide("Profit confidence", 50)
     tab.go("Plan")
     tab.proves("140")  # Only 10 kettles are sure to sell, and 20 are made.
+
+
+def test_an_empty_table_takes_a_paste_of_several_cells(tab):
+    tab.pick("lot-sizing")
+    tab.go("Factory")
+    tab.click("Add products, materials")
+    tab.view("Materials")
+    tab.paste("Steel\t2\nWire\t3", x=60)
+    materials = tomllib.loads(tab.download("Factory (TOML)").decode())["materials"]
+    assert {name: each["cost"] for name, each in materials.items()} == {"Steel": 2, "Wire": 3}

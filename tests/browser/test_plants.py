@@ -12,13 +12,13 @@ def start_plant(tab, folder):
     for label, name, text in (("Upload orders", "orders.csv", ORDERS), ("Upload factory", "factory.toml", FACTORY)):
         (folder / name).write_text(text)
         tab.upload(label, folder / name)
-    tab.go("Schedule")
+    tab.go("This week")
     tab.proves("178")
 
 
 def release(tab):
-    tab.click("Release", tab.page.locator(".st-key-release"))
-    expect(tab.page.locator(".st-key-release")).to_contain_text("Released 20")
+    tab.click("Release", tab.page.locator(".st-key-steps"))
+    expect(tab.page.locator(".st-key-steps")).to_contain_text("Released 20")
 
 
 def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit, tmp_path):
@@ -38,7 +38,7 @@ def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit,
 
         monday = visit(server.url, stranger=True)
         monday.proves("120")
-        monday.go("Schedule")
+        monday.go("This week")
         assert monday.download("Production list") == second
         assert b"Released 20" in second
         monday.view("Past periods")

@@ -49,6 +49,7 @@ def test_a_late_poll_does_not_take_back_a_change(browser, server):
         wire.server_end.send(late_poll)
         tab.click("Stop")
         expect(tab.status).to_contain_text("Search on")
+        tab.view("Tables")
         assert json.loads(tab.download("Plan (JSON)"))["settings"]["revenue"] == "delivered"
 
 

@@ -69,15 +69,19 @@ def test_text_stays_text_on_every_page_and_in_the_report(tab, tmp_path):
     tab.upload("Upload orders", book)
     expect(tab.status).to_contain_text("Proven best")
     tab.go("Plan")
-    for chart in ("decisions", "machines", "production"):
+    for view, chart in (("Production", "decisions"), ("Production", "production"), ("Machines", "machines")):
+        tab.view(view)
         assert_all_text(tab.page, tab.page.locator(f".st-key-{chart}"))
+    tab.view("Tables")
     assert {order["retailer"] for order in json.loads(tab.download("Plan (JSON)"))["orders"]} == set(AWKWARD_NAMES)
     (report := tmp_path / "plan.html").write_bytes(tab.download("Report for management"))
 
-    tab.go("Decisions")
+    tab.click("Find an order")
     for name in AWKWARD_NAMES:
         tab.choose("Retailer", name)
         tab.sees(f"The order ({name}, ")
+    tab.click("Close")
+    tab.go("Factory")
     tab.view("What to invest in")
     tab.finish()
     assert_all_text(tab.page, tab.page.locator(".st-key-investments"))

@@ -18,7 +18,7 @@ def test_open_upload_move_a_slider_and_download(visit, server, monkeypatch):
     kept.flush()
     tab = visit(server.url)
     tab.sees("of 52 orders")
-    expect(tab.main.get_by_test_id("stPlotlyChart")).to_have_count(10)
+    expect(tab.main.get_by_test_id("stPlotlyChart")).to_have_count(6)
     assert "Install" not in tab.page.inner_text("body")
 
     tab.upload("Upload factory", FOLDER / "small-3x6" / "factory.toml")
@@ -27,6 +27,7 @@ def test_open_upload_move_a_slider_and_download(visit, server, monkeypatch):
     tab.slide("Profit confidence (β)", 30)
     tab.sees("with confidence 0.8")
     expect(tab.status).to_contain_text("Proven best")
+    tab.view("Tables")
     assert json.loads(tab.download("Plan (JSON)"))["settings"]["beta"] == 0.8
     assert tab.download("This table (CSV)").startswith(codecs.BOM_UTF8 + b"retailer,")
 

@@ -62,6 +62,6 @@ def upload(page, tmp_path):
 def week(page, upload):
     upload(ORDERS)
     upload(FACTORY, "factory.toml")
-    page.go("Schedule")
+    page.go("This week")
     page.proves("178")
     return page

@@ -19,7 +19,7 @@ from streamlit.testing.v1 import AppTest
 from fccpmm.core.text import money
 from fccpmm.files.samples import HOME, title_of
 from fccpmm.results.story import money_of
-from fccpmm.ui.frame.page import PAGES
+from fccpmm.ui.frame.navigation import PAGES
 from fccpmm.ui.frame.plants import PICKER
 from tests.waiting import PATIENCE, wait_until
 
@@ -114,7 +114,7 @@ class Page:
             assert self.metric("Profit") == shown
             assert "Earlier settings" not in self.text
         else:
-            assert f"Profit {shown} (" in self.status
+            assert re.search(rf"Profit {re.escape(shown)}( \(|\. )", self.status)
 
     def part(self, key):
         """The element or container with this key."""
@@ -148,6 +148,12 @@ class Page:
     def click(self, label, within=None):
         self.control(label, "button", "form_submit_button", within=within).click()
         self.redraw()
+
+    def ask_why(self):
+        """Open the panel of the largest declined order, or else of the largest."""
+        self.go("Plan")
+        self.until(lambda: self.workspace.result and self.workspace.result.best)
+        self.click("Find an order")
 
     def finish(self):
         """Wait for the open view's work, and ask for whatever proofs it left out."""

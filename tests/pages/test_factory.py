@@ -11,11 +11,11 @@ def test_factory_edits_are_validated_survive_a_page_switch_and_download(visit, t
     page.set("Price (per unit)", 10)
     page.proves("2,220")  # 360 units × 10 − 1,380
     page.set("Return rate (0 to 1)", 7)
-    page.sees("returns.rate must be at most 1")
+    page.sees("“Return rate” must be at most 1")
     page.go(LIGHT_PAGE)
     page.proves("2,220")
     page.go("Factory")
-    page.sees("returns.rate must be at most 1")
+    page.sees("“Return rate” must be at most 1")
     page.set("Return rate (0 to 1)", 0.25)
     page.sees("25% come back")
     (file := tmp_path / "factory.toml").write_bytes(page.download("Factory (TOML)", page.app.main))
@@ -52,12 +52,12 @@ def test_opening_the_page_changes_nothing(page):
 def test_a_products_row_is_edited_and_a_fault_names_its_table_and_row(page):
     open_case(page, tiny(("A", 1, (2, 2, 2), None, "Pan"), ("A", 1, (3, 3, 3), None, "Pot")), "Factory")
     page.edit("products", 1, price=-1)
-    page.sees("Products, row 2: products.Pot.price must be at least 0")
+    page.sees("Products, row 2: “Price” of Pot must be at least 0")
     page.edit("products", 1, price=20)
     page.proves("80")
     assert list(page.workspace.problem.factory.products) == ["Pot"]
     page.edit("bills", 0, product="Pan", material="Steal", used=1)
-    page.sees("Bills of materials, row 1: products.Pan.materials: there is no material 'Steal'")
+    page.sees("Bills of materials, row 1: Pan: there is no material 'Steal'")
 
 
 def test_the_order_table_keeps_products_and_own_prices(page):

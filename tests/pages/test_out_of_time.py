@@ -43,18 +43,26 @@ def test_no_page_says_that_there_is_no_plan(timed_out):
     timed_out.go("Risk")
     for view in VIEWS:
         timed_out.view(view)
-        says(timed_out, "One may exist" if view == "Stress test" else "does not mean that there is none")
-    timed_out.go("Decisions")
-    for view in ("Why this order?", "What the promises cost", "What to invest in"):
-        timed_out.view(view)
-        says(timed_out, "One may exist")
+        says(
+            timed_out,
+            "One may exist"
+            if view in ("Stress test", "What the promises cost")
+            else "does not mean that there is none",
+        )
+    timed_out.go("Factory")
+    timed_out.view("What to invest in")
+    says(timed_out, "One may exist")
+    timed_out.app.session_state.open_an_order = True
+    timed_out.go("Plan")
+    says(timed_out, "One may exist")
 
 
 def test_re_solves_that_find_nothing_settle_nothing(timed_out):
     timed_out.workspace.adopt(search_here(CASE)[0])
-    timed_out.go("Decisions")
+    timed_out.ask_why()
     says(timed_out, "Accepting it has no plan yet, though one may exist")
-    for view in ("What the promises cost", "What to invest in"):
+    for name, view in (("Risk", "What the promises cost"), ("Factory", "What to invest in")):
+        timed_out.go(name)
         timed_out.view(view)
         says(timed_out, "so far, but one is not ruled out")
 

@@ -41,7 +41,7 @@ def test_an_upload_makes_a_plant_which_the_bare_address_opens(week, visit):
     assert names() == ["My plant"]
     assert list(week.app.query_params) == ["plant"]
     close(week)
-    monday = visit("Schedule")
+    monday = visit("This week")
     assert monday.control(PICKER, "selectbox").value == "My plant"
     assert monday.workspace.case == week.workspace.case
     monday.sees("In 2027-W02")
@@ -68,7 +68,7 @@ def test_an_example_a_scenario_and_a_what_if_leave_the_plant_alone(week, upload,
         week.pick("My plant")
     week.click("Try a what-if")
     upload(ORDERS + "C,2,10,10,10,2027-W02\n")
-    week.go("Schedule")
+    week.go("This week")
     week.click("Release the proposal")
     close(week)
     assert names() == ["My plant"]
@@ -107,7 +107,7 @@ def test_another_factorys_workbook_does_not_replace_a_plant(week):
 
 def test_a_team_is_offered_the_list(week, visit, monkeypatch):
     monkeypatch.setattr("fccpmm.ui.state.session.serves_a_team", lambda *_: True)
-    colleague = visit("Schedule")
+    colleague = visit("This week")
     colleague.sees("Which plant is yours?")
     assert colleague.workspace.keeper.plant is None
     colleague.click("My plant")

@@ -64,7 +64,7 @@ def test_next_weeks_file_goes_straight_through_and_can_be_read_anew(page, upload
     upload(NEXT_WEEK.replace("80", "90"))
     assert WAITING not in page.text
     assert units(page) == 310
-    assert "as you chose last time. Left out 900 units." in page.text
+    assert "as you chose last time. Left out 900 units in 1 row with 'On hand' in 'Type'." in page.text
     page.click("Change how it was read")
     page.choose("Rows to plan, by Type", "On hand")
     page.click("Use these orders")

@@ -1,4 +1,4 @@
-"""The Plan, Risk and Decisions pages with several products, whose names must stay text."""
+"""The Plan, Risk and Factory pages with several products, whose names must stay text."""
 
 from dataclasses import replace
 
@@ -22,36 +22,45 @@ def products(visit):
     return page
 
 
+def every_chart(page):
+    charts = {}
+    for view in ("Production", "Machines", "Materials", "Products", "Costs", "Returns"):
+        page.view(view)
+        charts |= page.charts()
+    return charts
+
+
 def test_the_plan_page_shows_the_whole_range_and_narrows_to_a_product(products):
     assert products.metric("Profit") == "$93"
     assert products.metric("Units served") == "92%"
-    whole = products.charts()
-    assert list(whole)[:2] == ["products", "machines"]
+    whole = every_chart(products)
+    assert next(iter(whole)) == "totals"
     assert not any("<i>" in chart for chart in whole.values())
+    products.view("Tables")
     assert "Table 4" not in str(products.app.get("button_group")[0].proto)
-    products.choose("Product", SECOND)
-    narrowed = {key for key, chart in products.charts().items() if chart != whole[key]}
+    products.choose("Show the orders of", SECOND)
+    narrowed = {key for key, chart in every_chart(products).items() if chart != whole.get(key)}
     assert narrowed >= {"decisions", "production", "recycling", "loop"}
-    assert narrowed.isdisjoint({"products", "machines", "confidence", "waterfall"})
+    assert narrowed.isdisjoint({"products", "machines", "waterfall"})
     assert any(literal(f"worth $6: {PART} (3)") in caption.value for caption in products.app.caption)
 
 
 def test_an_order_of_a_product_is_chosen_and_explained(products):
-    products.go("Decisions")
+    products.ask_why()
     products.sees(f"The order (B, period 2, {FIRST})")
     products.choose("Product", SECOND)
     assert products.app.session_state.order == OrderKey("A", 2, SECOND)
     products.finish()
-    products.sees("gets 10 (on time). Rejecting it would cost $83")
+    products.sees("gets 10 (on time).** Rejecting it would cost $83")
 
 
 def test_the_other_views_work_with_products(products):
     for name, view, words in (
         ("Risk", "Where should I set the sliders?", "No plan found so far averages more than yours, $93"),
         ("Risk", "Profit and confidence", "Those plans average $93"),
-        ("Risk", "λ × β map and firm orders", "2 orders can be confirmed"),
+        ("Risk", "Map, and safe orders", "2 orders can be confirmed"),
         ("Risk", "Stress test", "this plan averages $93"),
-        ("Decisions", "What to invest in", "The best investment is Machine M"),
+        ("Factory", "What to invest in", "The best investment is Machine M"),
     ):
         products.go(name)
         products.view(view)
@@ -64,6 +73,6 @@ def test_every_page_copes_once_no_orders_are_left(products):
     products.go("Plan")
     products.settle()
     assert b"Accept 0 of 0 orders" in products.download("Report")
-    for name in ("Risk", "Decisions", "Method"):
+    for name in ("Risk", "Plan", "Help"):
         products.go(name)
         assert "There are no open orders" in products.text

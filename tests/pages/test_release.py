@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from fccpmm.ui.frame.page import PAGES
+from fccpmm.ui.frame.navigation import PAGES
 from tests.pages.three_weeks import HEADER, ORDERS, close, closing_form
 
 MORE = ORDERS + "C,1,2,2,2,2027-W01\nC,3,1,1,1,2027-W03\n"
@@ -29,7 +29,7 @@ def lines(page, upload):
     """Weeks that start on a Sunday, with order numbers."""
     upload(SHOP + 'calendar = { unit = "week", start = 2027-01-03 }', "factory.toml")
     send(page, upload, "S1,Alder,2027-01-03,100\nS2,Alder,2027-01-10,50\nS3,Birch,2027-01-17,30\n")
-    page.go("Schedule")
+    page.go("This week")
     return page
 
 
@@ -102,7 +102,7 @@ def test_a_backorder_ships_once_under_its_number_on_the_cases_calendar(lines, up
     lines.edit("orders", 1, low=35, likely=35, high=35)
     lines.click("Apply the edits")
     assert [order.lines for order in lines.workspace.problem.book.orders] == [(("S2", 50),), (("S3", 35),)]
-    lines.go("Decisions")
+    lines.ask_why()
     lines.sees("Alder, order S2, 50 units, week of 10 January 2027")
 
 
@@ -132,7 +132,7 @@ def test_the_freeze_and_what_changed_are_there_after_a_restart(week, upload, vis
     week.view("What changed")
     week.set("Frozen periods", 1)
     week.settle()
-    monday = visit("Schedule")
+    monday = visit("This week")
     monday.settle()
     assert monday.workspace.proposal.frozen == 1
     assert monday.workspace.result.best.plan.activity["", 1].processed == 10

@@ -3,7 +3,7 @@ import pytest
 from tests.cases import machine, tiny
 from tests.waiting import wait_until
 
-MAP = "λ × β map and firm orders"
+MAP = "Map, and safe orders"
 
 
 @pytest.mark.parametrize(

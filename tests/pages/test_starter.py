@@ -21,13 +21,24 @@ def test_one_click_gives_a_plan_that_is_marked_until_its_figures_are_changed(upl
 
 
 def test_a_figure_that_cannot_be_is_refused_and_the_step_stays(uploaded):
+    uploaded.choose("Do products come back", "Yes")
     uploaded.edit("starter", 0, return_rate=15)
     uploaded.click("Plan with these figures")
-    uploaded.sees("return_rate must be at most 1")
+    uploaded.sees("“Return rate” must be at most 1")
     uploaded.edit("starter", 0, return_rate=0, price=20)
     uploaded.click("Plan with these figures")
     uploaded.proves("28,000")
     assert uploaded.workspace.case.own_factory
+
+
+@pytest.mark.parametrize(("answer", "rate"), [(None, 0), ("Yes", 0.1)])
+def test_nothing_comes_back_unless_the_planner_says_so(uploaded, answer, rate):
+    if answer:
+        uploaded.choose("Do products come back", answer)
+    uploaded.click("Plan with these figures")
+    assert float(uploaded.workspace.problem.factory.returns.rate) == rate
+    assert ("return rate" in uploaded.text) == bool(rate)
+    assert uploaded.workspace.case.own_factory == bool(rate)
 
 
 def test_it_can_be_skipped_and_called_back(uploaded):

@@ -78,6 +78,7 @@ def test_csv_downloads_alone_are_marked_for_excel_and_read_back(page, tmp_path):
     page.upload("Upload orders", ORDER_FILES / "clean.csv")
     page.settle()
     page.go("Plan")
+    page.view("Tables")
     assert page.download("This table (CSV)").startswith(codecs.BOM_UTF8 + b"retailer,")
     assert page.download("Plan (JSON)").startswith(b"{")
     assert not page.download("Factory (TOML)").startswith(codecs.BOM_UTF8)
@@ -100,7 +101,8 @@ def test_a_guess_gets_a_preview_with_selectors_and_one_click_undoes_it(small):
     small.sees("3 orders from 2 retailers, 350 likely units")
     small.click("Use these orders")
     small.click("Use the sample's factory")
-    small.sees("Profit went from 14,423")
+    small.settle()
+    assert "Profit went from" not in small.text
     small.go("Orders")
     small.sees("most likely 350 units, and between 315 and 385")
     small.click("Undo")

@@ -1,46 +1,25 @@
 """The frame that every page is drawn in."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import streamlit as st
 
 from fccpmm.core.text import count
 from fccpmm.hosts import NO_LOGIN, is_loopback
 from fccpmm.results.story import money_of
-from fccpmm.ui.frame import next_week, plants, preview, sidebar, starter, status, uploads
+from fccpmm.ui.frame import navigation, next_week, plants, preview, sidebar, starter, status, uploads
 from fccpmm.ui.state.session import current_workspace, mark_browser
 from fccpmm.ui.state.workspace import Change, Workspace
-from fccpmm.ui.streamlit_internals import CHROME_STYLE, end_polls_when_a_pass_is_asked_for, keep_replies_across_passes
+from fccpmm.ui.streamlit_internals import end_polls_when_a_pass_is_asked_for, keep_replies_across_passes
 from fccpmm.ui.widgets.basics import literal, show_faults
 from fccpmm.weeks.changes import reversed_decisions
 
 Part = Callable[[Workspace], None]
-PAGES = {
-    "Plan": ("app.py", "insights"),
-    "Schedule": ("pages/Schedule.py", "calendar_month"),
-    "Orders": ("pages/Orders.py", "list_alt"),
-    "Factory": ("pages/Factory.py", "factory"),
-    "Risk": ("pages/Risk.py", "landscape"),
-    "Decisions": ("pages/Decisions.py", "rule"),
-    "Scenarios": ("pages/Scenarios.py", "folder_open"),
-    "Method": ("pages/Method.py", "school"),
-}
-STYLE = """<style>
-h3 { font-size: 1.35rem !important; padding-bottom: 0.5rem !important; }
-.st-key-status { min-height: 2.5rem; }
-.st-key-headline h3 { font-size: 1.65rem !important; padding: 0.2rem 0 1rem !important; }
-table.plain { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
-table.plain :is(th, td) { padding: 0.3rem 0.7rem; text-align: left; border-bottom: 1px solid #8A8F9855; }
-</style>"""
+STYLE = Path(__file__).parents[1] / "style.css"
 
 keep_replies_across_passes()
 end_polls_when_a_pass_is_asked_for()
-
-
-def _navigation(workspace: Workspace) -> None:
-    with st.container(horizontal=True, gap="xsmall"):
-        for name, (script, icon) in PAGES.items():
-            st.page_link(script, label=name, icon=f":material/{icon}:", query_params=workspace.keeper.address)
 
 
 def _effect(workspace: Workspace, change: Change) -> str:
@@ -51,10 +30,12 @@ def _effect(workspace: Workspace, change: Change) -> str:
         return ""  # The two profits are for different periods.
     taken, dropped = reversed_decisions(before.best.plan, after.best.plan)
     money = money_of(before.problem, after.problem)
+    if before.best.profit == after.best.profit and not (taken or dropped):
+        return ""
     words = f" Profit went from {money(before.best.profit)} to {money(after.best.profit)}"
     words += "" if workspace.settled else " so far"
     if taken or dropped:
-        words += f"; {count(len(taken), 'order')} newly accepted, {len(dropped):,} newly rejected"
+        words += f"; {count(len(taken), 'order')} newly accepted, {len(dropped):,} newly declined"
     return f"{words}."
 
 
@@ -66,20 +47,20 @@ def _notices(workspace: Workspace) -> None:
     uploads.waiting_factory(workspace)
     if workspace.announce_change and not workspace.keeper.in_conflict:
         change = workspace.changes[-1]
-        with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="news"):
             st.markdown(literal(change.words + _effect(workspace, change)), width="stretch")
             uploads.offer_to_read_again(workspace)
-            st.button("Undo", on_click=workspace.undo, icon=":material/undo:")
+            st.button("Undo", on_click=workspace.undo, icon=":material/undo:", type="tertiary")
             st.button("Dismiss", on_click=lambda: setattr(workspace, "announce_change", False), type="tertiary")
 
 
-def page(name: str, body: Part, opening: Part | None = None) -> None:
-    """Draw a page: `opening`, the search's status line, then `body`."""
+def page(name: str, body: Part, opening: Part | None = None, actions: Part | None = None) -> None:
+    """Draw a page: `opening`, the search's status line with `actions` beside it, then `body`."""
     st.set_page_config(f"{name} · FCCPMM", layout="wide", initial_sidebar_state="expanded")
-    st.html(CHROME_STYLE + STYLE)
+    st.html(STYLE)
     workspace = current_workspace()
     with workspace.lock:
-        _draw(workspace, name, body, opening)
+        _draw(workspace, name, body, opening, actions)
 
 
 def _step(workspace: Workspace, name: str) -> Part | None:
@@ -95,18 +76,18 @@ def _step(workspace: Workspace, name: str) -> Part | None:
     return starter.draw if starter.is_due(workspace, name) else None
 
 
-def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None) -> None:
+def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None, actions: Part | None) -> None:
     workspace.on_show = {}
     uploads.take_dropped_files(workspace)
     workspace.keep()  # What a click or an upload did is on disk before the page says so.
     with st.sidebar:
         sidebar.draw(workspace)
         mark_browser(workspace.keeper)
-    _navigation(workspace)
+    navigation.draw(workspace, name)
     step = _step(workspace, name)
     if not step:
         workspace.ensure_planning()
-    with st.container():  # One container, so that a notice coming or going does not rebuild the charts below.
+    with st.container(key="notices"):  # One container, so that a notice coming or going does not rebuild the charts.
         safety = st.container(key="safety")
         _notices(workspace)
         if not step:
@@ -116,7 +97,10 @@ def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None) -> 
     elif opening:
         with st.container():
             opening(workspace)
-    status_line = st.container()
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        status_line = st.container()
+        if actions and not step:
+            actions(workspace)
     if not step:
         body(workspace)
     if not workspace.keeper.fault:

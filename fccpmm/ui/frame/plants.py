@@ -70,14 +70,8 @@ def picker(workspace: Workspace) -> None:
         placeholder="Choose one" if workspace.choosing else title,
         **bound(workspace, "case", on_show, pick, [*keys, *EXAMPLES]),
     )
-    if not (workspace.keeper.plant or workspace.choosing):
-        st.caption(
-            literal(
-                SAMPLES[title].description
-                if title in SAMPLES
-                else f"A draft, kept for {DRAFT_DAYS} days. It changes no plant."
-            )
-        )
+    if not (workspace.keeper.plant or workspace.choosing or title in SAMPLES):
+        st.caption(f"A draft, kept for {DRAFT_DAYS} days. It changes no plant.")
 
 
 def _export(workspace: Workspace, label: str) -> None:
@@ -103,7 +97,7 @@ def _this_plant(workspace: Workspace) -> None:
 
 
 def menu(workspace: Workspace) -> None:
-    with st.popover("Plants", icon=":material/domain:", width="stretch", key=f"plants-{workspace.edition}"):
+    with st.popover("Plants", type="tertiary", key=f"plants-{workspace.edition}"):
         if workspace.keeper.plant:
             _this_plant(workspace)
         else:

@@ -1,15 +1,20 @@
 """The sidebar of every page: the sliders, the case, and the advanced settings."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import streamlit as st
 
+from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.settings import Effort, Settings
+from fccpmm.core.text import nearest
 from fccpmm.exports.workbook import blank_workbook
 from fccpmm.files.factory_toml import factory_toml
 from fccpmm.files.orders import orders_csv
 from fccpmm.files.samples import paper_factory, sample
+from fccpmm.results.story import is_firm
 from fccpmm.ui.frame import plants, uploads
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import download
@@ -55,15 +60,41 @@ def _advanced(workspace: Workspace) -> None:
     st.number_input("Time limit (seconds)", 1, 3600, step=5, help=FIELDS["time_limit"].description, **limit)
 
 
+def _offer_ranges(workspace: Workspace) -> None:
+    def widen() -> None:
+        problem, spread = workspace.problem, st.session_state["range"]
+
+        def ranged(likely: int) -> Triangle:
+            return Triangle(*(nearest(Fraction(likely * (100 + change), 100)) for change in (-spread, 0, spread)))
+
+        orders = tuple(order._replace(demand=ranged(order.demand.likely)) for order in problem.book.orders)
+        book = replace(problem.book, orders=orders)
+        workspace.change(f"Each order may now be up to {spread}% smaller or larger.", problem.with_book(book))
+
+    st.caption("The sliders rest: every order is for one exact quantity, so there is no risk to weigh.")
+    with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
+        st.number_input("Or may vary by ± %", 1, 100, 20, step=5, key="range")
+        st.button("Give ranges", on_click=workspace.guarded(widen))
+
+
 def draw(workspace: Workspace) -> None:
-    _sliders(workspace)
+    problem = workspace.problem
+    resting = bool(problem.book.orders) and is_firm(problem)
+    with st.container(key="resting" if resting else "sliders"):
+        st.markdown("**How much risk do you take?**")
+        _sliders(workspace)
+        if resting:
+            _offer_ranges(workspace)
     plants.picker(workspace)
-    plants.menu(workspace)
-    uploads.orders_uploader(workspace, "Upload orders", "sidebar")
+    with st.container(key="upload" if workspace.keeper.plant else "first-upload", gap="xsmall"):
+        st.markdown("**Add new files**" if workspace.keeper.plant else "**Plan your own**")
+        uploads.orders_uploader(workspace, "Upload orders", "sidebar")
     uploads.factory_uploader(workspace)
-    with st.expander("Templates"):
-        download("Orders (CSV)", "orders.csv", lambda: orders_csv(sample("paper-as-printed").book))
-        download("Factory (TOML)", "factory.toml", lambda: factory_toml(paper_factory()))
-        download("Blank workbook", "case.xlsx", blank_workbook)
+    with st.container(horizontal=True, gap="medium"):
+        plants.menu(workspace)
+        with st.popover("Templates", type="tertiary"):
+            download("Orders (CSV)", "orders.csv", lambda: orders_csv(sample("paper-as-printed").book))
+            download("Factory (TOML)", "factory.toml", lambda: factory_toml(paper_factory()))
+            download("Blank workbook", "case.xlsx", blank_workbook)
     with st.expander("Advanced settings"):
         _advanced(workspace)

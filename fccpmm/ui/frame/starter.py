@@ -2,28 +2,29 @@
 
 import streamlit as st
 
-from fccpmm.core.errors import Faults
-from fccpmm.core.schema import Amount, Record, Share
+from fccpmm.core.errors import Faults, InputError
+from fccpmm.core.schema import Amount, Record, Share, described
 from fccpmm.core.starter import Figures, known_prices, starter_factory, suggested_capacity, suggested_figures
 from fccpmm.files.case import problem_of
-from fccpmm.files.factory_tables import Row, filled
+from fccpmm.files.factory_tables import fields_of, filled
 from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE, placeholder_notice
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import editable_rows, lead, literal, submit
-
-COLUMNS = {
-    "product": st.column_config.TextColumn("Product", disabled=True),
-    "price": st.column_config.NumberColumn("Price", help="What one unit sells for."),
-    "unit_cost": st.column_config.NumberColumn("Unit cost", help="Making one unit, with its material."),
-    "return_rate": st.column_config.NumberColumn("Return rate (0 to 1)", help="The share of units that comes back."),
-    "source": st.column_config.TextColumn("The price suggested is", disabled=True),
-}
+from fccpmm.ui.widgets.field_labels import with_labels
 
 
 class _Row(Record):
-    price: Amount
-    unit_cost: Amount
-    return_rate: Share
+    price: Amount = described("Price", "per unit", "What one unit sells for.")
+    unit_cost: Amount = described("Unit cost", "per unit", "Making one unit, with its material.")
+    return_rate: Share = described("Return rate", "0 to 1", "The share of units that comes back, from 0 to 1.")
+
+
+FIELDS = fields_of(_Row)
+COLUMNS = {
+    "product": st.column_config.TextColumn("Product", disabled=True),
+    **{key: st.column_config.NumberColumn(info.title, help=info.description) for key, info in FIELDS.items()},
+    "source": st.column_config.TextColumn("The price suggested is", disabled=True),
+}
 
 
 def _show_on(page: str | None) -> None:
@@ -40,20 +41,21 @@ def is_due(workspace: Workspace, page: str) -> bool:
     return bool(state.starter_page)
 
 
-def _entered(products: list[str], rows: list[dict[str, object]]) -> dict[str, Figures]:
+def _entered(products: list[str], rows: list[dict[str, object]], *, returns: bool) -> dict[str, Figures]:
     faults, entered = Faults(), {}
     for name, row in zip(products, rows, strict=True):
         with faults.gathering(f"{name}: " if name else ""):
-            figures = _Row.of(filled({key: row[key] for key in _Row.model_fields}))
+            figures = _Row.of(filled({key: row[key] for key in FIELDS}) | ({} if returns else {"return_rate": 0}))
             entered[name] = Figures(figures.price, figures.unit_cost, figures.return_rate)
-    faults.raise_any()
+    if faults:
+        raise InputError(*(with_labels(fault, FIELDS) for fault in faults))
     return entered
 
 
 def draw(workspace: Workspace) -> None:
     problem, book = workspace.problem, workspace.problem.book
 
-    def suggested() -> list[Row]:
+    def suggested() -> list[dict[str, object]]:
         known = known_prices(book)
         return [
             {"product": name or "Your product", "source": "your file's mean" if name in known else "a placeholder"}
@@ -63,9 +65,9 @@ def draw(workspace: Workspace) -> None:
 
     def start() -> None:
         with workspace.attempt():
-            factory = starter_factory(book, _entered(book.products, rows), st.session_state[key])
+            factory = starter_factory(book, _entered(book.products, rows, returns=returns), st.session_state[key])
             # Untouched, it says nothing about the planner's factory, so other orders get a starter of their own.
-            own = factory != starter_factory(book)
+            own = returns or factory != starter_factory(book, _entered(book.products, suggested(), returns=False))
             workspace.change("Set up a starter factory.", problem_of(book, factory, problem.settings), own_factory=own)
             workspace.announce_change = False
 
@@ -76,9 +78,12 @@ def draw(workspace: Workspace) -> None:
     )
     key = f"starter-capacity-{workspace.edition}"
     controls = st.container(horizontal=True, vertical_alignment="bottom")
-    rows = editable_rows("starter", workspace.edition, suggested, COLUMNS, fixed=True)
     with controls:
         st.number_input("Capacity (units a period)", 0, value=suggested_capacity(book), key=key, width=220)
+        returns = st.radio("Do products come back to be remade?", ("No", "Yes"), horizontal=True) == "Yes"
+    shown = [column for column in COLUMNS if returns or column != "return_rate"]
+    rows = editable_rows("starter", workspace.edition, suggested, COLUMNS, shown, fixed=True)
+    with controls:
         submit("Plan with these figures", start)
         st.button("Use the sample's factory", type="tertiary", on_click=_show_on, args=(None,))
 

@@ -28,7 +28,8 @@ def _words(progress: Progress[Answer], *, with_profit: bool) -> str:
     result = answer.result if answer else None
     if answer and result and result.best:
         money = story.money_of(result.problem)
-        profit = f"Profit {money(result.best.profit)} ({money(result.best.earnings.average_profit)} on average). "
+        average = "" if story.is_firm(result.problem) else f" ({money(result.best.earnings.average_profit)} on average)"
+        profit = f"Profit {money(result.best.profit)}{average}. "
         verdict = story.proof(result) if result.proven else answer.sentence()
         standing = literal(profit + verdict if with_profit else verdict)
         if progress.done or answer.proven:

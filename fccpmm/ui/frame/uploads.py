@@ -10,7 +10,7 @@ from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.orders import OrderBook, name_key
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count
+from fccpmm.core.text import count, listing
 from fccpmm.files.case import factory_from, problem_of
 from fccpmm.files.orders import Reading, ReadingError
 from fccpmm.files.source import Source
@@ -59,12 +59,13 @@ def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
         return
     settings = upload.carried.settings or workspace.problem.settings
     problem = problem_of(book, factory and factory.with_horizon(book.last_period), settings)
-    words += f" {book_changes(reading.joined or workspace.problem.book, book).sentence()}"
+    goes_on = _goes_on(workspace, problem, whole_case=bool(upload.carried.factory or workspace.waiting_factory))
+    if goes_on or reading.joined:
+        words += f" {book_changes(reading.joined or workspace.problem.book, book).sentence()}"
     if reading.shift and factory:
         words += f" Period 1 is now {reading.shift} earlier: check any capacities and returns given by period."
     if (waiting := workspace.waiting_factory) and factory is waiting.factory:
         words = " ".join([words, *waiting.notices])
-    goes_on = _goes_on(workspace, problem, whole_case=bool(upload.carried.factory or workspace.waiting_factory))
     take_upload(workspace, words, problem, own_factory=factory is not None, goes_on=goes_on)
     workspace.upload = workspace.waiting_factory = None
 
@@ -72,8 +73,10 @@ def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
 def _remembered_news(upload: Upload, reading: Reading) -> str:
     """Keeps the answers for next time, and says what was read: a file that goes straight through has no preview."""
     words = f"Read {upload.name} as you chose last time." if upload.recalled else f"Read {upload.name}."
-    if left_out := [each.units for each in reading.found.left_out if each.units and each.units > 0]:
-        words += f" Left out {count(sum(left_out), 'unit')}."
+    if left_out := [
+        f"{count(units, 'unit')} in {what}" for what, units in reading.found.left_out if units and units > 0
+    ]:
+        words += f" Left out {listing(left_out, 3)}."
     try:
         upload.remember()
     except InputError as error:

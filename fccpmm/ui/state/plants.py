@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from fccpmm.core.errors import InputError
+from fccpmm.core.orders import name_key
 from fccpmm.core.problem import Problem
 from fccpmm.files.plant_file import Work
 from fccpmm.files.samples import OPENING, SAMPLES, sample, title_of
@@ -46,15 +47,22 @@ def keep_as_plant(workspace: Workspace) -> None:
     workspace.found_plant()
 
 
+def _alike(before: Problem, after: Problem) -> bool:
+    """Whether their profits can be compared: they have a retailer in common, and neither has a borrowed factory."""
+    strangers = set(map(name_key, before.all_terms)).isdisjoint(map(name_key, after.all_terms))
+    return not strangers and before.sample_factory == after.sample_factory
+
+
 def take_upload(workspace: Workspace, words: str, problem: Problem, *, own_factory: bool, goes_on: bool) -> None:
     """The planner's own files. They start a plant, unless they go on from one that is open, or from a what-if."""
     case = replace(workspace.case, problem=problem, own_factory=own_factory, free=False)
     if not goes_on:
         case = Case(problem, case.title, own_factory, what_if=case.what_if)
+    show = workspace.revise if goes_on and _alike(workspace.problem, problem) else workspace.begin
     if case.what_if or (goes_on and workspace.keeper.plant):
-        workspace.revise(words, case)
+        show(words, case)
     else:
-        workspace.revise(f"{words} It is kept as a new plant.", replace(case, title=FIRST_NAME))
+        show(f"{words} It is kept as a new plant.", replace(case, title=FIRST_NAME))
         workspace.found_plant()
 
 

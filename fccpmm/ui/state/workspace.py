@@ -198,6 +198,12 @@ class Workspace:
         else:
             self.set_case(case)
 
+    def begin(self, words: str, case: Case) -> None:
+        """As `revise`, for an unrelated case: no figure of the last one is shown for it, or compared with it."""
+        self.revise(words, case)
+        self.changes[-1] = self.changes[-1]._replace(after=None)
+        self.last_plan = self.before_move = None
+
     def open(self, words: str, work: Work, plant: str | None = None) -> None:
         """Go to this plant, or else to the tab's draft, in a way that one click undoes."""
         self._note(words, None)
@@ -230,6 +236,7 @@ class Workspace:
                     Plants().set_aside(change.founded)
             if change.plant_before != self.keeper.plant:
                 self.keeper.move_to(change.plant_before)
+            if change.after is None and change.before.problem is not self.problem:
                 self.last_plan = None
             self.set_case(change.before)
             if change.result_before:

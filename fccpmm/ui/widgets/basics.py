@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from fccpmm.charts import style
-from fccpmm.charts.order_grid import retailer_pages
+from fccpmm.charts.order_grid import RETAILERS_AT_ONCE, retailer_pages
 from fccpmm.core.errors import InputError
 from fccpmm.core.problem import Problem
 from fccpmm.ui.streamlit_internals import holds_numbers
@@ -61,9 +61,9 @@ def chart(figure: style.Figure, key: str, on_click: Callable[[float, float], Non
         st.plotly_chart(figure, key=key, config=style.CONFIG)
 
 
-def retailers_on_show(problem: Problem, key: str) -> list[str]:
+def retailers_on_show(problem: Problem, key: str, most: int = RETAILERS_AT_ONCE) -> list[str]:
     """The retailers for a heatmap: all of them, or a page of them chosen here."""
-    pages = retailer_pages(problem)
+    pages = retailer_pages(problem, most)
     if len(pages) == 1:
         return pages[0]
     label = f"Retailers shown, of {len(problem.terms):,}"
@@ -118,8 +118,8 @@ def editable_rows(
     Columns that are not `shown` keep their cells. If `fixed`, no rows can be added or deleted.
     """
     state, key = st.session_state, f"{name}-editor-{edition}"
-    if state.get(f"{name}-edition") != edition:
-        state[f"{name}-edition"], state[f"{name}-edited"] = edition, rows()
+    if state.get(f"{name}-edition") != edition:  # With no row to click on, a paste would land in one cell.
+        state[f"{name}-edition"], state[f"{name}-edited"] = edition, rows() or ([] if fixed else [{}])
     if key not in state:
         kinds = {c: "float64" if holds_numbers(look) else "str" for c, look in columns.items()}
         state[f"{name}-base"] = pd.DataFrame(state[f"{name}-edited"], columns=list(columns)).astype(kinds)

@@ -55,7 +55,7 @@ def dwarfed_capacity(workspace: Workspace) -> None:
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         st.warning(
             f"The orders ask for {demand:,} units, but the machines can make only {capacity:,} new ones"
-            f"{' in that mix' if len(problem.book.products) > 1 else ''}, so most must be rejected. "
+            f"{' in that mix' if len(problem.book.products) > 1 else ''}, so most must be declined. "
             "Enter your real capacity on the Factory page, or scale this one."
         )
         st.button(f"Scale machines and stores × {int(factor):,}", on_click=scale)

@@ -33,12 +33,12 @@ def _standing(found: Findings[Key], *, done: bool, stopped: bool) -> str:
         return "Stopped before the first answer." if done else "Starting…"
     if not done:
         first_look = f"First look: {found.searched:,} of {found.total:,}."
-        return f"Sharpening where the doubt is largest: {proven}." if found.whole else first_look
+        return f"Improving the least certain answers: {proven}." if found.whole else first_look
     if found.proven == found.total:
         return "Every answer here is proven."
     if found.unsettled or len(found.results) < len(found.answers):
         return f"{'Stopped' if stopped else 'The search ended'} with {proven}. The others may yet improve."
-    return f"Finished, with {proven}. The doubt in the others is too small to show."
+    return f"Finished, with {proven}. The others are too close to the best for it to show."
 
 
 def findings(
@@ -133,7 +133,7 @@ def has_orders(workspace: Workspace) -> bool:
     return bool(workspace.problem.book.orders)
 
 
-def tabbed(workspace: Workspace, key: str, views: Mapping[str, Callable[[Workspace], None]]) -> None:
+def tabbed(workspace: Workspace, key: str, views: Mapping[str, Callable[[Workspace], object]]) -> None:
     """Tabs of which only the open one is drawn."""
     for tab, view in zip(st.tabs(list(views), key=f"{key}-view", on_change="rerun"), views.values(), strict=True):
         if tab.open:

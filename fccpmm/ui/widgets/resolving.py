@@ -1,4 +1,4 @@
-"""What the Decisions page's views share: solving again with something changed."""
+"""For views that solve again with something changed."""
 
 from collections.abc import Callable, Mapping
 
@@ -13,7 +13,7 @@ from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import literal
 from fccpmm.ui.widgets.long_work import findings
 
-WHISKERS = "A whisker spans what the searches have not ruled out; an arrow means that it goes further."
+WHISKERS = "A thin line spans what the searches have not ruled out; an arrow means that it goes further."
 
 
 def offer_better_plan(workspace: Workspace, name: str, base: Result, found: Findings[Key]) -> None:

@@ -1,6 +1,8 @@
-"""The Factory page: one short form for one product, and tables by subject for a whole range."""
+"""The Factory page: its figures, as a short form or as tables by subject, and what is worth investing in."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -12,9 +14,11 @@ from fccpmm.core.text import Money, count, percent
 from fccpmm.files.case import problem_of
 from fccpmm.files.factory_tables import filled, from_tables, to_tables
 from fccpmm.files.factory_toml import factory_toml
+from fccpmm.ui.pages.factory import investments
 from fccpmm.ui.pages.factory.editors import Editors, place
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import download, lead, show_faults
+from fccpmm.ui.widgets.field_labels import with_labels
 
 # The figures and columns that the short form leaves out.
 EXTRAS = (
@@ -26,7 +30,7 @@ EXTRAS = (
 RECORD = ("retailers.orders_before", "retailers.accepted_before", "machines.usual_capacity", "machines.usual_overtime")
 NEVER_TYPED = ("closed_periods", "only_product", "retailer_defaults.orders_before", "retailer_defaults.accepted_before")
 DEFAULT_TERMS = "Terms for retailers with none of their own"
-STICKY = "div:has(> .st-key-verdict) { position: sticky; top: 0; z-index: 9; backdrop-filter: blur(30px); }"
+VIEWS = {"What to invest in": investments.investments}  # tabs beside the editors
 
 
 def _has_extras(problem: Problem) -> bool:
@@ -59,14 +63,13 @@ def _short_form(editors: Editors, workspace: Workspace, retailers: tuple[str, ..
     st.button("Add products, materials, overtime, batches or part orders", on_click=widen, icon=":material/add:")
 
 
-def _by_subject(editors: Editors, retailers: tuple[str, ...]) -> None:
+def _by_subject(editors: Editors, tabs: Mapping[str, Any], retailers: tuple[str, ...]) -> None:
     subjects = {
         "Products": ("products",),
         "Machines": ("machines", "machine_times"),
         "Materials": ("materials", "bills"),
         "Retailers": (*retailers, "prices"),
     }
-    tabs = dict(zip(names := [*subjects, "Defaults"], st.tabs(names), strict=True))
     for name, tables in subjects.items():
         with tabs[name]:
             for table in tables:
@@ -110,17 +113,19 @@ def body(workspace: Workspace) -> None:
         lead(f"{_summary(problem)} Every edit re-plans.")
         download("Factory (TOML)", "factory.toml", lambda: factory_toml(factory))
     verdict = st.container(key="verdict")
-    st.html(f"<style>{STICKY}</style>")
     # Settled once, so that the page does not change its shape in the middle of an edit.
     in_full = st.session_state.setdefault(f"factory-{workspace.edition}-in-full", _has_extras(problem))
     rolled = bool(factory.closed_periods or factory.owed)
     hidden = (*NEVER_TYPED, *(() if in_full else EXTRAS), *(() if rolled else RECORD))
     editors = Editors(problem, workspace.edition, hidden)
     retailers = ("retailers", "owed") if rolled else ("retailers",)
-    if in_full:
-        _by_subject(editors, retailers)
+    names = [*(("Products", "Machines", "Materials", "Retailers", "Defaults") if in_full else ("Figures",)), *VIEWS]
+    tabs = dict(zip(names, st.tabs(names, key="factory-view", on_change="rerun"), strict=True))
+    if in_full:  # The editors are drawn even while hidden, since a refused edit lives only in them.
+        _by_subject(editors, tabs, retailers)
     else:
-        _short_form(editors, workspace, retailers)
+        with tabs["Figures"]:
+            _short_form(editors, workspace, retailers)
     try:
         edited = from_tables(editors.entered(), place)
         if edited != factory:
@@ -128,4 +133,9 @@ def body(workspace: Workspace) -> None:
             st.rerun()
     except InputError as error:
         with verdict:
-            show_faults(error, "The plan keeps the last valid factory until this is mended.")
+            labelled = InputError(*map(with_labels, error.faults))
+            show_faults(labelled, "The plan keeps the last valid factory until this is mended.")
+    for name, view in VIEWS.items():
+        if tabs[name].open:
+            with tabs[name]:
+                view(workspace)

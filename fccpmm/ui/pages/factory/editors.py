@@ -22,7 +22,7 @@ from fccpmm.files.factory_tables import (
 )
 from fccpmm.ui.widgets.basics import editable_rows, section
 
-PER_ROW = 3
+PER_ROW = 4
 TYPED_AS_TEXT = ("currency", "periods", "calendar.", "returns.expected", "retailer_defaults.")
 # Each table's title and explanation.
 TABLES = {
@@ -84,7 +84,7 @@ class Editors:
     def _field(self, key: str) -> object:
         info, state_key = FACTORY_FIELDS[key], f"factory-{self._edition}-{key}"
         label, value = f"{info.title} ({info.unit})", st.session_state.get(state_key, self._tables.figures[key])
-        common: dict[str, Any] = {"key": state_key, "persist_state": "session"}
+        common: dict[str, Any] = {"key": state_key, "persist_state": "session", "help": info.description}
         if key == "returns.rounding":
             return st.selectbox(label, ["down", "paper"], int(value == "paper"), **common)
         if key == "calendar.unit":
@@ -105,9 +105,8 @@ class Editors:
             for column, key in zip(st.columns(PER_ROW), keys[first : first + PER_ROW], strict=False):
                 with column.container(gap="xxsmall"):
                     entered[key] = self._field(key)
-                    made_up = key.rpartition(".")[2] in self._guessed and not self._tables.products
-                    badge = ":orange-badge[Placeholder] " if made_up else ""
-                    st.caption(badge + FACTORY_FIELDS[key].description)
+                    if key.rpartition(".")[2] in self._guessed and not self._tables.products:
+                        st.badge("Placeholder", color="orange")
         self._tables = self._tables._replace(figures={**self._tables.figures, **entered})
 
     def table(self, name: str) -> None:

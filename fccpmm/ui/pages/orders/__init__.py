@@ -10,6 +10,7 @@ from fccpmm.core.orders import Order
 from fccpmm.core.text import count, number
 from fccpmm.files.factory_tables import filled
 from fccpmm.files.orders import book_from_rows, clean_rows, orders_csv
+from fccpmm.results.story import demand_words
 from fccpmm.ui.frame import uploads
 from fccpmm.ui.frame.preview import SCOPES
 from fccpmm.ui.state.workspace import Workspace
@@ -37,7 +38,7 @@ def _range(order: Order | None) -> str:
         return ""
     price = "" if order.own_price is None else f" at {number(order.own_price)}"
     pin = f" ({order.pin})" if order.pin else ""
-    return " / ".join(f"{units:,}" for units in order.demand) + price + pin
+    return demand_words(order.demand) + price + pin
 
 
 def _last_change(workspace: Workspace) -> None:
@@ -46,15 +47,15 @@ def _last_change(workspace: Workspace) -> None:
     if change.after is None:
         return
     if before.factory.closed_periods != problem.factory.closed_periods:
-        return  # Closing renumbers every order. The Schedule page compares the plans.
+        return  # Closing renumbers every order. This week compares the plans.
     added, changed, removed = book_changes(before.book, problem.book)
     rows = [(order_title(problem, new.key), "changed", _range(old), _range(new)) for old, new in changed]
     rows += [(order_title(problem, new.key), "added", "", _range(new)) for new in added]
     rows += [(order_title(before, old.key), "removed", _range(old), "") for old in removed]
     if change.after is problem and change.result_before and change.result_before.best and result and result.best:
         taken, dropped = reversed_decisions(change.result_before.best.plan, result.best.plan)
-        rows += [(order_title(problem, key), "decision", "rejected", "accepted") for key in taken]
-        rows += [(order_title(problem, key), "decision", "accepted", "rejected") for key in dropped]
+        rows += [(order_title(problem, key), "decision", "declined", "accepted") for key in taken]
+        rows += [(order_title(problem, key), "decision", "accepted", "declined") for key in dropped]
     if rows:
         with st.expander("What the last change did, order by order"):
             data_table(pd.DataFrame(rows, columns=["Order", "What", "Before", "After"]))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from fccpmm.ui.pages.risk import across_attitudes, fixed_plan, sliders
+from fccpmm.ui.pages.risk import across_attitudes, fixed_plan, promises, sliders
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.long_work import has_orders, tabbed
 
@@ -22,8 +22,9 @@ def _confidence(workspace: Workspace) -> None:
 VIEWS = {
     "Where should I set the sliders?": _sliders,
     "Profit and confidence": _confidence,
-    "λ × β map and firm orders": across_attitudes.attitude_map,
+    "Map, and safe orders": across_attitudes.attitude_map,
     "Stress test": fixed_plan.stress,
+    "What the promises cost": promises.promises,
 }
 
 

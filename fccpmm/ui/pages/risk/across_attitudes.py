@@ -30,16 +30,19 @@ def _averages(plans: Iterable[CheckedPlan], money: Money) -> str:
 
 def _frontier_words(found: Frontier) -> str:
     first, last, money = found.corners[0], found.corners[-1], money_of(found.problem)
+    averages = _averages((corner.plan for corner in found.corners), money)
     return (
-        f"The planned profit goes from {money(first.profit)} at β = {number(first.beta)} to {money(last.profit)} "
-        f"at β = {number(last.beta)}. Those plans average {_averages((c.plan for c in found.corners), money)}."
+        f"The planned profit goes from {money(first.profit)} at confidence {number(first.beta)} to "
+        f"{money(last.profit)} at {number(last.beta)}. Those plans average {averages}."
     )
 
 
 def _frontier_caption(found: Frontier) -> str:
     betas = listing(dict.fromkeys(f"{float(corner.beta):.3g}" for corner in found.changes), 6)
     changes = (
-        f"the plan changes {'by' if found.on_grid else 'at'} β = {betas}" if betas else "one plan holds throughout"
+        f"the plan changes {'by' if found.on_grid else 'at'} confidence {betas}"
+        if betas
+        else "one plan holds throughout"
     )
     if not found.proven:
         return f"Among the plans found, {changes}. Not every point is proven, so the true curve may lie higher."
@@ -67,8 +70,8 @@ def _map_words(plans: dict[sweep.Point, CheckedPlan], money: Money) -> str:
     planned = sorted(best.profit for best in plans.values())
     (optimism, beta), _ = max(plans.items(), key=lambda cell: cell[1].earnings.average_profit)
     return (
-        f"These attitudes earn {_averages(plans.values(), money)} on average, most at λ = {number(optimism)}, "
-        f"β = {number(beta)}. The profit that they plan on runs from {money(planned[0])} to {money(planned[-1])}."
+        f"These attitudes earn {_averages(plans.values(), money)} on average, most at optimism {number(optimism)} and "
+        f"confidence {number(beta)}. Their planned profit runs from {money(planned[0])} to {money(planned[-1])}."
     )
 
 
@@ -98,7 +101,9 @@ def attitude_map(workspace: Workspace) -> None:
         )
     figure = risk.attitude_map(list(problems), found.answers, measure, problem)
     chart(figure, "map", lambda x, y: workspace.set_settings(optimism=round(x, 6), beta=round(y, 6)))
-    st.caption("Click a cell to set the sliders to it. ≈ marks a plan that is not proven best; hover for its gap.")
+    st.caption(
+        "Click a cell to set the sliders to it. ≈ marks a plan that is not proven best; hover to see how near it is."
+    )
     if plans:
         st.divider()
         _firm_orders(workspace, found)

@@ -14,7 +14,7 @@ from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.earnings import Earnings, earnings_of
 from fccpmm.core.text import Money, listing, nearest, number
 from fccpmm.results.result import Result
-from fccpmm.results.story import KeyFigure, gap_words, money_of
+from fccpmm.results.story import KeyFigure, money_of, nearness
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import chart, data_table, lead, literal, text_table
 from fccpmm.ui.widgets.figures import figure_row, order_title
@@ -23,7 +23,7 @@ from fccpmm.ui.widgets.long_work import current_plan, findings
 THIS_PLAN = "This plan"
 ASSUMPTIONS = (
     "Assumptions: each order's demand is drawn from a triangular distribution over its low, likely and high figures. "
-    "That distribution is added here and is no part of the model: m_λ is a degree of confidence, not a probability. "
+    "That distribution is added here and is no part of the model: confidence is a degree of belief, not a probability. "
     "The plan and its costs stay fixed, and a retailer pays for the lesser of its demand and its supply. "
     "The draws are seeded, so the same plan always gives the same figures."
 )
@@ -44,15 +44,15 @@ def stability(workspace: Workspace) -> None:
         st.metric("Optimism (λ) may rise to", number(highest), border=True)
         st.metric("Confidence (β) may be anything up to", number(found.beta_max), border=True)
         threshold = "none" if found.lean_threshold is None else f"{float(found.lean_threshold):.3f}"
-        st.metric("The curve leans optimistic above λ =", threshold, border=True)
+        st.metric("The curve leans optimistic above", threshold, border=True)
     lines = ["**Still valid does not mean still best.** At other settings a different plan may earn more."]
     if key := found.limiting_order:
         lines.append(
-            f"**The limit on λ** is set by the order {literal(f'({order_title(problem, key)})')}: with more optimism "
+            f"**The limit on optimism** is set by the order {literal(f'({order_title(problem, key)})')}: with more, "
             f"its supply of {planned[1].plan.by_key[key].supply:,} would be more than your coverage range calls for."
         )
     else:
-        lines.append("**No order limits λ**: every supply stays inside the coverage range all the way to 1.")
+        lines.append("**No order limits optimism**: every supply stays inside the coverage range all the way to 1.")
     lines.append(
         f"**Within these limits** a profit of {literal(money_of(problem)(planned[1].profit))} can still be planned on."
         if settings.hurwicz == 1
@@ -63,7 +63,7 @@ def stability(workspace: Workspace) -> None:
     else:
         lean, slope = ("leans", "faster") if found.leans_optimistic else ("does not lean", "no faster")
         lines.append(
-            f"**The curve {lean} optimistic**: at λ = {number(settings.optimism)}, "
+            f"**The curve {lean} optimistic**: at optimism {number(settings.optimism)}, "
             f"confidence falls {slope} above the likely profit than below it."
         )
     st.markdown("\n".join(f"- {line}" for line in lines))
@@ -107,7 +107,7 @@ def _beside_simpler_plans(
     results: Mapping[str, Result], real: Mapping[str, Earnings], outcomes: Mapping[str, Stress], money: Money
 ) -> None:
     rows = [
-        {"Plan": name if each.proven else f"{name} (gap {gap_words(each)})", "Planned": money(each.best.profit)}
+        {"Plan": name if each.proven else f"{name} ({nearness(each)})", "Planned": money(each.best.profit)}
         | _figures(real[name], outcomes[name], money)
         for name, each in results.items()
         if each.best

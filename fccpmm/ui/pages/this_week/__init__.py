@@ -1,10 +1,11 @@
-"""The Schedule page: what to do now, the grids behind it, and the step to the next period."""
+"""The This week page: the steps in order, then the lists and grids."""
 
 import streamlit as st
 
 from fccpmm.results.notices import horizon_warning
-from fccpmm.ui.pages.this_week import changes, closing, grids, past, release, this_period
+from fccpmm.ui.pages.this_week import changes, closing, grids, past, steps, this_period
 from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets import order_panel
 from fccpmm.ui.widgets.basics import literal
 from fccpmm.ui.widgets.long_work import tabbed
 
@@ -19,10 +20,12 @@ VIEWS = {
 
 
 def body(workspace: Workspace) -> None:
+    steps.draw(workspace)
     with st.container():
         if warning := horizon_warning(workspace.problem):
             st.warning(literal(warning))
-    release.bar(workspace)
+        changes.offer(workspace)
     if st.session_state.pop("just_closed", False):  # Or a second click would close the next period too.
-        st.session_state["schedule-view"] = next(iter(VIEWS))
-    tabbed(workspace, "schedule", VIEWS)
+        st.session_state[steps.VIEW] = next(iter(VIEWS))
+    tabbed(workspace, "week", VIEWS)
+    order_panel.draw(workspace)

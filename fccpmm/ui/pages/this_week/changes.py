@@ -27,6 +27,8 @@ VERBS = {"processed": "Make", "reprocessed": "Remake", "ordered": "Buy"}
 def _last_plan(workspace: Workspace) -> Result | None:
     """The last plan on show before a change to the case, if that was a case of the same orders."""
     for change in reversed(workspace.changes):
+        if change.after is None:
+            break
         if (before := change.result_before) and before.best:
             return before if CarriedPlan(before, workspace.problem).decisions else None
     return None

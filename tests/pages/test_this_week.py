@@ -1,6 +1,7 @@
 import pytest
 
-from fccpmm.ui.frame.page import PAGES
+from fccpmm.ui.frame.navigation import PAGES
+from tests.pages.driver import text_of
 from tests.pages.three_weeks import HEADER, ORDERS, closing_form
 from tests.test_release_2 import FORMAT_2
 
@@ -83,3 +84,23 @@ def test_every_page_shows_a_case_with_products_and_owed_units(page):
         assert "return rate of P1" in page.text
     page.go("Plan")
     assert b"return rate of P1" in page.download("Report for management")
+
+
+def test_the_next_step_is_marked_all_the_way_round_a_week(week, upload):
+    def due():
+        return text_of(week.part("step-next"))
+
+    assert "2. Review" in due()
+    week.click("See what to do")
+    assert "3. Release" in due()
+    week.click("Release")
+    assert "4. Close" in due()
+    week.click("Record what happened")
+    week.sees("Close 2027-W01")
+    closing_form(week)
+    week.click("Close 2027")
+    assert "1. Upload" in due()
+    upload(ORDERS)
+    assert "2. Review" in due()
+    week.click("See what changed")
+    assert "3. Release" in due()
