@@ -64,7 +64,7 @@ def test_two_copies_of_a_product_on_machines_and_materials_of_their_own_earn_twi
     orders = [
         each._replace(retailer=f"{each.retailer} {name}", product=name) for name in names for each in one.book.orders
     ]
-    assert_agrees(Problem(OrderBook(tuple(orders)), Factory.of(factory)), 2 * F("14422.5"), alone=False)
+    assert_agrees(Problem(OrderBook(tuple(orders)), Factory.of(factory)), 2 * F("14422.5"))
 
 
 def test_it_can_pay_to_make_what_nobody_wants_just_to_use_material_up():
