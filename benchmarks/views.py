@@ -1,4 +1,4 @@
-"""How soon the Risk and Decisions pages have a whole first answer, beside the time that release 1's way takes."""
+"""How soon the views that solve again have a whole first answer, beside the time that release 1's way takes."""
 
 import threading
 import time
@@ -120,7 +120,7 @@ def _release_1(view: View, base: Result, found: Findings[Any]) -> tuple[str, str
 
 
 def views() -> Iterator[Sequence[object]]:
-    """Risk and Decisions: seconds to a whole first answer, without drawing"""
+    """Views that solve again: seconds to a whole first answer, without drawing"""
     yield "Case", "View", "Target", "First answer", "With a plan", "Proven", "Release 1's way", "Largest shortfall"
     for name, allowance in ((OPENING, 1), ("appliances", 3)):
         base = cold(PAGE_LIMIT if name == OPENING else BASE_SECONDS).solve(sample(name))

@@ -44,7 +44,7 @@ def test_long_searches_share_the_workers_and_a_killed_worker_gives_a_retry(visit
             tab.pick("national-200x52")
             expect(tab.status).to_contain_text(re.compile(r"Profit \d,\d{3},\d{3}"))
         wait_until(lambda: sum("Waiting for a free solver" in status for status in statuses()) == 1)
-        assert len(server.workers()) == WORKERS + 2  # Two stand ready for the Risk and Decisions pages.
+        assert len(server.workers()) == WORKERS + 2  # Two stand ready for the views that solve again.
 
         for worker in server.workers():
             worker.kill()

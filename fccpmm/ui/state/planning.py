@@ -60,7 +60,7 @@ def start_planning(case: Case, effort: Effort, shown: Result | None, *, again: b
         def update(answer: Answer) -> None:
             if not (standing and isinstance(answer, Proposal) and answer.gain is None):
                 report(answer)
-            if answer.result.best:  # The first plan is out, so the Risk and Decisions pages may get ready.
+            if answer.result.best:  # The first plan is out, so the views that solve again may get ready.
                 shared_planner("long work").pool.warm(2)
 
         if release:
