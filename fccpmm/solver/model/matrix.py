@@ -158,6 +158,13 @@ class Matrix:
         return columns
 
     @cached_property
+    def choice_of(self) -> NDArray[np.int64]:
+        """The same, and for units bought that of their purchase."""
+        columns = self.setup_of.copy()
+        columns[self.columns("ordered")] = np.flatnonzero(self.columns("buys"))
+        return columns
+
+    @cached_property
     def orders(self) -> Mask:
         return self.columns("accepted")
 
@@ -225,13 +232,32 @@ class Matrix:
         return np.array([numbers.get(name, -1) for name, _ in self._places])
 
     @cached_property
+    def level(self) -> NDArray[np.int64]:
+        """The low-level code of each column's product. Purchases in multiples come after all levels."""
+        problem = self.data.problem
+        codes = np.array([*map(problem.levels.__getitem__, problem.products), 0])
+        packed = self.columns("multiples_bought") | (self.columns("ordered") & (self.multiple > 1))
+        return np.where(packed, codes.max() + 1, codes[self.product])
+
+    @cached_property
+    def multiple(self) -> Vector:
+        """For the columns of units made or bought, the multiple that they come in; for any other, 1."""
+        problem, sizes = self.data.problem, np.ones(len(self.gain))
+        for name, product in problem.products.items():
+            for flow in ("processed", "reprocessed"):
+                sizes[self.by_period(flow, name)] = product.batch_multiple or 1
+        for name, material in problem.materials.items():
+            sizes[self.by_period("ordered", name)] = material.order_multiple or 1
+        return sizes
+
+    @cached_property
     def unit(self) -> float:
         """How many units the relaxations count as one. Above 1, HiGHS is trusted with whole units only in a box."""
-        big_m = self.data.big_m
-        largest = max(
-            max(each.values(), default=0)
-            for each in (big_m.delivered, big_m.processed, big_m.reprocessed, big_m.ordered)
-        )
+        quantities = self.columns("delivered", "processed", "reprocessed", "ordered")
+        if self.data.problem.components:
+            # Big-M values multiply by level, and say little where no choice hangs on them.
+            quantities = quantities & (self.columns("delivered") | (self.lower < self.upper)[self.choice_of])
+        largest = self.upper[quantities].max(initial=0)
         return 1.0 if largest <= LARGEST_SAFE_QUANTITY else float(2 ** round(np.log2(largest / SCALED_QUANTITY)))
 
     def plan(self, x: Vector) -> Plan:

@@ -8,7 +8,7 @@ import pyomo.core as pyo
 
 from fccpmm.core.earnings import COST_OF_FLOW
 from fccpmm.core.nervousness import Work
-from fccpmm.core.products import STORES
+from fccpmm.core.products import STORES, covering_lot
 from fccpmm.solver.model.variables import Data, Model, declare_variables, stock_before
 
 Rows = Iterator[Any]
@@ -235,9 +235,9 @@ def setup(m: Model, data: Data) -> Rows:
 def min_batch(m: Model, data: Data) -> Rows:
     for name, product in data.problem.products.items():
         if product.min_batch:
-            lowered = _slack(m, data, "min_batch")
+            lowered, least = _slack(m, data, "min_batch"), product.min_batch if data.elastic else covering_lot(product)
             for t in m.periods:
-                yield m.processed[name, t] + m.reprocessed[name, t] + lowered >= product.min_batch * m.set_up[name, t]
+                yield m.processed[name, t] + m.reprocessed[name, t] + lowered >= least * m.set_up[name, t]
 
 
 def _in_multiples(
@@ -267,12 +267,13 @@ def purchase(m: Model, data: Data) -> Rows:
     """The big-M is 0 where a purchase would arrive too late."""
     for name, material in data.problem.materials.items():
         lowered = _slack(m, data, "min_order") if material.min_order else 0
+        least = material.min_order if data.elastic else covering_lot(material)
         for t in m.periods:
             yield m.ordered[name, t] <= data.big_m.ordered[name, t] * m.buys[name, t]
             if not data.big_m.ordered[name, t]:
                 m.buys[name, t].setub(0)
             elif material.min_order:
-                yield m.ordered[name, t] + lowered >= material.min_order * m.buys[name, t]
+                yield m.ordered[name, t] + lowered >= least * m.buys[name, t]
             elif data.elastic or not material.ordering:
                 m.buys[name, t].setlb(1)
 

@@ -7,12 +7,13 @@ from math import ceil
 
 import numpy as np
 
+from fccpmm.core.bills import explosion
 from fccpmm.solver.model.matrix import Mask, Matrix, Vector
 from fccpmm.solver.search.highs import HASTY, Subproblem, run
 from fccpmm.solver.search.state import SearchState
 
 FRINGE = 2  # periods on either side in which quantities may change too
-MOST_COLUMNS = 2_500  # Beyond this, the quantities of the products that were not picked are kept as well.
+MOST_COLUMNS = 2_500  # Beyond this, the quantities of all but the picked products and their parts are kept as well.
 OPEN_ORDERS = 40
 NODES = 60
 CLOSE_ENOUGH = 0.05  # of the part's share of the gap
@@ -43,12 +44,13 @@ class FixAndOptimise:
             return np.asarray((matrix.period >= first - fringe) & (matrix.period < first + width + fringe))
 
         own, nearby = np.isin(matrix.product, picked), within(FRINGE)
-        names = [name for number, name in enumerate(problem.products) if number in picked]
+        names = explosion(problem.bills, {name: 1 for number, name in enumerate(problem.products) if number in picked})
+        below = np.isin(matrix.product, [number for number, name in enumerate(problem.products) if name in names])
         bought = np.zeros_like(own)
         for material in {material for name in names for material in problem.products[name].materials}:
             bought[matrix.by_period("buys", material)] = True
         bought = self._some(bought & within(0), ceil(self.size))
-        quantities = nearby if nearby.sum() <= MOST_COLUMNS else nearby & (own | (matrix.product < 0))
+        quantities = nearby if nearby.sum() <= MOST_COLUMNS else nearby & (below | (matrix.product < 0))
         return own & within(0) | bought, quantities
 
     def _some(self, columns: Mask, how_many: int) -> Mask:

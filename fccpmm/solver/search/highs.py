@@ -78,14 +78,13 @@ class Subproblem:
     def fixing(self, columns: Mask, x: Vector) -> Self:
         return self.between(columns, np.rint(x), np.rint(x))
 
-    def holding_back(self, units: float) -> Self:
-        """Leave room on the machines for this many units of each product, wherever it is sure to run."""
+    def holding_back(self, units: float, from_level: int = 0) -> Self:
+        """Leave room on the machines for this many units or multiples of each product, wherever it is sure to run."""
         matrix = self.matrix
-        made = (
-            matrix.columns("processed", "reprocessed") & (self.upper > self.lower) & (self.lower[matrix.setup_of] > 0)
-        )
+        made = matrix.columns("processed", "reprocessed") & (self.upper > self.lower) & (matrix.level >= from_level)
+        made &= self.lower[matrix.setup_of] > 0
         room = self.row_upper - matrix.rows.times(np.where(matrix.columns("set_up"), self.lower, 0))
-        margin = np.minimum(units * matrix.rows.times(made, absolute=True), np.maximum(room, 0))
+        margin = np.minimum(units * matrix.rows.times(made * matrix.multiple, absolute=True), np.maximum(room, 0))
         return replace(self, row_upper=self.row_upper - np.where(matrix.machine_rows, margin, 0))
 
 

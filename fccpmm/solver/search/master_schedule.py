@@ -80,7 +80,7 @@ class _MasterSchedule:
                 case "material":
                     own = float(each.materials.get(name, 0))
                 case _:
-                    own = float(each.name == name or problem.factory.storage.product is not None)
+                    own = float(name in ("", each.name))
             takes[each.name] = own + sum(float(use) * takes[part] for part, use in each.components.items())
         return takes
 
@@ -106,7 +106,7 @@ class _MasterSchedule:
         on_machines = [lack for lack in lacks if lack.kind == "machine"]
         moved: list[tuple[_Line, int]] = []
         owing: dict[tuple[str, str], float] = {}
-        for lack in sorted(on_machines or lacks, key=lambda each: each.last):
+        for lack in sorted(on_machines or lacks, key=lambda each: (each.last, -each.first)):
             takes = self._takes(lack.kind, lack.name)
             # The products' lacks of time add up, where a material's are running totals already.
             owing[lack[:2]] = lack.amount + (owing.get(lack[:2], 0) if on_machines else 0)
@@ -147,7 +147,7 @@ def _in_economic_lots(plain: Explosion) -> Explosion:
         if not (larger := Explosion(plain.shop, plain.delivered, plain, lot_for_lot)).lacks:
             return larger
         lot_for_lot = max(
-            lot_for_lot + 1, min(lack.first if lack.kind == "product" else lack.last for lack in larger.lacks)
+            lot_for_lot + 1, min(lack.first if lack.kind == "store" else lack.last for lack in larger.lacks)
         )
     return plain
 

@@ -23,7 +23,7 @@ UNLIMITED = 1e18
 class Lack(NamedTuple):
     """What is missing for the deliveries from `first` to `last`: time, a material, or room for a product."""
 
-    kind: str  # machine, material or product
+    kind: str  # machine, material or store
     name: str
     amount: float
     last: int
@@ -84,12 +84,19 @@ class Explosion:
         self.needs = {name: units.copy() for name, units in delivered.items()}
         self.used = {name: np.zeros(horizon) for name in problem.materials}
         self.lacks: list[Lack] = []
+        self.ahead_for = list(range(1, horizon + 1))  # the latest period whose work each period's stock holds
         self.flows: dict[str, Vector] = {}
         self.bought: dict[str, list[int]] = {}
         for name in problem.levels:
             self._make(problem.products[name])
+        self._note_overflow("", -self.room["product"])
         for name, material in problem.materials.items():
             self._buy(name, material)
+
+    def _note_overflow(self, product: str, excess: Vector) -> None:
+        """Of its own store or, with no name, the shared one. What is held is for the deliveries that follow."""
+        for t in np.flatnonzero(excess > NOTHING).tolist():
+            self.lacks.append(Lack("store", product, excess[t], self.ahead_for[t], t + 1))
 
     def _make(self, product: Product) -> None:
         name, (per_new, per_remade, setup) = product.name, self.shop.uses[product.name]
@@ -106,8 +113,7 @@ class Explosion:
         self.loads[name] = load + (per_remade - per_new) * returns[0]
         self.spare -= self.loads[name]
         self.room["product"] -= np.maximum(0, stock)
-        if (excess := np.maximum(0, stock) - np.maximum(0, room)).max() > NOTHING:
-            self.lacks.append(Lack("product", name, excess.max(), len(stock) - 1, int(excess.argmax())))
+        self._note_overflow(name, stock - product.storage.get("product", UNLIMITED))
         self.flows[name] = np.array([new, *returns[:3], 0 * new, stock, returns[3]])
         for needs, bill in ((self.needs, product.components), (self.used, product.materials)):
             for part, use in bill.items():
@@ -121,6 +127,7 @@ class Explosion:
                 since = since if carried else t
                 lots[t] = min(covering_lot(product, wanted), int(fitting[t]) // step * step)
                 lots[t] *= lots[t] >= product.min_batch
+                self.ahead_for[t] = max(self.ahead_for[t], since)
                 carried = max(0, wanted - lots[t])
         if carried:
             per_new, _, setup = self.shop.uses[product.name]

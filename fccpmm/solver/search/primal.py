@@ -13,6 +13,7 @@ from itertools import cycle
 
 import numpy as np
 
+from fccpmm.core.plan import Plan
 from fccpmm.results.result import PROOF_TOLERANCE
 from fccpmm.solver.model.matrix import Matrix, Vector
 from fccpmm.solver.search import relax_and_fix
@@ -73,12 +74,17 @@ class PrimalSearch:
         matrix, state = self.matrix, self.state
         if state.request.hints:
             state.adopt(matrix)
-            earlier = matrix.whole_columns_of(state.plan or state.request.hints[0])
-            self._consider(run(Subproblem.of(matrix).fixing(matrix.setups, earlier), state.limits()).x)
+            self._consider_setups_of(state.plan or state.request.hints[0])
         self._consider(relax_and_fix.by_wagner_whitin(matrix, state, relaxed))
         if state.plan is None:
             self._consider(relax_and_fix.by_diving(matrix, state))
-        state.adopt(matrix)
+        elif state.x is None:  # The planner's method is still ahead.
+            state.adopt(matrix)
+            self._consider_setups_of(state.plan)
+
+    def _consider_setups_of(self, plan: Plan) -> None:
+        same_setups = Subproblem.of(self.matrix).fixing(self.matrix.setups, self.matrix.whole_columns_of(plan))
+        self._consider(run(same_setups, self.state.limits()).x)
 
     def _take_suggestions(self) -> None:
         waiting = [self._suggestions.get() for _ in range(self._suggestions.qsize())]

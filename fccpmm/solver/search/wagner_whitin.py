@@ -1,6 +1,6 @@
 """A first choice of setups and purchases: the LP solution's trickle of units, gathered into economic lots.
 
-Each product, then each material, gets its Wagner–Whitin lots in turn, within the room that the others leave.
+Each product, parents first, then each material gets its Wagner–Whitin lots, within the room that the others leave.
 """
 
 from collections.abc import Callable
@@ -71,11 +71,23 @@ class _Shop:
         """How many units can be made early from the material there is before a purchase could arrive."""
         problem, room = self.matrix.data.problem, np.full(self.matrix.data.problem.horizon, np.inf)
         for material, use in problem.products[name].materials.items():
-            uses = {other: float(each.materials.get(material, 0)) for other, each in problem.products.items()}
-            taken = sum(uses[other] * self.ahead[other] for other in uses if other != name)
+            uses = {
+                other: each.materials[material]
+                for other, each in problem.products.items()
+                if material in each.materials
+            }
+            taken = sum(float(uses[other]) * self.ahead[other] for other in uses if other != name)
             early = slice(problem.materials[material].lead_time)
             room[early] = np.minimum(room, (self.series(material, "stock_material")[0] - taken) / float(use))[early]
         return room
+
+    def following_parents(self, name: str, flow: Vector) -> Vector:
+        """A component's flow, brought forward as far as its parents' lots need more than its stock."""
+        if not (parents := self.matrix.data.problem.parents[name]):
+            return flow
+        sooner = sum(float(use) * self.ahead[parent] for parent, use in parents.items())
+        sooner = np.maximum(0, sooner - self.series(name, "stock_product")[0])
+        return np.diff(np.maximum.accumulate(np.cumsum(flow) + sooner), prepend=0)
 
     def lots_of(self, name: str) -> Vector:
         problem, matrix, (new, remade) = (
@@ -83,7 +95,7 @@ class _Shop:
             self.matrix,
             self.series(name, "processed", "reprocessed"),
         )
-        product, flow = problem.products[name], new + remade
+        product, flow = problem.products[name], self.following_parents(name, new + remade)
         least = covering_lot(product)
         per_unit = self.uses[name][:, :2] @ [new.sum(), remade.sum()] / max(flow.sum(), NOTHING)
         setup_time, others = self.uses[name][:, 2], np.sum(list(self.load.values()), axis=0) - self.load[name]
@@ -107,14 +119,14 @@ class _Shop:
         lots = _lots(flow, float(product.costs["holding_product"]), cost)
         lots[np.minimum(most, flow + material_room + NOTHING) < least] = 0  # No batch is possible there.
         self.load[name] = per_unit[:, None] * lots + np.where(lots > NOTHING, setup_time[:, None], 0)
-        self.ahead[name] = np.cumsum(lots - flow) + np.where(lots > NOTHING, np.maximum(0, least - lots), 0)
+        self.ahead[name] = np.cumsum(lots - new - remade) + np.where(lots > NOTHING, np.maximum(0, least - lots), 0)
         return lots
 
 
 def with_product_lots(matrix: Matrix, x: Vector) -> Vector:
     """`x` with whole setups."""
     shop, chosen = _Shop(matrix, x), x.copy()
-    for name in [*matrix.data.problem.products] * 2:  # The second round sees where the others have gone.
+    for name in [*matrix.data.problem.levels] * 2:  # The second round sees where the others have gone.
         chosen[matrix.by_period("set_up", name)] = shop.lots_of(name) > NOTHING
     return chosen
 

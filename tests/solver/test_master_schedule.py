@@ -1,0 +1,63 @@
+"""The planner's own method, which needs no LP."""
+
+import pytest
+
+from fccpmm.core.balances import material_balances
+from fccpmm.core.checked import check_plan
+from fccpmm.solver.search.master_schedule import first_plans
+from tests.cases import machine, random_levels, stored_case, tiny
+from tests.solver.test_search import seeds
+
+
+def best_of(problem):
+    checked = [check_plan(problem, plan) for plan in first_plans(problem, lambda: False)]
+    assert not any(each.violations for each in checked)
+    return max(checked, key=lambda each: each.profit, default=None)
+
+
+def bikes(*orders, wheel=None, spoke=None, **factory):
+    """Orders are (retailer, period, units, price), for bikes of two wheels."""
+    wheel = {"machines": {"M": {"processing": 1}}, "materials": {"Spoke": 1}} | (wheel or {})
+    return tiny(
+        *((name, t, (n, n, n), None, "Bike", price) for name, t, n, price in orders),
+        products={"Bike": {"components": {"Wheel": 2}}, "Wheel": wheel},
+        materials={"Spoke": spoke or {}},
+        **{"machines": [machine(10, processing=0)]} | factory,
+    )
+
+
+def test_work_that_does_not_fit_its_period_is_loaded_backwards():
+    plan = best_of(bikes(("A", 3, 12, 10), wheel={"batch_multiple": 5})).plan
+    assert [plan.activity["Wheel", t].processed for t in (1, 2, 3)] == [5, 10, 10]
+
+
+def test_the_order_that_earns_least_for_its_time_goes_first_unless_it_is_promised():
+    orders = ("A", 1, 5, 10), ("B", 1, 3, 20)
+    assert best_of(bikes(*orders)).profit == 60
+    assert best_of(bikes(*orders, retailers={"A": {"min_acceptance": 1}})).profit == 50
+
+
+def test_an_order_waits_for_its_material_if_it_may():
+    problem = bikes(("A", 1, 5, 10), spoke={"lead_time": 1}, periods=2, retailer_defaults={"max_delay": 1})
+    assert best_of(problem).plan.late_units == 5
+
+
+def test_overtime_is_tried_where_time_lacks():
+    shop = [machine(10, processing=0) | {"overtime": 4, "overtime_cost": 1}]
+    assert best_of(bikes(("A", 1, 7, 10), machines=shop)).profit == 70 - 4
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("sub-assemblies", 10_576.16), ("packs-and-spares", 2_795.89)])
+def test_its_plan_is_worth_showing(name, optimum):
+    assert 0.8 * optimum < best_of(stored_case(name)).profit <= optimum
+
+
+@pytest.mark.parametrize("seed", seeds(40, 1000))
+def test_it_keeps_every_rule_but_will_not_make_things_just_to_empty_a_store_of_material(seed):
+    problem = random_levels(seed, products=3, periods=6, size=12).with_settings(strict_alpha=False)
+    problem = problem.with_book(problem.book.without_pins())
+    for plan in first_plans(problem, lambda: False):
+        assert {each.message.split(" is ")[0] for each in check_plan(problem, plan).violations} <= {
+            "the material stock"
+        }
+        assert min((now.stock for now in material_balances(problem, plan)), default=0) >= 0
