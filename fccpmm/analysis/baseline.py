@@ -3,9 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from math import ceil
 
+from fccpmm.core.bills import explosion
 from fccpmm.core.fuzzy import ONE, Window
 from fccpmm.core.nervousness import RUN_FLOWS, Baseline, Confirmed, Target, Work, work_of
 from fccpmm.core.orders import Order, OrderKey, name_key
@@ -161,10 +162,12 @@ class CarriedPlan:
             if old and new and old.period == new.period:
                 known[new.key] += min(old.quantity, new.quantity)
         allowances: dict[Work, list[tuple[OrderKey, int]]] = defaultdict(list)
+        materials_in = cache(problem.materials_in)
         for order in problem.book.orders:
             if units := _new_supply(problem, order, known[order.key]):
-                allowances[Work("processed", order.product, order.period)].append((order.key, units))
-                for name, use in problem.products[order.product].materials.items():
+                for name, need in explosion(problem.bills, {order.product: units}).items():
+                    allowances[Work("processed", name, order.period)].append((order.key, ceil(need)))
+                for name, use in materials_in(order.product).items():
                     bought_in = order.period - problem.materials[name].lead_time
                     allowances[Work("ordered", name, bought_in)].append((order.key, ceil(use * units)))
         return allowances
@@ -178,13 +181,16 @@ def _new_supply(problem: Problem, order: Order, known: int) -> int:
 
 
 def _unit_worths(problem: Problem) -> tuple[dict[str, Fraction], dict[str, Fraction]]:
-    """A product's lowest price, and a material's equal share of that. A material's own cost is often not given."""
+    """A product's lowest price, and a part's equal share of that. A material's own cost is often not given."""
     prices: dict[str, set[Fraction]] = defaultdict(set)
     for order in problem.book.orders:
         prices[order.product].add(problem.price(order))
-    products = {name: min(prices[name] - {0}, default=each.price or ONE) for name, each in problem.products.items()}
-    shares: dict[str, list[Fraction]] = defaultdict(list)
-    for name, product in problem.products.items():
-        for material, use in product.materials.items():
-            shares[material].append(products[name] / len(product.materials) / use)
+    products: dict[str, Fraction] = {}
+    shares, as_component = (defaultdict[str, list[Fraction]](list) for _ in range(2))
+    for name in problem.levels:
+        product = problem.products[name]
+        products[name] = min(prices[name] - {0} or as_component[name], default=product.price or ONE)
+        for found, bill in ((shares, product.materials), (as_component, product.components)):
+            for part, use in bill.items():
+                found[part].append(products[name] / (len(product.materials) + len(product.components)) / use)
     return products, {name: min(shares[name], default=ONE) for name in problem.materials}

@@ -1,15 +1,20 @@
 """The limits that might stand in the way of an order, each with the problem in which it is eased."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain, islice
+from math import ceil
 from typing import NamedTuple
 
 from fccpmm.core.balances import StockLevel, machine_loads, material_balances, stock_levels
+from fccpmm.core.bills import explosion
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import COMMON
+from fccpmm.core.lot_rules import Minimum
 from fccpmm.core.master_data import MachineTimes
 from fccpmm.core.orders import Order
-from fccpmm.core.plan import Plan
+from fccpmm.core.plan import Activity, Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import covering_lot, lot_rules_of
 from fccpmm.core.text import listing, number
@@ -25,9 +30,17 @@ class BindingConstraint(NamedTuple):
     factory: Factory
 
 
+def _runs_for(problem: Problem, order: Order, units: int) -> dict[str, int]:
+    """The units of its product and of each component, if none came from stock."""
+    return {name: ceil(need) for name, need in explosion(problem.bills, {order.product: units}).items()}
+
+
 def _machines(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[BindingConstraint]:
-    uses, set_up = problem.products[order.product].uses, plan.activity[order.product, order.period].output > 0
-    needs = {name: use.load(units, 0) - (use.setup if set_up else 0) for name, use in uses.items()}
+    needs: dict[str, Fraction] = defaultdict(Fraction)
+    for product, made in _runs_for(problem, order, units).items():
+        set_up = plan.activity[product, order.period].output > 0
+        for name, use in problem.products[product].uses.items():
+            needs[name] += use.load(made, 0) - (use.setup if set_up else 0)
     spare = {now.machine: now.capacity - now.load for now in machine_loads(problem, plan) if now.period == order.period}
     tight = [each for each in problem.factory.machines if needs[each.name] > max(Fraction(0), spare[each.name])]
     tight.sort(key=lambda machine: spare[machine.name] / needs[machine.name])
@@ -51,13 +64,13 @@ def _with_room(factory: Factory, level: StockLevel, units: int) -> Factory:
 
 def _stores(problem: Problem, plans: list[Plan], order: Order, units: int) -> Iterator[BindingConstraint]:
     near = range(order.period - LOOK_BACK, problem.delivery_periods(order).stop)
-    materials = problem.products[order.product].materials
+    materials, products = problem.materials_in(order.product), _runs_for(problem, order, units)
     full = {
         (level.name, level.store): level
         for plan in plans
         for level in stock_levels(problem, plan)
         if level.period in near and level.stock == level.limit
-        if level.name in (materials if level.store == "material" else ("", order.product))
+        if level.name in (materials if level.store == "material" else ("", *products))
     }
     for level in full.values():
         name = f"{store_name(problem, level)} ({number(level.limit)} units)"
@@ -65,7 +78,7 @@ def _stores(problem: Problem, plans: list[Plan], order: Order, units: int) -> It
 
 
 def _materials(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[BindingConstraint]:
-    bill, listed = problem.products[order.product].materials, problem.factory.materials
+    bill, listed = problem.materials_in(order.product), problem.factory.materials
     enough_for = {
         now.material: now.stock / bill[now.material]
         for now in material_balances(problem, plan)
@@ -75,6 +88,7 @@ def _materials(problem: Problem, plan: Plan, order: Order, units: int) -> Iterat
     scarce = sorted((name for name in enough_for if enough_for[name] < units), key=enough_for.__getitem__)
     for chosen in [scarce[:size] for size in sorted({1, len(scarce)}) if scarce]:
         factory, rules = problem.factory, lot_rules_of(listed[chosen[0]])
+        rules = [rule for rule in rules if isinstance(rule, Minimum) or any(rule.figure(listed[n]) for n in chosen)]
         for name in chosen:
             freed = listed[name].changed(lead_time=0, **{rule.field: 0 for rule in rules})
             factory = factory.with_material(name, freed)
@@ -82,16 +96,25 @@ def _materials(problem: Problem, plan: Plan, order: Order, units: int) -> Iterat
         yield BindingConstraint(f"The supply of {listing(chosen)}", easing, factory)
 
 
-def _starting_a_run(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[BindingConstraint]:
-    if plan.activity[order.product, order.period].output:
-        return
-    product = problem.products[order.product]
-    if product.costs["setup"] or any(use.setup for use in product.uses.values()):
+def _runs(problem: Problem, plan: Plan, order: Order, units: int) -> Iterator[BindingConstraint]:
+    """Those of its own product, and of the first few components that have too little in stock."""
+    own, *below = (
+        _run(problem, plan.activity[name, order.period], made)
+        for name, made in _runs_for(problem, order, units).items()
+        if name == order.product or plan.activity[name, order.period].stock_product < made
+    )
+    yield from own
+    yield from islice(chain(*below), MOST_OF_A_KIND)
+
+
+def _run(problem: Problem, now: Activity, units: int) -> Iterator[BindingConstraint]:
+    product = problem.products[now.product]
+    if not now.output and (product.costs["setup"] or any(use.setup for use in product.uses.values())):
         times = {name: MachineTimes.of(use._asdict() | {"setup": 0}) for name, use in product.uses.items()}
         free = problem.factory_with({product.name: {"costs": {"setup": 0}, "machines": times}})
         yield BindingConstraint(problem.of("The setup", product.name), "no cost or time for setting up", free)
     for rule in lot_rules_of(product):
-        if (figure := rule.figure(product)) and rule.covering(figure, units) > units:
+        if (figure := rule.figure(product)) and rule.covering(figure, now.output + units) > now.output + units:
             name = f"{problem.of(f'The {rule.title}', product.name)} ({figure:,} units)"
             yield BindingConstraint(name, rule.without, problem.factory_with({product.name: {rule.field: 0}}))
 
@@ -117,7 +140,7 @@ def suspects(problem: Problem, order: Order, plan: Plan, reversed_plan: Plan) ->
     return [
         *_machines(problem, plan, order, units),
         *_materials(problem, plan, order, units),
-        *_starting_a_run(problem, plan, order, units),
+        *_runs(problem, plan, order, units),
         *_stores(problem, [plan, reversed_plan], order, units),
         *_promises(problem, reversed_plan, [decision.retailer for decision in rivals]),
     ]

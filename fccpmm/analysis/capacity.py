@@ -3,6 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 
+from fccpmm.core.bills import explosion
 from fccpmm.core.master_data import Machine
 from fccpmm.core.problem import Problem
 
@@ -10,18 +11,19 @@ from fccpmm.core.problem import Problem
 def room_for_new_units(problem: Problem) -> list[int] | None:
     """In each period, with all overtime; None if no machine limits it.
 
-    Several products count in the mix that the orders ask for, and without their setups, which the plan decides.
+    Several products count in the mix that the orders ask for, with their components but without any setups.
     """
     mix: Counter[str] = Counter()
     for order in problem.book.orders:
         mix[order.product] += order.demand.likely
-    if len(mix) == 1:
+    if len(mix) == 1 and not problem.components:
         fitting = [problem.units_that_fit(problem.book.products[0], period) for period in problem.periods]
         return None if None in fitting else [units or 0 for units in fitting]
+    made = explosion(problem.bills, mix)
     needs = [
         (machine, Fraction(time, mix.total()))
         for machine in problem.factory.machines
-        if (time := sum(units * problem.products[name].uses[machine.name].processing for name, units in mix.items()))
+        if (time := sum(units * problem.products[name].uses[machine.name].processing for name, units in made.items()))
     ]
     return [min(machine.time_in(t) // each for machine, each in needs) for t in problem.periods] if needs else None
 

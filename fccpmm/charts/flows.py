@@ -7,11 +7,11 @@ from typing import Any
 from fccpmm.analysis.capacity import room_for_new_units
 from fccpmm.charts import style
 from fccpmm.charts.style import Figure, axis, period_axis
-from fccpmm.core.balances import material_balances
+from fccpmm.core.balances import component_flows, material_balances
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES
-from fccpmm.core.text import number
+from fccpmm.core.text import number, plain
 
 STORE_COLOURS = {"product": style.NEW, "returned": style.COLLECTED, "material": style.MATERIAL}
 MOST_MATERIALS = 40
@@ -36,6 +36,14 @@ def _materials(problem: Problem, plan: Plan, figure: str) -> list[float]:
     return list(totals.values())
 
 
+def _components(problem: Problem, plan: Plan, flow: str, product: str | None) -> list[float]:
+    """By period; empty if there are none."""
+    totals = dict.fromkeys(problem.periods, 0.0)
+    for (name, period), units in getattr(component_flows(problem, plan), flow).items():
+        totals[period] += units if product in (None, name) else 0
+    return list(totals.values()) if any(totals.values()) else []
+
+
 def line_mode(problem: Problem) -> str:
     return "lines+markers" if problem.horizon <= 60 else "lines"
 
@@ -58,6 +66,11 @@ def production(problem: Problem, plan: Plan, product: str | None = None) -> Figu
     chart.add_bar(**remade, marker=style.hatched(style.REMADE))
     delivered = series(problem, "Delivered", own.by_period("delivered"))
     chart.add_scatter(**delivered, mode=line_mode(problem), line={"color": style.DELIVERED, "width": 2.5})
+    if problem.components and (used := _components(problem, plan, "used", product)):
+        line = {"color": style.MATERIAL, "width": 2, "dash": "dot"}
+        chart.add_scatter(**series(problem, "Used in other products", used), mode=line_mode(problem), line=line)
+    if problem.components and (won := _components(problem, plan, "recovered", product)):
+        chart.add_bar(**series(problem, "Won from returns", won), marker=style.hatched(style.MATERIAL, "."))
     if "material" in stores_shown(problem, product):
         bought = series(problem, "Material bought", [units or None for units in _materials(problem, plan, "ordered")])
         chart.add_scatter(**bought, mode="markers", marker=PURCHASE)
@@ -70,7 +83,7 @@ def stock(problem: Problem, plan: Plan, store: str, product: str | None = None) 
     if store == "material":
         held: Sequence[float] = _materials(problem, plan, "stock")
     else:
-        held = part_of(plan, product).by_period(f"stock_{store}")
+        held = list(map(plain, part_of(plan, product).by_period(f"stock_{store}")))
         if product is not None or len(problem.products) == 1:
             limit = problem.storage_limit(product or next(iter(problem.products)), store)
     chart.add_bar(
@@ -90,7 +103,7 @@ def materials_shown(problem: Problem, plan: Plan, product: str | None = None) ->
     own = (
         problem.materials
         if product is None
-        else {**problem.products[product].materials, **problem.products[product].recovers}
+        else {**problem.materials_in(product), **problem.products[product].recovers}
     )
     names = [name for name in problem.materials if name in own and problem.factory.materials]
     if len(names) > MOST_MATERIALS:

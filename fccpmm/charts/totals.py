@@ -7,6 +7,7 @@ from fccpmm.analysis.recovery import recovery
 from fccpmm.charts import style
 from fccpmm.charts.flows import part_of
 from fccpmm.charts.style import Figure, axis
+from fccpmm.core.balances import component_flows
 from fccpmm.core.earnings import COST_TITLES, Earnings
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -56,6 +57,10 @@ def by_product(problem: Problem, plan: Plan) -> Figure:
 def loop_links(problem: Problem, plan: Plan, product: str | None = None) -> list[tuple[str, str, int, str]]:
     """(from, to, units, colour). What enters a stage leaves it. Material counts as the new units that it makes."""
     products = [each for name, each in problem.products.items() if product in (None, name)]
+    used, won = (
+        sum(units for (name, _), units in flows.items() if product in (None, name))
+        for flows in component_flows(problem, plan)
+    )
     share_won, plan = recovery(problem, plan, product).share, part_of(plan, product)
     from_returns = round(share_won * plan.total("processed"))
     opening = {store: sum(each.opening_stock[store] for each in products) for store in STORES}
@@ -67,6 +72,8 @@ def loop_links(problem: Problem, plan: Plan, product: str | None = None) -> list
         ("Dismantled parts", "Made new", from_returns, style.MATERIAL),
         ("Made new", "Output", plan.total("processed"), style.NEW),
         ("Opening stock", "Output", opening["product"], style.HELD),
+        ("Components won back", "Output", won, style.MATERIAL),
+        ("Output", "Used in other products", used, style.MATERIAL),
         ("Output", "Delivered", plan.supplied, style.DELIVERED),
         ("Output", "Product left", closing["product"], style.HELD),
         ("Delivered", "In use", plan.supplied - come_back, style.HELD),

@@ -54,7 +54,7 @@ def _advice(used: str, key: str, known: Known) -> str:
     return suggestion(used, names) or "The factory has none."
 
 
-def _product(name: str, entry: Table, factory: Table, known: Known) -> Found:
+def _product(name: str, entry: Table, factory: Table, known: Known, in_doubt: tuple[str, ...]) -> Found:
     for key, kinds in _NAMED_UNDER.items():
         path = ("products", name, key)
         yield from _names(path, _table(entry.get(key)))
@@ -62,7 +62,7 @@ def _product(name: str, entry: Table, factory: Table, known: Known) -> Found:
             if not any(name_key(used) in known[kind] for kind in kinds):
                 cause = f"there is no {' or '.join(kinds)} {quoted(used)}. {_advice(used, key, known)}"
                 yield (*path, used), f"{dotted(path)}: {cause}"
-            elif key == "components" and name_key(used) in known["material"]:
+            elif key in in_doubt and all(name_key(used) in known[kind] for kind in ("material", "product")):
                 cause = f"{quoted(used)} is both a product and a material, so a bill could mean either"
                 yield (*path, used), f"{dotted(path)}: {cause}. Rename one of them."
     shortfall = _table(entry.get("costs")).get("shortfall", _table(factory.get("costs")).get("shortfall"))
@@ -130,8 +130,10 @@ def faults_between_tables(data: object) -> Found:
                     "costs.holding_material, storage.material and opening_stock.material describe. Choose another name."
                 ),
             )
+    # Where no bill has components, a name for both is the material, as it was before they could.
+    in_doubt = ("components", "recovers") if any(_table(each).get("components") for each in products.values()) else ()
     for name, entry in products.items():
-        yield from _product(name, _table(entry), factory, known)
+        yield from _product(name, _table(entry), factory, known, in_doubt)
     for name, terms in _table(factory.get("retailers")).items():
         yield from _names(("retailers", name, "price"), _table(_table(terms).get("price")))
     yield from _names(("retailer_defaults", "price"), _table(_table(factory.get("retailer_defaults")).get("price")))

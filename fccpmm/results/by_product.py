@@ -1,5 +1,6 @@
 """What each product contributes to a plan."""
 
+from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -30,7 +31,17 @@ def units_served(orders: tuple[Order, ...] | list[Order], plan: Plan) -> tuple[i
 
 
 def contributions(problem: Problem, plan: Plan) -> dict[str, Contribution]:
-    """A product is charged for the material that it uses, and credited with what its returns yield."""
+    """A product is charged for the parts that it uses, and credited with what its returns yield.
+
+    A component passes between products at its rolled-up cost, and keeps the cost of its own setups and stock.
+    """
+    passed_on: dict[str, Fraction] = defaultdict(Fraction)
+    for now in plan.periods if problem.components else ():
+        product = problem.products[now.product]
+        for bill, units in ((product.components, now.processed), (product.recovers_components, -now.dismantled)):
+            for part, each in bill.items() if units else ():
+                passed_on[part] += (worth := problem.unit_costs[part] * each * units)
+                passed_on[now.product] -= worth
     orders: dict[str, list[Order]] = {name: [] for name in problem.products}
     for order in problem.book.orders:
         orders[order.product].append(order)
@@ -48,6 +59,6 @@ def contributions(problem: Problem, plan: Plan) -> dict[str, Contribution]:
             for flow, amounts in (("processed", product.materials), ("dismantled", product.recovers))
         )
         revenue, (served, demanded) = Sales(problem, own.accepted).planned(), units_served(orders[name], plan)
-        margin = revenue - sum(product_costs(problem, own).values()) - used + won
+        margin = revenue - sum(product_costs(problem, own).values()) - used + won + passed_on[name]
         found[name] = Contribution(len(decisions), len(own.accepted), demanded, served, revenue, margin)
     return found

@@ -1,13 +1,15 @@
 """What a planner should know of how the orders and the factory were put together."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
 
 from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.master_data import Costs, ProductCosts
 from fccpmm.core.orders import name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.starter import placeholders_in
-from fccpmm.core.text import count, joined, listing
+from fccpmm.core.text import Money, count, joined, listing
 
 SAMPLE_FACTORY_NOTICE = (
     "No factory was given, so the prices, costs and machines are the sample's (the paper's example), "
@@ -15,6 +17,7 @@ SAMPLE_FACTORY_NOTICE = (
 )
 EXTRA_COSTS = ("dismantling", "shortfall")  # Most factories have no use for these.
 MOST_NAMES = 20
+MOST_LOSSES = 8
 FIGURE_WORDS = {
     "price": "price",
     "processing": "unit cost",
@@ -61,6 +64,39 @@ def _decisions(problem: Problem) -> Iterator[str]:
         yield f"The dates offered for these are ignored, as the plan has no such order or period: {names}."
 
 
+def _bills(problem: Problem) -> Iterator[str]:
+    """A spare that is sold under the name of its own material leaves no doubt."""
+    products, names = set(map(name_key, problem.products)), list[str]()
+    for name in (name for name in problem.factory.materials if name_key(name) in products):
+        others = (each for each in problem.products.values() if name_key(each.name) != name_key(name))
+        if any(name in each.materials or name in each.recovers for each in others):
+            names.append(name)
+    if names:
+        yield f"In the bills, these names mean the material, and not the product of that name: {listing(names)}."
+
+
+def loss_notice(problem: Problem) -> str | None:
+    """Orders with no price that must all be served are a plan for the least cost, and no loss."""
+    prices: dict[str, set[Fraction]] = defaultdict(set)
+    for order in problem.book.orders:
+        compulsory = order.pin == "accept" or problem.terms[order.retailer].min_acceptance == 1
+        if (price := problem.price(order)) or not compulsory:
+            prices[order.product].add(price)
+    for name, product in problem.products.items():
+        if product.price and name not in (*problem.book.products, *problem.components):
+            prices[name].add(product.price)
+    money, costs = Money(problem.factory.currency).exact, problem.unit_costs
+
+    def loss(name: str) -> str:
+        most = "at most " if len(prices[name]) > 1 else ""
+        return f"{name or 'a unit'} costs {money(costs[name])} and sells for {most}{money(max(prices[name]))}"
+
+    if not (losses := [loss(name) for name, own in prices.items() if max(own) < costs[name]]):
+        return None
+    more = f"; and {count(len(losses) - MOST_LOSSES, 'more product')}" if losses[MOST_LOSSES:] else ""
+    return f"Made new, with all its parts, {'; '.join(losses[:MOST_LOSSES])}{more}. Each such unit loses money."
+
+
 def placeholder_notice(problem: Problem) -> str | None:
     """Names the starter's made-up figures that are still in use, if any are."""
 
@@ -93,9 +129,9 @@ def input_notices(problem: Problem) -> list[str]:
 
 def notices_of(problem: Problem) -> list[str]:
     """All that a planner should be told of a case's inputs, the weightiest first."""
-    notices = [*filter(None, [placeholder_notice(problem), horizon_warning(problem)])]
+    notices = [*filter(None, [placeholder_notice(problem), loss_notice(problem), horizon_warning(problem)])]
     notices += input_notices(problem)
-    notices += [*_retailers(problem), *_products(problem), *_decisions(problem)]
+    notices += [*_retailers(problem), *_products(problem), *_bills(problem), *_decisions(problem)]
     lists = [
         figures
         for machine in problem.factory.machines

@@ -1,10 +1,11 @@
 """A plan as work to do: lists for the shop floor, for buying and for each retailer, and the planner's grids."""
 
 from collections import Counter
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from fccpmm.core.balances import MachinePeriod, MaterialPeriod
+from fccpmm.core.balances import MachinePeriod, MaterialPeriod, component_flows
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Decision, Plan
 from fccpmm.core.problem import Problem
@@ -91,13 +92,19 @@ def product_grid(problem: Problem, plan: Plan, name: str) -> list[Line]:
         accepted[each.period] += each.supply
     for each in (*own.owed, *own.accepted):
         late.update({period: units for period, units in each.deliveries if period > each.period})
-    closing = own.by_period("stock_product")
+    closing, in_parts = own.by_period("stock_product"), component_flows(problem, plan)
+
+    def for_component(title: str, units: Mapping[tuple[str, int], Fraction], *, applies: object) -> list[Line]:
+        return [Line(title, [units.get((name, t), 0) for t in periods])] if applies else []
+
     return [
         Line("Opening stock", [product.opening_stock["product"], *closing[:-1]]),
         Line("Demand (likely)", [demand[t] for t in periods]),
         Line("Accepted", [accepted[t] for t in periods], frozenset(t for t in periods if accepted[t] < demand[t])),
         Line("Made", [*own.by_period("processed")]),
         Line("Remade", [*own.by_period("reprocessed")]),
+        *for_component("Recovered", in_parts.recovered, applies=problem.donors[name]),
+        *for_component("Used in other products", in_parts.used, applies=problem.parents[name]),
         Line("Delivered", [*own.by_period("delivered")]),
         *_alert_if_any("of which late", [late[t] for t in periods]),
         Line("Closing stock", [*closing]),

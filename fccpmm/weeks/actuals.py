@@ -134,7 +134,8 @@ class _Periods:
 
 def _with_known_names(problem: Problem, row: Actual) -> Actual:
     of_material = row.what in ("material", "received")
-    if not of_material and row.quantity % 1:
+    of_component = row.what == "product" and spelt_as_in(problem.components, row.name) in problem.components
+    if not (of_material or of_component) and row.quantity % 1:
         raise InputError(f"the quantity must be a whole number, but is {number(row.quantity)}.")
     kind, names = ("material", problem.materials) if of_material else ("product", problem.products)
     name = _known(kind, row.name, names)

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Sequence
 from fccpmm.core.factory import Factory
 from fccpmm.core.orders import Order, OrderBook, OrderKey, Pin, name_key
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count, listing
+from fccpmm.core.text import count, listing, number
 from fccpmm.weeks.closed_lines import Claim
 from fccpmm.weeks.matching import Identity, Line, Match, lines_in, shared_references
 
@@ -249,7 +249,7 @@ class Backorders:
             stocks = {"product": (now := max(0, was + sum(back.values()))), "returned": returns[0]}
             figures[name] = {"opening_stock": stocks, "returns": {"expected": returns[1:]}}
             if now != was:
-                corrected.append(f"{problem.of('the stock', name)} from {was:,} to {now:,}")
+                corrected.append(f"{problem.of('the stock', name)} from {number(was)} to {number(now)}")
         if corrected:
             self.notices.append(f"With no count given, what was really delivered takes {listing(corrected)}.")
         return problem.factory_with(figures)

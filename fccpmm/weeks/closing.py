@@ -114,8 +114,9 @@ def _with_stocks(latest: Problem, outcome: Outcome) -> Factory:
     for name, product in (outcome.problem.products | latest.products).items():
         sold = {t: outcome.delivered[name, t] for t in range(1, last + 1) if name in outcome.problem.products}
         coming = {t + product.lifespan - 1: returns_from(product, t, units, plan) for t, units in sold.items()}
+        stocks = {store: outcome.stocks[store, name] for store in STORES}
         products[name] = {
-            "opening_stock": {store: outcome.stocks[store, name] for store in STORES},
+            "opening_stock": stocks if name in latest.components else {s: floor(n) for s, n in stocks.items()},
             "returns": {"expected": _arrivals(product.expected, Counter(coming), last)},
         }
     for name, material in factory.materials.items():

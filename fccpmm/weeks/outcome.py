@@ -1,9 +1,9 @@
 """What really happened in closed periods: the plan, corrected by the actuals."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
-from math import floor
+from math import ceil, floor
 
 from fccpmm.core.balances import material_balances
 from fccpmm.core.case_state import Evidence
@@ -97,11 +97,17 @@ class Outcome:
             if flow.what == "received":
                 self.stocks["material", flow.name] += more
                 self.overdue[flow.name] = self.overdue.get(flow.name, 0) - more
-                continue
-            self.made_more[flow.name, flow.period] = int(more)
-            self.stocks["product", flow.name] += more
-            for material, use in self.problem.products[flow.name].materials.items():
-                self.stocks["material", material] -= use * more
+            else:
+                self._make(flow.name, flow.period, int(more))
+
+    def _make(self, name: str, period: int, units: int) -> None:
+        """So many more new units were made than the plan has, and used their parts."""
+        product = self.problem.products[name]
+        self.made_more[name, period] += units
+        self.stocks["product", name] += units
+        for store, bill in (("material", product.materials), ("product", product.components)):
+            for part, use in bill.items():
+                self.stocks[store, part] -= use * units
 
     def _send(self, shipment: Shipment, order: OrderKey | None, units: int) -> None:
         """So many more units left the store, for this order or for none."""
@@ -146,10 +152,10 @@ class Outcome:
             )
 
     def _hold_back_what_was_not_made(self) -> None:
-        """Deliveries that the actuals leave out went to plan only as far as there were units for them."""
-        for name in self.problem.products:
+        """Deliveries and runs that the actuals leave out went to plan only as far as there were units for them."""
+        for name in sorted(self.problem.products, key=lambda name: -self.problem.levels[name]):
             not_made = -sum(self.made_more[name, t] for t in range(1, self.last + 1))
-            if (missing := int(min(not_made, -self.stocks["product", name]))) <= 0:
+            if (missing := ceil(min(not_made, -self.stocks["product", name]))) <= 0:
                 continue
             silent = [each for each in self.sent if each.product == name and each not in self.reported.shipments]
             for shipment in sorted(silent, key=lambda each: each.period)[::-1]:
@@ -161,6 +167,20 @@ class Outcome:
                         f"{short:,}. Give the units delivered if it went otherwise."
                     )
                 missing = left
+            self._cut_runs(name, min(missing, -self.stocks["product", name]))
+
+    def _cut_runs(self, component: str, missing: Fraction | int) -> None:
+        """The latest runs go short first."""
+        for t in range(self.last, 0, -1):
+            for parent, use in self.problem.parents[component].items():
+                units = min(ceil(missing / use), self.plan.activity[parent, t].processed + self.made_more[parent, t])
+                if units > 0 and Flow("made", parent, t) not in self.reported.flows:
+                    self._make(parent, t, -units)
+                    missing -= units * use
+                    self.notices.append(
+                        f"Too few {component} were made for the run of {parent} in {self.problem.period_name(t)}, "
+                        f"which is taken to be {units:,} short. Give the units made if it went otherwise."
+                    )
 
     def _settle_stocks(self) -> None:
         for (name, period), units in self.delivered.items():
@@ -192,10 +212,12 @@ class Outcome:
     def record(self) -> tuple[PeriodRecord, ...]:
         plan, products, rows = self.plan, self.problem.products, []
         planned, sent = _on_time(planned_shipments(plan, self.last)), _on_time(self.sent)
-        drift: Counter[str] = Counter()
+        drift: dict[str, Fraction] = defaultdict(Fraction)
         for t in range(1, self.last + 1):
             for name in products:
                 drift[name] += self.made_more[name, t] - self.delivered[name, t] + plan.delivered[name, t]
+                for part, use in products[name].components.items():
+                    drift[part] -= use * self.made_more[name, t]
             now = [plan.activity[name, t] for name in products]
             between = sum(max(0, each.stock_product + drift[each.product]) for each in now)
             rows.append(
@@ -205,8 +227,8 @@ class Outcome:
                     made=sum(each.output + self.made_more[each.product, t] for each in now),
                     planned_on_time=planned[t],
                     on_time=sent[t],
-                    planned_stock=sum(each.stock_product for each in now),
-                    stock=between if t < self.last else int(sum(self.stocks["product", name] for name in products)),
+                    planned_stock=int(sum(each.stock_product for each in now)),
+                    stock=int(between if t < self.last else sum(self.stocks["product", name] for name in products)),
                 )
             )
         return tuple(rows)

@@ -9,7 +9,7 @@ from fccpmm.files.case import read_case
 from fccpmm.files.orders import ReadOptions
 from fccpmm.files.samples import sample
 from fccpmm.weeks.closing import close_periods
-from tests.cases import random_case, random_range, search_here, stored_case
+from tests.cases import random_case, random_levels, random_range, search_here, stored_case
 from tests.solver.test_search import seeds
 
 
@@ -41,7 +41,9 @@ def assert_nothing_is_lost(problem, tmp_path=None):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["shop-rules", "shared-line", "shared-parts", "everything"])
+@pytest.mark.parametrize(
+    "name", ["shop-rules", "shared-line", "shared-parts", "everything", "sub-assemblies", "packs-and-spares"]
+)
 def test_on_the_cases_with_products(name, tmp_path):
     assert_nothing_is_lost(stored_case(name), tmp_path)
 
@@ -54,6 +56,11 @@ def test_on_the_samples(name, tmp_path):
 @pytest.mark.parametrize("seed", seeds(16, 200))
 def test_on_random_cases(seed):
     assert_nothing_is_lost(random_case(seed, periods=4, size=6) if seed % 2 else random_range(seed, periods=4, size=6))
+
+
+@pytest.mark.parametrize("seed", seeds(6, 150))
+def test_on_random_cases_with_components(seed, tmp_path):
+    assert_nothing_is_lost(random_levels(seed, periods=3, size=4), tmp_path)
 
 
 def test_in_python():
