@@ -2,12 +2,14 @@
 
 import json
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from fccpmm.files.case import read_case
 from fccpmm.files.orders import ReadOptions
+from fccpmm.files.workbook import workbook_inputs
 from tests.commands import command
 
 SHOP = """price = 10
@@ -20,7 +22,8 @@ OPEN_LINES = "Order No,Customer,Delivery Date,Open Qty"
 S1, S2, S3 = "S1,Alder,2027-01-04,100", "S2,Alder,2027-01-11,50", "S3,Birch,2027-01-11,30"
 S4, S5 = "S4,Birch,2027-01-18,20", "S5,Alder,2027-01-25,60"
 FIRST_EXPORT = OPEN_LINES, S1, S2, S3, S4, S5
-PLANS = {}  # by their inputs, since most tests start from the same week
+# Most tests start from the same week, so each plan, close and workbook's factory is worked out once.
+PLANS, CLOSES, INPUTS_ONCE = {}, {}, cache(workbook_inputs)
 
 
 def written(name, rows):
@@ -80,16 +83,19 @@ class Desk:
     def plan(self):
         return Planned(json.loads(self.run("solve", *self.inputs, "--output", "plan.json", "--json")))
 
-    def close(self, *actuals, options="", status=0):
+    def close(self, *actuals, options=""):
         self.closes += 1
+        output = Path(f"week{self.closes}.xlsx")
         inputs = tuple(Path(word).read_bytes() if Path(word).exists() else word for word in self.inputs)
-        if (plan := PLANS.get(inputs)) is None:
-            plan = PLANS[inputs] = json.dumps(self.plan().data)
-        Path("plan.json").write_text(plan)
-        table = written("actuals.csv", ["what,name,retailer,period,quantity", *actuals])
-        words = [*self.inputs, "--actuals", table, *options.split(), "--output", f"week{self.closes}.xlsx", "--json"]
-        printed = self.run("roll", "plan.json", *words, status=status)
-        self.inputs, self.closed = [f"week{self.closes}.xlsx"], printed and json.loads(printed)
+        if (key := (inputs, actuals, options)) not in CLOSES:
+            PLANS[inputs] = PLANS.get(inputs) or json.dumps(self.plan().data)
+            Path("plan.json").write_text(PLANS[inputs])
+            table = written("actuals.csv", ["what,name,retailer,period,quantity", *actuals])
+            words = [*self.inputs, "--actuals", table, *options.split(), "--output", output, "--json"]
+            CLOSES[key] = json.loads(self.run("roll", "plan.json", *words)), self.said, output.read_bytes()
+        self.closed, self.said, workbook = CLOSES[key]
+        output.write_bytes(workbook)
+        self.inputs = [output.name]
         return self
 
     def take(self, *rows, whole=False):
@@ -113,4 +119,5 @@ class Desk:
 @pytest.fixture
 def desk(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("fccpmm.files.case.workbook_inputs", INPUTS_ONCE)
     return Desk()
