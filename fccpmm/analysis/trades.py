@@ -120,14 +120,14 @@ def verdict(found: Trades) -> str:
     best = best or found.unbeaten[0]
     settings = best.result.problem.settings
     where = (
-        f"λ = {number(settings.optimism)}, β = {number(settings.beta)} and α from {number(settings.alpha_lower)}, on "
-        f"{'demand' if settings.revenue == 'demand' else 'delivered units'}"
+        f"optimism {number(settings.optimism)}, confidence {number(settings.beta)} and coverage from "
+        f"{number(settings.alpha_lower)}, on {'demand' if settings.revenue == 'demand' else 'delivered units'}"
     )
     if now is None:
         return f"The highest average found is {money(best.average)}, at {where}."
     return (
-        f"At today's service ({now.service:.0%}) or better, the best trade found is {where}: it averages "
-        f"{money(best.average)}, or {money(best.average - now.average)} more."
+        f"You could average {money(best.average - now.average)} more ({money(best.average)}) with no less service "
+        f"({now.service:.0%}), at {where}."
     )
 
 

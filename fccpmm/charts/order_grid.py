@@ -92,6 +92,10 @@ def _hover(problem: Problem, orders: list[Order], outcomes: list[tuple[str, str]
     return "<br>".join([title, *lines[:MOST_IN_A_HOVER], *more])
 
 
+def _row_height(retailers: Sequence[str]) -> int:
+    return max(22, min(40, 200 // max(1, len(retailers))))
+
+
 def _agreed(kinds: set[str]) -> str:
     return next(iter(kinds if len(kinds) == 1 else MIXED))
 
@@ -106,7 +110,7 @@ def _grid(
 ) -> Figure:
     """`cell` gives an order's kind and the lines to show on hovering; `blend` gives one kind for a cell's orders."""
     rows = range(len(retailers))
-    height = 110 + len(retailers) * (40 if len(retailers) <= 8 else 22)
+    height = 110 + len(retailers) * _row_height(retailers)
     chart = style.figure(height, style.period_axis(problem), style.rows_axis(retailers), hoverdistance=25)
     codes = [[len(kinds)] * problem.horizon for _ in rows]
     points: list[tuple[Any, ...]] = []
@@ -197,7 +201,7 @@ def decisions(
         chart = _grid(problem, retailers, product, OUTCOMES, cell)
     cells = _cells(problem, retailers, product) if marked else {}
     if marks := [place for place, orders in cells.items() if any(order.key in marked for order in orders)]:
-        size = 16 if problem.horizon > 26 or len(retailers) > 8 else 28
+        size = 16 if problem.horizon > 26 else round(0.7 * _row_height(retailers))
         frame = {"symbol": "square-open", "size": size, "color": style.YELLOW, "line": {"width": 3}}
         x, y = zip(*marks, strict=True)
         chart.add_scatter(x=x, y=y, mode="markers", marker=frame, name=mark, hoverinfo="skip")
@@ -225,12 +229,13 @@ def decisions(
         showlegend=False,
     )
     chart.add_scatter(
-        x=[promised / orders for _, promised, orders in counts],
-        y=rows,
+        x=[promised / orders or None for _, promised, orders in counts],
+        y=[row + 0.4 for row in rows],  # under the bar, clear of its figures
+        cliponaxis=False,
         xaxis="x2",
         mode="markers",
         name="Promised",
-        marker={"symbol": "line-ns", "size": 16, "line": {"color": style.RED, "width": 3}},
+        marker={"symbol": "triangle-up", "size": 9, "color": style.RED},
         hovertext=hovers,
         hoverinfo="text",
     )

@@ -17,7 +17,7 @@ PARTS = {"On time": "", "Late": "/", "Declined": ""}  # with their hatching
 
 class Total(NamedTuple):
     name: str
-    worth: Counter[str]  # of the likely units, by what becomes of them
+    worth: Counter[str]  # of the units supplied or declined, up to the likely quantity
     accepted: int
     orders: int
 
@@ -31,7 +31,7 @@ def order_totals(problem: Problem, plan: Plan, by: str) -> list[Total]:
         served = min(likely, decision.supply)
         on_time = min(served, decision.supply - decision.late_units)
         price = Fraction(problem.price(order))
-        units = zip(PARTS, (on_time, served - on_time, likely - served), strict=True)
+        units = zip(PARTS, (on_time, served - on_time, 0 if decision.accepted else likely), strict=True)
         worth.setdefault(name, Counter()).update({part: price * each for part, each in units})
         accepted[name] += decision.accepted
         orders[name] += 1

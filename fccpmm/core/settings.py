@@ -40,7 +40,7 @@ class Settings(Record):
         "Most order coverage (α)", "above 0, up to 1", "Supplying beyond this counts as waste.", default=Fraction(4, 5)
     )
     strict_alpha: bool = described(
-        "Strict coverage",
+        "Strict coverage (α)",
         "true or false",
         "Decline an order if no whole supply falls inside the coverage range, instead of rounding its supply up.",
         default=False,

@@ -50,7 +50,7 @@ def _products(problem: Problem) -> Iterator[str]:
         yield f"Retailers' prices for {listing(names, MOST_NAMES)} are ignored: there is no such product."
     wanted = Costs.model_fields if COMMON in problem.materials else ProductCosts.model_fields
     given = {*EXTRA_COSTS, *factory.costs.given()}.union(*(entry.costs.given() for entry in factory.products.values()))
-    if names := [name for name in wanted if name not in given]:
+    if names := [str(Costs.model_fields[name].title).lower() for name in wanted if name not in given]:
         yield f"These costs were not given, and count as 0: {listing(names, MOST_NAMES)}."
 
 

@@ -129,7 +129,7 @@ def test_defaults_are_replaced_key_by_key_and_what_is_left_out_gets_a_notice():
     ]
     notices = " ".join(notices_of(problem))
     assert "does not list Mixer" in notices
-    assert "not given, and count as 0: reprocessing, collection" in notices
+    assert "not given, and count as 0: remaking, collecting" in notices
 
 
 def test_picking_one_product_drops_the_factorys_others():

@@ -93,7 +93,10 @@ def _confidence(problem: Problem, best: CheckedPlan) -> None:
     section("How sure is the profit?")
     chart(profit_confidence(problem, best).update_layout(height=300), "confidence")
     sureness = confidence_of_reaching(ZERO, best.earnings.profit_range, problem.settings.optimism)
-    st.caption(f"Higher profits are less sure. Breaking even has confidence {float(sureness):.2f}.")
+    loss = (
+        "Even the worst case is no loss." if sureness == 1 else f"Breaking even has confidence {float(sureness):.2f}."
+    )
+    st.caption(f"Higher profits are less sure. {loss}")
 
 
 def _plan(workspace: Workspace, result: Result, best: CheckedPlan) -> None:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from fccpmm.charts import order_grid
 from fccpmm.charts.order_totals import order_totals, totals_chart
+from fccpmm.charts.style import period_axis
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
@@ -67,7 +68,10 @@ def _heatmap(problem: Problem, plan: Plan, changed: list[OrderKey]) -> str:
 
     asked = st.session_state.get("order")
     marks = ([asked], "Asked about") if asked else (changed, "Just changed")
-    chart(order_grid.decisions(problem, plan, retailers, product or None, *marks), "decisions", clicked)
+    figure = order_grid.decisions(problem, plan, retailers, product or None, *marks)
+    if not problem.labels[1].isdigit():  # Or they would be set at a slant.
+        figure.update_layout(xaxis=period_axis(problem, 8 if needs_the_width(problem) else 4))
+    chart(figure, "decisions", clicked)
     return "Click an order to see why, or to overrule it."
 
 

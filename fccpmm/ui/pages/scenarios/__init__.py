@@ -130,7 +130,7 @@ def _comparison(results: Mapping[str, Result]) -> None:
     if inputs:
         text_table(["Input", *results], inputs)
     if planned:
-        section("Profit against confidence", "Each dot is that scenario's planned profit, at its own β.")
+        section("Profit against confidence", "Each dot is that scenario's planned profit, at its own confidence.")
         chart(confidence.overlaid_confidence(results), "overlay")
     for number, (name, result, best) in enumerate(planned[1:]):
         section(literal(f"From {first_name} to {name}"))
