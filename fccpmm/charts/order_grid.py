@@ -120,7 +120,7 @@ def _grid(
         codes[row][period - 1] = list(kinds).index(name)
         kind = kinds[name]
         if name == "Some accepted" and problem.horizon <= MOST_PERIODS_WITH_COUNTS:
-            kind = kind._replace(symbol=f"{sum(each != 'Rejected' for each, _ in outcomes)}/{len(orders)}")
+            kind = kind._replace(symbol=f"{sum(each != 'Declined' for each, _ in outcomes)}/{len(orders)}")
         points.append((period, row, kind, _hover(problem, orders, outcomes), any(each.pin for each in orders)))
     legend = {**kinds, NO_ORDER: Kind(style.faded(style.GREY, 0.08), "")}
     scale = [[(code + edge) / len(legend), kind.colour] for code, kind in enumerate(legend.values()) for edge in (0, 1)]

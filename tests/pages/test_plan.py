@@ -74,7 +74,7 @@ def test_firm_orders_show_one_profit_and_are_offered_ranges(visit):
     assert "confidence" not in page.text
     assert "The sliders rest" in text_of(page.app.sidebar)
     page.click("Give ranges")
-    assert page.workspace.problem.book.orders[0].demand == (48, 60, 72)
+    assert page.workspace.problem.book.orders[0].demand == (72, 90, 108)
     assert "The sliders rest" not in text_of(page.app.sidebar)
     page.sees("How sure is the profit?")
 
