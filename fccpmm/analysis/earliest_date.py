@@ -1,7 +1,7 @@
 """Capable to promise: the earliest period in which a declined order could be delivered whole, displacing nothing.
 
 Every other delivery stays as planned, and only runs and purchases may change. The deliveries are then data, so each
-period is tried on a small problem with one firm order for each product and period.
+period is tried on a small problem with one firm order for each product and period. Spare capacity gives a first date.
 """
 
 import time
@@ -9,8 +9,11 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
+from math import inf
 
 from fccpmm.analysis.solve_runner import SolveRunner
+from fccpmm.analysis.spare_capacity import work_with_more
 from fccpmm.core.checked import check_plan
 from fccpmm.core.fuzzy import ONE, Triangle
 from fccpmm.core.orders import Order, OrderKey
@@ -22,6 +25,7 @@ from fccpmm.results.repairable_limits import LIMITS
 from fccpmm.results.result import Result
 
 TRIAL_SHARE = 1 / 3  # of the time left
+QUICK_TRIES = 4  # dates from spare capacity that the checker is asked about
 EVERYONE = "All retailers"
 
 
@@ -75,21 +79,28 @@ class _Trials:
         )
         return replace(self.problem, book=replace(self.problem.book, orders=orders), factory=self.factory)
 
-    def solve(self, question: Problem) -> Result:
-        """For any plan at all, starting from today's runs and purchases."""
+    def solve(self, question: Problem, polish: float = 0) -> Result:
+        """From today's runs and purchases: any plan at all, or the cheapest within `polish` seconds."""
         runner, decisions = self.runner, (Decision(*key[:2], False, (), key.product) for key in question.book.by_key)
-        if runner.stop.is_set() or (seconds := TRIAL_SHARE * runner.seconds_left) <= 0:
+        if runner.stop.is_set() or (seconds := (1 if polish else TRIAL_SHARE) * runner.seconds_left) <= 0:
             return Result(question)
-        effort = runner.effort.changed(time_limit=seconds, gap=10**9)
+        effort = runner.effort.changed(time_limit=seconds, gap=0 if polish else 10**9)
         start = Plan(tuple(decisions), self.plan.periods, self.plan.purchases)
-        return runner.planner.solve(question, effort, runner.stop, deadline=runner.deadline, start=start)
+        return runner.planner.solve(
+            question, effort, runner.stop, deadline=runner.deadline, enough=polish or inf, start=start
+        )
 
-    def with_order(self, period: int, work: Plan) -> Result:
-        """The plan's own deliveries and the new one, made by this work. A result holds no plan that breaks a rule."""
+    def taking(self, known: EarliestDate, period: int, work: Plan) -> EarliestDate:
+        """With this date, if the checker passes today's deliveries and the new one, made by that plan's work."""
         offered, delivery = with_offer(self.problem, self.key, period), Delivery(period, self.units)
         taken = self.plan.by_key[self.key]._replace(accepted=True, deliveries=(delivery,))
         decisions = tuple(taken if each.key == self.key else each for each in self.plan.decisions)
-        return Result(offered, check_plan(offered, Plan(decisions, work.periods, work.purchases, owed=self.plan.owed)))
+        checked = check_plan(offered, Plan(decisions, work.periods, work.purchases, owed=self.plan.owed))
+        was = known.offered and known.offered.best
+        if checked.violations or (was and period == known.period and was.profit >= checked.profit):
+            return known
+        earlier = frozenset(each for each in known.open_periods if each < period)
+        return EarliestDate(self.problem, self.key, earlier, Result(offered, checked))
 
     def obstacles(self, period: int) -> Iterator[str]:
         question, runner = self.question(period), self.runner
@@ -104,35 +115,44 @@ class _Trials:
                         yield from limit.causes(question, repair)
 
 
-def _next_period(untried: list[int], own: int, found: int | None, failed: int) -> int:
-    """Its own period, the last, and then by halves. A failure does not rule out earlier periods, so they follow."""
-    if untried[0] == own:
-        return own
+def _next_period(untried: list[int], found: int | None, failed: int) -> int:
+    """The last, and then by halves. A failure does not rule out earlier periods, so they follow."""
     between = [period for period in untried if period > failed]
-    return untried[0] if not between else between[len(between) // 2] if found else between[-1]
+    return untried[0] if not between else between[(len(between) - 1) // 2] if found else between[-1]
 
 
 def earliest_dates(
-    problem: Problem, plan: Plan, key: OrderKey, runner: SolveRunner, share: float = 1.0
+    problem: Problem, plan: Plan, key: OrderKey, runner: SolveRunner, share: float = 1.0, polish: float = 0
 ) -> Iterator[EarliestDate]:
-    """What is known after each solve, within this share of the time left. The plan must decline the order."""
+    """What is known at once, and after each solve within this share of the time left. The plan declines the order.
+
+    The plan behind the date is only feasible, until it has had `polish` seconds at the end.
+    """
     window = problem.full_window(problem.book.by_key[key])
     if window is None:
         yield EarliestDate(problem, key, frozenset(), obstacles=("strict α, under which no whole supply fits it",))
         return
     runner = replace(runner, deadline=time.monotonic() + share * runner.seconds_left)
-    trials, untried, failed = _Trials(problem, plan, key, window.least, runner), [*problem.periods[key.period - 1 :]], 0
-    yield (known := EarliestDate(problem, key, frozenset(untried)))
-    while untried and runner.seconds_left > 0 and not runner.stop.is_set():
-        untried.remove(period := _next_period(untried, key.period, known.period, failed))
+    trials, failed = _Trials(problem, plan, key, window.least, runner), 0
+    known = EarliestDate(problem, key, frozenset(problem.periods[key.period - 1 :]))
+    for period, work in islice(work_with_more(problem, plan, key.product, window.least, key.period), QUICK_TRIES):
+        if (known := trials.taking(known, period, work)).period:
+            break
+    yield known
+    untried = sorted(known.open_periods)
+    reserve = runner.seconds_left / 4 if polish else 0
+    while untried and runner.seconds_left > (reserve if known.period else 0) and not runner.stop.is_set():
+        untried.remove(period := _next_period(untried, known.period, failed))
         result = trials.solve(trials.question(period))
         if result.best:
-            untried, earlier = [t for t in untried if t < period], {t for t in known.open_periods if t < period}
-            known = EarliestDate(problem, key, frozenset(earlier), trials.with_order(period, result.best.plan))
+            known = trials.taking(known, period, result.best.plan)
+            untried = [each for each in untried if each in known.open_periods]
         else:
             failed = max(failed, period)
-            if result.proven_infeasible:
-                known = replace(known, open_periods=known.open_periods - {period})
+        if result.proven_infeasible:
+            known = replace(known, open_periods=known.open_periods - {period})
             if period == problem.horizon:
-                known = replace(known, obstacles=tuple(trials.obstacles(period)) if result.proven else ())
+                known = replace(known, obstacles=tuple(trials.obstacles(period)))
         yield known
+    if polish and known.period and (best := trials.solve(trials.question(known.period), polish).best):
+        yield trials.taking(known, known.period, best.plan)

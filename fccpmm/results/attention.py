@@ -7,6 +7,7 @@ from math import ceil
 from typing import NamedTuple
 
 from fccpmm.core.balances import machine_loads, material_balances
+from fccpmm.core.bills import explosion
 from fccpmm.core.checked import CheckedPlan
 from fccpmm.core.fuzzy import ZERO
 from fccpmm.core.nervousness import Work
@@ -16,6 +17,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.starter import placeholders_in
 from fccpmm.core.text import Money, count, joined, listing, whole
 from fccpmm.results.notices import FIGURE_WORDS
+from fccpmm.results.pegging import shortages
 
 SHORT_LIST = 7  # rows; one for each kind
 # For several of a kind together: what they are, and what their money is.
@@ -26,7 +28,7 @@ KINDS = {
     "purchase": ("purchases are to be placed now", "to spend"),
     "overtime": ("machines work overtime", "to pay"),
     "safety stock": ("products fall under their safety stock", "of sales uncovered"),
-    "placeholder": ("figures are still made up", "rests on it"),
+    "placeholder": ("figures are still made up", "at stake"),
 }
 NO_LIMIT = "No limit is reached, so it is a matter of cost"
 
@@ -50,22 +52,31 @@ class _Exceptions:
         self.loads = machine_loads(problem, self.plan)
         self.free = {now[:2]: self.machines[now.machine].time_in(now.period) - now.load for now in self.loads}
         self.stock = {now[:2]: now.stock for now in material_balances(problem, self.plan)}
-        self.needs = {name: problem.materials_in(name) for name in problem.products}
+        self.waiting = {key: each.material for each in reversed(shortages(problem, self.plan)) for key in each.lacking}
+        self.parts = {name: explosion(problem.bills, each.components) for name, each in problem.products.items()}
 
-    def obstacle(self, name: str, period: int, units: int) -> tuple[str, str]:
+    def obstacle(self, name: str, period: int, units: int, order: OrderKey | None = None) -> tuple[str, str]:
         """What stands against making so many more in the period, and what would ease it."""
         problem, product = self.problem, self.problem.products[name]
         running = self.plan.activity[name, period].output > 0
         if Work("processed", name, period) in problem.pinned_work:
             return "Its run is fixed", "release the run"
-        for material, use in self.needs[name].items():
-            if problem.materials[material].lead_time >= period and self.stock[material, period] < use * units:
-                return f"{material} cannot arrive in time", f"get {material} sooner"
+        scarce = (
+            each
+            for each, use in product.materials.items()
+            if problem.materials[each].lead_time >= period and self.stock[each, period] < use * units
+        )
+        if material := self.waiting.get(order) if order else next(scarce, None):
+            return f"{material} cannot arrive in time", f"get {material} sooner"
         run = units if running else max(units, product.min_batch)
         lacking = {
             machine: use.load(run, 0) - (use.setup if running else 0) - self.free[machine, period]
             for machine, use in product.uses.items()
         }
+        for part, each in self.parts[name].items():
+            made = max(0, each * run - self.plan.activity[part, period].stock_product)
+            for machine, use in problem.products[part].uses.items():
+                lacking[machine] += use.processing * made
         if lacking and lacking[machine := max(lacking, key=lacking.__getitem__)] > 0:
             return f"{machine} has too little time left", "add capacity"
         if not running and (run > units or product.costs["setup"]):
@@ -81,7 +92,7 @@ class _Exceptions:
         elif price < problem.unit_costs[order.product]:
             cause, remedy = "Its price is below the cost of a new unit", "Ask a higher price"
         else:
-            cause, easing = self.obstacle(order.product, order.period, window.least)
+            cause, easing = self.obstacle(order.product, order.period, window.least, order.key)
             remedy = joined(", or ", "Offer its earliest date", easing)
         what = f"Declined: {problem.order_words(order.key)}"
         return Item(
@@ -89,7 +100,7 @@ class _Exceptions:
         )
 
     def _partly(self, kind: str, order: Order, units: int, how: str) -> Item:
-        cause, easing = self.obstacle(order.product, order.period, units)
+        cause, easing = self.obstacle(order.product, order.period, units, order.key if kind == "late" else None)
         what, remedy = f"{how}: {self.problem.order_words(order.key)}", joined(", or ", "Tell the retailer", easing)
         return Item(
             kind, self.problem.price(order) * units, what, cause, remedy, order.product, order.period, order.key
@@ -124,10 +135,12 @@ class _Exceptions:
 
     def purchases(self) -> Iterator[Item]:
         for name, material in self.problem.materials.items():
-            if units := self.plan.ordered[name, 1]:
+            # A factory that says nothing of materials has a free one, which nobody buys.
+            if (units := self.plan.ordered[name, 1]) and (name in self.problem.factory.materials or material.ordering):
                 what = joined(" from ", f"Buy {units:,} × {name}", material.supplier or "")
-                cause = f"It is to arrive {self.problem.when(1 + material.lead_time)}"
-                yield Item("purchase", material.cost * units + material.ordering, what, cause, "Order now", name, 1)
+                what += f", to arrive {self.problem.when(1 + material.lead_time)}"
+                cost = material.cost * units + material.ordering
+                yield Item("purchase", cost, what, "The plan counts on this", "Order now", name, 1)
 
     def overtime(self) -> Iterator[Item]:
         for name, machine in self.machines.items():
@@ -137,7 +150,7 @@ class _Exceptions:
                     loads[now.product] += self.problem.products[now.product].uses[name].load(*now[1:3])
                 chief, total = self.problem.spoken_name(max(loads, key=loads.__getitem__)), sum(extra.values(), ZERO)
                 what = f"{name} works {whole(total)} of overtime {self._periods(extra)}"
-                cause = joined(", most of all with ", "It is loaded beyond its capacity", chief)
+                cause = joined(", chiefly by ", "Its capacity is used up", chief)
                 cost = (machine.overtime_cost or ZERO) * total
                 yield Item("overtime", cost, what, cause, "Book the overtime, or add capacity", name, min(extra))
 
@@ -172,7 +185,9 @@ class _Exceptions:
     def placeholders(self) -> Iterator[Item]:
         for figure, names in placeholders_in(self.problem).items():
             what = joined(" of ", f"The {FIGURE_WORDS[figure]}", listing(filter(None, names), 3)) + " is made up"
-            yield Item("placeholder", self._resting_on(figure, names), what, "No file gave it", "Enter your own figure")
+            yield Item(
+                "placeholder", self._resting_on(figure, names), what, "No file gave the real value", "Enter your own"
+            )
 
 
 def _ranked(items: Iterable[Item]) -> list[Item]:
@@ -199,7 +214,7 @@ def _together(items: Sequence[Item]) -> Item:
     if names[1:]:
         what += f", chiefly {listing(names[:2])}" if names[2:] else f": {listing(names)}"
     alike = sum(item.cause == chief.cause for item in items)
-    cause = chief.cause if alike == len(items) else f"{chief.cause} ({alike:,} of them)"
+    cause = chief.cause if alike == len(items) else f"For {alike:,} of them: {chief.cause}"
     remedy = chief.remedy.replace("its earliest date", "later dates").replace("the retailer", "the retailers")
     # A placeholder's money overlaps with the others'.
     at_stake = items[0].at_stake if kind == "placeholder" else sum(by_cause.values(), ZERO)

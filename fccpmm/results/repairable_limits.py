@@ -52,7 +52,7 @@ class Pins(ElasticLimit):
         return Repair(self, len(broken) + len(unfixed), released=broken, unfixed=unfixed)
 
     def eased(self, problem: Problem, repair: Repair) -> Problem:
-        problem = problem.with_quantities(dict.fromkeys(repair.unfixed))
+        problem = problem.with_quantities(dict.fromkeys(repair.unfixed)).with_offers(dict.fromkeys(repair.released))
         return problem.with_book(problem.book.with_pins(dict.fromkeys(repair.released)))
 
     def _named(self, problem: Problem, repair: Repair) -> str:

@@ -45,7 +45,7 @@ def test_a_material_that_cannot_come_in_time_and_a_purchase_with_its_cost_and_su
     )
     found = rows(problem)
     assert found["declined"]["cause"] == "Bulb cannot arrive in time"
-    assert found["purchase"]["what"] == "Buy 14 × Bulb from Acme"
+    assert found["purchase"]["what"] == "Buy 14 × Bulb from Acme, to arrive in period 2"
     buying = search_here(problem)[0].tables()["buying"]
     assert buying.iloc[:, -2:].to_dict("records") == [{"cost": 14 * 1.5, "supplier": "Acme"}]
 
@@ -73,5 +73,5 @@ def test_hundreds_of_declined_orders_are_one_row_beside_the_others():
     assert items[0].what == "Declined: R784, 784 units, period 1"
     assert {each.what: each.at_stake for each in short_list(items)} == {
         "784 orders are declined": 10 * sum(range(785)),
-        "Buy 5 × Material": 7,
+        "Buy 5 × Material, to arrive in period 1": 7,
     }

@@ -85,6 +85,20 @@ def test_a_frozen_run_is_respected(runner):
     assert earliest(problem, KEY, runner).obstacles == ("the fixed or frozen runs and purchases",)
 
 
+def test_spare_capacity_gives_a_checked_date_before_any_solve(runner):
+    runner.stop.set()
+    problem = tiny(
+        *(("Big", t, (10, 10, 10), None, "Lamp") for t in range(1, 6)),
+        (*SMALL, None, "Lamp"),
+        machines=[machine(13, reprocessing=9)],
+        products={"Lamp": {"materials": {"Bulb": 0.5}, "returns": {"rate": 0.5}, "costs": {"holding_product": 1}}},
+        materials={"Bulb": {"cost": 1, "holding": 1}},
+    )
+    found = earliest(problem, OrderKey("Small", 1, "Lamp"), runner)
+    assert found.period == 2
+    assert found.sentence().endswith("An earlier date is not ruled out.")
+
+
 def test_without_time_nothing_is_claimed(runner):
     runner.stop.set()
     found = earliest(tiny(BIG, SMALL, machines=[machine(10)]), KEY, runner)
