@@ -1,8 +1,14 @@
-"""The management report: one HTML file that opens offline and prints on A4."""
+"""The management report: one HTML file that opens offline and prints on at most four A4 pages.
 
-from collections.abc import Mapping, Sequence
-from datetime import date
+Every table and chart has a greatest size, whatever the case. The workbook has the detail.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from fractions import Fraction
 from itertools import count
+from operator import itemgetter
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -13,114 +19,176 @@ from fccpmm.analysis import compare, trades
 from fccpmm.charts import confidence, flows, machines, order_grid, risk, style, totals
 from fccpmm.charts.style import Figure
 from fccpmm.core import text
-from fccpmm.core.balances import material_balances
 from fccpmm.core.checked import CheckedPlan
+from fccpmm.core.earnings import COST_TITLES, Sales
 from fccpmm.core.orders import Order
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.results import story
+from fccpmm.results import attention, notices, story
 from fccpmm.results.bottleneck import bottleneck
+from fccpmm.results.by_product import contributions, units_served
 from fccpmm.results.result import Result
+from fccpmm.weeks.changes import reversed_decisions
 
 PAGE_WIDTH = 680  # pixels across A4, inside the margins
-MOST_DECLINED_ROWS = 8  # so that page one stays one page
-MOST_ORDERS_LISTED = 500
-RETAILERS_PER_PAGE = 38
-FLOW_TITLES = {
-    "processed": "Made new",
-    "reprocessed": "Remade",
-    "collected": "Collected",
-    "dismantled": "Dismantled",
-    "disposed": "Disposed of",
-    "stock_product": "Product stock",
-    "stock_returned": "Returns stock",
-    "delivered": "Delivered",
-}
+DECISIONS, MOST_COSTS, MOST_ROWS, MOST_MATERIALS = 3, 6, 10, 5
+FILE_NAME = re.compile(r"\.(csv|tsv|txt|xls[xmb]?|ods|json|toml)\b", re.IGNORECASE)
+Table = list[list[str]]
 
 
-def _declined(problem: Problem, checked: CheckedPlan) -> list[tuple[str, str, str, str]]:
-    """By retailer, those that lose the most units first."""
-    lost = {
-        name: declined
-        for name, orders in problem.book.by_retailer.items()
-        if (declined := [order for order in orders if not checked.plan.by_key[order.key].accepted])
-    }
-    several = len(problem.products) > 1
+def _dates(problem: Problem) -> str:
+    if not (calendar := problem.calendar):
+        return " to ".join(dict.fromkeys(map(problem.period_name, (1, problem.horizon)))).replace("period", "Period", 1)
+    days = calendar.first_day(1), calendar.first_day(problem.horizon + 1) - timedelta(1)
+    return " to ".join(dict.fromkeys(map(_day, days)))
 
-    def where(order: Order) -> str:
-        return order.product if several else problem.labels[order.period]
 
-    units = {name: sum(order.demand.likely for order in orders) for name, orders in lost.items()}
-    return [
-        (
-            name,
-            f"{len(lost[name])} of {len(problem.book.by_retailer[name])}",
-            f"{units[name]:,}",
-            text.listing(dict.fromkeys(map(where, lost[name])), 4 if problem.book.labels or several else 8),
+def _day(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def _figures(problem: Problem, best: CheckedPlan) -> Iterator[tuple[str, str]]:
+    money, earnings, plan = story.money_of(problem), best.earnings, best.plan
+    served, wanted = units_served(problem.book.orders, plan)
+    supplied = sum(each.supply for each in plan.accepted)
+    yield "Revenue", money(earnings.revenue)
+    yield "Profit", money(earnings.profit)
+    if story.is_firm(problem):
+        yield "Costs", money(earnings.total_cost)
+    else:
+        yield (
+            "Profit, worst to best",
+            f"{money(earnings.delivered_range.low)} to {money(earnings.delivered_range.high)}",
         )
-        for name in sorted(lost, key=lambda name: -units[name])
+    yield "Orders accepted", f"{len(plan.accepted):,} of {len(plan.decisions):,}"
+    yield "Units served", _share(served, wanted)
+    yield "Delivered on time", _share(supplied - plan.late_units, supplied)
+
+
+def _share(part: int, whole: int) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{100 * part // whole}%" if whole else "–"
+
+
+def _risk(problem: Problem, best: CheckedPlan) -> str:
+    if story.is_firm(problem):
+        return "Every order is firm, so the profit has no range: it is as sure as the orders and the factory's figures."
+    money, earnings, settings = story.money_of(problem), best.earnings, problem.settings
+    worst = earnings.delivered_range.low
+    return (
+        f"The orders are ranges. The profit is planned with confidence {text.number(settings.beta)} and optimism "
+        f"{text.number(settings.optimism)}, each on a scale from 0 to 1. If every retailer takes only its low figure, "
+        f"the plan {'loses' if worst < 0 else 'earns'} {money(abs(worst))}. On average it earns "
+        f"{money(earnings.average_profit)}, and supplies {earnings.demand_met:.0%} of what the accepted orders want."
+    )
+
+
+def _waterfall(problem: Problem, best: CheckedPlan) -> Figure:
+    """From revenue to profit, with the smaller costs as one step."""
+    costs = sorted(
+        ((COST_TITLES[name], -cost) for name, cost in best.earnings.costs.items() if cost), key=itemgetter(1)
+    )
+    if rest := costs[MOST_COSTS:]:
+        costs[MOST_COSTS:] = [("Other costs", sum((step for _, step in rest), Fraction(0)))]
+    return totals.waterfall(("Revenue", best.earnings.revenue), dict(costs), "Profit", story.money_of(problem))
+
+
+def _service(problem: Problem, plan: Plan, noun: str, groups: Mapping[str, Sequence[Order]]) -> Table:
+    """The groups with the most revenue, and the rest as one row."""
+    money = story.money_of(problem)
+    revenue = {name: Sales(problem, (plan.by_key[o.key] for o in own)).planned() for name, own in groups.items()}
+    ranked = sorted(groups, key=lambda name: -revenue[name])
+    rows = {name: [name] for name in ranked}
+    if rest := ranked[MOST_ROWS - 1 :] if len(ranked) > MOST_ROWS else []:
+        rows = {name: [name] for name in ranked[: MOST_ROWS - 1]} | {f"{len(rest):,} others": rest}
+    margins = contributions(problem, plan) if noun == "Product" else {}
+    table = [[noun, "Accepted", "Units served", "Revenue lost", "Revenue", *(["Margin"] if margins else [])]]
+    for title, names in rows.items():
+        orders = [order for name in names for order in groups[name]]
+        declined = [order for order in orders if not plan.by_key[order.key].accepted]
+        amounts = [[problem.price(order) * order.demand.likely for order in declined], [revenue[n] for n in names]]
+        amounts += [[margins[name].margin for name in names]] if margins else []
+        accepted, served = f"{len(orders) - len(declined):,} of {len(orders):,}", _share(*units_served(orders, plan))
+        table.append([title, accepted, served, *(money(sum(each, Fraction(0))) for each in amounts)])
+    return table
+
+
+def _by_product(problem: Problem) -> dict[str, list[Order]]:
+    orders: dict[str, list[Order]] = {name: [] for name in problem.products}
+    for order in problem.book.orders:
+        orders[order.product].append(order)
+    return orders
+
+
+def _purchases(problem: Problem, plan: Plan) -> Table:
+    """The materials that most is spent on. Empty if none is."""
+    listed, money = problem.factory.materials, story.money_of(problem)
+    units = {name: sum(plan.ordered[name, t] for t in problem.periods) for name in listed}
+    names = sorted(filter(units.get, listed), key=lambda name: -listed[name].cost * units[name])[:MOST_MATERIALS]
+    rows = [
+        [
+            text.joined(" from ", name, listed[name].supplier or ""),
+            f"{units[name]:,}",
+            money(listed[name].cost * units[name]),
+        ]
+        for name in names
     ]
+    return [["Material", "Units", "Cost"], *rows] if rows else []
 
 
-def _prices(problem: Problem) -> str:
-    def span(words: list[str]) -> str:
-        return " to ".join(dict.fromkeys([words[0], words[-1]]))
-
-    prices = sorted({problem.price(order) for order in problem.book.orders})
-    rates = sorted(product.return_rate for product in problem.products.values())
-    sold = f"A unit sells for {span(list(map(story.money_of(problem).exact, prices)))}, and " if prices else ""
-    return f"{sold}{span(list(map(text.percent, rates)))} of delivered units come back"
-
-
-def _period_table(problem: Problem, plan: Plan) -> tuple[list[str], list[list[str]]]:
-    """The header and the rows, over all products."""
-    columns: dict[str, Sequence[text.Figure]] = {
-        title: plan.by_period(flow) for flow, title in FLOW_TITLES.items() if flow != "dismantled" or plan.total(flow)
-    }
-    if "material" in flows.stores_shown(problem):
-        ledger = material_balances(problem, plan)
-        columns |= {"Material bought": [now.ordered for now in ledger], "Material stock": [now.stock for now in ledger]}
-    rows = [[problem.labels[t], *(text.whole(each[t - 1]) for each in columns.values())] for t in problem.periods]
-    return ["Period", *columns], rows
+def _changed_decisions(first: Result, other: Result) -> str:
+    taken, dropped = reversed_decisions(*compare.with_orders_of_both(first, other)[1:])
+    return f"{text.count(len(taken), 'order')} newly accepted, and {len(dropped):,} newly declined"
 
 
 def report_html(
-    result: Result, title: str = "", compared: Mapping[str, Result] | None = None, found: trades.Trades | None = None
+    result: Result,
+    name: str = "",
+    compared: Mapping[str, Result] | None = None,
+    found: trades.Trades | None = None,
+    mark: str = "",
 ) -> str:
-    """One page that needs no other file. `compared` are scenarios by name, and `found` the best trades."""
-    numbers = count(1)
+    """`name` is the plant's or the scenario's, and `mark` says whether the plan is a draft or released."""
+    numbers, problem, best = count(1), result.problem, result.best
 
-    def draw(chart: Figure, share: float = 1.0, height: int | None = None) -> Markup:
-        chart.update_layout(
-            template="plotly_white",
-            width=int(PAGE_WIDTH * share),
-            font={"size": 10},
-            height=height or chart.layout.height,
-        )
+    def draw(chart: Figure, most_height: int) -> Markup:
+        height = min(most_height, chart.layout.height or most_height)
+        chart.update_layout(template="plotly_white", width=PAGE_WIDTH, height=height, font={"size": 10})
         chart.update_traces(marker_line_width=0, selector={"type": "bar"})  # An outline would hide a thin bar.
         chart.update_traces(textfont_size=9, selector={"type": "sankey"})
         options = {"full_html": False, "include_plotlyjs": False, "config": style.CONFIG}
         return Markup(chart.to_html(**options, div_id=f"chart-{next(numbers)}"))
 
-    environment = Environment(loader=PackageLoader("fccpmm.exports", "."), autoescape=True, undefined=StrictUndefined)
+    warnings = [notices.placeholder_notice(problem), notices.SAMPLE_FACTORY_NOTICE if problem.sample_factory else None]
     context: dict[str, Any] = {
-        "title": title or "Production plan",
-        "today": date.today().isoformat(),
+        # Drafts of earlier releases are named after their order file.
+        "title": text.joined(": ", "Production plan", "" if FILE_NAME.search(name) else name),
+        "dates": _dates(problem),
+        "made": text.joined(" · ", f"Printed {_day(date.today())}", mark),
         "result": result,
-        "problem": result.problem,
-        "best": result.best,
-        "declined": _declined(result.problem, result.best) if result.best else [],
+        "problem": problem,
+        "best": best,
+        "money": story.money_of(problem),
         "found": found,
         "compared": compared or {},
         "plotly_js": Markup(get_plotlyjs()),
         "draw": draw,
-        "prices": _prices(result.problem),
-        "bottleneck": bottleneck,
-        "period_table": _period_table,
-        "most_declined_rows": MOST_DECLINED_ROWS,
-        "most_orders_listed": MOST_ORDERS_LISTED,
-        "retailers_per_page": RETAILERS_PER_PAGE,
+        "changed_decisions": _changed_decisions,
     }
-    modules = (compare, confidence, flows, machines, order_grid, risk, story, text, totals, trades)
+    if best:
+        items, several = attention.needs_attention(problem, best), len(problem.products) > 1
+        context |= {
+            "figures": list(_figures(problem, best)),
+            "risk_taken": _risk(problem, best),
+            "warning": " ".join(filter(None, [*warnings, story.shortfall_warning(problem, best)])),
+            "decisions": attention.short_list(items, DECISIONS)[:DECISIONS],
+            "waterfall": _waterfall(problem, best),
+            "retailers": _service(problem, best.plan, "Retailer", problem.book.by_retailer),
+            "products": _service(problem, best.plan, "Product", _by_product(problem)) if several else [],
+            "purchases": _purchases(problem, best.plan),
+            "bottleneck": bottleneck(problem, best.plan),
+        }
+    modules = (attention, compare, confidence, flows, machines, notices, order_grid, risk, story, text, totals, trades)
     context |= {module.__name__.rpartition(".")[2]: module for module in modules}
+    environment = Environment(loader=PackageLoader("fccpmm.exports", "."), autoescape=True, undefined=StrictUndefined)
     return environment.get_template("report.html.j2").render(context)

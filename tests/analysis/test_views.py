@@ -208,7 +208,17 @@ def test_names_of_products_and_materials_and_the_currency_stay_text_in_the_repor
         traces, end = json.JSONDecoder().raw_decode(rest := chart[chart.index("[") :])
         layout, _ = json.JSONDecoder().raw_decode(rest[rest.index("{", end) :])
         assert "<i>" not in json.dumps([traces, layout])
-    assert all(title in page for title in ("What each product brings", "Materials", "Dismantling replaces"))
+    assert all(title in page for title in ("What each product brings", "The largest purchases", "Dismantling replaces"))
+
+
+def test_the_reports_first_page_has_the_plant_and_revenue_but_no_file_name_or_import_log():
+    result = solved(tiny(firm("A", 1, 10), costs={"processing": 4}))
+    result = replace(result, problem=result.problem.with_book(replace(result.problem.book, notices=("Row 7 skipped",))))
+    page = report_html(result, "Leeds").split("</head>")[1]
+    assert "<h1>Production plan: Leeds</h1>" in page
+    assert "Revenue<b>100</b>" in page.split("</article>")[0]
+    assert "Row 7" not in page
+    assert "<h1>Production plan</h1>" in report_html(result, "week1.csv")
 
 
 def test_a_search_that_ran_out_of_time_is_not_told_as_having_no_plan():

@@ -96,7 +96,7 @@ def test_text_stays_text_on_every_page_and_in_the_report(tab, tmp_path):
     printed = tab.page.context.new_page()
     printed.route("http*://**", lambda request: request.abort())
     printed.goto(report.as_uri())
-    assert_all_text(printed, printed.locator("#chart-3"))
+    assert_all_text(printed, printed.locator("#chart-2"))
     assert_all_text(printed, printed.locator("table").last)
     assert not printed.page_errors()
     assert printed.evaluate("document.body.scrollWidth") <= 680  # fits across A4

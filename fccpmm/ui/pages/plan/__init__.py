@@ -84,9 +84,10 @@ def opening(workspace: Workspace) -> None:
 def exports(workspace: Workspace) -> None:
     if (result := _on_show(workspace)) and result.best:
         found = plans_found(workspace) if result is workspace.result else None
-        report = partial(report_html, result, f"Production plan: {title_of(workspace.case.title)}", found=found)
+        mark = workspace.case.mark_for(result)
+        report = partial(report_html, result, title_of(workspace.case.title), found=found, mark=mark)
         download("Report for management", "plan.html", report)
-        download("Workbook", "plan.xlsx", partial(plan_workbook, result, workspace.case.mark_for(result)))
+        download("Workbook", "plan.xlsx", partial(plan_workbook, result, mark))
 
 
 def _confidence(problem: Problem, best: CheckedPlan) -> None:

@@ -148,7 +148,7 @@ def _comparison(results: Mapping[str, Result]) -> None:
     download(
         "Report with this comparison",
         "comparison.html",
-        partial(report_html, result, f"Production plan: {name}", results),
+        partial(report_html, result, name, results),
     )
 
 
