@@ -76,6 +76,7 @@ class Line(NamedTuple):
     title: str
     figures: list[Fraction | int]
     alerts: frozenset[int] = frozenset()  # the periods that need a look
+    flow: str = ""  # of a run or purchase, whose quantity the planner can fix
 
 
 def _alert_if_any(title: str, figures: list[Fraction | int]) -> list[Line]:
@@ -101,8 +102,8 @@ def product_grid(problem: Problem, plan: Plan, name: str) -> list[Line]:
         Line("Opening stock", [product.opening_stock["product"], *closing[:-1]]),
         Line("Demand (likely)", [demand[t] for t in periods]),
         Line("Accepted", [accepted[t] for t in periods], frozenset(t for t in periods if accepted[t] < demand[t])),
-        Line("Made", [*own.by_period("processed")]),
-        Line("Remade", [*own.by_period("reprocessed")]),
+        Line("Made", [*own.by_period("processed")], flow="processed"),
+        Line("Remade", [*own.by_period("reprocessed")], flow="reprocessed"),
         *for_component("Recovered", in_parts.recovered, applies=problem.donors[name]),
         *for_component("Used in other products", in_parts.used, applies=problem.parents[name]),
         Line("Delivered", [*own.by_period("delivered")]),
@@ -116,7 +117,6 @@ def material_grid(problem: Problem, ledger: list[MaterialPeriod], name: str) -> 
     """A material's flows and stocks, in its own units by period."""
     own = [now for now in ledger if now.material == name]
     flows = {
-        "Bought": "ordered",
         "Arriving": "arrived",
         "Recovered": "recovered",
         "Used": "used",
@@ -124,6 +124,7 @@ def material_grid(problem: Problem, ledger: list[MaterialPeriod], name: str) -> 
     }
     return [
         Line("Opening stock", [problem.materials[name].opening_stock, *(now.stock for now in own[:-1])]),
+        Line("Bought", [now.ordered for now in own], flow="ordered"),
         *(Line(title, [getattr(now, flow) for now in own]) for title, flow in flows.items()),
     ]
 

@@ -25,12 +25,14 @@ def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit,
     with Server(tmp_path / "home") as server:
         start_plant(tab := visit(f"{server.url}/{LIGHT_PAGE}"), tmp_path)
         release(tab)
+        tab.view("This period")
         first = tab.download("Production list")
         tab.view("Close the period")
         tab.paste("7", x=420)
         tab.click("Close 2027-W01")
         tab.proves("120")
         release(tab)
+        tab.view("This period")
         second = tab.download("Production list")
         server.kill()
         tab.page.close()
@@ -39,6 +41,7 @@ def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit,
         monday = visit(server.url, stranger=True)
         monday.proves("120")
         monday.go("This week")
+        monday.view("This period")
         assert monday.download("Production list") == second
         assert b"Released 20" in second
         monday.view("Past periods")
@@ -49,6 +52,7 @@ def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit,
         monday.idle()
         monday.click("Open it as a what-if")
         monday.view("This period")
+        monday.view("This period")
         assert monday.download("Production list") == first
 
 
@@ -58,13 +62,13 @@ def test_a_slider_in_a_second_tab_does_not_reopen_a_closed_period(tab, visit, tm
     release(tab)
     tab.view("Close the period")
     tab.click("Close 2027-W01")
-    tab.sees("In 2027-W02")
+    tab.sees("The plan for 2027-W02")
     later.slide("Profit confidence (β)", 10)
     later.sees("Which goes on?")
     tab.page.reload()
-    tab.sees("In 2027-W02")
+    tab.sees("The plan for 2027-W02")
     later.click("The other tab's")
-    later.sees("In 2027-W02")
+    later.sees("The plan for 2027-W02")
 
 
 def test_a_teams_server_offers_the_list_and_a_failure_to_save_is_in_view(visit, tmp_path):

@@ -44,7 +44,7 @@ def test_an_upload_makes_a_plant_which_the_bare_address_opens(week, visit):
     monday = visit("This week")
     assert monday.control(PICKER, "selectbox").value == "My plant"
     assert monday.workspace.case == week.workspace.case
-    monday.sees("In 2027-W02")
+    monday.sees("The plan for 2027-W02")
 
 
 def test_undoing_the_first_upload_leaves_no_plant_in_the_list(page, upload, visit):
@@ -155,7 +155,7 @@ def test_a_tab_that_only_looks_is_no_conflict_and_can_catch_up(week, visit):
     assert "Another tab" not in week.text
     onlooker.redraw()
     onlooker.click("Show the latest")
-    onlooker.sees("In 2027-W02")
+    onlooker.sees("The plan for 2027-W02")
     week.redraw()
     assert "Another tab" not in week.text
 

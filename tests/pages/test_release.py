@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from fccpmm.ui.frame.navigation import PAGES
-from tests.pages.three_weeks import HEADER, ORDERS, close, closing_form
+from tests.pages.three_weeks import HEADER, ORDERS, close, closing_form, differed
 
 MORE = ORDERS + "C,1,2,2,2,2027-W01\nC,3,1,1,1,2027-W03\n"
 LINES = "Order No,Customer,Delivery Date,Open Qty\n"
@@ -41,6 +41,7 @@ def send(page, upload, text):
 
 
 def test_lists_are_drafts_until_a_release_and_then_keep_to_it(week, upload):
+    week.view("This period")
     assert rows(week, "Production list")[0] == "1,2027-W01,10,0,0,0,Draft"
     week.view("Close the period")
     week.sees("Release one first")
@@ -82,7 +83,7 @@ def test_a_release_of_one_period_is_closed_once_later_orders_have_come(week, upl
 
 def test_short_production_is_recorded_and_charted(week):
     closing_form(week)
-    week.edit("flows", 0, quantity=6)
+    differed(week, "Made new", 6)
     week.click("Close 2027")
     week.sees("4 units still owed")
     week.view("Past periods")
@@ -91,9 +92,10 @@ def test_short_production_is_recorded_and_charted(week):
 
 
 def test_a_backorder_ships_once_under_its_number_on_the_cases_calendar(lines, upload):
+    lines.view("This period")
     assert list(table(lines, "Order")["Order"]) == ["S1"]
     closing_form(lines)
-    lines.edit("deliveries", 0, quantity=60)
+    differed(lines, "Delivered to Alder", 60)
     lines.click("Close 2027")
     send(lines, upload, "S1,Alder,2027-01-03,40\nS2,Alder,2027-01-10,50\nS3,Birch,2027-01-24,30\n")
     lines.view("This period")
@@ -143,7 +145,7 @@ def test_the_freeze_and_what_changed_are_there_after_a_restart(week, upload, vis
 @pytest.mark.slow
 def test_every_page_bears_a_week_with_nothing_but_a_backorder(lines, upload):
     closing_form(lines)
-    lines.edit("deliveries", 0, quantity=60)
+    differed(lines, "Delivered to Alder", 60)
     lines.click("Close 2027")
     send(lines, upload, "S1,Alder,2027-01-03,40\n")
     assert not lines.workspace.problem.book.orders

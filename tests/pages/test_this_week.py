@@ -2,11 +2,12 @@ import pytest
 
 from fccpmm.ui.frame.navigation import PAGES
 from tests.pages.driver import text_of
-from tests.pages.three_weeks import HEADER, ORDERS, closing_form
+from tests.pages.three_weeks import HEADER, ORDERS, closing_form, differed
 from tests.test_release_2 import FORMAT_2
 
 
 def test_it_says_what_to_do_now_and_shows_the_grids(week):
+    week.view("This period")
     week.sees("In 2027-W01, make 10, ship 10 and place 1 purchase.")
     assert week.download("Production list").decode("utf-8-sig").splitlines()[1] == "1,2027-W01,10,0,0,0,Draft"
     week.view("Products")
@@ -17,12 +18,13 @@ def test_it_says_what_to_do_now_and_shows_the_grids(week):
 
 def test_a_period_is_closed_with_a_correction_kept_and_undone(week):
     closing_form(week)
-    week.edit("deliveries", 0, quantity=-1)
+    assert "planned" not in week.text
+    differed(week, "Delivered to A", 6.5)
     week.click("Close 2027")
-    week.sees("Deliveries, row 1 (A): the quantity must be at least 0")
+    week.sees("Delivered to A: ")
     assert week.workspace.problem.horizon == 3
-    week.edit("deliveries", 0, quantity=7)
-    week.edit("stocks", 0, quantity=2)
+    week.set("Delivered to A", 7)
+    differed(week, "Stock counted", 2)
     week.click("Close 2027")
     week.sees("3 units still owed")
     week.proves("114")  # 20 × 6, less overtime, and one unit to make again

@@ -13,6 +13,7 @@ from fccpmm.core.orders import Order, OrderKey, Pin
 from fccpmm.results.result import Result
 from fccpmm.results.story import demand_words, money_of
 from fccpmm.ui.state.workspace import Workspace
+from fccpmm.ui.widgets import earliest_date
 from fccpmm.ui.widgets.basics import bullets, literal, text_table
 from fccpmm.ui.widgets.controls import bound
 from fccpmm.ui.widgets.figures import order_title
@@ -21,7 +22,7 @@ from fccpmm.ui.widgets.resolving import offer_better_plan
 
 
 def set_pins(workspace: Workspace, pins: Mapping[OrderKey, Pin | None], words: str) -> None:
-    problem = workspace.problem
+    problem = workspace.problem.with_offers({key: None for key, pin in pins.items() if pin != "accept"})
     workspace.change(words, problem.with_book(problem.book.with_pins(pins)))
 
 
@@ -108,6 +109,7 @@ def draw(workspace: Workspace) -> None:
         if result and result.best:
             decision = result.best.plan.by_key[order.key]
             verdict = f"gets {decision.supply:,} ({decision.outcome})" if decision.accepted else "is declined"
+            earliest_date.draw(workspace, result, order.key)
             answer = _answer(workspace, result, order.key, accepted=decision.accepted)
             sentence.markdown(f"**{literal(f'{name} {verdict}.')}** {literal(answer)}")
         else:

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from fccpmm.results.notices import horizon_warning
-from fccpmm.ui.pages.this_week import changes, closing, grids, past, steps, this_period
+from fccpmm.ui.pages.this_week import attention, changes, closing, grids, past, steps, this_period
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import order_panel
 from fccpmm.ui.widgets.basics import literal
 from fccpmm.ui.widgets.long_work import tabbed
 
 VIEWS = {
+    "Needs attention": attention.view,
     "This period": this_period.view,
     "Products": grids.products,
     "Materials and machines": grids.supplies,

@@ -12,12 +12,13 @@ from fccpmm.exports.lists import confirmation_for, confirmation_name, lists_zip,
 from fccpmm.exports.table_rows import table_csv
 from fccpmm.results.plan_data import columns_shown
 from fccpmm.results.result import Result
-from fccpmm.results.schedule import production_rows
+from fccpmm.results.schedule import buying_rows, production_rows
 from fccpmm.ui.pages.this_week.release import working_plan
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import data_table, download, lead, section
 from fccpmm.weeks.history import DRAFT
 
+ONLY_IF_USED = ("Dismantle", "Order", "Note", "Supplier", "Cost")
 WORK = {"make": "processed", "remake": "reprocessed", "dismantle": "dismantled", "scrap": "disposed"}
 
 
@@ -35,7 +36,7 @@ def _list(problem: Problem, title: str, header: Sequence[str], rows: Sequence[Se
         st.caption("Nothing in this period.")
         return
     frame = pd.DataFrame(rows, columns=pd.Index(header))
-    unused = [name for name in ("Dismantle", "Order", "Note") if name in frame and not frame[name].astype(bool).any()]
+    unused = [name for name in ONLY_IF_USED if name in frame and not frame[name].astype(bool).any()]
     data_table(frame[columns_shown(problem, header, product="Product")].drop(columns=unused))
 
 
@@ -66,11 +67,11 @@ def view(workspace: Workspace) -> None:
         work = [(name, *units) for name, period, _, *units in production_rows(problem, plan) if period == 1]
         _list(problem, "Make", ["Product", *map(str.capitalize, WORK)], work)
         bought = [
-            (name, units, problem.period_name(1 + problem.materials[name].lead_time))
-            for name, t, units in plan.purchases
-            if t == 1 and units
+            (name, supplier, units, cost, arrival)
+            for name, t, _, units, _, arrival, cost, supplier in buying_rows(problem, plan)
+            if t == 1
         ]
-        _list(problem, "Buy", ["Material", "Units", "Arrives in"], bought)
+        _list(problem, "Buy", ["Material", "Supplier", "Units", "Cost", "Arrives"], bought)
     with right:
         shipments = [
             (each.retailer, problem.references(each.key), each.product, units, "owed" if each.period < 1 else "")
