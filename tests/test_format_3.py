@@ -7,6 +7,7 @@ import fccpmm
 from fccpmm.calendar.periods import Calendar
 from fccpmm.files.case import read_case
 from fccpmm.files.orders import ReadOptions
+from fccpmm.files.plant_file import parse_plant
 from fccpmm.files.scenario import parse_scenario
 from fccpmm.files.source import Source
 
@@ -32,3 +33,15 @@ def test_the_workbook_the_factory_file_and_the_plan_mean_the_same():
     checked = fccpmm.check(FORMAT_3 / "plan.json", problem.book, problem.factory)
     assert checked.violations == ()
     assert checked.profit == 440
+
+
+def test_fixed_quantities_and_an_offered_date_open_from_every_form():
+    folder = FORMAT_3 / "decisions"
+    result = parse_scenario(Source.at(folder / "scenario.json")).result
+    problem = result.problem
+    assert result.profit == 37  # 5 lamps at 10, less 8 tubes and a period in stock
+    assert problem.pinned_work == {("processed", "Lamp", 3): 0, ("ordered", "Tube", 1): 8}
+    assert problem.offers == {("Alder", 1, "Lamp"): 3}
+    assert fccpmm.read_factory(folder / "factory.toml") == problem.factory
+    assert read_case([folder / "case.xlsx"], None, ReadOptions(), {}) == problem
+    assert parse_plant(Source.at(folder / "plant.zip")).case.problem == problem
