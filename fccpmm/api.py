@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.checked import CheckedPlan, check_plan
+from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.plan import Plan
@@ -16,7 +17,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.text import cents
 from fccpmm.files.actuals import Actuals, actuals_from_frame, actuals_in, read_actuals
-from fccpmm.files.case import FilePath, factory_from, holds_closed_periods, problem_of, sources_at
+from fccpmm.files.case import FilePath, Tables, factory_from, holds_closed_periods, problem_of, sources_at
 from fccpmm.files.next_files import for_factory, join_book, on_calendar
 from fccpmm.files.orders import ReadOptions, book_from_frame, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
@@ -80,9 +81,31 @@ def read_orders(source: "GivenOrders", **options: Any) -> OrderBook:
     return book
 
 
-def read_factory(path: FilePath, encoding: str | None = None) -> Factory:
-    """Read a TOML file, or the factory sheets of a workbook. Warns if the encoding had to be guessed."""
-    factory, notices = factory_from(Source.at(path), encoding)
+def read_factory(
+    path: FilePath | Factory | None = None,
+    encoding: str | None = None,
+    *,
+    tables: FilePath | Sequence[FilePath] | Mapping[str, FilePath] = (),
+    orders: OrderBook | None = None,
+    answers: Mapping[str, str] | None = None,
+) -> Factory:
+    """Read a TOML file or a workbook's factory sheets, and lay exported `tables` over it, or over a starter.
+
+    A table is FILE or KIND=FILE. The `orders` say which products are needed, and on which calendar. What had to be
+    guessed or left out comes as warnings.
+    """
+    if isinstance(tables, Mapping):
+        tables = [f"{kind}={file}" for kind, file in tables.items()]
+    paths, notices = [tables] if isinstance(tables, str | PathLike) else tables, list[str]()
+    factory = path if isinstance(path, Factory) else None
+    if isinstance(path, str | PathLike):
+        factory, notices = factory_from(Source.at(path), encoding)
+    if paths:
+        book = replace(orders or OrderBook(()), notices=())
+        factory, book = Tables(paths, answers or {}).over(factory, book, ReadOptions(encoding=encoding))
+        notices += book.notices
+    if factory is None:
+        raise InputError("Give a factory file, or tables, or both.")
     for notice in notices:
         warnings.warn(notice, stacklevel=2)
     return factory

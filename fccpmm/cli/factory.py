@@ -1,4 +1,4 @@
-"""The command that writes a starter factory."""
+"""The command that writes a factory, from the orders and any tables."""
 
 from pathlib import Path
 from typing import Any
@@ -19,15 +19,23 @@ from fccpmm.results.notices import placeholder_notice
 
 @click.command()
 @click.option("--output", required=True, type=click.Path(path_type=Path), metavar="FILE", help="A .toml or .xlsx file.")
+@click.option("--factory", metavar="FILE", help="The factory to lay the tables over. [default: a starter]")
+@options.tables
 @options.reading
 def factory(output: Path, **given: Any) -> None:
-    """Write a starter factory for the ORDERS files, with placeholders sized to them."""
+    """Write a factory for the ORDERS files: your tables' figures, and placeholders sized to the orders for the rest."""
     faults = options.output_faults(output, (".toml", ".xlsx"))
-    options.refuse_overwriting(output, given["orders"], faults)
+    options.refuse_overwriting(output, options.files_read(given), faults)
     with faults.gathering():
-        book = read_book(sources_at(given["orders"]), options.read_options(given)).book
+        if given["tables"] or given["factory"]:
+            problem = options.problem_from(given)
+        else:
+            book = read_book(sources_at(given["orders"]), options.read_options(given)).book
+            problem = problem_of(book, starter_factory(book), Settings())
     faults.raise_any()
-    problem = problem_of(book, starter_factory(book), Settings())
     write_atomically(output, case_file(problem, output.suffix.lower()))
-    tell([*book.notices, *filter(None, [placeholder_notice(problem)])])
-    click.echo(f"Wrote {output}, for {count(len(problem.products), 'product')}. Put your own figures in it.")
+    made_up = placeholder_notice(problem)
+    tell([*problem.book.notices, *filter(None, [made_up])])
+    materials = f" and {count(len(problem.factory.materials), 'material')}" if problem.factory.materials else ""
+    advice = " Put your own figures in it." if made_up else ""
+    click.echo(f"Wrote {output}, for {count(len(problem.products), 'product')}{materials}.{advice}")

@@ -12,7 +12,8 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.text import number, quoted
 from fccpmm.files.atomic import require_writable
-from fccpmm.files.case import read_case
+from fccpmm.files.case import Tables, read_case
+from fccpmm.files.factory.kinds import KINDS
 from fccpmm.files.orders import REFERENCE_ROLES, ROLES, ReadOptions
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.source import Source
@@ -68,8 +69,19 @@ reading = _together(
     click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal separator."),
 )
+tables = _together(
+    click.option(
+        "--table",
+        "tables",
+        multiple=True,
+        metavar="[KIND=]FILE",
+        help=f"A table from your own system, laid over the factory: {', '.join(sorted(KINDS))}. May be repeated.",
+    ),
+    click.option("--answer", "answers", multiple=True, metavar="KEY=VALUE", help="Answer a question about the tables."),
+)
 case = _together(
     click.option("--factory", metavar="FILE", help="The factory. [default: the workbook's own, else the paper's]"),
+    tables,
     *(_figure(key, RISK_FIELDS[key]) for key in (*SWEPT, "hurwicz")),
     click.option("--strict-alpha/--no-strict-alpha", default=None, help=RISK_FIELDS["strict_alpha"].description),
     click.option("--revenue", type=click.Choice(["demand", "delivered"]), help=RISK_FIELDS["revenue"].description),
@@ -101,6 +113,15 @@ def read_options(given: Given) -> ReadOptions:
     )
 
 
+def tables_from(given: Given) -> Tables:
+    return Tables(given["tables"], dict(_pairs("--answer", given["answers"], "KEY=VALUE, such as period=week")))
+
+
+def files_read(given: Given) -> list[str | None]:
+    tables = (name for table in given["tables"] for name in (table, table.partition("=")[2]))
+    return [*given["orders"], given["factory"], *tables]
+
+
 def output_faults(output: Path, suffixes: tuple[str, ...]) -> Faults:
     faults = Faults()
     if output.suffix.lower() not in suffixes:
@@ -120,7 +141,7 @@ def refuse_overwriting(output: Path, inputs: Iterable[str | None], faults: Fault
 
 def problem_from(given: Given, base_settings: Given | None = None) -> Problem:
     overrides = {**(base_settings or {}), **{key: given[key] for key in RISK_FIELDS if given.get(key) is not None}}
-    return read_case(given["orders"], given["factory"], read_options(given), overrides)
+    return read_case(given["orders"], given["factory"], read_options(given), overrides, tables_from(given))
 
 
 def problem_and_plan(path: str, given: Given, faults: Faults) -> tuple[Problem, Plan]:

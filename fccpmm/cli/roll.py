@@ -27,7 +27,7 @@ from fccpmm.weeks.closing import close_periods
 def roll(plan: str, periods: int, actuals: str | None, confirm: int, output: Path, as_json: bool, **given: Any) -> None:
     """Close the first periods of PLAN (JSON), and write the case that is left."""
     faults = options.output_faults(output, (".xlsx",))
-    options.refuse_overwriting(output, [*given["orders"], given["factory"], actuals], faults)
+    options.refuse_overwriting(output, [*options.files_read(given), actuals], faults)
     with faults.gathering():
         differences = read_actuals(Source.at(actuals), options.read_options(given)) if actuals else Actuals()
     problem, planned = options.problem_and_plan(plan, given, faults)

@@ -27,7 +27,7 @@ from fccpmm.core.orders import name_key, spelt_as_in
 from fccpmm.core.schema import Amount, KeyPath, Record, Units, within
 
 Periods = Annotated[int, PlainValidator(within(1, limits.PERIODS, whole=True))]
-Guessed = Literal["price", "processing", "reprocessing", "holding_product", "rate", "capacity"]
+Guessed = Literal["price", "processing", "reprocessing", "holding_product", "rate", "capacity", "cost", "holding"]
 
 
 class Factory(Record):
@@ -62,7 +62,7 @@ class Factory(Record):
     closed_lines: tuple[ClosedLine, ...] = ()
     fixed: tuple[FixedQuantity, ...] = ()
     offers: tuple[OfferedDate, ...] = ()
-    # A starter's made-up figures, by product or machine. Each counts as made up for as long as it has this value.
+    # Made-up figures, by product, material or machine. Each counts as made up for as long as it has this value.
     placeholders: dict[Guessed, dict[str, Amount]] = Field(default_factory=dict)
 
     @classmethod

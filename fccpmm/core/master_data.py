@@ -273,6 +273,9 @@ class Material(Record):
     supplier: Annotated[str, Field(pattern=r"\S", coerce_numbers_to_str=True)] | None = optional(
         "Supplier", "text", "Shown in the purchase list. It has no effect on the plan."
     )
+    unit: Annotated[str, Field(pattern=r"\S", coerce_numbers_to_str=True)] | None = optional(
+        "Unit", "text", "What it is counted in, such as kg. Tables in other units are converted to it."
+    )
 
     def expected_in(self, period: int) -> int:
         return self.expected[period - 1] if period <= len(self.expected) else 0

@@ -16,6 +16,9 @@ MACHINE = "Factory"
 PRICE, RETURN_RATE = Fraction(10), Fraction(1, 10)
 UNIT_COST = Fraction(3, 5)  # of the price
 FURTHER_COSTS = {"reprocessing": Fraction(1, 2), "holding_product": Fraction(1, 100)}  # of the unit cost
+LEAST_HOLDING = Fraction(1, 10_000)
+OF_MATERIALS = ("cost", "holding")
+OF_SALES = ("price", "rate", "reprocessing")  # which say nothing of a sub-assembly that is never sold
 DEFAULTS = ""  # in place of a product's name
 
 
@@ -25,7 +28,8 @@ class Figures(NamedTuple):
     rate: Fraction
 
 
-def _tidy(amount: Fraction) -> Fraction:
+def tidy(amount: Fraction) -> Fraction:
+    """A made-up figure has few decimals."""
     return round(amount, 2 if amount >= 1 else 4)
 
 
@@ -38,11 +42,11 @@ def known_prices(book: OrderBook) -> dict[str, Fraction]:
             units[order.product] += order.demand.likely
             worth[order.product] = worth.get(order.product, 0) + order.own_price * order.demand.likely
     prices = {name: total / units[name] for name, total in worth.items()} | dict(book.prices_seen)
-    return {name: _tidy(prices[name]) for name in book.products if prices.get(name, 0) > 0}
+    return {name: tidy(prices[name]) for name in book.products if prices.get(name, 0) > 0}
 
 
 def _figures_at(price: Fraction) -> Figures:
-    return Figures(price, _tidy(price * UNIT_COST), RETURN_RATE)
+    return Figures(price, tidy(price * UNIT_COST), RETURN_RATE)
 
 
 def suggested_figures(book: OrderBook) -> dict[str, Figures]:
@@ -70,7 +74,7 @@ def starter_factory(book: OrderBook, entered: Mapping[str, Figures] | None = Non
     def entry(product: str, listed_as: str) -> dict[str, Any]:
         guess = suggested.get(product) or _figures_at(PRICE)
         own = (entered or {}).get(product, guess)
-        further = {cost: _tidy(own.processing * share) for cost, share in FURTHER_COSTS.items()}
+        further = {cost: tidy(own.processing * share) for cost, share in FURTHER_COSTS.items()}
         for figure, value in (guess._asdict() | further).items():
             if figure != "price" or product not in known:
                 placeholders.setdefault(figure, {})[listed_as] = value
@@ -93,19 +97,26 @@ def _figure(product: Product, figure: str) -> Fraction | None:
     return product.price if figure == "price" else product.return_rate if figure == "rate" else product.costs[figure]
 
 
+def is_placeholder(factory: Factory, product: Product, figure: str) -> bool:
+    """Whether this figure of the product still has its made-up value."""
+    values = next((each for key, each in factory.placeholders.items() if key == figure), {})
+    own = values.get(product.name, values.get(spelt_as_in(values, product.name)))
+    value = _default(factory, product.name, figure, values) if own is None else own
+    return value is not None and _figure(product, figure) == value
+
+
 def placeholders_in(problem: Problem) -> dict[str, list[str]]:
-    """For each figure, the products or machines where it still has its made-up value."""
+    """For each figure, the products, materials or machines where it still has its made-up value."""
     factory, found = problem.factory, dict[str, list[str]]()
+    unsold = set(problem.components).difference(problem.book.products)
     for figure, values in factory.placeholders.items():
         if figure == "capacity":  # By value alone, so that renaming the machine does not make it real.
             names = [machine.name for machine in factory.machines if machine.capacity in values.values()]
+        elif figure in OF_MATERIALS:
+            names = [name for name, each in factory.materials.items() if getattr(each, figure) == values.get(name)]
         else:
-            names = [
-                name
-                for name, product in problem.products.items()
-                if (value := values.get(spelt_as_in(values, name), _default(factory, name, figure, values))) is not None
-                and _figure(product, figure) == value
-            ]
+            products = (each for each in problem.products.values() if figure not in OF_SALES or each.name not in unsold)
+            names = [each.name for each in products if is_placeholder(factory, each, figure)]
         found |= {figure: names} if names else {}
     return dict(sorted(found.items(), key=lambda item: item[0] == "capacity"))
 

@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+from typing import NamedTuple
 
 from fccpmm.calendar.labels import are_dates, certain_calendar, moments_on
 from fccpmm.core.errors import Faults, InputError
@@ -10,6 +13,11 @@ from fccpmm.core.factory import Factory
 from fccpmm.core.orders import OrderBook, Origin
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
+from fccpmm.core.text import listing, quoted
+from fccpmm.files.factory.exported.answers import FactoryOptions
+from fccpmm.files.factory.exported.recognition import GivenTable
+from fccpmm.files.factory.kinds import KINDS
+from fccpmm.files.factory.reader import check_tables, lay_tables
 from fccpmm.files.factory_toml import decode_factory, factory_in
 from fccpmm.files.next_files import for_factory, join_book, join_files, on_calendar
 from fccpmm.files.orders import ReadOptions, read_book
@@ -32,6 +40,37 @@ def sources_at(paths: Sequence[FilePath]) -> list[Source]:
             sources.append(Source.at(path))
     faults.raise_any()
     return sources
+
+
+def tables_at(paths: Sequence[FilePath]) -> list[GivenTable]:
+    """Each is FILE or KIND=FILE."""
+    faults, tables = Faults(), []
+    for path in paths:
+        kind, equals, file = str(path).partition("=")
+        with faults.gathering():
+            if not equals or Path(path).exists():
+                tables.append(GivenTable(Source.at(path)))
+            elif (kind := kind.strip().lower()) in KINDS:
+                tables.append(GivenTable(Source.at(Path(file).expanduser()), kind))
+            else:
+                faults.append(f"{path}: {quoted(kind)} is no kind of table. The kinds are {listing(sorted(KINDS))}.")
+    faults.raise_any()
+    return tables
+
+
+class Tables(NamedTuple):
+    """A factory's exported tables, as for `tables_at`, and the answers to their questions."""
+
+    paths: Sequence[FilePath] = ()
+    answers: Mapping[str, str] = MappingProxyType({})
+
+    def over(self, factory: Factory | None, book: OrderBook, options: ReadOptions) -> tuple[Factory, OrderBook]:
+        """The book gains their notices."""
+        laid = lay_tables(tables_at(self.paths), factory, book, FactoryOptions.beside(options, self.answers))
+        return laid.factory, replace(laid.book, notices=(*book.notices, *laid.notices))
+
+
+NO_TABLES = Tables()
 
 
 def factory_from(source: Source, encoding: str | None = None) -> tuple[Factory, list[str]]:
@@ -107,7 +146,11 @@ def _joined_by_references(
 
 
 def read_case(
-    orders: Sequence[FilePath], factory_path: FilePath | None, options: ReadOptions, overrides: Mapping[str, object]
+    orders: Sequence[FilePath],
+    factory_path: FilePath | None,
+    options: ReadOptions,
+    overrides: Mapping[str, object],
+    tables: Tables = NO_TABLES,
 ) -> Problem:
     """`overrides` are settings by their file keys; they win over a workbook's.
 
@@ -130,19 +173,36 @@ def read_case(
         rolled = next(filter(holds_closed_periods, holders), None)
         if new := [each for each in sources if each != rolled]:
             book = _book_left_in(rolled, factory) if rolled else OrderBook(())
+            if tables.paths:  # They must cover the products that the new files bring.
+                coming = read_book(new, for_factory(factory, options)).book
+                factory, both = tables.over(
+                    factory, replace(coming, orders=(*book.orders, *coming.orders), notices=()), options
+                )
+                notices += both.notices
             left = problem_of(replace(book, notices=tuple(notices)), factory, settings)
             joined = join_files(left, new, options, whole=rolled not in sources)
             return joined._replace(notices=[*joined.notices, *left.book.notices]).with_notices()
         if options == ReadOptions():
-            return problem_of(_book_left_in(sources[0], factory), factory, settings)
+            return _with_tables(_book_left_in(sources[0], factory), factory, settings, options, tables)
     if (
         factory
         and sources[1:]
         and not (faults or others)
         and (newer := _joined_by_references(sources, factory, options, settings))
     ):
-        return newer
+        return _with_tables(newer.book, newer.factory, settings, options, tables) if tables.paths else newer
     with faults.gathering():
         book = OrderBook(()) if faults else read_book(sources, for_factory(factory, options)).book
+    if faults or others:  # The tables' own faults are told with the rest, as far as they do not depend on it.
+        with others.gathering():
+            check_tables(tables_at(tables.paths), FactoryOptions.beside(options, tables.answers))
     Faults([*faults, *others]).raise_any()
-    return problem_of(replace(book, notices=(*book.notices, *notices)), factory, settings)
+    return _with_tables(replace(book, notices=(*book.notices, *notices)), factory, settings, options, tables)
+
+
+def _with_tables(
+    book: OrderBook, factory: Factory | None, settings: Settings, options: ReadOptions, tables: Tables
+) -> Problem:
+    if tables.paths:
+        factory, book = tables.over(factory, book, options)
+    return problem_of(book, factory, settings)

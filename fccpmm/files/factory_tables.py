@@ -68,7 +68,7 @@ COLUMNS: dict[str, dict[str, FieldInfo]] = {
     "placeholders": _named(figure="Which figure was made up.", name="Its product or machine; empty for the defaults.")
     | {"value": FieldInfo("Value", "as the figure", "It counts as made up while it has this value.")},
 }
-TEXT_FIGURES = ("currency", "only_product", "calendar.first_label", "supplier")  # whose letter case counts
+TEXT_FIGURES = ("currency", "only_product", "calendar.first_label", "supplier", "unit")  # whose letter case counts
 PLAIN_ROWS = ("owed", "closed_lines", "fixed", "offers")  # the same in the factory as in its table
 ALWAYS_LISTS, SOMETIMES_LISTS = ("returns.expected", "expected"), ("capacity", "overtime")
 

@@ -14,7 +14,7 @@ from fccpmm.core.nervousness import Work
 from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import Decision
 from fccpmm.core.problem import Problem
-from fccpmm.core.starter import placeholders_in
+from fccpmm.core.starter import OF_MATERIALS, placeholders_in
 from fccpmm.core.text import Money, count, joined, listing, whole
 from fccpmm.results.notices import FIGURE_WORDS
 from fccpmm.results.pegging import shortages
@@ -174,6 +174,8 @@ class _Exceptions:
         problem, plan = self.problem, self.plan
         if figure == "capacity":
             return self.earnings.revenue
+        if figure in OF_MATERIALS:  # What they stand for is not in the plan at all, or is next to nothing.
+            return ZERO
         if figure == "price":
             priced = (each for each in problem.book.orders if each.product in names and each.own_price is None)
             return sum((problem.price(each) * plan.by_key[each.key].supply for each in priced), ZERO)

@@ -8,7 +8,7 @@ from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.master_data import Costs, ProductCosts
 from fccpmm.core.orders import name_key
 from fccpmm.core.problem import Problem
-from fccpmm.core.starter import placeholders_in
+from fccpmm.core.starter import OF_MATERIALS, OF_SALES, placeholders_in
 from fccpmm.core.text import Money, count, joined, listing
 
 SAMPLE_FACTORY_NOTICE = (
@@ -25,6 +25,8 @@ FIGURE_WORDS = {
     "holding_product": "holding cost",
     "rate": "return rate",
     "capacity": "capacity",
+    "cost": "material cost",
+    "holding": "material holding cost",
 }
 
 
@@ -101,7 +103,9 @@ def placeholder_notice(problem: Problem) -> str | None:
     """Names the starter's made-up figures that are still in use, if any are."""
 
     def words(figure: str, names: list[str]) -> str:
-        everywhere = figure == "capacity" or len(names) == len(problem.products)
+        whose = problem.factory.materials if figure in OF_MATERIALS else problem.products
+        every = problem.book.products if figure in OF_SALES and problem.components else whose
+        everywhere = figure == "capacity" or set(names) >= set(every)
         return FIGURE_WORDS[figure] + ("" if everywhere else f" of {listing(names, 3)}")
 
     found = listing(words(figure, names) for figure, names in placeholders_in(problem).items())

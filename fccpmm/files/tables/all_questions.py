@@ -60,6 +60,7 @@ def _further_questions(
 
 def _provisional(question: Question) -> tuple[Answer, ...]:
     """The answer that keeps the most rows, so that no later question is missed. Another sheet has other questions."""
-    choices = [each for each in question.choices if not each.combine and each.answers[0].option != "sheet"]
+    whole = (each for each in question.choices if not each.combine and not each.is_typed)
+    choices = [each for each in whole if each.answers[0].option != "sheet"]
     keeping = [each for each in choices if each.answers[0].value in ((EVERY_VALUE,), "keep")]
     return (keeping or choices)[0].answers if choices else ()

@@ -16,14 +16,17 @@ from fccpmm.files.tables.options import TableOptions
 from fccpmm.files.tables.sample import Sample, mostly
 from fccpmm.files.tables.table import Table, words_in
 
-Holds = Literal["name", "keyword", "period", "figure", "share", "figures", "anything"]
-FIGURES: tuple[Holds, ...] = ("figure", "share", "figures")
+Holds = Literal["name", "keyword", "period", "figure", "measure", "share", "figures", "anything"]
+FIGURES: tuple[Holds, ...] = ("figure", "measure", "share", "figures")
 _BRACKETS = re.compile(r"\s*[(\[](.*?)[)\]]")
 _LABELS = {"id", "no", "nr", "number", "code", "key", "index", "row", "line", "ref", "unnamed", "note", "notes"}
 
 
 class Column(NamedTuple):
-    """A keyword is one of a few known words. A share may be a percentage, and `figures` is a list by period."""
+    """A keyword is one of a few known words. A share may be a percentage, and `figures` is a list by period.
+
+    A measure is a figure that may have its unit beside it, as in '250 g'.
+    """
 
     holds: Holds
     aliases: tuple[str, ...] = ()  # other headers for it, best first

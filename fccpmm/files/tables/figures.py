@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 from fccpmm.core.errors import InputError
 from fccpmm.core.text import quoted
@@ -20,6 +21,16 @@ _BETWEEN_FIGURES = re.compile(r"[;|\n\t]|, ")
 _GROUPED = re.compile(r"(?P<lead>[1-9]\d{0,2})(?: \d{3})+(?:[.,]\d+)?")
 _THREE_DIGITS = re.compile(r"[.,]\d{3}(?!\d)")
 _AS_WRITTEN = re.compile(r"\d+\.\d*[1-9]")  # by the product, which never pads a figure with zeros
+_MEASURE = re.compile(r"(?P<figure>[-+]?[\d.,' ]*\d) ?(?P<unit>%|(?![eE]\d)[^\W\d_][^\d]{0,20}[23]?)")
+
+
+class Measure(NamedTuple):
+    figure: int | float
+    unit: str
+
+
+def without_unit(cell: Cell) -> Cell:
+    return found["figure"] if isinstance(cell, str) and (found := _MEASURE.fullmatch(cell)) else cell
 
 
 def list_items(text: str) -> list[str]:
@@ -59,6 +70,9 @@ class Figures:
             return ""
         if holds == "share" and cell.endswith("%") and not isinstance(share := self._number(cell[:-1]), str):
             return float(Decimal(str(share)) / 100)
+        if holds == "measure" and (found := _MEASURE.fullmatch(cell)):
+            figure = self._number(found["figure"])
+            return cell if isinstance(figure, str) else Measure(figure, found["unit"])
         try:
             items = list(map(self._number, list_items(cell) if holds == "figures" else [cell]))
         except InputError:
@@ -82,7 +96,7 @@ class Figures:
             except InputError as error:
                 self.log.fault(f"{place()}: {error}")
         else:
-            self._check_the_mark(cell.removesuffix("%"), place)
+            self._check_the_mark(str(without_unit(cell)) if holds == "measure" else cell.removesuffix("%"), place)
 
     def _check_the_mark(self, text: str, place: Callable[[], str]) -> None:
         if self._mark_told or not _THREE_DIGITS.search(text):
@@ -111,7 +125,7 @@ class Figures:
 
     @cached_property
     def _marks_shown(self) -> set[str]:
-        texts = (cell for cell in self.cells if isinstance(cell, str))
+        texts = (cell for cell in map(without_unit, self.cells) if isinstance(cell, str))
         return decimal_marks_in(piece.strip() for text in texts for piece in _BETWEEN_FIGURES.split(text))
 
     @cached_property

@@ -1,7 +1,11 @@
 """What a reading saw in the files, so that a user can check it and correct it."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+from fccpmm.files.tables.table import Table, text_of
+
+GLIMPSE_ROWS, GLIMPSE_COLUMNS = 5, 60
 
 
 class Glimpse(NamedTuple):
@@ -11,6 +15,13 @@ class Glimpse(NamedTuple):
     headers: tuple[str, ...]
     rows: dict[int, tuple[str, ...]]
     roles: dict[int, str]
+
+    @classmethod
+    def of(cls, table: Table, header_row: int, headers: list[str], roles: dict[int, str]) -> Self:
+        shown = range(min(len(headers), GLIMPSE_COLUMNS))
+        first = [row for row in table.top if row > header_row][:GLIMPSE_ROWS]
+        rows = {row + 1: tuple(text_of(table.cell(row, column)) for column in shown) for row in first}
+        return cls(table.name, tuple(headers), rows, roles)
 
 
 class LeftOut(NamedTuple):

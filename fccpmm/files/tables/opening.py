@@ -58,6 +58,14 @@ class TableFiles:
         sheets = (table for each in self._sheets.values() for table in each.values())
         return [*sheets, *(table for _, table, _ in self._texts.values())]
 
+    def tables_in(self, source: Source, kind: TableKind, options: TableOptions, log: Log) -> dict[str, Table]:
+        """Every sheet by its name, or a text file's one table under the empty name."""
+        if not is_workbook(source):
+            return {"": self._text(source, kind, options, log)}
+        if source not in self._sheets:
+            self._sheets[source] = sheets_of(source)
+        return self._sheets[source]
+
     def _text(self, source: Source, kind: TableKind, options: TableOptions, log: Log) -> Table:
         if source not in self._texts or self._texts[source][0] != options.encoding:
             try:
@@ -72,9 +80,7 @@ class TableFiles:
         return table
 
     def _sheet(self, source: Source, kind: TableKind, options: TableOptions, log: Log) -> Table:
-        if source not in self._sheets:
-            self._sheets[source] = sheets_of(source)
-        tables = self._sheets[source]
+        tables = self.tables_in(source, kind, options, log)
         log.learn(sheets=tuple(tables))
         name = _choose_sheet(source, tables, kind, options, log)
         log.learn(sheet=name)

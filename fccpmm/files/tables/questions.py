@@ -8,7 +8,8 @@ from fccpmm.core.text import quoted
 
 EVERY_VALUE = "*"
 MOST_CHOICES_LISTED = 8
-_FLAGS = {"columns": "map"}
+TO_FILL_IN = "…"  # in the value of an answer that the user has to type
+_FLAGS = {"columns": "map", "answers": "answer"}
 _FLAG_HINT = re.compile(r" \(--[a-z][^()]*\)")
 
 
@@ -33,6 +34,14 @@ class Choice(NamedTuple):
     words: str
     answers: tuple[Answer, ...]
     combine: bool = False
+
+    @property
+    def is_typed(self) -> bool:
+        return TO_FILL_IN in self.words and TO_FILL_IN in self.answers[0].value
+
+    def filled_in(self, text: str) -> "Choice":
+        answer = self.answers[0]
+        return self._replace(answers=(answer._replace(value=str(answer.value).replace(TO_FILL_IN, text, 1)),))
 
 
 class Question(NamedTuple):

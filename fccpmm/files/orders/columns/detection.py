@@ -22,9 +22,8 @@ from fccpmm.files.tables.headers import distinct_names, possible_headers
 from fccpmm.files.tables.log import Log, asking
 from fccpmm.files.tables.numbers import is_quantity
 from fccpmm.files.tables.questions import Question
-from fccpmm.files.tables.table import Table, text_of
+from fccpmm.files.tables.table import Table
 
-GLIMPSE_ROWS, GLIMPSE_COLUMNS = 5, 60
 MOST_FILLED_COLUMNS = len(PARTS) * limits.RETAILERS + 100
 
 
@@ -100,14 +99,11 @@ def _learn(table: Table, layout: Layout, options: ReadOptions, log: Log) -> None
     names = layout.headers
     columns = {role: at for role, at in layout.columns.items() if options.columns.get(role) != ""}
     across = {column: layout.across for slot in layout.slots for column in slot.columns if layout.across}
-    shown = range(min(len(names), GLIMPSE_COLUMNS))
-    first = [row for row in table.top if row > layout.header_rows[-1]][:GLIMPSE_ROWS]
-    rows = {row + 1: tuple(text_of(table.cell(row, column)) for column in shown) for row in first}
     roles = {at: f"{role}'s units" for at, role in across.items()} | {at: role for role, at in columns.items()}
     log.learn(
         headers=tuple(names),
         columns={role: names[columns[role]] for role in (*ROLES, *REFERENCE_ROLES) if role in columns},
-        glimpses=(*log.found.glimpses, Glimpse(table.name, tuple(names), rows, roles)),
+        glimpses=(*log.found.glimpses, Glimpse.of(table, layout.header_rows[-1], names, roles)),
     )
 
 
