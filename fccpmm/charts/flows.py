@@ -178,9 +178,12 @@ def demand_against_capacity(problem: Problem) -> Figure:
         "arrayminus": [mid - bottom for bottom, mid in zip(low, likely, strict=True)],
         "color": style.GREY,
         "width": 3,
+        "visible": low != high,
     }
     chart.add_bar(
-        **series(problem, "Likely demand, with its low and high", likely), error_y=spread, marker_color=style.SKY
+        **series(problem, "Demand" if low == high else "Likely demand, with its low and high", likely),
+        error_y=spread,
+        marker_color=style.SKY,
     )
     if capacity := room_for_new_units(problem):
         name = "Capacity for new units"

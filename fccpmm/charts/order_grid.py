@@ -55,9 +55,9 @@ CHANGES = {
 }
 
 
-def retailer_pages(problem: Problem, size: int = RETAILERS_AT_ONCE) -> list[list[str]]:
-    """The retailers in groups of at most `size`, one group to a grid."""
-    names = list(problem.book.by_retailer)
+def retailer_pages(problem: Problem, size: int = RETAILERS_AT_ONCE, product: str | None = None) -> list[list[str]]:
+    """The retailers, or those who order the product, in groups of at most `size`, one group to a grid."""
+    names = [name for name, own in problem.book.by_retailer.items() if any(product in (None, o.product) for o in own)]
     return [names[first : first + size] for first in range(0, len(names), size)]
 
 

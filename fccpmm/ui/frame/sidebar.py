@@ -73,7 +73,7 @@ def _offer_ranges(workspace: Workspace) -> None:
 
     st.caption("The sliders rest: every order is for one exact quantity, so there is no risk to weigh.")
     with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
-        st.number_input("Or may vary by ± %", 1, 100, 20, step=5, key="range")
+        st.number_input("Orders may vary by ± %", 1, 100, 20, step=5, key="range")
         st.button("Give ranges", on_click=workspace.guarded(widen))
 
 

@@ -1,5 +1,6 @@
 """The Help page: the sliders explained, a glossary, the model, and the paper's figures beside ours."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.samples import FOLDER, OPENING, sample
 from fccpmm.files.source import Source
 from fccpmm.results.result import Result
-from fccpmm.results.story import nearness
+from fccpmm.results.story import is_firm, nearness
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import chart, lead, literal, text_table
 from fccpmm.ui.widgets.figures import order_title
@@ -28,8 +29,12 @@ def _text(name: str) -> None:
 
 
 def _one_order(problem: Problem) -> None:
+    label = "Order"
+    if is_firm(problem):
+        label = "An order from the example, as yours have no ranges"
+        problem = replace(sample(OPENING), settings=problem.settings)
     widest = sorted(problem.book.orders, key=lambda order: order.demand.low - order.demand.high)[:200]
-    order = st.selectbox("Order", widest, format_func=lambda order: order_title(problem, order.key), width=420)
+    order = st.selectbox(label, widest, format_func=lambda order: order_title(problem, order.key), width=420)
     terms, window = problem.terms[order.retailer], problem.windows[order.key]
     settings = problem.settings.changed(alpha_lower=terms.alpha_lower, alpha_upper=terms.alpha_upper)
     supply = "no whole supply fits, so under strict coverage it cannot be accepted"

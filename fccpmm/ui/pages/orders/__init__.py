@@ -98,9 +98,10 @@ def body(workspace: Workspace) -> None:
     problem = workspace.problem
     low, likely, high = (sum(order.demand[end] for order in problem.book.orders) for end in range(3))
     products = f" for {len(problem.book.products):,} products" if len(problem.book.products) > 1 else ""
+    units = f"most likely {likely:,} units, and between {low:,} and {high:,}" if low < high else count(likely, "unit")
     lead(
         f"{count(len(problem.book.orders), 'order')}{products} from {count(len(problem.terms), 'retailer')} over "
-        f"{count(problem.horizon, 'period')}: most likely {likely:,} units, and between {low:,} and {high:,}."
+        f"{count(problem.horizon, 'period')}: {units}."
     )
     with st.container():
         dead_ends.dwarfed_capacity(workspace)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from fccpmm.charts import flows, machines, totals
 from fccpmm.core.checked import CheckedPlan
-from fccpmm.core.text import joined
+from fccpmm.core.text import count, joined
 from fccpmm.results.bottleneck import bottleneck
 from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE
 from fccpmm.results.result import Result
@@ -26,11 +26,15 @@ def draw(workspace: Workspace, result: Result, best: CheckedPlan) -> None:
     product = orders.opened(problem) or None if orders.grouping(problem)[0] == "product" else None
     materials, only = flows.materials_shown(problem, plan, product), f"{product} only." if product else ""
 
+    comes_back = any(map(plan.total, ("collected", "stock_returned", "reprocessed", "dismantled", "disposed")))
+
     def say(*sentences: str) -> None:
         st.caption(literal(joined(" ", *sentences)))
 
     def production(_: Workspace) -> None:
-        say(only, f"{flows.part_of(plan, product).remade_share:.0%} of the output is remade from returns.")
+        own = flows.part_of(plan, product)
+        remade = f", and remake {own.total('reprocessed'):,} from returns" if own.total("reprocessed") else ""
+        say(only, f"Make {count(own.total('processed'), 'new unit')}{remade}.")
         chart(flows.production(problem, plan, product), "production")
         stores = flows.stores_shown(problem, product)
         for column, store in zip(st.columns(len(stores)), stores, strict=True):
@@ -48,7 +52,8 @@ def draw(workspace: Workspace, result: Result, best: CheckedPlan) -> None:
         chart(flows.materials(problem, plan, materials), "materials")
 
     def returns(_: Workspace) -> None:
-        say(only, "Returns that would arrive after the last period are outside the plan.")
+        remade = f"{flows.part_of(plan, product).remade_share:.0%} of the output is remade."
+        say(only, remade, "Returns that would arrive after the last period are outside the plan.")
         chart(flows.recycling(problem, plan, product), "recycling")
         if totals.loop_links(problem, plan, product):
             say(totals.loop_words(problem, plan, product))
@@ -62,7 +67,7 @@ def draw(workspace: Workspace, result: Result, best: CheckedPlan) -> None:
         "Production": production,
         "Machines": load,
         "Materials": purchases if materials else None,
-        "Returns": returns,
+        "Returns": returns if comes_back else None,
         "Products": margins if several else None,
         "Costs": lambda _: chart(totals.revenue_to_profit(problem, best.earnings), "waterfall"),
         "Tables": lambda _: tables.view(result),

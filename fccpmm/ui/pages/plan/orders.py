@@ -55,10 +55,11 @@ def _totals(problem: Problem, plan: Plan, by: str) -> str:
     return f"{which}Click a {by} to see its orders."
 
 
-def _heatmap(problem: Problem, plan: Plan, changed: list[OrderKey]) -> str:
+def _heatmap(problem: Problem, plan: Plan, changed: list[OrderKey], below: Any) -> str:
     by, name, retailers = grouping(problem)[0], opened(problem), list(problem.book.by_retailer)
     if by == "product":
-        product, retailers = name, retailers_on_show(problem, "plan", MOST_ROWS)
+        with below:
+            product, retailers = name, retailers_on_show(problem, "plan", name, MOST_ROWS)
     else:
         first = retailers.index(name) if name else 0
         product, retailers = problem.book.products[0], retailers[first : first + MOST_ROWS]
@@ -93,10 +94,13 @@ def draw(workspace: Workspace, problem: Problem, plan: Plan, earlier: Plan | Non
         st.info("There are no open orders. Upload the next ones at the left.")
         return
     taken, dropped = reversed_decisions(earlier, plan) if earlier else ([], [])
-    hint = _totals(problem, plan, by) if names and not opened(problem) else _heatmap(problem, plan, taken + dropped)
+    picture, below = st.container(), st.container(horizontal=True, wrap=False, vertical_alignment="center")
+    with picture:
+        closed = names and not opened(problem)
+        hint = _totals(problem, plan, by) if closed else _heatmap(problem, plan, taken + dropped, below)
     if taken or dropped:
         hint = f"The last move took {count(len(taken), 'order')} and dropped {len(dropped):,}. {hint}"
-    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+    with below:
         st.caption(hint)
         st.button(
             "Find an order",

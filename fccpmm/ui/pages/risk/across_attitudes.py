@@ -117,8 +117,8 @@ def _firm_orders(workspace: Workspace, found: Findings[sweep.Point]) -> None:
         f"{count(always, 'order')} can be confirmed whatever the attitude, {never:,} declined, and "
         f"{len(shares) - always - never:,} depend on it."
     )
-    with st.container(horizontal=True):
-        product, retailers = product_on_show(problem, "firm"), retailers_on_show(problem, "firm")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        retailers = retailers_on_show(problem, "firm", product := product_on_show(problem, "firm"))
     chart(order_grid.firmness(problem, shares, retailers, product), "firm")
     caveat = "Where two plans tie, either may be counted, so an order can look marginal because a twin exists."
     if found.proven < found.total:

@@ -141,8 +141,8 @@ def _comparison(results: Mapping[str, Result]) -> None:
         both, key = compare.with_orders_of_both(reference, result), f"changed-{number}"
         if not both.problem.book.orders:
             continue
-        with st.container(horizontal=True):
-            product, retailers = product_on_show(both.problem, key), retailers_on_show(both.problem, key)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            retailers = retailers_on_show(both.problem, key, product := product_on_show(both.problem, key))
         chart(order_grid.changed_decisions(*both, retailers, product), key)
     name, result = next(iter(results.items()))
     download(
