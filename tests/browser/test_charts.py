@@ -29,7 +29,9 @@ def test_a_click_on_an_order_asks_about_it(tab):
 
 
 def test_a_click_on_a_total_opens_its_orders(tab):
-    tab.pick("appliances")
+    tab.pick("regional-20x26")
+    tab.sees("Still searching. Profit")
+    tab.click("Stop")
     tab.go("Plan")
     for _ in range(2):
         tab.click_point("totals", 0, ".barlayer")
