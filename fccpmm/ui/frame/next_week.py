@@ -8,7 +8,6 @@ import streamlit as st
 from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count
 from fccpmm.files.case import problem_of
 from fccpmm.files.next_files import for_factory, join_files, on_calendar
 from fccpmm.files.tables.questions import without_flags
@@ -83,7 +82,7 @@ def is_waiting(workspace: Workspace) -> bool:
 def draw(workspace: Workspace) -> None:
     waiting: _Waiting = st.session_state.next_week
     warnings = waiting.joined.warnings
-    lead(f"{waiting.name} differs on {count(len(warnings), 'confirmed order')}. Nothing changes until you accept.")
+    lead(f"{waiting.name} differs from what was confirmed or owed. Nothing changes until you accept.")
     with st.container(height=320 if len(warnings) > MOST_IN_VIEW else "content", border=False):
         st.warning(bullets(warnings))
     if waiting.joined.notices:
