@@ -30,7 +30,7 @@ def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit,
         tab.view("Close the period")
         tab.paste("7", x=420)
         tab.click("Close 2027-W01")
-        tab.proves("120")
+        tab.proves("118")  # 20 × (10 − 4), less overtime: the 3 owed units were still in stock
         release(tab)
         tab.view("This period")
         second = tab.download("Production list")
@@ -39,7 +39,7 @@ def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit,
         server.start()
 
         monday = visit(server.url, stranger=True)
-        monday.proves("120")
+        monday.proves("118")
         monday.go("This week")
         monday.view("This period")
         assert monday.download("Production list") == second
