@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import ceil, floor, inf, lcm
 
+from fccpmm.core.bills import explosion
 from fccpmm.core.fuzzy import ZERO
 from fccpmm.core.nervousness import Work
 from fccpmm.core.problem import Problem
@@ -210,6 +211,18 @@ class _Derivation:
         self.found.stock[name, "material"] = ceil(self.unbought[name]) + sum(
             self.found.ordered[name, t] for t in problem.periods
         )
+
+
+def largest_need(problem: Problem, batches: list[Batch]) -> float:
+    """The most of any one product or material that all the orders together take."""
+    wanted: Counter[str] = Counter()
+    for batch in batches:
+        wanted[batch.product] += batch.most
+    made = explosion(problem.bills, wanted)
+    bought = (
+        sum(use * made.get(user, 0) for user, use in problem.users_of(name).items()) for name in problem.materials
+    )
+    return float(max([1, *made.values(), *bought]))
 
 
 def big_m_of(problem: Problem, batches: list[Batch], elastic: str | None = None) -> BigM:

@@ -12,6 +12,7 @@ from pyomo.repn.standard_repn import generate_standard_repn
 
 from fccpmm.core.balances import with_component_stocks
 from fccpmm.core.plan import FLOWS, Activity, Decision, Plan, Purchase
+from fccpmm.solver.model.big_m import largest_need
 from fccpmm.solver.model.integer_hull import capacity_hull
 from fccpmm.solver.model.rules import add_rows, build_model
 from fccpmm.solver.model.variables import Data
@@ -233,11 +234,11 @@ class Matrix:
 
     @cached_property
     def level(self) -> NDArray[np.int64]:
-        """The low-level code of each column's product. Purchases in multiples come after all levels."""
+        """The low-level code of each column's product. With levels or multiples, purchases come after them all."""
         problem = self.data.problem
         codes = np.array([*map(problem.levels.__getitem__, problem.products), 0])
-        packed = self.columns("multiples_bought") | (self.columns("ordered") & (self.multiple > 1))
-        return np.where(packed, codes.max() + 1, codes[self.product])
+        bought = self.columns("buys", "ordered", "multiples_bought") & problem.has_levels_or_multiples
+        return np.where(bought, codes.max() + 1, codes[self.product])
 
     @cached_property
     def multiple(self) -> Vector:
@@ -254,11 +255,13 @@ class Matrix:
     def unit(self) -> float:
         """How many units the relaxations count as one. Above 1, HiGHS is trusted with whole units only in a box."""
         quantities = self.columns("delivered", "processed", "reprocessed", "ordered")
+        largest = likely = self.upper[quantities].max(initial=0)
         if self.data.problem.components:
-            # Big-M values multiply by level, and say little where no choice hangs on them.
-            quantities = quantities & (self.columns("delivered") | (self.lower < self.upper)[self.choice_of])
-        largest = self.upper[quantities].max(initial=0)
-        return 1.0 if largest <= LARGEST_SAFE_QUANTITY else float(2 ** round(np.log2(largest / SCALED_QUANTITY)))
+            # Big-M values multiply by level. They do no harm where no choice hangs on them, and give no sense of scale.
+            behind_a_choice = quantities & (self.setups & (self.lower < self.upper))[self.choice_of]
+            likely = min(largest, largest_need(self.data.problem, self.data.batches))
+            largest = self.upper[behind_a_choice | self.columns("delivered")].max(initial=0)
+        return 1.0 if largest <= LARGEST_SAFE_QUANTITY else float(2 ** max(1, round(np.log2(likely / SCALED_QUANTITY))))
 
     def plan(self, x: Vector) -> Plan:
         values: dict[str, dict[Any, Any]] = {}

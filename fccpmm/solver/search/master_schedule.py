@@ -4,7 +4,7 @@ All orders that pay, and those that must be served, go into the master schedule,
 material or room is lacking, the orders that earn least for what they take of it are put off or declined.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import takewhile
@@ -37,8 +37,32 @@ class _Line:
     taken: bool
 
 
-def _lines(problem: Problem, batch: Batch) -> Iterator[_Line]:
-    cost, when = problem.unit_costs[batch.product], (batch.periods[0] - 1, batch.periods[-1] - 1)
+def _costs_to_come(problem: Problem, batches: list[Batch]) -> dict[str, float]:
+    """Each product's mean cost if all orders were served. What is in stock or on its way is paid for already."""
+    needs, used, made = defaultdict[str, float](float), defaultdict[str, float](float), dict[str, float]()
+    for batch in batches:
+        needs[batch.product] += batch.most
+    for product in map(problem.products.__getitem__, problem.levels):
+        made[product.name] = max(0, needs[product.name] - product.opening_stock["product"])
+        for totals, bill in ((needs, product.components), (used, product.materials)):
+            for part, use in bill.items():
+                totals[part] += use * made[product.name]
+    prices = {
+        name: each.cost * max(0, 1 - (each.opening_stock + sum(each.expected)) / (used[name] or 1))
+        for name, each in problem.materials.items()
+    }
+    costs: dict[str, float] = {}
+    for product in map(problem.products.__getitem__, reversed(problem.levels)):
+        parts = [use * costs[part] for part, use in product.components.items()]
+        parts += [float(use * prices[part]) for part, use in product.materials.items()]
+        costs[product.name] = (
+            (product.costs["processing"] + sum(parts)) * made[product.name] / (needs[product.name] or 1)
+        )
+    return costs
+
+
+def _lines(batch: Batch, cost: float) -> Iterator[_Line]:
+    when = batch.periods[0] - 1, batch.periods[-1] - 1
     if batch.closed_order:
         yield _Line(batch.closed_order, batch.owed, 0, 0, *when, compulsory=True, taken=True)
     for offer in (each for each in batch.offers if each.order.pin != "reject"):
@@ -52,7 +76,9 @@ def _lines(problem: Problem, batch: Batch) -> Iterator[_Line]:
 class _MasterSchedule:
     def __init__(self, shop: Shop, batches: list[Batch]) -> None:
         self.shop, self.problem = shop, shop.problem
-        self.lines = sorted((line for each in batches for line in _lines(self.problem, each)), key=lambda n: -n.margin)
+        costs = _costs_to_come(self.problem, batches)
+        lines = (line for each in batches for line in _lines(each, costs[each.product]))
+        self.lines = sorted(lines, key=lambda line: -line.margin)
         self.by_retailer: dict[str, list[_Line]] = {name: [] for name in self.problem.terms}
         for line in self.lines:
             if line.key not in self.problem.owed:

@@ -3,8 +3,6 @@
 A `pattern` is a solution after the first of those steps: its setups and purchases are whole, and the rest need not be.
 """
 
-from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,13 +12,13 @@ from fccpmm.solver.model.matrix import WHOLE, Mask, Matrix, Vector, is_fractiona
 from fccpmm.solver.search import wagner_whitin
 from fccpmm.solver.search.diving import all_orders, dive, earliest_setups
 from fccpmm.solver.search.highs import Limits, Listener, Subproblem, WarmLP, run
+from fccpmm.solver.search.rounding import whole_units, with_early_multiples, with_parts_to_spare
 from fccpmm.solver.search.state import SearchState
 
 MARGINS = (1, 4, 0)  # units of capacity held back while orders are chosen, so that rounding has room
-SPARE = 0.1  # the most of an opening stock that is held back likewise
 CLOSE_CALLS = 10
 MOST_TO_BRANCH_ON = 60  # orders
-NEAR, FAR = 3, 40  # how far a quantity may move from its pattern: either way, and up on a machine with time to spare
+NEAR = 3  # units or multiples by which a quantity may move from its pattern
 
 
 class RoundedOrders(NamedTuple):
@@ -92,100 +90,25 @@ def _with_whole_orders(sub: Subproblem, state: SearchState) -> Vector | None:
     return None
 
 
-def _with_parts_to_spare(sub: Subproblem, units: int, from_level: int = 0) -> Subproblem:
-    """Rounding up through the levels needs a little material before any can arrive, and room for whole multiples."""
-    matrix, problem = sub.matrix, sub.matrix.data.problem
-    if not (units and problem.has_levels_or_multiples):
-        return sub
-    least, most, taken = sub.lower.copy(), sub.upper.copy(), defaultdict[str, float](float)
-    for name, product in problem.products.items():
-        if problem.levels[name] >= from_level:
-            most[matrix.by_period("stock_product", name)] -= max(0, product.batch_multiple - 1) * (
-                "product" in product.storage
-            )
-            for part, use in product.materials.items():
-                taken[part] += units * float(use) * (product.batch_multiple or 1)
-    for name, material in problem.materials.items():
-        stock = matrix.by_period("stock_material", name)
-        least[stock[: material.lead_time]] = min(taken[name], SPARE * float(material.opening_stock))
-        most[stock[material.lead_time :]] -= (material.order_multiple or 1) - 1
-    return sub.between(np.ones_like(matrix.whole), least, np.maximum(least, most))
-
-
 def make_plan(matrix: Matrix, state: SearchState, pattern: Vector) -> RoundedOrders | None:
     """Offer a plan with the pattern's setups, and return the solution that it came from."""
     sub = Subproblem.of(matrix).fixing(matrix.setups, pattern)
     if not fractional_orders(matrix, pattern).any() and complete(matrix, state, pattern):
         return RoundedOrders(replace(sub, whole=matrix.choices), pattern)
     for margin in MARGINS:
-        roomy = _with_parts_to_spare(sub.holding_back(margin), margin)
+        roomy = with_parts_to_spare(sub.holding_back(margin), margin)
+        roomy = with_early_multiples(roomy, state.limits(_share(state)))
         x = _with_whole_orders(roomy, state)
         if x is not None and complete(matrix, state, x, thorough=not margin):
             return RoundedOrders(replace(roomy, whole=matrix.choices), x)
     return None
 
 
-def _shares_of_the_machines(sub: Subproblem, pattern: Vector, made: Mask) -> Vector:
-    """For each quantity made, a whole upper bound near the pattern's, such that all fit the machines at once."""
-    matrix, rows = sub.matrix, sub.matrix.rows
-    # A machine that works no overtime in the pattern starts none, which would put a kink in the costs.
-    most = np.where(
-        made, np.floor(pattern + WHOLE), np.where(matrix.columns("overtime") & (pattern > WHOLE), sub.upper, pattern)
-    )
-    spare = sub.row_upper - rows.times(most)
-    entries = np.flatnonzero(matrix.machine_rows[rows.row] & made[rows.columns])
-    entries = entries[np.argsort(rows.columns[entries], kind="stable")]
-    places = np.searchsorted(rows.columns[entries], np.arange(len(pattern) + 1))
-    running = np.flatnonzero(made & (pattern[matrix.setup_of] > 0.5))
-    in_turn = running[np.argsort((most - pattern)[running], kind="stable")]
-    for turn in (1, 1, FAR):
-        for column in in_turn:
-            step = max(turn, matrix.multiple[column])
-            own = entries[places[column] : places[column + 1]]
-            more = min(
-                step,
-                sub.upper[column] - most[column],
-                np.floor(spare[rows.row[own]] / rows.values[own] + WHOLE).min(initial=step),
-            )
-            if more > 0:
-                most[column] += more
-                spare[rows.row[own]] -= more * rows.values[own]
-    return most
-
-
-def _running_totals(matrix: Matrix, x: Vector, columns: Mask, rounding: Callable[[Vector], Vector]) -> Vector:
-    """`x` with these columns whole, by rounding their totals from period 1."""
-    rounded, totals = x.copy(), rounding(np.cumsum(x[columns].reshape(-1, matrix.data.problem.horizon), axis=1))
-    rounded[columns] = np.diff(totals, prepend=0).ravel()
-    return rounded
-
-
-def _level_by_level(sub: Subproblem, state: SearchState, pattern: Vector) -> Vector | None:
-    """Whole quantities, parents first, so that each level's rounding can be made up for by the levels below."""
-    matrix, x, last = sub.matrix, pattern, int(sub.matrix.level.max())
-    for level in range(last + 1):
-        own, room = matrix.level == level, sub
-        if level < last:
-            room = _with_parts_to_spare(sub.holding_back(1, level + 1), 1, level + 1)
-        multiples = own & matrix.columns("multiples_made", "multiples_bought")
-        room = room.fixing(multiples, _running_totals(matrix, x, multiples, lambda total: np.ceil(total - WHOLE)))
-        # With the machines shared out, what is left is nearly a network, whose relaxation is whole.
-        made = own & matrix.columns("processed", "reprocessed")
-        room = room.between(made, room.lower, _shares_of_the_machines(room, x, made))
-        found = run(replace(room, whole=matrix.whole & own), state.limits(_share(state), gap=2e-3, nodes=50)).x
-        if found is None:
-            return None
-        sub, x = sub.fixing(matrix.whole & own, found), found
-    return x
-
-
 def complete(matrix: Matrix, state: SearchState, pattern: Vector, *, thorough: bool = False) -> bool:
     """Keep the pattern's orders and setups, and find whole quantities close to its own."""
     sub = Subproblem.of(matrix, matrix.whole).around(pattern).fixing(matrix.orders | matrix.setups, pattern)
-    quantities, delivered = matrix.whole & ~matrix.choices, matrix.columns("delivered")
-    # Rounding running totals keeps every batch's shipments possible, and settles the returns.
-    rounded = _running_totals(matrix, pattern, delivered, lambda total: np.floor(total + WHOLE))
-    x = _level_by_level(sub.fixing(delivered, rounded), state, pattern)
+    quantities = matrix.whole & ~matrix.choices
+    x = whole_units(sub, pattern, lambda: state.limits(_share(state), gap=2e-3, nodes=50))
     valid = x is not None and state.offer(matrix, x)
     if not (matrix.quickly_proven or (not valid and (thorough or matrix.few_orders))):
         return valid
