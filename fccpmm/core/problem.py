@@ -282,6 +282,10 @@ class Problem:
         }
         return rolled_up(self.bills, own)
 
+    def users_of(self, material: str) -> dict[str, Fraction]:
+        """The units of it in one new unit of each product that uses it directly."""
+        return {name: each.materials[material] for name, each in self.products.items() if material in each.materials}
+
     def materials_in(self, product: str) -> dict[str, Fraction]:
         """The units of each material in one new unit, through all levels."""
         units: dict[str, Fraction] = {}

@@ -4,7 +4,7 @@ Stock is taken first in, first out. Within a period, what is delivered soonest i
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -22,7 +22,6 @@ class Peg(NamedTuple):
 
     order: OrderKey | None  # None for units that end as stock of a product
     units: Fraction
-    per_unit: Fraction  # of the part in one unit of the order, by this path
     needed: int  # the period in which they are used or delivered
     delivered: int  # the period in which the order gets them; past the horizon where there is no order
     received: int = 0  # the period in which they arrive, or are made or won back; 0 for opening stock
@@ -53,69 +52,70 @@ def _matched(receipts: list[Receipt], uses: list[Peg]) -> Iterator[Peg]:
             left -= use.units
 
 
-def _users(problem: Problem, part: str, *, is_material: bool) -> Mapping[str, Fraction]:
-    if not is_material:
-        return problem.parents[part]
-    return {name: each.materials[part] for name, each in problem.products.items() if part in each.materials}
-
-
 def pegs(problem: Problem, plan: Plan, part: str, *, is_material: bool | None = None) -> list[Peg]:
     """What the plan does with a material or product, in the order of use. A name for both is the material."""
     is_material = part in problem.materials if is_material is None else is_material
-    users, never = _users(problem, part, is_material=is_material), problem.horizon + 1
+    users, never = problem.users_of(part) if is_material else {}, problem.horizon + 1
     above = explosion(problem.parents, dict.fromkeys(users if is_material else [part], 1))
     recovered, uses = component_flows(problem, plan).recovered, defaultdict[str, list[Peg]](list)
     for decision in (*plan.accepted, *plan.owed):
         for t, units in decision.deliveries if decision.product in above else ():
-            uses[decision.product].append(Peg(decision.key, Fraction(units), Fraction(1), t, t))
+            uses[decision.product].append(Peg(decision.key, Fraction(units), t, t))
     of_material: list[Peg] = []
     found: list[Peg] = []
     for name in reversed(above):  # Parents come first, and the part itself last.
         runs = [plan.activity[name, t] for t in problem.periods]
-        receipts: list[Receipt] = [(0, problem.products[name].opening_stock["product"], False)]
+        coming: list[Receipt] = [(0, problem.products[name].opening_stock["product"], False)]
         for now in runs:
-            receipts.append((now.period, now.reprocessed + recovered.get((name, now.period), 0), False))
-            receipts.append((now.period, now.processed, True))
-        left_over = Peg(None, Fraction(runs[-1].stock_product), Fraction(1), never, never)
-        found = [peg for peg in _matched(receipts, [*uses[name], left_over]) if peg.units]
+            coming.append((now.period, now.reprocessed + recovered.get((name, now.period), 0), False))
+            coming.append((now.period, now.processed, True))
+        left_over = Peg(None, Fraction(runs[-1].stock_product), never, never)
+        found = [peg for peg in _matched(coming, [*uses[name], left_over]) if peg.units]
         parts = [(uses[each], use) for each, use in problem.products[name].components.items() if each in above]
-        for taken, use in [*parts, (of_material, users[name])] if is_material and name in users else parts:
-            taken.extend(
-                Peg(peg.order, peg.units * use, peg.per_unit * use, peg.received, peg.delivered)
-                for peg in found
-                if peg.is_new
-            )
+        for taken, use in [*parts, (of_material, users[name])] if name in users else parts:
+            taken.extend(Peg(peg.order, peg.units * use, peg.received, peg.delivered) for peg in found if peg.is_new)
     if not is_material:
         return [peg for peg in found if peg.needed < never]
     balances = [now for now in material_balances(problem, plan) if now.material == part]
-    receipts = [(now.period, now.arrived + now.recovered, False) for now in balances]
-    return list(_matched([(0, problem.materials[part].opening_stock, False), *receipts], of_material))
+    coming = [(now.period, now.arrived + now.recovered, False) for now in balances]
+    return list(_matched([(0, problem.materials[part].opening_stock, False), *coming], of_material))
+
+
+def receipts(problem: Problem, plan: Plan, part: str, *, is_material: bool) -> dict[int, Fraction]:
+    """What arrives, or is made or won back, in each period that has any. Period 0 has the opening stock."""
+    if is_material:
+        units = {0: problem.materials[part].opening_stock}
+        units |= {now.period: now.arrived + now.recovered for now in material_balances(problem, plan) if now[0] == part}
+    else:
+        won, units = (
+            component_flows(problem, plan).recovered,
+            {0: ZERO + problem.products[part].opening_stock["product"]},
+        )
+        units |= {t: plan.activity[part, t].output + won.get((part, t), ZERO) for t in problem.periods}
+    return {period: each for period, each in units.items() if each}
 
 
 def held_up(
-    problem: Problem, plan: Plan, part: str, period: int, units: Fraction | int | None = None
+    problem: Problem,
+    plan: Plan,
+    part: str,
+    period: int,
+    units: Fraction | int | None = None,
+    *,
+    is_material: bool | None = None,
 ) -> dict[OrderKey, Fraction]:
-    """The orders that wait if so many units (or all) of what the part receives in this period fail to come.
+    """The orders that wait if so many units (or all) of the part's `receipts` in this period fail to come.
 
-    Each has the units of the part that it would lack. Period 0 is the opening stock.
+    Each has the units of the part that it would lack.
     """
-    own = [peg for peg in pegs(problem, plan, part) if peg.received == period]
-    covered = ZERO if units is None else _received(problem, plan, part, period) - units
-    lacking: dict[OrderKey, Fraction] = defaultdict(Fraction)
-    for peg in own:
+    is_material = part in problem.materials if is_material is None else is_material
+    received = receipts(problem, plan, part, is_material=is_material).get(period, ZERO)
+    covered, lacking = ZERO if units is None else received - units, defaultdict[OrderKey, Fraction](Fraction)
+    for peg in (peg for peg in pegs(problem, plan, part, is_material=is_material) if peg.received == period):
         if peg.order and peg.units > covered:
             lacking[peg.order] += peg.units - max(ZERO, covered)
         covered -= peg.units
     return dict(lacking)
-
-
-def _received(problem: Problem, plan: Plan, part: str, period: int) -> Fraction:
-    if part in problem.materials:
-        rows = (now for now in material_balances(problem, plan) if (now.material, now.period) == (part, period))
-        return next((now.arrived + now.recovered for now in rows), problem.materials[part].opening_stock)
-    if not period:
-        return Fraction(problem.products[part].opening_stock["product"])
-    return plan.activity[part, period].output + component_flows(problem, plan).recovered.get((part, period), ZERO)
 
 
 def _unserved(problem: Problem, plan: Plan) -> Iterator[tuple[OrderKey, int, int]]:

@@ -14,6 +14,7 @@ from fccpmm.core.nervousness import Work
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
 from fccpmm.files.plan_json import parse_plan
+from fccpmm.results.bill_tree import indented_bill, uses_of
 from fccpmm.results.by_product import contributions
 from fccpmm.results.notices import loss_notice, notices_of
 from fccpmm.results.pegging import held_up, pegs, shortages
@@ -76,6 +77,26 @@ def test_a_declined_order_is_traced_to_the_part_that_cannot_come_in_time():
     # Its 5 bikes need 10 wheels, of which 2 are in stock.
     assert shortages(case(), PLAN) == [("Spoke", 2, {DECLINED: 80})]
     assert shortages(case(spoke={"opening_stock": 130}), PLAN) == []
+
+
+def test_a_bill_is_indented_with_the_dearest_part_first():
+    lines = indented_bill(case({"materials": {"Spoke": 30}}), "Bike")
+    assert [(each.name, each.last_of, each.units, each.cost) for each in lines] == [
+        ("Bike", (), 1, 70),
+        ("Spoke", (False,), 30, 30),
+        ("Wheel", (True,), 2, 20),
+        ("Spoke", (True, True), 20, 20),
+    ]
+
+
+def test_a_sub_assembly_is_opened_once_however_many_paths_reach_it():
+    ladder = {f"{side}{n}": {"components": {f"L{n + 1}": 1, f"R{n + 1}": 1}} for n in range(40) for side in "LR"}
+    problem = tiny(("A", 1, (1, 1, 1), None, "L0"), products=ladder | {"L40": {}, "R40": {}})
+    assert len(indented_bill(problem, "L0")) == 1 + 2 * 79 + 2
+
+
+def test_where_a_part_is_used_counts_every_path():
+    assert uses_of(case({"materials": {"Spoke": 3}}), "Spoke", is_material=True) == [("Bike", 3, 23), ("Wheel", 10, 10)]
 
 
 def test_a_component_passes_to_its_parent_at_its_rolled_up_cost():

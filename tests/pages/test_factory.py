@@ -42,7 +42,7 @@ def test_one_product_gets_the_short_form_until_more_is_asked_for(visit):
 
 def test_opening_the_page_changes_nothing(page):
     unlisted = tiny(("A", 1, (1, 1, 1), None, "007"), ("B", 1, (1, 1, 1), None, "NA"))
-    stored = [stored_case(name) for name in ("everything", "one-sixth")]
+    stored = [stored_case(name) for name in ("everything", "one-sixth", "packs-and-spares")]
     for problem in (unlisted, sample("calendar-4x8"), *stored, *map(random_range, range(2))):
         open_case(page, problem, "Factory")
         assert page.workspace.problem is problem

@@ -14,7 +14,7 @@ from fccpmm.core.text import Money, count, percent
 from fccpmm.files.case import problem_of
 from fccpmm.files.factory_tables import filled, from_tables, to_tables
 from fccpmm.files.factory_toml import factory_toml
-from fccpmm.ui.pages.factory import investments
+from fccpmm.ui.pages.factory import bills, investments
 from fccpmm.ui.pages.factory.editors import Editors, place
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import download, lead, show_faults
@@ -30,7 +30,7 @@ EXTRAS = (
 RECORD = ("retailers.orders_before", "retailers.accepted_before", "machines.usual_capacity", "machines.usual_overtime")
 NEVER_TYPED = ("closed_periods", "only_product", "retailer_defaults.orders_before", "retailer_defaults.accepted_before")
 DEFAULT_TERMS = "Terms for retailers with none of their own"
-VIEWS = {"What to invest in": investments.investments}  # tabs beside the editors
+VIEWS = {"Bills": bills.view, "What to invest in": investments.investments}  # tabs beside the editors
 
 
 def _has_extras(problem: Problem) -> bool:

@@ -37,7 +37,10 @@ TABLES = {
     ),
     "machine_times": ("Machine times", "Where a product takes another time than the machine's own figures above."),
     "materials": ("Materials", "The parts and raw materials that you buy."),
-    "bills": ("Bills of materials", "What one new unit uses, and what dismantling one return wins back."),
+    "bills": (
+        "Bills of materials",
+        "What one new unit uses, and what dismantling one return wins back. Name a product to make it a sub-assembly.",
+    ),
     "retailers": (
         "Retailers' own terms",
         "An empty cell takes the default below. Hover over a heading for its unit and meaning.",
@@ -121,6 +124,9 @@ class Editors:
     def entered(self) -> FactoryTables:
         tables = self._tables
         linked = {name_key(str(row.get("product"))) for row in (*tables.machine_times, *tables.bills)}
+        linked |= {name_key(str(row.get("material"))) for row in tables.bills} - {
+            name_key(str(row.get("material"))) for row in tables.materials
+        }
 
         def kept(table: str, needed: Callable[[str], bool]) -> Sequence[Row]:
             """Emptied rather than removed, so that a fault's row number is the one on the page."""
