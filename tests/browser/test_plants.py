@@ -4,6 +4,7 @@ import sys
 
 from playwright.sync_api import expect
 
+from fccpmm.ui.widgets.basics import literal
 from tests.browser.dashboard import LIGHT_PAGE, Server
 from tests.pages.three_weeks import FACTORY, ORDERS
 
@@ -21,14 +22,20 @@ def release(tab):
     expect(tab.page.locator(".st-key-steps")).to_contain_text("Released 20")
 
 
+def deliver_seven(tab):
+    tab.view("Close the period")
+    tab.choose("What differed?", "Delivered to A")
+    tab.page.keyboard.press("Escape")
+    tab.type(literal("Delivered to A (planned 10)"), 7)
+
+
 def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit, tmp_path):
     with Server(tmp_path / "home") as server:
         start_plant(tab := visit(f"{server.url}/{LIGHT_PAGE}"), tmp_path)
         release(tab)
         tab.view("This period")
         first = tab.download("Production list")
-        tab.view("Close the period")
-        tab.paste("7", x=420)
+        deliver_seven(tab)
         tab.click("Close 2027-W01")
         tab.proves("118")  # 20 × (10 − 4), less overtime: the 3 owed units were still in stock
         release(tab)
@@ -51,7 +58,6 @@ def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit,
         monday.page.get_by_role("option", name="1: for 2027-W01").click()
         monday.idle()
         monday.click("Open it as a what-if")
-        monday.view("This period")
         monday.view("This period")
         assert monday.download("Production list") == first
 

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.test_plants import release
+from tests.browser.test_plants import deliver_seven, release
 from tests.pages.three_weeks import FACTORY, HEADER, ORDERS
 
 
@@ -17,10 +17,7 @@ def test_a_week_is_closed_the_next_file_uploaded_and_a_confirmation_downloaded(t
     tab.go("This week")
     tab.proves("178")
     release(tab)
-    tab.view("Close the period")
-    tab.choose("What differed?", "Delivered to A")
-    tab.page.keyboard.press("Escape")
-    tab.type("Delivered to A (planned 10)", 7)
+    deliver_seven(tab)
     tab.click("Close 2027-W01")
     tab.sees("3 units still owed")
     tab.view("This period")
