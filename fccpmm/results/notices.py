@@ -67,13 +67,11 @@ def _decisions(problem: Problem) -> Iterator[str]:
 
 
 def _bills(problem: Problem) -> Iterator[str]:
-    """A spare that is sold under the name of its own material leaves no doubt."""
-    products, names = set(map(name_key, problem.products)), list[str]()
-    for name in (name for name in problem.factory.materials if name_key(name) in products):
-        others = (each for each in problem.products.values() if name_key(each.name) != name_key(name))
-        if any(name in each.materials or name in each.recovers for each in others):
-            names.append(name)
-    if names:
+    """A bought part that is also sold, as a product of the same name, leaves no doubt."""
+    products = {name_key(name): product for name, product in problem.products.items()}
+    in_bills = {name for product in products.values() for name in (*product.materials, *product.recovers)}
+    both = (name for name in problem.factory.materials if name in in_bills and name_key(name) in products)
+    if names := [name for name in both if name not in products[name_key(name)].materials]:
         yield f"In the bills, these names mean the material, and not the product of that name: {listing(names)}."
 
 

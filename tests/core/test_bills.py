@@ -10,6 +10,7 @@ from fccpmm.core.orders import Order, OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.files.factory_tables import from_tables, to_tables
 from fccpmm.files.factory_toml import factory_in, factory_toml
+from fccpmm.results.notices import notices_of
 
 BILLS = {"Bike": {"Wheel": 2, "Bolt": 4}, "Wheel": {"Hub": 1, "Bolt": 1}, "Hub": {"Bolt": Fraction(1, 2)}, "Bell": {}}
 BIKES = """
@@ -94,6 +95,7 @@ def test_one_product_keeps_its_components():
         ("{ wheel = 2 }", "{ Steel = 2 }", "It is a material, so name it under materials"),
         ("{ Steel = 3 }", "{ Bell = 3 }", "It is a product, so name it under components"),
         ("Steel = { cost = 2 }", "Steel = {}\nhub = {}", "'Hub' is both a product and a material"),
+        ("[products.Bell]", "[products.Bell]\n[products.Frame]", "recovers: 'Frame' is both a product and a material"),
         ("[products.Bell]", "[products.Bell]\nopening_stock = { product = 0.5 }", "must be a whole number"),
         ("batch_multiple = 10", "batch_multiple = 2.5", "batch_multiple must be a whole number"),
     ],
@@ -107,6 +109,7 @@ def test_a_name_for_both_stays_the_material_where_no_bill_has_it_as_a_component(
     problem = bikes("price = 1\n[products.Bike]\nrecovers = { Bell = 1 }\n[products.Bell]\n[materials.Bell]")
     assert problem.products["Bike"].recovers == {"Bell": 1}
     assert not problem.components
+    assert "mean the material, and not the product of that name: Bell." in " ".join(notices_of(problem))
 
 
 def chain(levels):
