@@ -9,10 +9,12 @@ from fccpmm.analysis.baseline import CarriedPlan
 from fccpmm.analysis.binding_constraints import suspects
 from fccpmm.analysis.capacity import room_for_new_units
 from fccpmm.charts.totals import loop_links
+from fccpmm.core.balances import with_component_stocks
 from fccpmm.core.checked import check_plan
 from fccpmm.core.nervousness import Work
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
+from fccpmm.exports.formats import SUFFIXES, export
 from fccpmm.files.plan_json import parse_plan
 from fccpmm.results.bill_tree import indented_bill, uses_of
 from fccpmm.results.by_product import contributions
@@ -140,6 +142,16 @@ def test_a_stock_that_no_float_holds_comes_back_from_json_exactly():
     read = parse_plan(json.loads(json.dumps(plan_data(problem, plan))), "plan").plan_for(problem)
     assert read == plan
     assert not check_plan(problem, read).violations
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_every_export_takes_a_stock_with_decimals(suffix):
+    problem = case(wheel={"opening_stock": {"product": 1.25}, "safety_stock": 2, "costs": {"shortfall": 1}})
+    result = Result(problem, check_plan(problem, with_component_stocks(problem, PLAN)))
+    data = export(result, suffix)
+    assert result.tables()["periods"]["stock_product"].tolist() == [0, 0, 2.25, 0.25]
+    assert suffix not in (".json", ".html") or b"Wheel" in data
+    assert suffix != ".json" or b'"stock_product": 2.25' in data
 
 
 def test_an_explanation_suspects_the_limits_of_every_level():

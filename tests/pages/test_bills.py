@@ -12,6 +12,15 @@ BIKES = tiny(
 )
 
 
+def test_every_page_takes_a_components_stock_with_decimals(page):
+    factory = BIKES.factory.with_product(WHEEL, opening_stock={"product": 0.5}, price=30)
+    open_case(page, BIKES.with_factory(factory), "Plan")
+    page.proves("299")
+    for name in ("This week", "Orders", "Plan"):
+        page.go(name)
+        assert not page.app.exception
+
+
 def test_a_bill_shows_its_cost_and_traces_a_part_to_its_orders(page):
     open_case(page, BIKES, "Factory")
     page.proves("300")
