@@ -6,6 +6,10 @@ from typing import NamedTuple
 
 from fccpmm.core.factory import Factory
 from fccpmm.core.problem import Problem
+from fccpmm.files.factory.exported.answers import FactoryOptions
+from fccpmm.files.factory.exported.recognition import GivenTable
+from fccpmm.files.factory.kinds import KINDS
+from fccpmm.files.factory.reader import lay_tables
 from fccpmm.files.factory_toml import parse_factory
 from fccpmm.files.orders import read_book
 from fccpmm.files.source import Source
@@ -25,6 +29,9 @@ class Sample(NamedTuple):
 
 SAMPLES = {
     OPENING: Sample("The paper's example", "A factory with returns and four retailers."),
+    "joinery": Sample(
+        "A joinery", "Synthetic: tables and chairs, read from the bills and stocks that its system exports."
+    ),
     "appliances": Sample("Kitchen appliances", "Synthetic: six products and five parts, over 13 weeks."),
     "paper-as-printed": Sample("The paper, as printed", "The paper's example, with its tables as printed."),
     "small-3x6": Sample("A small book", "Synthetic: 3 retailers, 6 periods."),
@@ -45,9 +52,13 @@ def title_of(name: str) -> str:
 @cache
 def sample(name: str) -> Problem:
     folder = FOLDER / name
-    return Problem(
-        read_book([Source.at(folder / "orders.csv")]).book, parse_factory(Source.at(folder / "factory.toml"))
+    book, factory = (
+        read_book([Source.at(folder / "orders.csv")]).book,
+        parse_factory(Source.at(folder / "factory.toml")),
     )
+    if tables := [GivenTable(Source.at(path)) for kind in KINDS if (path := folder / f"{kind}.csv").exists()]:
+        factory = lay_tables(tables, factory, book, FactoryOptions()).factory
+    return Problem(book, factory)
 
 
 def paper_factory() -> Factory:

@@ -75,6 +75,10 @@ class WorkbookInputs:
     notices: tuple[str, ...] = field(default=(), compare=False)
 
 
+def is_own_workbook(source: Source) -> bool:
+    return may_have_sheets(source, "Factory", "Settings") and workbook_inputs(source) != WorkbookInputs()
+
+
 def workbook_inputs(source: Source) -> WorkbookInputs:
     """Empty for a file that is not one of our workbooks."""
     if not may_have_sheets(source, "Factory", "Settings"):

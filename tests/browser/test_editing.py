@@ -33,7 +33,7 @@ def test_several_products_are_uploaded_edited_and_planned_again(tab, tmp_path):
         "[costs]\nprocessing = 4\n[products.Kettle]\nprice = 10\n[products.Toaster]\nprice = 5\n"
     )
     tab.upload("Upload orders", orders)
-    tab.upload("Upload factory", factory)
+    tab.upload("Upload orders", factory)
     tab.proves("160")  # 20 × (10 − 4) + 40 × (5 − 4)
     tab.go("Factory")
     tab.paste("Toaster\t7", row=1, x=60)

@@ -51,7 +51,7 @@ def test_120_products_keep_the_limits_as_totals_and_opened_up(tab, tmp_path):
     machines = (f'[[machines]]\nname = "M{n}"\ncapacity = 9999\nprocessing = 1\n' for n in range(8))
     (factory := tmp_path / "factory.toml").write_text("price = 10\ncosts.processing = 4\n" + "".join(machines))
     tab.upload("Upload orders", orders)
-    tab.upload("Upload factory", factory)
+    tab.upload("Upload orders", factory)
     tab.go("Plan")
     tab.sees("of 1,560 orders")
     keeps_its_limits(tab)

@@ -10,7 +10,7 @@ from tests.pages.three_weeks import FACTORY, ORDERS
 
 
 def start_plant(tab, folder):
-    for label, name, text in (("Upload orders", "orders.csv", ORDERS), ("Upload factory", "factory.toml", FACTORY)):
+    for label, name, text in (("Upload orders", "orders.csv", ORDERS), ("Upload orders", "factory.toml", FACTORY)):
         (folder / name).write_text(text)
         tab.upload(label, folder / name)
     tab.go("This week")

@@ -21,7 +21,7 @@ def test_open_upload_move_a_slider_and_download(visit, server, monkeypatch):
     expect(tab.main.get_by_test_id("stPlotlyChart")).to_have_count(6)
     assert "Install" not in tab.page.inner_text("body")
 
-    tab.upload("Upload factory", FOLDER / "small-3x6" / "factory.toml")
+    tab.upload("Upload orders", FOLDER / "small-3x6" / "factory.toml")
     tab.upload("Upload orders", FOLDER / "small-3x6" / "orders.csv")
     tab.proves("14,422.50")
     tab.slide("Profit confidence (β)", 30)

@@ -13,7 +13,7 @@ def test_a_week_is_closed_the_next_file_uploaded_and_a_confirmation_downloaded(t
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     tab.upload("Upload orders", tmp_path / "orders.csv")
-    tab.upload("Upload factory", tmp_path / "factory.toml")
+    tab.upload("Upload orders", tmp_path / "factory.toml")
     tab.go("This week")
     tab.proves("178")
     release(tab)

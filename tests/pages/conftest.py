@@ -52,7 +52,7 @@ def small(visit):
 def upload(page, tmp_path):
     def send(text, name="orders.csv"):
         (tmp_path / name).write_text(text)
-        page.upload("Upload factory" if name.endswith("toml") else "Upload orders", tmp_path / name)
+        page.upload("Upload orders", tmp_path / name)
         page.settle()
 
     return send

@@ -16,13 +16,13 @@ def test_bad_files_are_explained_and_the_plan_stays(small, tmp_path):
     for words in ("nothing was changed", "row 2", "lots", "row 5"):
         small.sees(words)
     (factory := tmp_path / "factory.toml").write_text("prise = 3")
-    small.upload("Upload factory", factory)
+    small.upload("Upload orders", factory)
     small.sees("Did you mean 'price'")
     small.proves("14,422.50")
 
 
 def test_a_factory_uploaded_before_its_orders_waits_for_them(page):
-    page.upload("Upload factory", FOLDER / "calendar-4x8" / "factory.toml")
+    page.upload("Upload orders", FOLDER / "calendar-4x8" / "factory.toml")
     page.sees("not in use yet")
     page.upload("Upload orders", FOLDER / "calendar-4x8" / "orders.csv")
     page.proves("22,083.05")
@@ -33,7 +33,7 @@ def test_a_factory_for_other_products_waits_for_its_orders(small, tmp_path):
     for one, other, misfit in [("Fan", "Lamp", "name no product"), ("Oven", "Hob", "price is missing for 'Fan'")]:
         factory.write_text(f"[products.{one}]\nprice = 7\n[products.{other}]\nprice = 9\n")
         orders.write_text(f"retailer,product,period,low,likely,high\nA,{one},1,10,10,10\nA,{other},1,20,20,20\n")
-        small.upload("Upload factory", factory)
+        small.upload("Upload orders", factory)
         for words in ("not in use yet", misfit):
             small.sees(words)
         small.upload("Upload orders", orders)
@@ -43,7 +43,7 @@ def test_a_factory_for_other_products_waits_for_its_orders(small, tmp_path):
 
 def test_a_factory_that_no_orders_would_fit_is_refused_at_once(small, tmp_path):
     (factory := tmp_path / "factory.toml").write_text("price = 5\n[products.Fan]\nsafety_stock = 3\n[products.Lamp]")
-    small.upload("Upload factory", factory)
+    small.upload("Upload orders", factory)
     small.sees("nothing was changed")
     assert "not in use yet" not in small.text
 
@@ -52,7 +52,7 @@ def test_a_factory_that_no_orders_would_fit_is_refused_at_once(small, tmp_path):
 def test_a_waiting_factory_keeps_its_notices(way_out, page, tmp_path):
     text = (FOLDER / "small-3x6" / "factory.toml").read_text("utf-8")
     (factory := tmp_path / "factory.toml").write_bytes(f"# Café\n{text}".encode("cp1252", "replace"))
-    page.upload("Upload factory", factory)
+    page.upload("Upload orders", factory)
     assert "not in use yet" in page.text
     assert "read as Windows-1252" in page.text
     if way_out == "its orders":

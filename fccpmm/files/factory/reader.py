@@ -15,7 +15,7 @@ from fccpmm.files.factory.exported.recognition import Candidate, FactoryFiles, G
 from fccpmm.files.factory.overlay.draft import Draft
 from fccpmm.files.factory.overlay.laying import laid
 from fccpmm.files.tables.all_questions import with_all_questions
-from fccpmm.files.tables.findings import Found
+from fccpmm.files.tables.findings import Found, Recognised
 from fccpmm.files.tables.log import Log
 from fccpmm.weeks.only_product import factory_for_products
 
@@ -84,7 +84,8 @@ def _exports(
     tables, exports = Counter(kinds.values()), []
     for table, noun in kinds.items():
         export = Export(table, noun, noun if tables[noun] == 1 else table.label, answers, log)
-        log.learn(glimpses=(*log.found.glimpses, export.glimpse()))
+        read = Recognised(export.name, table.label, noun, {key: export.header(key) for key in export.match.columns})
+        log.learn(glimpses=(*log.found.glimpses, export.glimpse()), tables=(*log.found.tables, read))
         log.notices.append(f"{export.name}: read as {noun}.")
         with log.gathering():
             export.read(options)

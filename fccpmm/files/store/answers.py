@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict
 
+from fccpmm.files.factory.recall import Kept
 from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.orders.recall import Remembered
 from fccpmm.files.store.database import Database, data_folder
@@ -34,7 +35,21 @@ class AnswerStore:
         except (TypeError, ValueError, KeyError, AttributeError):
             return []
 
+    def keep_for_table(self, signature: str, kept: Kept) -> None:
+        with self._database.transaction(writing=True) as db:
+            db.execute("REPLACE INTO answers VALUES (?, ?)", [signature, json.dumps(kept._asdict())])
+
+    def recall_for_table(self, signature: str) -> Kept | None:
+        """For one of a factory's tables."""
+        with self._database.transaction(writing=False) as db:
+            row = db.execute("SELECT body FROM answers WHERE kind = ?", [signature]).fetchone()
+        try:
+            body = json.loads(row[0])
+            return Kept(dict(body["own"]), dict(body["shared"]), list(body["decisions"]))
+        except (TypeError, ValueError, KeyError):
+            return None
+
     def forget(self, kind: str) -> None:
-        if self.recall(kind):
+        if self.recall(kind) or self.recall_for_table(kind):
             with self._database.transaction(writing=True) as db:
                 db.execute("DELETE FROM answers WHERE kind = ?", [kind])

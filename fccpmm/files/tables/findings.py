@@ -24,6 +24,15 @@ class Glimpse(NamedTuple):
         return cls(table.name, tuple(headers), rows, roles)
 
 
+class Recognised(NamedTuple):
+    """One of a factory's tables. `label` is its name in an answer's key, and `columns` has headers by role."""
+
+    name: str
+    label: str
+    kind: str
+    columns: dict[str, str]
+
+
 class LeftOut(NamedTuple):
     what: str
     units: int | None = None  # None for rows that never were orders, such as titles and totals
@@ -54,6 +63,7 @@ class Found:
     hides: bool = False  # a sheet has hidden rows or columns that matter
     values: dict[str, Values] = field(default_factory=dict)
     glimpses: tuple[Glimpse, ...] = ()
+    tables: tuple[Recognised, ...] = ()
     lines_read: int = 0
     left_out: tuple[LeftOut, ...] = ()
     decisions: tuple[str, ...] = ()

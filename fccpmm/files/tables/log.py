@@ -1,15 +1,16 @@
 """What a reading has to tell its user."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fccpmm.core.errors import Faults, InputError
-from fccpmm.core.text import count, listing
+from fccpmm.core.text import count, listing, quoted
 from fccpmm.files.tables.findings import Found, LeftOut
 from fccpmm.files.tables.questions import Choice, Question, without_flags
 
+MOST_NAMED = 200
 MOST_FAULTS = 1_000  # at which the search for more stops
 
 
@@ -43,6 +44,11 @@ class Log:
         """A notice of a choice that changes the numbers."""
         self.notices.append(f"{place}: {words}")
         self.learn(decisions=(*self.found.decisions, words))
+
+    def name_all(self, place: str, names: Iterable[str], words: str, most: int = MOST_NAMED) -> None:
+        """What was decided for these, if there are any."""
+        if distinct := list(dict.fromkeys(names)):
+            self.decide(place, f"{words}: {listing(map(quoted, distinct), most)}.")
 
     def skip(self, place: str, rows: Sequence[int], reason: str) -> None:
         """Rows that never were orders."""

@@ -67,6 +67,8 @@ def _step(workspace: Workspace, name: str) -> Part | None:
     """What awaits the planner's word, and so takes the page's place."""
     if workspace.keeper.in_conflict:
         return plants.conflict
+    if tables := workspace.tables:
+        return lambda workspace: preview.tables.draw(workspace, tables)
     if upload := workspace.upload:
         return lambda workspace: preview.draw(workspace, upload)
     if next_week.is_waiting(workspace):

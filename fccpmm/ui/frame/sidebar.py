@@ -88,8 +88,7 @@ def draw(workspace: Workspace) -> None:
     plants.picker(workspace)
     with st.container(key="upload" if workspace.keeper.plant else "first-upload", gap="xsmall"):
         st.markdown("**Add new files**" if workspace.keeper.plant else "**Plan your own**")
-        uploads.orders_uploader(workspace, "Upload orders", "sidebar")
-    uploads.factory_uploader(workspace)
+        uploads.orders_uploader(workspace, "Upload orders and factory", "sidebar")
     with st.container(horizontal=True, gap="medium"):
         plants.menu(workspace)
         with st.popover("Templates", type="tertiary"):

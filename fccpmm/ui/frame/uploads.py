@@ -1,6 +1,7 @@
 """From uploaded files to a new case. Nothing changes until a file is understood and, if guessed at, accepted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -12,18 +13,19 @@ from fccpmm.core.orders import OrderBook, name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, listing
 from fccpmm.files.case import factory_from, problem_of
+from fccpmm.files.factory.sorting import Sorted, sort_files
 from fccpmm.files.orders import Reading, ReadingError
 from fccpmm.files.source import Source
 from fccpmm.files.tables.questions import without_flags
-from fccpmm.files.tables.sheets import is_workbook
-from fccpmm.ui.frame import next_week
+from fccpmm.ui.frame import next_week, table_uploads
 from fccpmm.ui.state.plants import take_upload
+from fccpmm.ui.state.table_upload import TableUpload, kept_for
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import WaitingFactory, Workspace
 from fccpmm.ui.widgets.basics import literal
 from fccpmm.weeks.changes import book_changes
 
-ORDER_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"]
+FILE_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "toml"]
 
 
 def factory_for(workspace: Workspace, upload: Upload) -> Factory | None:
@@ -121,23 +123,76 @@ def take_dropped_files(workspace: Workspace) -> None:
 
 
 def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bool = False) -> None:
-    """`place` tells uploaders apart. If `joining`, a file replaces only the retailers in it."""
+    """For every kind of file. `place` tells uploaders apart. If `joining`, orders replace only their own retailers."""
 
     def receive(sources: list[Source]) -> None:
-        workspace.upload = None
-        with st.spinner("Reading the orders…"):
-            upload = next_week.fitted(workspace, Upload.opened(sources, workspace.problem.book if joining else None))
-        if isinstance(reading := upload.reading, ReadingError):
-            if not reading.needs_choice:
-                raise InputError(*map(without_flags, reading.faults))
-        elif upload.is_settled and not too_short_for(upload.book(reading), factory_for(workspace, upload)):
-            accept(workspace, upload, reading)
-            return
-        factory_for(workspace, upload)  # Raises now for a workbook's faulty factory, which no preview could mend.
-        workspace.upload = upload
+        with st.spinner("Reading the files…"):
+            files = sort_files(sources, lambda table: (kept := kept_for(table)) and kept.own.get("kind"))
+            if files.factories[1:]:
+                raise InputError(f"{listing(each.name for each in files.factories)} are each a factory. Upload one.")
+            if files.factories:
+                _take_factory(
+                    workspace, files.factories[0], alone=not (files.orders or files.tables or workspace.tables)
+                )
+            if files.tables or workspace.tables:
+                _take_tables(workspace, files, joining=joining)
+            elif files.orders:
+                _take_orders(workspace, files.orders, joining=joining)
 
-    words = f"One file or several: CSV, text or a spreadsheet. Up to {limits.FILE_BYTES // 10**6} MB each."
-    file_drop(workspace, label, f"orders-{place}", receive, type=ORDER_TYPES, accept_multiple_files=True, help=words)
+    words = (
+        "Drop them all at once: orders, a factory file, and what your system exports of items, bills, routings, "
+        f"machines, stock, purchases and suppliers. Text or spreadsheets, up to {limits.FILE_BYTES // 10**6} MB each."
+    )
+    file_drop(workspace, label, f"orders-{place}", receive, type=FILE_TYPES, accept_multiple_files=True, help=words)
+
+
+def _opened(workspace: Workspace, sources: Sequence[Source], *, joining: bool = False) -> Upload:
+    return next_week.fitted(workspace, Upload.opened(sources, workspace.problem.book if joining else None))
+
+
+def _take_orders(workspace: Workspace, sources: list[Source], *, joining: bool) -> None:
+    workspace.upload = None
+    upload = _opened(workspace, sources, joining=joining)
+    if isinstance(reading := upload.reading, ReadingError):
+        if not reading.needs_choice:
+            raise InputError(*map(without_flags, reading.faults))
+    elif upload.is_settled and not too_short_for(upload.book(reading), factory_for(workspace, upload)):
+        accept(workspace, upload, reading)
+        return
+    factory_for(workspace, upload)  # Raises now for a workbook's faulty factory, which no preview could mend.
+    workspace.upload = upload
+
+
+def _take_tables(workspace: Workspace, files: Sorted, *, joining: bool = False) -> None:
+    """They join the files that are already in the preview, in place of any with the same name."""
+    before = workspace.tables
+    sources = {each.name: each for each in (*(before.sources if before else ()), *files.tables)}
+    tables = TableUpload.opened(list(sources.values()), before.options.answers if before else None)
+    if files.orders:
+        upload = Upload.opened(files.orders, workspace.problem.book if joining else None)
+        factory_for(workspace, upload)
+        options = replace(upload.options, sheet=files.sheet or upload.options.sheet)
+        workspace.upload = upload if options == upload.options else replace(upload, options=options)
+    workspace.tables = tables
+    table_uploads.set_plant(workspace, new=table_uploads.starts_a_plant(workspace, tables))
+    if (orders := workspace.upload) and orders.has_many_days and table_uploads.starts_a_plant(workspace, tables):
+        workspace.upload = orders.with_options(replace(orders.options, bucket="week"))  # The preview can change it.
+    if table_uploads.is_settled(workspace, tables := workspace.tables):
+        outcome = table_uploads.outcome_of(workspace, tables)
+        if isinstance(outcome, table_uploads.Outcome) and outcome.joined:
+            table_uploads.accept(workspace, tables, outcome, outcome.joined)
+
+
+def read_as_orders(workspace: Workspace, source: Source) -> None:
+    """A file that was taken for one of the factory's tables."""
+    tables, others = workspace.tables, workspace.upload.files.sources if workspace.upload else ()
+    left = [each for each in tables.sources if each != source] if tables else []
+    workspace.tables = TableUpload.opened(left, tables.options.answers) if tables and left else None
+    workspace.upload = _opened(workspace, list(dict.fromkeys((*others, source))))
+
+
+def read_as_tables(workspace: Workspace, upload: Upload) -> None:
+    workspace.upload, workspace.tables = None, TableUpload.opened(upload.files.sources)
 
 
 def use_factory(workspace: Workspace, factory: Factory, words: str) -> None:
@@ -157,30 +212,19 @@ def _misfits(workspace: Workspace, factory: Factory) -> list[str]:
     return []
 
 
-def factory_uploader(workspace: Workspace) -> None:
-    def receive(sources: list[Source]) -> None:
-        factory, notices = factory_from(sources[0])
-        if is_workbook(sources[0]) and factory.closed_periods not in (None, workspace.problem.factory.closed_periods):
-            raise InputError(f"{sources[0].name} has closed periods, so it needs its own orders. Use Upload orders.")
-        if misfits := _misfits(workspace, factory):
-            problem_of(OrderBook(()), factory, workspace.problem.settings)  # Raises for what no orders would mend.
-        if misfits or too_short_for(workspace.problem.book, factory):
-            workspace.waiting_factory = WaitingFactory(factory, notices)  # Its orders are probably the next upload.
-        else:
-            use_factory(workspace, factory, " ".join([f"Read the factory {sources[0].name}.", *notices]))
-
-    file_drop(
-        workspace,
-        "Upload factory",
-        "factory",
-        receive,
-        type=["toml", "txt", "xlsx"],
-        help="TOML, or a plan's workbook.",
-    )
+def _take_factory(workspace: Workspace, source: Source, *, alone: bool) -> None:
+    """One that comes with other files waits for them to be accepted."""
+    factory, notices = factory_from(source)
+    if misfits := _misfits(workspace, factory):
+        problem_of(OrderBook(()), factory, workspace.problem.settings)  # Raises for what no orders would mend.
+    if not alone or misfits or too_short_for(workspace.problem.book, factory):
+        workspace.waiting_factory = WaitingFactory(factory, notices)  # Its orders are probably the next upload.
+    else:
+        use_factory(workspace, factory, " ".join([f"Read the factory {source.name}.", *notices]))
 
 
 def waiting_factory(workspace: Workspace) -> None:
-    if workspace.waiting_factory is None:
+    if workspace.waiting_factory is None or workspace.upload or workspace.tables:
         return
     factory, notices = workspace.waiting_factory
     last = workspace.problem.book.last_period
@@ -190,7 +234,10 @@ def waiting_factory(workspace: Workspace) -> None:
             words = " ".join([f"Extended the uploaded factory to {last} periods.", *notices])
             use_factory(workspace, factory.with_horizon(last), words)
 
-    if misfits := _misfits(workspace, factory):
+    if not ((misfits := _misfits(workspace, factory)) or too_short_for(workspace.problem.book, factory)):
+        workspace.waiting_factory = None  # It came with files that were then cancelled.
+        return
+    if misfits:
         words = "The uploaded factory is not in use yet: upload its orders next. It does not fit the open ones."
     else:
         words = (

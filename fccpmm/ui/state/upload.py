@@ -19,6 +19,8 @@ from fccpmm.files.tables.questions import without_flags
 from fccpmm.files.workbook import WorkbookInputs
 from fccpmm.weeks.changes import with_retailers_replaced
 
+MANY_DAYS = 62
+
 
 @dataclass(frozen=True)
 class Upload:
@@ -68,6 +70,13 @@ class Upload:
     def is_settled(self) -> bool:
         """Whether there is nothing for the planner to check."""
         return isinstance(self.reading, Reading) and (self.recalled or not self.reading.guessed)
+
+    @property
+    def has_many_days(self) -> bool:
+        """Whether its dates make more daily periods than are good to plan with, and nobody chose days."""
+        if not isinstance(reading := self.reading, Reading) or self.options.bucket:
+            return False
+        return reading.found.bucket == "day" and reading.book.last_period > MANY_DAYS
 
     @cached_property
     def kind(self) -> str:

@@ -23,6 +23,7 @@ from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.state.keeper import Keeper, new_key
 from fccpmm.ui.state.planning import Answer, Unopposed, start_planning
 from fccpmm.ui.state.stored_results import StoredResults
+from fccpmm.ui.state.table_upload import TableUpload
 from fccpmm.ui.state.tasks import Progress, Task
 from fccpmm.ui.state.upload import Upload
 from fccpmm.weeks.case import Case, same_but_for_settings
@@ -82,6 +83,7 @@ class Workspace:
         self.refusal: InputError | None = None
         self.edition = 0  # rises when the case is replaced from outside the editors
         self.upload: Upload | None = None  # awaits the planner's word in the preview
+        self.tables: TableUpload | None = None  # likewise, alone or beside those orders
         self.last_upload: Upload | None = None  # so that it can be read anew
         self.waiting_factory: WaitingFactory | None = None  # awaits orders that fit it
         self.uploads_taken = 0
@@ -218,7 +220,7 @@ class Workspace:
     def _show(self, work: Work, plant: str | None) -> None:
         self.keeper.move_to(plant)
         self.effort, self.edition = work.effort or self.effort, self.edition + 1
-        self.last_plan = self.upload = self.last_upload = self.waiting_factory = None
+        self.last_plan = self.upload = self.tables = self.last_upload = self.waiting_factory = None
         self.set_case(work.case)
         self._resume(work.proposal)
 

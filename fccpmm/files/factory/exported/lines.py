@@ -70,7 +70,7 @@ class Export:
         return self.match.names[self.match.columns[key]] if self.has(key) else ""
 
     def glimpse(self) -> Glimpse:
-        roles = {at: key.rstrip("+").replace("_", " ") for key, at in self.match.columns.items()}
+        roles = {at: key.rstrip("+").replace("_", " ").capitalize() for key, at in self.match.columns.items()}
         return Glimpse.of(self.table, self.match.rows[-1], self.match.names, roles)
 
     def ask(self, words: str, *choices: Choice, about: str = "") -> None:

@@ -14,11 +14,13 @@ from fccpmm.files.factory.exported.kind import Fit, Match
 from fccpmm.files.factory.exported.vocabulary import plain_words
 from fccpmm.files.factory.kinds import KINDS
 from fccpmm.files.source import Source
+from fccpmm.files.tables.findings import Glimpse, Recognised
 from fccpmm.files.tables.log import Log, ReadingError
 from fccpmm.files.tables.opening import TableFiles
 from fccpmm.files.tables.options import TableOptions
 from fccpmm.files.tables.questions import choice
 from fccpmm.files.tables.table import Table
+from fccpmm.files.workbook import is_own_workbook
 
 NONE = "none"  # in place of a kind, for a table that is not to be read
 _CODE_PAGES = {"cp1250": "Central European", "cp1251": "Cyrillic", "cp932": "Japanese", "gbk": "Chinese"}
@@ -96,7 +98,8 @@ class FactoryFiles:
         return files
 
     def _in_file(self, given: GivenTable, label: str, options: TableOptions, log: Log) -> Iterator[Candidate]:
-        source = given.source
+        if is_own_workbook(source := given.source):
+            raise InputError(f"{source.name}: this is a plan's workbook. Give it as the factory (--factory).")
         fits = options.encoding and source.may_be_in(options.encoding)
         try:
             tables = self._files.tables_in(
@@ -118,6 +121,8 @@ def kinds_in(file: list[Candidate], answers: Answers, log: Log) -> dict[Candidat
     """Of one file's tables. What is not read is told, and what is unclear is asked."""
     said = {each: answers.get(f"{each.label}.kind", among=(*KINDS, NONE)) for each in file}
     shown = [each for each in file if each.table.visible and not said[each]]
+    left_out = (Recognised(each.table.name, each.label, NONE, {}) for each in file if said[each] == NONE)
+    log.learn(tables=(*log.found.tables, *left_out))
     kinds = {each: kind for each, kind in said.items() if kind and kind != NONE}
     forced = file[0].given.kind if file else None
     if forced and not kinds:
@@ -143,11 +148,15 @@ def kinds_in(file: list[Candidate], answers: Answers, log: Log) -> dict[Candidat
 
 def _kind_of(table: Candidate) -> str | None:
     """Here it is known to be no order file, so dated quantities are purchases."""
-    is_dated = table.matches["purchases"].has("due") and "purchases" in table.fits and not table.holds_orders
+    is_named_orders = plain_words(table.sheet) in ("order", "sales order")
+    is_dated = table.matches["purchases"].has("due") and "purchases" in table.fits
+    is_dated = is_dated and not (table.holds_orders or is_named_orders)
     return table.sure_kind or ("purchases" if is_dated else None)
 
 
 def _ask_for_the_kind(table: Candidate, log: Log) -> None:
+    match = table.matches["items"]
+    log.learn(glimpses=(*log.found.glimpses, Glimpse.of(table.table, match.rows[-1], match.names, {})))
     nouns = sorted(KINDS, key=lambda noun: noun not in table.fits)
     choices = [answer(noun, f"{table.label}.kind", noun) for noun in nouns]
     skip = answer("none of these: leave it out", f"{table.label}.kind", NONE)

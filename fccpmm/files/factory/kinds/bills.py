@@ -18,7 +18,8 @@ def _recognise(match: Match) -> Fit:
     if match.has("parent"):
         named = match.says("parent", PARENT) or is_part or match.says("quantity", "per|bom")
         is_pair = not determines(match.cells("parent"), match.cells("component"))
-        if named or (is_pair and not match.mentions("date|supplier|location|order|machine")):
+        is_dated = any(match.sample.days(at) for at in match.sample.columns if at not in match.columns.values())
+        if named or (is_pair and not is_dated and not match.mentions("location|order|machine")):
             return "clean"
     if match.has_any("level", "bill") or (match.has("operation") and not match.mentions("machine|time")):
         return "clean"

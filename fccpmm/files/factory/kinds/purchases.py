@@ -55,7 +55,7 @@ PURCHASES = Kind(
         "document": Column(
             "name", (f"(?:purchase order|purchase document|purchase){KEY}", f"(?:order|document){KEY}", "no|id")
         ),
-        "supplier": Column("name", (f"(?:\\? from )?supplier{KEY}",)),
+        "supplier": Column("name", (f"(?:\\? from )?supplier{KEY}", r"supplier \? plant")),
         "status": shared.STATUS,
         "closed": Column("name", (r"(?:line )?inactive(?: \?)?|(?:line )?closed|delivery closed",)),
         "is_open": Column("name", ("open(?: line| release| order)?",)),

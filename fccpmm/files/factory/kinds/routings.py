@@ -11,7 +11,8 @@ _SPAN = "(?:second|minute|min|hour)"
 
 def _recognise(match: Match) -> Fit:
     timed = match.has_any("run", "rate")
-    if match.has("machine") and (match.has_any("item", "routing") or match.says("operation", "operation")):
+    is_placed = match.says("machine", "machine") or (match.has("machine") and timed)
+    if is_placed and (match.has_any("item", "routing") or match.says("operation", "operation")):
         return "clean" if timed or match.has("operation") else "likely"
     if timed and match.has_any("item", "routing") and (match.has("operation") or match.has("setup")):
         return "clean"

@@ -92,9 +92,7 @@ class BillTable:
                 each.lines.remove(output)
             unknown += [] if any(items) else [text]
             yield from ((item, each) for item in dict.fromkeys(items) if item and each.lines)
-        self.draft.catalogue.list_unjoined(
-            export.name, unknown, "no item is known to have these bills, so they are left out"
-        )
+        self.draft.log.name_all(export.name, unknown, "no item is known to have these bills, so they are left out")
 
     def _by_operation(self, operations: Operations) -> Owned:
         """What an operation uses is negative, and what it makes positive. The steps of one routing share a bill."""
@@ -113,9 +111,7 @@ class BillTable:
                 unknown.append(name)
             elif used:
                 yield item, Version(name, used, output)
-        self.draft.catalogue.list_unjoined(
-            export.name, unknown, "nothing says what these operations make, so they are left out"
-        )
+        self.draft.log.name_all(export.name, unknown, "nothing says what these operations make, so they are left out")
 
     def _tree(self) -> Tree | None:
         """None if the levels only annotate a list of parents and parts, in no particular order."""

@@ -10,7 +10,9 @@ from fccpmm.core.text import listing, quoted
 from fccpmm.files.factory.exported.answers import answer
 from fccpmm.files.factory.exported.lines import Line
 from fccpmm.files.factory.exported.measures import hours, time_unit_in
+from fccpmm.files.factory.exported.units import ratio
 from fccpmm.files.factory.overlay.catalogue import Item
+from fccpmm.files.factory.overlay.conversion import EACH
 from fccpmm.files.factory.overlay.draft import Draft
 from fccpmm.files.factory.overlay.versions import continued, holds, since
 from fccpmm.files.tables.questions import TO_FILL_IN
@@ -59,9 +61,7 @@ def _offers(draft: Draft) -> dict[Item, Line]:
         for line, item in pairs:
             lines[item] += [line] if line.row not in passed and item in draft.materials else []
         made = (item.name for _, item in pairs if item not in draft.materials)
-        draft.catalogue.list_unjoined(
-            export.name, made, "these are made and not bought, so their suppliers are left out"
-        )
+        draft.log.name_all(export.name, made, "these are made and not bought, so their suppliers are left out")
     return {item: _preferred(item, own) for item, own in lines.items() if own}
 
 
@@ -154,7 +154,7 @@ def lay_buying(draft: Draft, uses: dict[Item, list[Line]]) -> None:
             )
         ):
             draft.give(entry, "cost", item.name, cost)
-        if item.unit and item.unit != "each":
+        if item.unit and ratio(item.unit, EACH) != 1:
             entry.setdefault("unit", item.unit)
     for export in dict.fromkeys(by_price):
         export.tell(f"for a bought part, {quoted(export.header('price'))} is read as its cost.")

@@ -2,11 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from fccpmm.core.orders import name_key
-from fccpmm.core.text import listing, quoted
+from fccpmm.core.text import quoted
 from fccpmm.files.factory.exported.answers import Answers, answer
 from fccpmm.files.factory.exported.lines import Export, Line
 from fccpmm.files.factory.kinds.items import KEYS
@@ -17,7 +17,7 @@ WRITTEN = "written"  # the key of an item that only a bill or an order names, be
 _WORDS = ("code", "name", WRITTEN, "description")
 _CODE_AND_NAME = re.compile(r"\[([^\]]+)\] *(.*)")
 _JOINED = re.compile(r" [-–:|] |: | \(| ")
-MOST_LISTED = 30
+MOST_CHOICES = 30
 Find = Callable[..., "Item | None"]
 
 
@@ -176,10 +176,6 @@ class Catalogue:
                 for each in item.rivals
             ],
         )
-        choices = (answer(quoted(code), f"item.{text}", code) for code in codes[:MOST_LISTED])
+        choices = (answer(quoted(code), f"item.{text}", code) for code in codes[:MOST_CHOICES])
         self.log.ask("The item table", f"several items are called {quoted(text)}. Which is meant?", *choices)
         return item.rivals[0]
-
-    def list_unjoined(self, place: str, texts: Iterable[str], consequence: str) -> None:
-        if names := list(dict.fromkeys(texts)):
-            self.log.decide(place, f"{consequence}: {listing(map(quoted, names), MOST_LISTED)}.")

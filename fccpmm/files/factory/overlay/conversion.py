@@ -12,7 +12,7 @@ from fccpmm.files.factory.overlay.catalogue import Catalogue, Item
 from fccpmm.files.tables.log import Log
 from fccpmm.files.tables.questions import TO_FILL_IN
 
-EACH, SKIP = "each", "skip"
+EACH, SKIP = "pcs", "skip"
 ONE = Fraction(1)
 
 
@@ -72,7 +72,7 @@ class Conversion:
                 choices.insert(0, answer(f"1 {pack} of any of them is {value}", f"unit.{pack}", value))
             if (pack, inner) not in self._needed:
                 choices.insert(0, answer(f"do without the prices and lot sizes by the {pack}", f"unit.{pack}", SKIP))
-            doubt = f"nothing says how many {quoted(inner)} make one {quoted(pack)} of {listing(names)}."
+            doubt = f"nothing says how much one {quoted(pack)} of {listing(names)} holds, in {inner}."
             self.log.ask(lines[names[0]].export.name, doubt, *choices)
         for (place, pack), skipped in self._skipped.items():
-            self.catalogue.list_unjoined(place, skipped, f"prices and lot sizes by the {quoted(pack)} are not used for")
+            self.log.name_all(place, skipped, f"prices and lot sizes by the {quoted(pack)} are not used for")

@@ -13,6 +13,7 @@ from fccpmm.files.factory.overlay.catalogue import Item
 from fccpmm.files.factory.overlay.draft import Draft, Entry
 
 ZERO = Fraction(0)
+HOLDING_A_YEAR = Fraction(1, 4)
 
 
 class Costs:
@@ -21,6 +22,8 @@ class Costs:
         self.before = cache(lambda name: product_of(draft.base, name))
         self.components = {part for bill in self.bills.values() for part in bill}
         self.bought = {name_key(name): exact(entry["cost"]) for name, entry in draft.data["materials"].items()}
+        yearly = draft.timing.known and HOLDING_A_YEAR * draft.timing.days / 365
+        self.holding = yearly or FURTHER_COSTS["holding_product"]  # of a unit's cost, for a period
         self.rolled: dict[str, Fraction] = {}
         self.underpriced: list[str] = []
 
@@ -28,10 +31,11 @@ class Costs:
         draft, items = self.draft, {item.name: item for item in self.draft.products}
         for name in reversed(parents_first(self.bills)):
             self._lay_product(items[name], draft.products[items[name]])
-        draft.catalogue.list_unjoined(
+        draft.log.name_all(
             "The item table",
             self.underpriced,
             "the parts of these cost more than their standard cost, so making them adds nothing",
+            most=8,
         )
         for item, entry in draft.materials.items():
             self._lay_material(item.name, entry)
@@ -62,7 +66,7 @@ class Costs:
         self.rolled[name] = whole = parts + exact(costs.get("processing", before.costs["processing"]))
         if is_sold and self._is_made_up("price", name) and whole > price * UNIT_COST + Fraction(1, 100):
             draft.make_up(entry, "price", name, tidy(whole / UNIT_COST))
-        for figure, part in FURTHER_COSTS.items():
+        for figure, part in (FURTHER_COSTS | {"holding_product": self.holding}).items():
             if self._is_made_up(figure, name) and (is_sold or figure == "holding_product"):
                 draft.make_up(costs, figure, name, max(LEAST_HOLDING, tidy(whole * part)))
 
@@ -73,5 +77,5 @@ class Costs:
         if is_new and not entry["cost"]:
             draft.make_up(entry, "cost", name, ZERO)
         if "holding_product" in made_up and (is_new or made_up.get("holding", {}).get(name) == exact(entry["holding"])):
-            holding = tidy(exact(entry["cost"]) * FURTHER_COSTS["holding_product"])
+            holding = tidy(exact(entry["cost"]) * self.holding)
             draft.make_up(entry, "holding", name, max(LEAST_HOLDING, holding))

@@ -84,8 +84,6 @@ class Draft:
                     yield line, item
             else:
                 unneeded.add(item)
-        self.catalogue.list_unjoined(
-            export.name, unknown, "these are in no bill, order or item table, so they are left out"
-        )
+        self.log.name_all(export.name, unknown, "these are in no bill, order or item table, so they are left out")
         if unneeded:
             self.log.notices.append(f"{export.name}: left out {count(len(unneeded), 'item')} that no order needs.")

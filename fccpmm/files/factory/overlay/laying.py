@@ -131,7 +131,7 @@ def _settle_units(draft: Draft) -> None:
 
 
 def _list_what_did_not_join(draft: Draft, structure: Structure, twins: dict[Item, Item]) -> None:
-    listed, base = draft.catalogue.list_unjoined, draft.base
+    listed, base = draft.log.name_all, draft.base
     if bills := draft.of_kind("bills"):
         billless = (
             item.name

@@ -71,7 +71,7 @@ class Machines:
                 else {},
             )
         guessed = [self.spelling[key] for key in used if key not in self.hours and key in self.made_up]
-        listed = draft.catalogue.list_unjoined
+        listed = draft.log.name_all
         listed("The routings", guessed, "no table gives the time that these machines have, so it is a placeholder")
         listed(
             "The machines",

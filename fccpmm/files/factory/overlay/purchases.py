@@ -115,5 +115,5 @@ def lay_purchases(draft: Draft) -> None:
     for item, entry in draft.materials.items():
         entry["expected"] = _whole_units(arrivals[item])
     draft.log.notices.append(f"{place}: {count(lines, 'line')} still to arrive. What is overdue comes in period 1.")
-    draft.catalogue.list_unjoined(place, dropped, "it has no open purchase of these, so none is on its way any more")
-    draft.catalogue.list_unjoined(place, made, "these are made and not bought, so their purchases are left out")
+    draft.log.name_all(place, dropped, "it has no open purchase of these, so none is on its way any more")
+    draft.log.name_all(place, made, "these are made and not bought, so their purchases are left out")

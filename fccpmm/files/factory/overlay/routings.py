@@ -49,9 +49,7 @@ def _versions(draft: Draft, export: Export, operations: Operations) -> Iterator[
         owners = {operations.top(text): [item] for text in texts if (item := operations.item_of(text))}
     pairs = [(line, operations.top(line.text(key)) if key == "operation" else line.text(key)) for line in export.lines]
     unknown = (text for _, text in pairs if not owners.get(text))
-    draft.catalogue.list_unjoined(
-        export.name, unknown, "these are in no bill, order or item table, so they are left out"
-    )
+    draft.log.name_all(export.name, unknown, "these are in no bill, order or item table, so they are left out")
     spelling = {name_key(text): text for _, text in pairs if owners.get(text)}
     known = [(line, spelling[name_key(text)]) for line, text in pairs if owners.get(text)]
     for text, versions in split(export, known, "operation" if export.has("operation") else "machine", runs).items():

@@ -98,13 +98,10 @@ def _replace(draft: Draft, place: str, units: dict[Item, Fraction]) -> None:
             if item not in units:
                 emptied.append((not entry.get(key), item.name))
             entry[key] = plain(stock)
-    listed = draft.catalogue.list_unjoined
-    listed(
-        place,
-        (name for _, name in sorted(emptied)),
-        f"it does not list {count(len(emptied), 'item')}, whose stock is set to 0",
-    )
-    listed(place, (item.name for item, stock in units.items() if stock < 0), "a stock below 0 counts as 0")
+    words = f"it does not list {count(len(emptied), 'item')}, whose stock is set to 0"
+    held = sum(not was_empty for was_empty, _ in emptied)
+    draft.log.name_all(place, (name for _, name in sorted(emptied)), words, most=max(20, held + 2))
+    draft.log.name_all(place, (item.name for item, stock in units.items() if stock < 0), "a stock below 0 counts as 0")
     if not units:
         draft.log.decide(
             place,

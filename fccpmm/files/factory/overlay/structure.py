@@ -207,9 +207,7 @@ class Structure:
         for part in spares:
             draft.products[part]["materials"] = {part.name: 1}
             draft.give(draft.products[part]["costs"], "processing", part.name, Fraction(0))
-        draft.catalogue.list_unjoined(
-            "The bills", (part.name for part in spares), "these are bought, and sold as they are"
-        )
+        draft.log.name_all("The bills", (part.name for part in spares), "these are bought, and sold as they are")
 
     def _now_made(self, item: Item) -> None:
         """The factory bought it, and the tables have its bill."""

@@ -163,9 +163,7 @@ class InForce:
         log, noun = self.draft.log, self.noun
         for place, rows in self._passed.items():
             log.skip(place, sorted(rows), "not in force when the plan starts")
-        self.draft.catalogue.list_unjoined(
-            f"The {noun}s", self._lapsed, f"no {noun} is in force when the plan starts for"
-        )
+        self.draft.log.name_all(f"The {noun}s", self._lapsed, f"no {noun} is in force when the plan starts for")
         if self._open:
             choices = [
                 answer(f"the {which} in the file, for each", f"{noun}.any", which) for which in ("first", "last")

@@ -3,14 +3,14 @@
 import streamlit as st
 
 from fccpmm.files.orders import Reading, ReadingError
-from fccpmm.ui.frame.preview import first_rows, outcome, questions, selectors
+from fccpmm.ui.frame.preview import first_rows, outcome, questions, selectors, tables
 from fccpmm.ui.frame.preview.selectors import SCOPES
-from fccpmm.ui.frame.uploads import accept, factory_for, too_short_for
+from fccpmm.ui.frame.uploads import accept, factory_for, read_as_tables, too_short_for
 from fccpmm.ui.state.upload import Upload
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import bullets, lead
 
-__all__ = ["SCOPES", "draw"]
+__all__ = ["SCOPES", "draw", "tables"]
 
 
 def draw(workspace: Workspace, upload: Upload) -> None:
@@ -18,10 +18,10 @@ def draw(workspace: Workspace, upload: Upload) -> None:
     with st.container():
         with st.spinner("Reading the orders…"):
             reading = upload.reading
-        first_rows.draw(reading)
+        first_rows.draw(reading.found, reading.questions if isinstance(reading, ReadingError) else ())
     with st.container():
         if isinstance(reading, ReadingError):
-            questions.draw(workspace, upload, reading)
+            questions.draw_for_orders(workspace, upload, reading)
         else:
             outcome.draw(workspace, upload, reading)
     with st.container():  # so that a warning coming or going does not fold the selectors away
@@ -29,6 +29,7 @@ def draw(workspace: Workspace, upload: Upload) -> None:
     stuck = isinstance(reading, ReadingError) and not any(each.choices for each in reading.questions)
     with st.expander("Change how it is read", expanded=stuck):
         selectors.draw(workspace, upload)
+        st.button("These are the factory's tables, not orders", on_click=read_as_tables, args=(workspace, upload))
     if isinstance(reading, Reading) and reading.book.notices:
         with st.expander("All notes, with row numbers"):
             st.markdown(bullets(reading.book.notices))

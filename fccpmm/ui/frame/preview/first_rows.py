@@ -1,15 +1,16 @@
 """A file's first rows, with each column's role on it."""
 
+from collections.abc import Mapping, Sequence
 from html import escape
 
 import streamlit as st
 
 from fccpmm.charts.style import short
-from fccpmm.files.orders import Reading, ReadingError
-from fccpmm.files.tables.findings import Glimpse
+from fccpmm.files.tables.findings import Found, Glimpse
+from fccpmm.files.tables.questions import Question
 from fccpmm.ui.widgets.basics import literal
 
-MOST_FILES = 8
+MOST_FILES = 16
 TITLES = {
     "quantity": "Units",
     "delivered": "Less",
@@ -34,12 +35,14 @@ STYLE = """<style>
 </style>"""
 
 
-def draw(reading: Reading | ReadingError) -> None:
-    glimpses = reading.found.glimpses[:MOST_FILES]
-    asked = {each.column for each in reading.questions} if isinstance(reading, ReadingError) else set()
-    places = st.tabs([literal(each.name) for each in glimpses]) if len(glimpses) > 1 else [st.container()]
+def draw(found: Found, asked: Sequence[Question], kinds: Mapping[str, str] | None = None) -> None:
+    """`kinds` says what each file holds, where they are not all orders."""
+    glimpses = found.glimpses[:MOST_FILES]
+    names = [literal(each.name) + (f" :blue-badge[{kinds.get(each.name, '?')}]" if kinds else "") for each in glimpses]
+    places = st.tabs(names) if len(glimpses) > 1 or (kinds and glimpses) else [st.container()]
     for place, glimpse in zip(places, glimpses, strict=False):
-        place.html(STYLE + _table(glimpse, asked, set(reading.found.values)))
+        own = {each.column for each in asked if not kinds or each.place.startswith(glimpse.name)}
+        place.html(STYLE + _table(glimpse, own - {""} if kinds else own, set(found.values)))
 
 
 def _table(glimpse: Glimpse, asked: set[str], filters: set[str]) -> str:

@@ -17,7 +17,6 @@ from fccpmm.ui.widgets.basics import bullets, data_table
 from fccpmm.weeks.changes import book_changes
 
 ROW_HEIGHT, MOST_ROWS = 33, 4
-MANY_DAYS = 62
 FIRM = (
     "Each order has one quantity, so it is firm and **the three sliders will do nothing**. "
     "If orders may turn out smaller or larger, give a spread."
@@ -44,7 +43,7 @@ def draw(workspace: Workspace, upload: Upload, reading: Reading) -> None:
         if found.single_quantity:
             selectors.spread(workspace)
             st.markdown(WIDENED if upload.options.spread else FIRM, width="stretch")
-    if found.bucket == "day" and not upload.options.bucket and book.last_period > MANY_DAYS:
+    if upload.has_many_days:
         by_week = upload.with_options(replace(upload.options, bucket="week"))
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.info(f"{book.last_period:,} daily periods make for a slow search and crowded charts.")
