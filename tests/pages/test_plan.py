@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from fccpmm.files.samples import FOLDER
+from fccpmm.files.samples import FOLDER, SAMPLES
 from fccpmm.ui.state.tasks import Task
 from tests.cases import machine, tiny
 from tests.pages.driver import text_of
@@ -115,3 +115,10 @@ def test_many_retailers_start_from_totals_and_open_up(visit):
     assert "Shop 11, period 1: on time" in page.charts()["decisions"]
     page.click("Back")
     assert "totals" in page.charts()
+
+
+def test_the_second_example_is_one_click_from_the_first(visit):
+    page = visit("Plan")
+    page.click("Try a fuller example")
+    assert page.workspace.case.title == list(SAMPLES)[1]
+    assert "4,756" not in page.text

@@ -51,7 +51,8 @@ def _open(name: str) -> None:
 def _totals(problem: Problem, plan: Plan, by: str) -> str:
     totals = order_totals(problem, plan, by)
     chart(totals_chart(problem, totals[:MOST_ROWS]), "totals", lambda _, row: _open(totals[int(row)].name))
-    which = f"These {MOST_ROWS} have the most declined. " if totals[MOST_ROWS:] else ""
+    ranking = "have the most declined" if totals[0].worth["Declined"] else "are the largest"
+    which = f"These {MOST_ROWS} {ranking}. " if totals[MOST_ROWS:] else ""
     return f"{which}Click a {by} to see its orders."
 
 
