@@ -17,7 +17,7 @@ from benchmarks.plain import PlainModel, PlainResult
 from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort
-from fccpmm.files.factory_toml import factory_toml
+from fccpmm.files.factory.toml_file import factory_toml
 from fccpmm.files.orders import orders_csv
 from fccpmm.solver.planner import Planner, shared_planner
 from fccpmm.solver.workers.result_cache import ResultCache

@@ -15,12 +15,12 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.starter import placeholders_in
 from fccpmm.files.case import read_case
+from fccpmm.files.factory.workbook import WorkbookInputs, workbook_inputs
 from fccpmm.files.orders import ReadOptions
 from fccpmm.files.scenario import parse_scenario
 from fccpmm.files.source import Source
 from fccpmm.files.store.database import data_folder
 from fccpmm.files.store.scenarios import Store
-from fccpmm.files.workbook import WorkbookInputs, workbook_inputs
 from fccpmm.results.result import Result
 from fccpmm.ui.state.stored_results import StoredResults
 from fccpmm.ui.state.upload import Upload

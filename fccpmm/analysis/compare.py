@@ -15,7 +15,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.schema import KeyPath, dotted
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import count, number
-from fccpmm.files.factory_tables import COLUMNS, FACTORY_FIELDS, FieldInfo, fields_of
+from fccpmm.files.factory.flat_tables import COLUMNS, FACTORY_FIELDS, FieldInfo, fields_of
 from fccpmm.results.result import Result
 from fccpmm.results.story import key_figures, money_of, nearness
 from fccpmm.weeks.changes import book_changes, flattened

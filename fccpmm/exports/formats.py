@@ -5,7 +5,7 @@ import json
 from fccpmm.core.problem import Problem
 from fccpmm.exports.lists import lists_zip
 from fccpmm.exports.table_rows import table_csv
-from fccpmm.files.factory_toml import factory_toml
+from fccpmm.files.factory.toml_file import factory_toml
 from fccpmm.results.result import Result
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".html", ".zip")

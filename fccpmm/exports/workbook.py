@@ -1,4 +1,4 @@
-"""The plan and its inputs as a formatted workbook. files/workbook.py reads the inputs back."""
+"""The plan and its inputs as a formatted workbook. files/factory/workbook.py reads the inputs back."""
 
 import io
 import re
@@ -14,7 +14,7 @@ from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents
 from fccpmm.exports.lists import LISTS, marked
 from fccpmm.exports.table_rows import table_rows
-from fccpmm.files.factory_tables import (
+from fccpmm.files.factory.flat_tables import (
     COLUMNS,
     FACTORY_FIELDS,
     PLAIN_ROWS,
@@ -24,8 +24,8 @@ from fccpmm.files.factory_tables import (
     fields_of,
     to_tables,
 )
+from fccpmm.files.factory.workbook import KEY_VALUE_HEADER, SHEETS
 from fccpmm.files.orders import clean_rows
-from fccpmm.files.workbook import KEY_VALUE_HEADER, SHEETS
 from fccpmm.results import story
 from fccpmm.results.bottleneck import bottleneck
 from fccpmm.results.result import Result

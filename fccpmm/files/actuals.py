@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from fccpmm.core.errors import Faults, InputError
-from fccpmm.files.factory_tables import Row, cell_text, filled
+from fccpmm.files.factory.flat_tables import Row, cell_text, filled
 from fccpmm.files.source import Source
 from fccpmm.files.tables.declared_columns import Column, DeclaredTable
 from fccpmm.files.tables.log import Log

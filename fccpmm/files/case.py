@@ -18,13 +18,13 @@ from fccpmm.files.factory.exported.answers import FactoryOptions
 from fccpmm.files.factory.exported.recognition import GivenTable
 from fccpmm.files.factory.kinds import KINDS
 from fccpmm.files.factory.reader import check_tables, lay_tables
-from fccpmm.files.factory_toml import decode_factory, factory_in
+from fccpmm.files.factory.toml_file import decode_factory, factory_in
+from fccpmm.files.factory.workbook import WorkbookInputs, workbook_inputs
 from fccpmm.files.next_files import for_factory, join_book, join_files, on_calendar
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.samples import paper_factory
 from fccpmm.files.source import Source
 from fccpmm.files.tables.sheets import is_workbook, read_sheets
-from fccpmm.files.workbook import WorkbookInputs, workbook_inputs
 from fccpmm.weeks.matching import lines_in
 from fccpmm.weeks.next_orders import with_next_orders
 from fccpmm.weeks.only_product import factory_for_products

@@ -8,7 +8,7 @@ from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.solve_runner import Difference, better_plan
 from fccpmm.analysis.what_if import investments, levers, without_promises, worthless
 from fccpmm.core.orders import OrderKey
-from fccpmm.files.factory_toml import factory_toml, parse_factory
+from fccpmm.files.factory.toml_file import factory_toml, parse_factory
 from fccpmm.files.samples import sample
 from fccpmm.files.source import Source
 from fccpmm.results.repair import Repair

@@ -8,8 +8,8 @@ from fccpmm.core.factory import Factory
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.orders import Order, OrderBook
 from fccpmm.core.problem import Problem
-from fccpmm.files.factory_tables import from_tables, to_tables
-from fccpmm.files.factory_toml import factory_in, factory_toml
+from fccpmm.files.factory.flat_tables import from_tables, to_tables
+from fccpmm.files.factory.toml_file import factory_in, factory_toml
 from fccpmm.results.notices import notices_of
 
 BILLS = {"Bike": {"Wheel": 2, "Bolt": 4}, "Wheel": {"Hub": 1, "Bolt": 1}, "Hub": {"Bolt": Fraction(1, 2)}, "Bell": {}}

@@ -3,7 +3,7 @@
 from fccpmm.files.factory.exported.answers import FactoryOptions
 from fccpmm.files.factory.exported.recognition import GivenTable
 from fccpmm.files.factory.reader import lay_tables
-from fccpmm.files.factory_toml import factory_in
+from fccpmm.files.factory.toml_file import factory_in
 from fccpmm.files.orders import read_book
 from fccpmm.files.source import Source
 

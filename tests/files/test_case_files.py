@@ -14,15 +14,15 @@ from fccpmm.core.problem import Problem
 from fccpmm.exports import workbook as workbook_export
 from fccpmm.exports.formats import export
 from fccpmm.files.case import read_case
-from fccpmm.files.factory_tables import from_tables, to_tables
-from fccpmm.files.factory_toml import factory_toml, parse_factory
+from fccpmm.files.factory.flat_tables import from_tables, to_tables
+from fccpmm.files.factory.toml_file import factory_toml, parse_factory
+from fccpmm.files.factory.workbook import workbook_inputs
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.samples import FOLDER, SAMPLES, sample
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
 from fccpmm.files.tables.sheets import read_sheets
-from fccpmm.files.workbook import workbook_inputs
 from fccpmm.results.notices import notices_of
 from fccpmm.results.plan_data import plan_data
 from fccpmm.results.result import Result

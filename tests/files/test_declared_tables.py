@@ -8,10 +8,10 @@ import pytest
 
 from fccpmm.core.errors import MOST_FAULTS_LISTED, InputError
 from fccpmm.files.actuals import actuals_from_frame, read_actuals
+from fccpmm.files.factory.workbook import workbook_inputs
 from fccpmm.files.source import Source
 from fccpmm.files.tables.figures import list_items
 from fccpmm.files.tables.options import TableOptions
-from fccpmm.files.workbook import workbook_inputs
 from fccpmm.weeks.actuals import reported_in
 from tests.cases import tiny
 from tests.files.order_forms import delimited, ods, source, xls, xlsx

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from fccpmm.core.schema import exact
 from fccpmm.exports.formats import export
 from fccpmm.files.case import read_case
-from fccpmm.files.factory_toml import factory_toml, parse_factory
+from fccpmm.files.factory.toml_file import factory_toml, parse_factory
 from fccpmm.files.orders import ReadOptions
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source

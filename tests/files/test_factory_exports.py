@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fccpmm.core.problem import Problem
-from fccpmm.files.factory_toml import factory_in, factory_toml
+from fccpmm.files.factory.toml_file import factory_in, factory_toml
 from fccpmm.files.tables.log import ReadingError
 from tests.files.exported import BILLS, ORDERS, figure_at, laid
 

@@ -10,13 +10,13 @@ import fccpmm
 from fccpmm.core.errors import InputError
 from fccpmm.exports.formats import export
 from fccpmm.files.case import read_case
-from fccpmm.files.factory_tables import from_tables, to_tables
-from fccpmm.files.factory_toml import factory_toml
+from fccpmm.files.factory.flat_tables import from_tables, to_tables
+from fccpmm.files.factory.toml_file import factory_toml
+from fccpmm.files.factory.workbook import workbook_inputs
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
 from fccpmm.files.tables.sheets import read_sheets
-from fccpmm.files.workbook import workbook_inputs
 from fccpmm.results.notices import notices_of
 from tests.cases import AWKWARD_NAMES, CASES, random_range, search_here, stored_case, tiny
 from tests.files.test_case_files import factory_of, rewritten, spoilt

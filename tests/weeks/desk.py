@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from fccpmm.files.case import read_case
+from fccpmm.files.factory.workbook import workbook_inputs
 from fccpmm.files.orders import ReadOptions
-from fccpmm.files.workbook import workbook_inputs
 from tests.commands import command
 
 SHOP = """price = 10

@@ -5,10 +5,10 @@ import pytest
 from fccpmm.core.errors import InputError
 from fccpmm.core.nervousness import Work
 from fccpmm.exports.workbook import case_workbook
-from fccpmm.files.factory_toml import factory_in, factory_toml
+from fccpmm.files.factory.toml_file import factory_in, factory_toml
+from fccpmm.files.factory.workbook import workbook_inputs
 from fccpmm.files.scenario import Scenario, parse_scenario, scenario_json
 from fccpmm.files.source import Source
-from fccpmm.files.workbook import workbook_inputs
 from fccpmm.results.notices import notices_of
 from fccpmm.results.result import Result
 from tests.cases import tiny

@@ -11,7 +11,7 @@ from fccpmm.core.settings import Settings
 from fccpmm.exports.formats import case_file
 from fccpmm.files.actuals import actuals_in
 from fccpmm.files.case import problem_of, read_case
-from fccpmm.files.factory_toml import factory_in
+from fccpmm.files.factory.toml_file import factory_in
 from fccpmm.files.next_files import for_factory, join_files
 from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.source import Source

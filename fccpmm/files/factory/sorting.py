@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from fccpmm.core.errors import InputError
 from fccpmm.files.factory.exported.recognition import Candidate, FactoryFiles, GivenTable
+from fccpmm.files.factory.workbook import is_own_workbook, workbook_inputs
 from fccpmm.files.orders import ReadOptions
 from fccpmm.files.orders.columns.detection import find_layout
 from fccpmm.files.source import Source
@@ -14,7 +15,6 @@ from fccpmm.files.tables.log import Log
 from fccpmm.files.tables.options import TableOptions
 from fccpmm.files.tables.sample import MOST_COLUMNS
 from fccpmm.files.tables.sheets import is_workbook, read_sheets
-from fccpmm.files.workbook import is_own_workbook, workbook_inputs
 
 FIRST_LINES = 400
 Verdict = Literal["orders", "table", "dated", "unknown"]

@@ -11,7 +11,7 @@ from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.text import nearest
 from fccpmm.exports.workbook import blank_workbook
-from fccpmm.files.factory_toml import factory_toml
+from fccpmm.files.factory.toml_file import factory_toml
 from fccpmm.files.orders import orders_csv
 from fccpmm.files.samples import paper_factory, sample
 from fccpmm.results.story import is_firm

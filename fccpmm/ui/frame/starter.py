@@ -6,7 +6,7 @@ from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.schema import Amount, Record, Share, described
 from fccpmm.core.starter import Figures, known_prices, starter_factory, suggested_capacity, suggested_figures
 from fccpmm.files.case import problem_of
-from fccpmm.files.factory_tables import fields_of, filled
+from fccpmm.files.factory.flat_tables import fields_of, filled
 from fccpmm.results.notices import SAMPLE_FACTORY_NOTICE, placeholder_notice
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import editable_rows, lead, literal, submit

@@ -10,13 +10,13 @@ from fccpmm.core.errors import InputError
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import listing
 from fccpmm.files.case import inputs_carried_by
+from fccpmm.files.factory.workbook import WorkbookInputs
 from fccpmm.files.orders import Reading, ReadingError, ReadOptions, TableFiles, read_book
 from fccpmm.files.orders.recall import answers_for, kind_of_file, with_answers
 from fccpmm.files.source import Source
 from fccpmm.files.store.answers import AnswerStore
 from fccpmm.files.tables.findings import Found
 from fccpmm.files.tables.questions import without_flags
-from fccpmm.files.workbook import WorkbookInputs
 from fccpmm.weeks.changes import with_retailers_replaced
 
 MANY_DAYS = 62

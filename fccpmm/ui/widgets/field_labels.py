@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from functools import partial
 
-from fccpmm.files.factory_tables import COLUMNS, FACTORY_FIELDS, FieldInfo
+from fccpmm.files.factory.flat_tables import COLUMNS, FACTORY_FIELDS, FieldInfo
 
 # The columns that are reached through a second name, as in products.Pan.materials.Steel.
 NESTED = (

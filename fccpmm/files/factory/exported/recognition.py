@@ -13,6 +13,7 @@ from fccpmm.files.factory.exported.answers import Answers, answer
 from fccpmm.files.factory.exported.kind import Fit, Match
 from fccpmm.files.factory.exported.vocabulary import plain_words
 from fccpmm.files.factory.kinds import KINDS
+from fccpmm.files.factory.workbook import is_own_workbook
 from fccpmm.files.source import Source
 from fccpmm.files.tables.findings import Glimpse, Recognised
 from fccpmm.files.tables.log import Log, ReadingError
@@ -20,7 +21,6 @@ from fccpmm.files.tables.opening import TableFiles
 from fccpmm.files.tables.options import TableOptions
 from fccpmm.files.tables.questions import choice
 from fccpmm.files.tables.table import Table
-from fccpmm.files.workbook import is_own_workbook
 
 NONE = "none"  # in place of a kind, for a table that is not to be read
 _CODE_PAGES = {"cp1250": "Central European", "cp1251": "Cyrillic", "cp932": "Japanese", "gbk": "Chinese"}

@@ -12,8 +12,8 @@ from fccpmm.core.factory import Factory
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import Money, count, percent
 from fccpmm.files.case import problem_of
-from fccpmm.files.factory_tables import filled, from_tables, to_tables
-from fccpmm.files.factory_toml import factory_toml
+from fccpmm.files.factory.flat_tables import filled, from_tables, to_tables
+from fccpmm.files.factory.toml_file import factory_toml
 from fccpmm.ui.pages.factory import bills, investments
 from fccpmm.ui.pages.factory.editors import Editors, place
 from fccpmm.ui.state.workspace import Workspace

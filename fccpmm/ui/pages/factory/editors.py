@@ -9,7 +9,7 @@ from fccpmm.calendar.dates import Unit
 from fccpmm.core.orders import name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.starter import placeholders_in
-from fccpmm.files.factory_tables import (
+from fccpmm.files.factory.flat_tables import (
     ALWAYS_LISTS,
     COLUMNS,
     FACTORY_FIELDS,

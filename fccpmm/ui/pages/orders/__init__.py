@@ -8,7 +8,7 @@ import streamlit as st
 from fccpmm.charts import flows
 from fccpmm.core.orders import Order
 from fccpmm.core.text import count, number
-from fccpmm.files.factory_tables import filled
+from fccpmm.files.factory.flat_tables import filled
 from fccpmm.files.orders import book_from_rows, clean_rows, orders_csv
 from fccpmm.results.story import demand_words
 from fccpmm.ui.frame import uploads

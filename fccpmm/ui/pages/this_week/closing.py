@@ -10,7 +10,7 @@ from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import joined, listing, number, plain
 from fccpmm.files.actuals import actuals_in
-from fccpmm.files.factory_tables import Row
+from fccpmm.files.factory.flat_tables import Row
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.state.workspace import Workspace

@@ -12,7 +12,7 @@ from fccpmm.core.orders import name_key
 from fccpmm.core.schema import KeyPath, dotted
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import quoted
-from fccpmm.files.factory_tables import (
+from fccpmm.files.factory.flat_tables import (
     ALWAYS_LISTS,
     COLUMNS,
     FACTORY_FIELDS,

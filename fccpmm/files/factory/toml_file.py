@@ -11,7 +11,7 @@ from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.orders import name_key
 from fccpmm.core.schema import KeyPath, dotted
-from fccpmm.files.factory_tables import FACTORY_FIELDS, PLAIN_ROWS
+from fccpmm.files.factory.flat_tables import FACTORY_FIELDS, PLAIN_ROWS
 from fccpmm.files.source import Source
 
 # A no-break space outside quotes, as text pasted from a mail or a web page has.
