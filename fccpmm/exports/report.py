@@ -66,8 +66,8 @@ def _figures(problem: Problem, best: CheckedPlan) -> Iterator[tuple[str, str]]:
 
 
 def _share(part: int, whole: int) -> str:
-    """Rounded down, so that 100% means all."""
-    return f"{100 * part // whole}%" if whole else "–"
+    """100% only if it is all."""
+    return f"{min(part / whole, 1 if part == whole else 0.99):.0%}" if whole else "–"
 
 
 def _risk(problem: Problem, best: CheckedPlan) -> str:
