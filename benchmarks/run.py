@@ -2,6 +2,7 @@
 python -m benchmarks.run paper large
 
 The published cases are not shipped. Name their folder to run them too: python -m benchmarks.run --published FOLDER
+Nor are a real plant's exports: python -m benchmarks.run plant --plant ORDERS TABLE...
 """
 
 import argparse
@@ -21,6 +22,8 @@ from benchmarks.plain import PlainModel, PlainResult
 from benchmarks.views import views
 from fccpmm.analysis.sweep import risk_map
 from fccpmm.core.text import whole
+from fccpmm.files.case import Tables, read_case
+from fccpmm.files.orders import ReadOptions
 from fccpmm.files.samples import sample
 from fccpmm.results.result import Result
 from fccpmm.results.story import gap_words
@@ -87,6 +90,24 @@ def published(folder: Path) -> Rows:
         yield row["case"], whole(optimum), whole(ours.profit), short, proof, _plain_words(plain)
 
 
+def plant(files: list[Path]) -> Rows:
+    """A plant from its exports, planned by the week, with 60 s"""
+    orders, *tables = files
+    started = time.perf_counter()
+    problem = read_case([orders], None, ReadOptions(bucket="week"), {}, Tables(tables))
+    reading, result = time.perf_counter() - started, cold(seconds=60).solve(problem)
+    first = result.progress[0]
+    yield "Products", "Materials", "Orders", "Reading (s)", "First plan", "Profit", "Gap"
+    sizes = (whole(len(each)) for each in (problem.products, problem.materials, problem.book.orders))
+    yield (
+        *sizes,
+        f"{reading:.1f}",
+        f"{first.seconds:.1f} s: {whole(first.profit)}",
+        whole(result.profit or 0),
+        gap_words(result),
+    )
+
+
 def growth() -> Rows:
     """Growth: the first retailers of national-200x52, with the factory in proportion, searched to a 1% gap"""
     yield "Retailers", "Orders", "Model built (s)", "First plan (s)", "Finished (s)", "Gap"
@@ -128,12 +149,15 @@ def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*")
     parser.add_argument("--published", type=Path, metavar="FOLDER", help="published.csv, and a folder for each case")
+    parser.add_argument("--plant", type=Path, nargs="+", metavar="FILE", help="an order file, and a factory's tables")
     given = parser.parse_args()
     parts: dict[str, Callable[[], Rows]] = {
         part.__name__: part for part in (paper, large, growth, risk, views, browser, crowd)
     }
     if given.published:
         parts["published"] = update_wrapper(partial(published, given.published), published)
+    if given.plant:
+        parts["plant"] = update_wrapper(partial(plant, given.plant), plant)
     warm_up = {beta: sample("lot-sizing").with_settings(beta=beta) for beta in (0.1, 0.2, 0.3, 0.4)}
     dict(cold().each(warm_up))
     for name in given.parts or parts:
