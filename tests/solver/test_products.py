@@ -14,9 +14,14 @@ from tests.solver.brute_force import optimum
 from tests.solver.test_search import assert_agrees, seeds
 
 ROWS = list(csv.DictReader((CASES / "optima.csv").read_text().splitlines()))
+WITH_LEVELS = ("sub-assemblies", "packs-and-spares")  # synthetic, like the others; their last cents take long
 
 
-@pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row['case']}-{row['revenue']}")
+@pytest.mark.parametrize(
+    "row",
+    [pytest.param(row, marks=pytest.mark.slow if row["case"] in WITH_LEVELS else ()) for row in ROWS],
+    ids=lambda row: f"{row['case']}-{row['revenue']}",
+)
 def test_known_optima_are_reached_and_no_bound_falls_below(row):
     settings, profit = {key: row[key] for key in row if key not in ("case", "profit")}, float(row["profit"])
     result, bounds = search_here(stored_case(row["case"], **settings), until=profit)

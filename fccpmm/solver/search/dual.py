@@ -58,7 +58,7 @@ class DualSearch:
             with_no_good_cuts(matrix, state, self.primal.suggest)
             return
         if not (warm and matrix.few_orders and self._start_holds()):
-            self._best_pattern(matrix.choices, share=0.6)
+            self._best_pattern(matrix.choices | matrix.columns("multiples_made", "multiples_bought"), share=0.6)
         final = self._tighten(matrix.whole, self._offer)
         if final.solved and final.x is not None and state.offer(matrix, final.x):
             state.stop.set()

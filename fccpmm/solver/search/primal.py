@@ -18,7 +18,7 @@ from fccpmm.results.result import PROOF_TOLERANCE
 from fccpmm.solver.model.matrix import Matrix, Vector
 from fccpmm.solver.search import relax_and_fix
 from fccpmm.solver.search.fix_and_optimise import FixAndOptimise
-from fccpmm.solver.search.highs import Subproblem, run
+from fccpmm.solver.search.highs import EXPLORING, Listener, Subproblem, run
 from fccpmm.solver.search.local_search import LocalSearch
 from fccpmm.solver.search.state import SearchState
 
@@ -26,7 +26,7 @@ SHORTEST_TURN = 0.4  # seconds
 WORTH_A_TURN = 0.01  # of the gap: what a turn must gain for another at the same depth
 FAIR_PART = 0.1
 PATIENCE = 1.5  # seconds before idle time goes into improving a small case; a quick proof needs no help
-MANY_NODES = 5_000  # nodes
+SOME_NODES, MANY_NODES = 1_500, 5_000  # nodes
 NAP = 0.005  # seconds
 
 
@@ -42,6 +42,11 @@ class PrimalSearch:
         self._rounded: relax_and_fix.RoundedOrders | None = None  # the latest with whole orders too
         self._planned = -np.inf  # the worth of the best pattern that was made a plan of
         self._rounding_took = 0.0
+        # Through levels and multiples, whole units cost so much that the best pattern seldom makes the best plan.
+        self._tries_runners_up = matrix.quickly_proven and matrix.data.problem.has_levels_or_multiples
+        self._tries_runners_up &= not state.request.elastic
+        self._runners_up: list[Vector] = []
+        self._tried: set[tuple[float, ...]] = set()
 
     def suggest(self, pattern: Vector) -> None:
         self._suggestions.put(pattern)
@@ -92,10 +97,25 @@ class PrimalSearch:
             # The dual search's whole orders can beat a pattern that is worth more with fractional ones.
             whole_orders = not relax_and_fix.fractional_orders(self.matrix, best).any()
             self._consider(best, anyway=whole_orders)
-            if self._small and whole_orders and self._worth(best) > self.state.primal_bound:
+            if self._tries_runners_up:
+                self._runners_up = sorted(self._runners_up + waiting, key=self._worth)
+            elif self._small and whole_orders and self._worth(best) > self.state.primal_bound:
                 limits = self.state.limits(0.3, nodes=MANY_NODES)
                 limits = replace(limits, should_stop=lambda: self.state.over() or not self._suggestions.empty())
                 relax_and_fix.perfect(self.matrix, self.state, best, limits)
+        if self._runners_up and self._worth(pattern := self._runners_up.pop()) > self.state.primal_bound:
+            self._solve_with_choices_of(pattern)
+
+    def _solve_with_choices_of(self, pattern: Vector) -> None:
+        """With its orders and setups, then with its setups alone."""
+        matrix, state = self.matrix, self.state
+        listener = Listener(partial(state.offer_if_better, matrix))
+        for kept in (matrix.choices, matrix.setups):
+            if (choice := tuple(np.rint(pattern[kept]))) not in self._tried:
+                self._tried.add(choice)
+                start = state.x if state.x is not None and tuple(np.rint(state.x[kept])) == choice else None
+                limits = state.limits(0.2, nodes=SOME_NODES, options=EXPLORING)
+                run(Subproblem.of(matrix, matrix.whole).fixing(kept, pattern), limits, start, listener)
 
     def _consider(self, pattern: Vector | None, *, anyway: bool = False) -> None:
         """Make a plan of the pattern, if it promises enough more than the last to pay for rounding afresh."""
