@@ -252,10 +252,15 @@ class ProductEntry(Record):
 
     @model_validator(mode="before")
     @classmethod
-    def _components_at_zero_are_still_a_bill(cls, data: object) -> object:
-        if isinstance(data, dict) and isinstance(bill := data.get("components"), dict) and bill:
-            return data if any(bill.values()) else {"materials": {}} | data
-        return data
+    def _one_form_for_each_bill(cls, data: object) -> object:
+        """So that it comes back from a table as it was. Components at 0 are still a bill, with no common material."""
+        if not (isinstance(data, dict) and isinstance(components := data.get("components"), dict)):
+            return data
+        if all(units == 0 for units in components.values()):
+            return ({"materials": {}} if components else {}) | data | {"components": None}
+        bought = data.get("materials")
+        none_bought = isinstance(bought, dict) and all(units == 0 for units in bought.values())
+        return data | {"materials": None} if none_bought else data
 
 
 class Material(Record):

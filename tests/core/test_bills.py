@@ -69,8 +69,9 @@ def test_a_product_with_components_uses_no_common_material(bill, common):
     assert ("Material" in problem.products["Bike"].materials) is common
 
 
-def test_bills_come_back_from_toml_and_from_tables():
-    factory = bikes().factory
+@pytest.mark.parametrize("bell", ["", "components = {}", "components = { Hub = 1 }\nmaterials = {}"])
+def test_bills_come_back_from_toml_and_from_tables(bell):
+    factory = bikes(BIKES.replace("[products.Bell]", f"[products.Bell]\n{bell}")).factory
     assert factory_in("f.toml", factory_toml(factory)) == factory
     assert from_tables(to_tables(factory)) == factory
 
