@@ -9,8 +9,8 @@ from fccpmm.core.orders import OrderBook, name_key
 from fccpmm.core.starter import starter_factory
 from fccpmm.core.text import listing, quoted
 from fccpmm.files.factory.exported.answers import Answers, FactoryOptions
+from fccpmm.files.factory.exported.bill_layouts import as_plain_bills
 from fccpmm.files.factory.exported.lines import Export
-from fccpmm.files.factory.exported.matrix import as_list
 from fccpmm.files.factory.exported.recognition import Candidate, FactoryFiles, GivenTable, kinds_in
 from fccpmm.files.factory.overlay.draft import Draft
 from fccpmm.files.factory.overlay.laying import laid
@@ -68,10 +68,9 @@ def _with_products_listed(factory: Factory, book: OrderBook) -> Factory:
 
 def _unfolded(table: Candidate, answers: Answers, products: Collection[str]) -> Candidate:
     kind = answers.get(f"{table.label}.kind") or table.given.kind
-    may_be_bills = kind == "bills" or (
-        not kind and not table.holds_orders and not table.matches["stock"].says("quantity", "onhand|stock|qty")
-    )
-    return (may_be_bills and as_list(table, products, said_to_be_bills=bool(kind))) or table
+    if kind not in (None, "bills") or (not kind and table.holds_orders):
+        return table
+    return as_plain_bills(table, products, said_to_be_bills=bool(kind)) or table
 
 
 def _exports(

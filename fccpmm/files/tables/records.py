@@ -17,6 +17,7 @@ from fccpmm.files.tables.periods import MOST_PERIOD_TEXTS, spelt_out
 from fccpmm.files.tables.record_rows import IsName, RecordRows
 from fccpmm.files.tables.table import Cell, Table, text_of, words_in
 
+MOST_CACHED = 1 << 14  # values of a column, most of which repeat
 Record = dict[str, object]  # the cells that are filled, by the key of their column
 
 
@@ -50,12 +51,15 @@ class Records:
 
     def __iter__(self) -> Iterator[tuple[int, Record]]:
         """With each row's index."""
+        columns = [
+            (key, at, self._above.get(key, {}), lru_cache(MOST_CACHED)(partial(self._value, key)))
+            for key, at in self.header.columns.items()
+        ]
         for row in self.rows:
-            record = {key: self._value(row, key) for key in self.header.columns}
-            yield row, {key: value for key, value in record.items() if value != ""}
+            cells = ((key, read(self.table.cell(above.get(row, row), at))) for key, at, above, read in columns)
+            yield row, {key: list(value) if isinstance(value, list) else value for key, value in cells if value != ""}
 
-    def _value(self, row: int, key: str) -> object:
-        cell = self._cell(self._above[key].get(row, row) if key in self._above else row, key)
+    def _value(self, key: str, cell: Cell) -> object:
         match holds := self.kind.columns[key].holds:
             case "name":
                 return text_of(cell)

@@ -23,6 +23,9 @@ Fit = Literal["clean", "likely"] | None
 _YES = {"1", "1 0", "true", "t", "yes", "y", "x", "ja", "j", "wahr", "oui", "si", "vrai", "checked", "active", "on"}
 _NO = {"", "0", "0 0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "unchecked", "inactive", "off"}
 _ENDINGS = ("no", "", "id", "name", "description")  # Of two headers for one name, the code is the better key.
+# Of several columns with the same header, each belongs to the one that it follows.
+_FOLLOWS = {"quantity": "component", "unit": "quantity", "setup_unit": "setup", "run_unit": "run"}
+OF_A_RECORD = re.compile(r"modif|updat|chang|creat|last|enter", re.I)  # dates that say nothing of what a line means
 _BARE_ITEM = re.compile(r"(?:line )?item(?: no)?|no")
 
 
@@ -45,6 +48,8 @@ class Kind(DeclaredTable):
     hint: str = ""
     recognise: Callable[["Match"], Fit] = lambda _: None
     flags: tuple[str, ...] = ()
+    # Words that make a spare column of figures or dates worth a question, while no column has the role.
+    may_be: Mapping[str, str] = field(default_factory=dict)
     adds: tuple[str, ...] = ()  # columns that a file may have several of, to be added up
 
     __hash__ = object.__hash__
@@ -108,6 +113,11 @@ class Match:
         ranked = sorted((rank, at) for at in free if (rank := self._rank(key, at)))
         if not ranked:
             return
+        twins = [at for _, at in ranked if self.texts[at] == self.texts[ranked[0][1]]]
+        later = [at for at in twins if at > self.columns.get(_FOLLOWS.get(key, ""), len(self.texts))]
+        if twins[1:] and later:
+            self.columns[key] = later[0]
+            return
         self.columns[key] = ranked[0][1]
         if self.kind.columns[key].holds in FIGURES:
             equal = {tuple(self.sample.texts(at)): at for rank, at in reversed(ranked) if rank == ranked[0][0]}
@@ -117,6 +127,14 @@ class Match:
         if not (rank := self.kind.ranks(self.texts[at]).get(key)):
             return None
         column, cells = self.kind.columns[key], self.sample.filled(at)
+        if key == "setup_unit" and rank.pattern and at != self.columns.get("setup", -2) + 1:
+            return None
+        if (
+            key == "unit"
+            and self.has_any("batch", "plain_quantity")
+            and at < self.columns.get("component", 0) < self.columns.get("quantity", 0)
+        ):
+            return None  # It is the batch's.
         if key == "level" and rank.pattern:
             return rank if _is_an_outline(cells) else None
         if not cells:
@@ -131,6 +149,19 @@ class Match:
         if key != "line" and _BARE_ITEM.fullmatch(readings_of_header(self.texts[at])[0]) and _are_positions(cells):
             return rank._replace(doubtful=True) if column.required else None
         return rank
+
+    def suspects(self, key: str) -> list[int]:
+        """The spare columns that may have this role after all."""
+        if key in self.columns or key in self.chosen:
+            return []
+        spare = (at for at in self.sample.columns if at not in self.columns.values())
+        if self.kind.columns[key].holds == "period":
+            return [at for at in spare if self.sample.days(at) and not OF_A_RECORD.search(self.texts[at])]
+        other = "total|amount|value" if key == "cost" else "total|price|cost"
+        named = (at for at in spare if self._says(self.texts[at], self.kind.may_be[key]))
+        return [
+            at for at in named if set(self.sample.numbers(at)) - {None, 0, 1} and not self._says(self.texts[at], other)
+        ]
 
     @property
     def header(self) -> Header:

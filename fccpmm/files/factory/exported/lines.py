@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from fccpmm.calendar.dates import DATE_ORDERS, MONTHS, DateOrder, Moment, parse_moment
@@ -24,11 +24,13 @@ from fccpmm.files.tables.log import Log, question
 from fccpmm.files.tables.options import TableOptions
 from fccpmm.files.tables.questions import Choice, Question
 from fccpmm.files.tables.records import Record, Records
+from fccpmm.files.tables.sample import determines
 from fccpmm.files.tables.table import text_of
 
 Outcome = TypeVar("Outcome")
 _NULLS = ("NULL", "\\N", "#N/A")
 _NEVER = re.compile(r"\b(?:9999|4712|2999|0001|0000|1753|1899|1900|2958465|99991231|00000000)\b|^0$|^-+$|^[. /]+$")
+_ROLE_WORDS = {"batch": "quantity that a bill makes", "valid_to": "day on which a line ends", "due": "day of arrival"}
 _moment = lru_cache(maxsize=4096)(parse_moment)
 _exact = lru_cache(maxsize=4096)(exact)
 
@@ -45,9 +47,15 @@ class Export:
         self.table, self.label, self.sheet, self.noun = source.table, source.label, source.sheet, noun
         self.scope, self.answers, self.log, self.name = scope, answers, log, source.table.name
         self.lines: list[Line] = []
+        self._judged: dict[object, str] = {}
         self._told: set[object] = set()
         self.match = self._matched(source.matches[noun])
-        self.has, self.says = self.match.has, self.match.says
+        self.has, self.says = self.match.has, cache(self.match.says)
+        self.figures, self.unit_in_header, self.per = (
+            cache(self._figures),
+            cache(self._unit_in_header),
+            cache(self._per),
+        )
 
     def _matched(self, match: Match) -> Match:
         """With the columns that the user chose. Further ones to be added up are 'quantity+', 'quantity++' and so on."""
@@ -85,6 +93,12 @@ class Export:
     def tell(self, words: str) -> None:
         if self._is_news(words):
             self.log.decide(self.name, words)
+
+    def once(self, judge: Callable[..., str], *arguments: object) -> str:
+        """What is judged of a whole column holds for each of its lines."""
+        if (key := (judge, *arguments)) not in self._judged:
+            self._judged[key] = judge(self, *arguments)
+        return self._judged[key]
 
     def _is_news(self, what: object) -> bool:
         known = what in self._told
@@ -135,8 +149,18 @@ class Export:
             together = [self.choice("all, added up", key, "+".join(names))] if key in match.kind.adds else []
             doubt = f"{listing(map(quoted, names))} could each be the {key.replace('_', ' ')}. Which counts?"
             self.ask(doubt, *choices_of_one, *together, about=key)
+        for key in match.kind.may_be:
+            names = [match.names[at] for at in match.suspects(key) if key != "batch" or self._is_the_parents(at)]
+            if names:
+                ways = {"": "no: ignore that"} | {name: f"yes, {quoted(name)} is" for name in names}
+                doubt = f"is {' or '.join(map(quoted, names[:4]))} the {_ROLE_WORDS.get(key, key.replace('_', ' '))}?"
+                self.log.ask(self.name, doubt, *(self.choice(ways[each], key, each) for each in ways), column=names[0])
         for key in (key for key, column in match.kind.columns.items() if column.required):
             self.require(f"the {key}", key)
+
+    def _is_the_parents(self, at: int) -> bool:
+        parents = self.match.cells("parent")
+        return bool(parents) and not self.has("plain_quantity") and determines(parents, self.match.sample.texts(at))
 
     def _scoped(self, asked: Question) -> Question:
         choices = (
@@ -161,12 +185,17 @@ class Export:
         """Each that the column has, once."""
         return list(filter(None, dict.fromkeys(line.text(key) for line in self.lines))) if self.has(key) else []
 
-    def figures(self, key: str) -> set[float]:
+    def _figures(self, key: str) -> set[float]:
         """The plain ones above 0."""
         cells = (line.cells.get(key) for line in self.lines)
         return {cell for cell in cells if isinstance(cell, int | float) and cell > 0}
 
-    def unit_in_header(self, key: str) -> str:
+    def _per(self, key: str) -> int:
+        """The 100 of 'Price per 100'."""
+        found = re.search(r"(?i)(?:per|pro|je|/) ?(1[,. ]?0+)\b", self.header(key))
+        return int(re.sub(r"\D", "", found[1])) if found else 1
+
+    def _unit_in_header(self, key: str) -> str:
         """Of mass, length, area or volume, as in 'Qty (kg)' or 'Price per kg'."""
         found = re.search(r"[ _(\[/](\w+)[)\]]?$", self.header(key))
         is_unit = found and found[1] != "to" and unit_of(found[1]).measures in ("mass", "length", "area", "volume")
@@ -203,9 +232,9 @@ class Line:
 
     def amount(self, key: str, *, signed: bool = False) -> Amount | None:
         """With the unit that the cell or its header gives."""
-        cell, unit = self.cells.get(key), self.export.unit_in_header(key)
-        if cell is None:
+        if (cell := self.cells.get(key)) is None:
             return None
+        unit = self.export.unit_in_header(key)
         if isinstance(cell, Measure):
             cell, unit = cell
         if isinstance(cell, str) and (parts := re.fullmatch(r"(\d{1,6})/([1-9]\d{0,5})", cell)):
@@ -215,7 +244,7 @@ class Line:
         elif cell < 0 and not signed:
             self.fault(key, f"{quoted(cell)} is below 0.")
         else:
-            return Amount(_exact(cell), unit)
+            return Amount(_exact(cell) / per if (per := self.export.per(key)) > 1 else _exact(cell), unit)
         return None
 
     def plain(self, key: str) -> float:

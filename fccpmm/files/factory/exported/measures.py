@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 from fccpmm.core.text import number, quoted
 from fccpmm.files.factory.exported.lines import Export, Line
@@ -25,6 +26,7 @@ def _hours(unit: str, *, waiting: bool) -> Fraction | None:
     return (24 * DAYS_IN["month"] if waiting else Fraction(1, 60)) if unit == "m" else hours_in(unit)
 
 
+@lru_cache(maxsize=256)
 def time_unit_in(header: str) -> str:
     """The shortest that it names, as in 'Weekly hours'."""
     if re.search(r"working day", plain_words(header)):
@@ -49,10 +51,10 @@ def hours(line: Line, key: str, unit_key: str, *, waiting: bool = False) -> Frac
     if (size := _hours(unit, waiting=waiting)) is None and isinstance(cell, Measure):
         line.fault(key, f"{quoted(unit)} is not a unit of time.")
         return None
-    return amount.figure * (size or _hours(_unit_of_column(export, key, waiting=waiting), waiting=waiting) or 1)
+    return amount.figure * (size or _hours(export.once(_unit_of_column, key, waiting), waiting=waiting) or 1)
 
 
-def _unit_of_column(export: Export, key: str, *, waiting: bool) -> str:
+def _unit_of_column(export: Export, key: str, waiting: bool) -> str:
     units, header = WAIT_UNITS if waiting else WORK_UNITS, export.header(key)
     named = time_unit_in(header)
     # At a machine, a day or a week in the header is what the time is for, as in 'Capacity per week'.
@@ -95,7 +97,7 @@ def _spelt_out(line: Line, key: str, text: str, *, waiting: bool) -> Fraction | 
         text = (
             longer[1]
             if not longer[1].strip().isdecimal()
-            else f"{longer[1]} {_unit_of_column(line.export, key, waiting=waiting)}"
+            else f"{longer[1]} {line.export.once(_unit_of_column, key, waiting)}"
         )
     text = _WORKING.sub("wd", text)
     spans = [(Fraction(figure), _hours(unit, waiting=waiting)) for figure, unit in _SPANS.findall(text)]
@@ -106,25 +108,35 @@ def _spelt_out(line: Line, key: str, text: str, *, waiting: bool) -> Fraction | 
 
 
 def share(line: Line, key: str) -> Fraction | None:
-    """A spreadsheet holds a cell that shows 5% as 0.05, whatever the header says."""
+    """Of a percentage, a plain share, or a factor such as 1.05 for 5% more."""
     if not (amount := line.amount(key)) or not amount.figure:
         return None
-    export, header = line.export, line.export.header(key)
-    if amount.unit == "%":
-        return amount.figure / 100
-    if not (way := export.answer(f"{key}_as", among=("percent", "share"))):
-        most, says_percent = max(export.figures(key)), export.says(key, "percent")
-        way = (
-            "percent"
-            if most > 1 or (says_percent and (export.table.delimiter or most == 1) and key == "scrap")
-            else "share"
-        )
-        if key == "scrap" and ((says_percent and way == "share") or (not says_percent and most == 1)):
-            ways = {"percent": most, "share": most * 100}
-            choices = (export.choice(f"{number(each)}%", f"{key}_as", name) for name, each in ways.items())
-            export.ask(f"how much is {number(most)} under {quoted(header)}?", *choices, about=key)
-        elif not says_percent or way == "share":
-            export.tell(
-                f"{number(most)} under {quoted(header)} is read as {number(most * (1 if way == 'percent' else 100))}%."
-            )
-    return amount.figure / (100 if way == "percent" else 1)
+    way = "percent" if amount.unit == "%" or not line.plain(key) else line.export.once(_way_of_shares, key)
+    return (
+        amount.figure / 100
+        if way == "percent"
+        else max(amount.figure - 1, Fraction(0))
+        if way == "factor"
+        else amount.figure
+    )
+
+
+def _way_of_shares(export: Export, key: str) -> str:
+    """A spreadsheet holds a cell that shows 5% as 0.05, whatever the header says."""
+    if said := export.answer(f"{key}_as", among=("percent", "share", "factor")):
+        return said
+    least, most, says_percent = min(export.figures(key)), max(export.figures(key)), export.says(key, "percent")
+    header, percent = quoted(export.header(key)), {"percent": most, "share": most * 100, "factor": most * 100 - 100}
+    if key != "scrap":
+        way = "percent" if most > 2 else "share"
+    elif not says_percent and export.says(key, "factor") and 1 <= least <= most < 1.5:
+        way = "factor"
+    elif most > 1 or (says_percent and (export.table.delimiter or most == 1)):
+        way = "percent"
+    else:
+        way, ways = "share", {each: f"{number(percent[each])}%" for each in ("percent", "share")}
+        if says_percent or most == 1:
+            export.ask_which(f"how much is {number(most)} under {header}?", f"{key}_as", ways, key)
+    if way != "percent" or not says_percent:
+        export.tell(f"{number(most)} under {header} is read as {number(percent[way])}%.")
+    return way

@@ -26,6 +26,9 @@ component: components comp cmp child ingredient ingredients komponente komponent
   subitem unterteil zutat onderdeel member input
 bom: boms bill stuckliste stucklisten stueckliste nomenclature recipe formula stlnr structure
 qty: quantity quantities qtty qnty menge mengen anzahl quantite qte cantidad quantita aantal mnglg mngko
+qty per: qpa
+usage: consumption verbrauch
+in: en im
 base qty: bmeng bmsch
 level: lvl lev stufe ebene niveau nivel livello stufe indent indenture depth
 unit: units uom um einheit einheiten unite unidad unita eenheid me meins meinh ium bun cun
@@ -52,7 +55,7 @@ line: lines position pos posnr row find
 operation: operations op opr oper step vorgang arbeitsgang vornr process
 routing: routings route arbeitsplan gamme
 machine: machines maschine maschinen maquina macchina resource resources ressource workstation workcenter workcentre
-  wc arbeitsplatz arbpl station equipment cell
+  wc arbeitsplatz arbpl station equipment cell department dept
 center: centre ctr cntr
 setup: changeover rust rusten ruest reglage preparacion preparation
 run: runtime cycle processing bearbeitung bearbeitungs stuck stueck laufzeit
@@ -72,7 +75,7 @@ stock: inventory bestand bestande existencias giacenza voorraad soh inv
 on hand: qoh onhand
 unrestricted: labst
 counted: count gezahlte gezahlt physical actual
-balance: bal closing
+balance: bal closing opening
 location: locations loc warehouse whse whs wh lager lagerort ort bin shelf store depot lgort sloc almacen entrepot
   emplacement magazzino ubicacion
 plant: site werk werks factory
@@ -100,7 +103,8 @@ pack: packaging package packing carton case
 lead time: leadtime lt lieferzeit plifz aplfz delai plazo levertijd wiederbeschaffungszeit
 delivery: deliv deliver dlv liefer lieferung auslieferung livraison entrega consegna
 delivery date: eindt
-due: eta arrival arrive arriving expected exp promised promise confirmed scheduled schedule requested need needed
+due: eta arrival arrive arriving expected exp promised promise confirmed scheduled schedule need needed dock
+requested: request wanted
 receipt: receive receiving recv
 received: rcvd delivered geliefert gelieferte recue recu recibida recibido wemng fulfilled
 open: outstanding remaining pending offen offene rest restante unreceived backordered backorder
@@ -119,7 +123,7 @@ _AS_THEY_ARE = """finished good goods raw sub top work set up size factor rate y
   measure variant internal tmpl template amount value labor labour prod production manufacture manufactured output
   produced consumed explosion object current last est estimated storage do not load populate owner entity as still be
   by format group grp barcode ean upc gtin old legacy display method of out break piece pieces pcs calculation
-  link lead source supply latest bought release rel our your manual direct"""
+  allowance series makes link lead source supply latest bought release rel our your manual direct"""
 _NOISE = {"of", "the", "is", "flag", "calculation", "de", "du", "a", "tmpl", "template", "variant", "internal", "our"}
 _PHRASES = {
     "unit measure": "unit", "u m": "unit", "qty unit": "unit", "work center": "machine", "machine center": "machine",

@@ -83,7 +83,7 @@ BILLS = Kind(
         "quantity": Column(
             "measure",
             (
-                "qty per(?: (?:assembly|parent|unit|piece|product|bom|lot))?|per (?:assembly|parent|unit) qty"
+                "qty per(?: (?:assembly|parent|unit|piece|product|bom|lot|series))?|per (?:assembly|parent|unit) qty"
                 "|qty (?:assembly|parent|bom)",
                 f"(?:{_LINE}|component|bom|link)(?: {THING})? qty{IN_UNITS}|qty component|material qty",
                 f"(?:qty )?(?:usage|used|required|consumed|due)(?: qty| per unit)?{IN_UNITS}|(?:net|unit) qty",
@@ -97,16 +97,17 @@ BILLS = Kind(
             "measure",
             (
                 "(?:base|lot|parent|output|produced|production|assembly|yield|bom|finished) qty|lotsize"
-                "|qty (?:produced|to manufacture|output)",
+                "|qty (?:produced|to manufacture|output)|makes",
             ),
         ),
+        "per": Column("figure", ("per(?: series| qty)?|qty base",)),
         # Beside a line's own quantity, a plain one is its bill's if it is the same all through the bill.
         "plain_quantity": Column("measure", ("(?:product )?qty",)),
         "unit": Column("name", (f"(?:{_LINE}|component)(?: {THING})? (?:stock )?unit{KEY}", *shared.UNIT.aliases)),
         "batch_unit": Column("name", (f"(?:base|parent|output|lot) unit{KEY}", f"(?:item |product )?unit{KEY}")),
         "scrap": Column(
             "measure",
-            (f"(?:{_LINE} |component |est |operation )?(?:percent )?scrap(?: factor| rate)?(?: in)?(?: percent)?",),
+            (f"(?:{_LINE} |component |est )?(?:percent )?scrap(?: factor| rate| allowance)?(?: in)?(?: percent)?",),
         ),
         "yield": Column("measure", ("(?:component )?yield(?: factor)? percent|component yield",)),
         "type": Column("name", (f"(?:{_LINE}|item|component) type", "type")),
@@ -118,5 +119,6 @@ BILLS = Kind(
     },
     hint="bom|assembly|operation material",
     recognise=_recognise,
+    may_be={"scrap": "scrap", "valid_to": "", "batch": "yield|lot|lotsize|size|output|per"},
     flags=("default", "active", "inactive", "unused"),
 )

@@ -11,10 +11,12 @@ KEYS = ("code", "name", "id")
 def _recognise(match: Match) -> Fit:
     if not match.has_any(*KEYS):
         return None
-    if match.has_any("price", "cost", "on_hand", "lead_time", "bill", "routing"):
+    if match.has_any("price", "cost", "on_hand", "lead_time"):
         return "likely" if match.mentions("^(?:order )?qty$") else "clean"
-    named_twice = sum(map(match.has, (*KEYS, "description", "unit"))) > 1
-    return None if not named_twice else "likely" if match.mentions("qty|date|location") else "clean"
+    if sum(map(match.has, (*KEYS, "description", "unit", "bill", "routing"))) < 2:
+        return None
+    names = match.cells(next(filter(match.has, KEYS)))
+    return "likely" if match.mentions("qty|location") or len(set(names)) < len(names) else "clean"
 
 
 ITEMS = Kind(
@@ -42,5 +44,6 @@ ITEMS = Kind(
         **shared.TERMS,
     },
     hint="item|product|material|part",
+    may_be={"cost": "cost", "lead_time": "lead"},
     recognise=_recognise,
 )

@@ -32,6 +32,7 @@ PURCHASES = Kind(
         "received": Column(
             "measure", (f"{_LINE}(?:total )?(?:qty )?received(?: received)?(?: qty| to date)?{IN_UNITS}|receipt qty",)
         ),
+        "cancelled": Column("measure", ("qty inactive|inactive qty",)),
         "ordered": Column(
             "measure",
             (
@@ -44,8 +45,8 @@ PURCHASES = Kind(
             "period",
             (
                 f"{_LINE}(?:date )?(?:due|planned)(?: due)?(?: receipt| delivery)(?: date)?",
-                f"{_LINE}(?:date )?(?:due(?: due)?|delivery|receipt)(?: by| on)?(?: date| week)?",
-                f"{_LINE}(?:date )?(?:required|planned)(?: by)?(?: date)?",
+                f"{_LINE}(?:date )?(?:est |estimated )?(?:due(?: due)?|delivery|receipt)(?: by| on)?(?: date| week)?",
+                f"{_LINE}(?:date )?(?:required|requested|planned)(?: delivery| receipt)?(?: by)?(?: date)?",
             ),
         ),
         "ordered_on": Column(
@@ -64,5 +65,6 @@ PURCHASES = Kind(
     },
     hint="purchase|receipt",
     recognise=_recognise,
+    may_be={"due": "", "received": "received|receipt"},
     flags=("is_open",),
 )

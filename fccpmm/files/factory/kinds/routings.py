@@ -5,7 +5,7 @@ from fccpmm.files.factory.kinds.bills import VERSIONS
 from fccpmm.files.factory.kinds.shared import CODE, IN_TIME, KEY, THING
 from fccpmm.files.tables.declared_columns import Column
 
-_EACH = "(?: per)? (?:unit|piece|item|part)"
+_EACH = r"(?:(?: per)? (?:unit|piece|item|part)| per \?(?: unit| piece)?)"
 _SPAN = "(?:second|minute|min|hour)"
 
 
@@ -29,7 +29,11 @@ ROUTINGS = Kind(
         "routing": Column("name", (f"routing{KEY}", f"bom{KEY}")),
         "machine": Column(
             "name",
-            (f"(?:line )?machine{CODE}", "(?:line )?machine(?: name| description| group| grp| type)(?: id| no)?", "no"),
+            (
+                f"(?:line )?machine{CODE}",
+                "(?:line )?machine(?: name| description| group| grp| type)(?: id| no)?",
+                "no|(?:production )?line",
+            ),
         ),
         "operation": Column("name", (f"(?:line )?operation(?: priority| operation)?{KEY}", "name", "priority")),
         "owner": Column("name", ("owner|parent operation",)),
@@ -53,7 +57,7 @@ ROUTINGS = Kind(
         ),
         # Beside a time for each unit, a plain duration is the part that does not grow with the lot.
         "fixed": Column("measure", (f"time{IN_TIME}",)),
-        "setup_unit": Column("name", (r"setup(?: time)? unit(?: \?)?(?: no)?",)),
+        "setup_unit": Column("name", (r"setup(?: time)? unit(?: \?)?(?: no)?", "unit")),
         "run_unit": Column(
             "name", (r"(?:run|machine)(?: time)? unit(?: \?)?(?: no)?", "time unit|standard format", "unit(?: no)?")
         ),
@@ -62,5 +66,6 @@ ROUTINGS = Kind(
     },
     hint="routing|operation",
     recognise=_recognise,
+    may_be={"setup": "setup"},
     flags=("default", "active", "inactive"),
 )

@@ -15,7 +15,7 @@ ITEM = Column(
         f"(?:(?:order )?line |stock |raw |finished )?{THING}(?: item)?{CODE}|no {THING}",
         f"(?:component|assembly){CODE}",
         "no",
-        rf"\? {THING} no",
+        rf"\? {THING} no|stock id",
         f"(?:line )?(?:{THING}|component) (?:display )?(?:name|description)",
         "name|description",
     ),
@@ -40,7 +40,7 @@ VALID_TO = Column("period", ("valid to(?: date)?|(?:valid )?(?:to|expiry)(?: dat
 ON_HAND = (
     f"(?:total )?(?:qty |unit |stock )?(?:onhand|in stock)(?: qty| stock)?{IN_UNITS}",
     f"(?:total |current |location |counted |balance )?stock(?: qty| level| balance| counted)?{IN_UNITS}|qty stock",
-    "unrestricted(?: use)?(?: stock| qty)?|(?:qty )?(?:counted|balance)(?: qty)?",
+    "unrestricted(?: use)?(?: stock| qty)?|(?:qty )?(?:counted|balance)(?: balance)?(?: qty)?|qty in location",
     "(?:qty |stock )?available(?: qty| stock)?",
 )
 COST = (

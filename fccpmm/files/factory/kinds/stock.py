@@ -14,7 +14,8 @@ def _recognise(match: Match) -> Fit:
         return None
     placed = match.has_any("location", "lot")
     if not match.says("quantity", _ON_HAND):
-        return "clean" if placed and not match.mentions("^date$|due|delivery|order|period|week|month") else "likely"
+        is_one_count = len(set(match.cells("date"))) <= 1 and not match.mentions("due|delivery|order|period|week|month")
+        return "clean" if placed and is_one_count else "likely"
     items = match.cells("item")
     is_catalogue = match.mentions("price|cost|lead|bom") and len(set(items)) == len(items) and not placed
     return "likely" if is_catalogue or match.mentions("sales price") else "clean"

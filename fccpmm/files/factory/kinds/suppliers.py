@@ -37,7 +37,7 @@ SUPPLIERS = Kind(
         "cost": Column(
             "figure",
             (
-                f"(?:(?:net|unit|base|standard|purchase|supplier|direct|default) )*(?:price|cost){PER_UNIT}",
+                f"(?:(?:net|unit|base|standard|purchase|supplier|direct|default|pack) )*(?:price|cost){PER_UNIT}",
                 "(?:price sales )?rate|cost price",
                 *shared.COST,
             ),
@@ -52,5 +52,6 @@ SUPPLIERS = Kind(
     },
     hint="supplier",
     recognise=_recognise,
+    may_be={"cost": "price|cost", "lead_time": "lead|delivery", "minimum": "min"},
     flags=("preferred", "active", "inactive"),
 )

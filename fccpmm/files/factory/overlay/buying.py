@@ -107,6 +107,8 @@ def _lay_terms(draft: Draft, item: Item, line: Line, rates: dict[str, Fraction])
             factor = draft.conversion.bought_in(item, unit, line, needed=False)
         else:
             factor = draft.conversion.factor(item, unit, line)
+        if factor and key == "cost" and export.says("cost", "pack"):
+            factor *= line.figure("multiple") or 1
         if factor and key == "cost" and amount.figure:
             cost = (
                 amount.figure * rates.get(line.text("currency").upper(), 1) / factor / (line.figure("price_unit") or 1)

@@ -50,6 +50,8 @@ def is_extended(export: Export, tree: Tree, part: Callable[[Line], object]) -> b
         return said == "extended"
     if export.says("quantity", "per|total"):
         return export.says("quantity", "total")
+    if export.match.mentions("total qty|qty total"):
+        return False
     uses = [
         ((part(head), part(line)), times, units)
         for head, line in tree.pairs

@@ -35,6 +35,8 @@ class Machines:
         self.hours: dict[str, Hours] = {}
         self._other_names: dict[str, str] = {}
         for export in draft.of_kind("machines"):
+            with draft.log.gathering():
+                export.require("the time that a machine has", "time", "count")
             lines = defaultdict(list)
             for line in export.lines:
                 names = list(filter(None, (line.text("machine"), line.text("description"))))

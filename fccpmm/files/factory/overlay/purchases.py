@@ -60,7 +60,8 @@ def _still_to_come(draft: Draft, line: Line, item: Item) -> Fraction:
     key = "open" if "open" in line.cells or not line.export.has("ordered") else "ordered"
     if not (amount := line.amount(key, signed=True)):
         return ZERO
-    units = max(ZERO, amount.figure - ((line.figure("received") or 0) if key == "ordered" else 0))
+    gone = (line.figure("received") or 0) + (line.figure("cancelled") or 0)
+    units = max(ZERO, amount.figure - (gone if key == "ordered" else 0))
     unit = amount.unit or line.text("unit")
     if units and not unit and item.text("purchase_unit") not in ("", item.unit):
         line.export.tell("it names no unit, so quantities are in the item table's unit for buying.")

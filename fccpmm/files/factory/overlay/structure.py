@@ -16,7 +16,6 @@ from fccpmm.files.factory.overlay.catalogue import Item
 from fccpmm.files.factory.overlay.draft import Draft
 from fccpmm.files.factory.overlay.operations import Operations
 from fccpmm.files.factory.overlay.versions import InForce, Version, since
-from fccpmm.files.tables.table import words_in
 
 Bill = dict[Item, Fraction]
 _NO_PART = re.compile(r"^(?:resource|labou?r|text|note|comment|document|operation|overhead|service|instruction|t|d)$")
@@ -48,7 +47,8 @@ class Structure:
             return False
         own = [each for versions in self.versions.values() for each in versions if each.lines[0].export is export]
         same_throughout = all(len({line.cells.get("plain_quantity") for line in each.lines}) == 1 for each in own)
-        return same_throughout and export.says("quantity", "line|component|bom|material|used|consumed")
+        stands_before = export.match.columns["plain_quantity"] < export.match.columns["component"]
+        return same_throughout and (stands_before or export.says("quantity", "line|component|bom|material|used"))
 
     def _content(self, version: Version) -> object:
         def quantity(line: Line) -> object:
@@ -88,9 +88,10 @@ class Structure:
             else:
                 part = self.draft.catalogue.chosen(found)
                 units = amount.figure * self.draft.conversion.factor(part, amount.unit or line.text("unit"), line)
+                per = batch * (line.figure("per") or 1)
                 if part in bill:
                     line.export.tell("where a bill has several lines for one part, they add up.")
-                bill[part] += units * (1 + (share(line, "scrap") or 0)) / (share(line, "yield") or 1) / batch
+                bill[part] += units * (1 + (share(line, "scrap") or 0)) / (share(line, "yield") or 1) / per
                 self.lines[part].append(line)
         return bill
 
@@ -120,7 +121,7 @@ class Structure:
             if "quantity" not in line.cells and export.answer("empty_quantity", among=("skip", "1")) == "1":
                 line.cells["quantity"] = 1
             mark: tuple[object, ...] = (self._part(line), line.text("line"), line.text("operation"))
-            if line.flag("unused") or _NO_PART.fullmatch(words_in(line.text("type"))):
+            if line.flag("unused") or _NO_PART.fullmatch(line.text("type").lower()):
                 reason = "not a part that is used"
             elif (
                 (other := kept.get(mark))

@@ -41,7 +41,7 @@ class Version:
 
 def holds(line: Line, draft: Draft) -> bool:
     """Whether it is active, and valid on the plan's first day."""
-    if line.flag("active") is False or line.flag("inactive") or _OVER.search(words_in(line.text("status"))):
+    if line.flag("active") is False or line.flag("inactive") or _OVER.search(line.text("status").lower()):
         return False
     early = line.by_date("valid_from", lambda moment: moment.day > draft.timing.first_day)
     return not (early or line.by_date("valid_to", lambda moment: moment.day < draft.timing.first_day))
