@@ -1,7 +1,7 @@
 """An exported table's lines. A cell is judged only when it is used, so lines that no order needs have no faults."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
@@ -20,7 +20,7 @@ from fccpmm.files.factory.kinds import KINDS
 from fccpmm.files.tables.figures import Measure
 from fccpmm.files.tables.findings import Glimpse
 from fccpmm.files.tables.formats import date_orders_in
-from fccpmm.files.tables.log import Log, question
+from fccpmm.files.tables.log import Log, question, row_list
 from fccpmm.files.tables.options import TableOptions
 from fccpmm.files.tables.questions import Choice, Question
 from fccpmm.files.tables.records import Record, Records
@@ -128,6 +128,8 @@ class Export:
             records = Records(self.table, self.match.kind, self.match.header, self.options, own)
             self.lines = [Line(self, row, cells) for row, cells in records if cells]
         self.log.notices += own.notices
+        if not (self.lines or own.faults):
+            self.tell("it has no lines.")
         asked = {each.sentence() for each in own.questions}
         self.log.faults += [fault for fault in own.faults if fault not in asked]
         for each in map(self._scoped, own.questions):
@@ -180,6 +182,12 @@ class Export:
         if rows := {line.row for line in self.lines if unwanted(line)}:
             self.log.skip(self.name, sorted(rows), reason)
             self.lines = [line for line in self.lines if line.row not in rows]
+
+    def tell_of_empty(self, lines: Iterable["Line"], *keys: str) -> None:
+        """Those of its lines that have none of these figures."""
+        if rows := [line.row for line in lines if line.export is self and line.cells.keys().isdisjoint(keys)]:
+            header = next(filter(None, map(self.header, keys)), "")
+            self.log.decide(self.name, f"{quoted(header)} is empty in {row_list(rows)}, which counts as 0.")
 
     def texts(self, key: str) -> list[str]:
         """Each that the column has, once."""

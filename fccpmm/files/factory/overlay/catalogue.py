@@ -21,6 +21,11 @@ MOST_CHOICES = 30
 Find = Callable[..., "Item | None"]
 
 
+def join_key(name: str) -> str:
+    """Between two systems, a name may gain a no-break space or a second one."""
+    return name_key(" ".join(name.split()))
+
+
 @dataclass(eq=False)
 class Item:
     keys: dict[str, str]
@@ -41,7 +46,7 @@ class Catalogue:
         self.named_by = "code"  # the key that the orders use
         self._index: dict[str, dict[str, list[Item]]] = defaultdict(dict)
         self._spare: list[str] = []  # keys for the item tables' other columns that tell all their rows apart
-        self._said = {name_key(name): key for name, key in answers.under("item.").items()}
+        self._said = {join_key(name): key for name, key in answers.under("item.").items()}
 
     def name_of(self, item: Item) -> str:
         return (
@@ -54,9 +59,9 @@ class Catalogue:
         if item is None:
             self.items.append(item := Item({}))
         for key, text in keys.items():
-            if text and (key not in item.keys or item not in self._index[key].get(name_key(text), ())):
+            if text and (key not in item.keys or item not in self._index[key].get(join_key(text), ())):
                 item.keys.setdefault(key, text)
-                self._index[key].setdefault(name_key(text), []).append(item)
+                self._index[key].setdefault(join_key(text), []).append(item)
         return item
 
     def add_item_table(self, export: Export) -> None:
@@ -89,11 +94,11 @@ class Catalogue:
                     self.add({key: text_of(export.table.cell(row, at))}, item)
 
     def under(self, key: str, text: str) -> list[Item]:
-        return self._index[key].get(name_key(text), [])
+        return self._index[key].get(join_key(text), [])
 
     def key_for(self, texts: Collection[str], *, are_ids: bool = False) -> str:
         """The key that most of these are. An id of one item may well be the code of another."""
-        wanted = set(map(name_key, texts))
+        wanted = set(map(join_key, texts))
         keys = ("id", *_WORDS, *self._spare) if are_ids else (*_WORDS, "id", *self._spare)
         return max(keys, key=lambda key: len(wanted & self._index[key].keys()))
 
@@ -110,7 +115,7 @@ class Catalogue:
             return next(filter(None, (self.under(key, text) for key in keys)), [])
 
         def find(text: str, description: str = "") -> Item | None:
-            if (said := self._said.get(name_key(text))) and (
+            if (said := self._said.get(join_key(text))) and (
                 meant := self.under("code", said) or exactly(said) or self.under("id", said)
             ):
                 return meant[0]
@@ -125,7 +130,7 @@ class Catalogue:
 
     @staticmethod
     def _lacks_a_code(item: Item, name: str) -> bool:
-        return all(name_key(item.keys.get(key, name)) == name_key(name) for key in ("code", WRITTEN))
+        return all(join_key(item.keys.get(key, name)) == join_key(name) for key in ("code", WRITTEN))
 
     def _by_both(self, text: str, exactly: Callable[[str], list[Item]]) -> list[Item]:
         """'[B1] Bike', or 'B1 - Bike' and 'Bike (B1)' where both halves are known for the same item."""

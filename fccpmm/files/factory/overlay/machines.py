@@ -6,13 +6,13 @@ from itertools import accumulate
 from math import ceil, log
 
 from fccpmm.core.bills import explosion
-from fccpmm.core.orders import name_key
 from fccpmm.core.schema import exact
 from fccpmm.core.starter import MACHINE
 from fccpmm.core.text import number, plain
 from fccpmm.files.factory.exported.answers import answer
 from fccpmm.files.factory.exported.units import hours_in
 from fccpmm.files.factory.overlay.capacity import hours_by_period
+from fccpmm.files.factory.overlay.catalogue import join_key
 from fccpmm.files.factory.overlay.draft import Draft, Entry
 from fccpmm.files.factory.overlay.operations import Operations
 from fccpmm.files.factory.overlay.routings import Times, routed_times
@@ -25,7 +25,7 @@ SPARE = Fraction(5, 4)  # of the steady load, for orders that turn out high
 class Machines:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.entries: dict[str, Entry] = {name_key(each["name"]): each for each in draft.data["machines"]}
+        self.entries: dict[str, Entry] = {join_key(each["name"]): each for each in draft.data["machines"]}
         self.made_up = {
             key
             for key, each in self.entries.items()
@@ -41,9 +41,9 @@ class Machines:
             for line in export.lines:
                 names = list(filter(None, (line.text("machine"), line.text("description"))))
                 if names:
-                    key = next((key for key in map(name_key, names) if key in self.entries), name_key(names[0]))
+                    key = next((key for key in map(join_key, names) if key in self.entries), join_key(names[0]))
                     self.spelling.setdefault(key, names[0])
-                    self._other_names |= {name_key(name): key for name in names if name_key(name) not in self.spelling}
+                    self._other_names |= {join_key(name): key for name in names if join_key(name) not in self.spelling}
                     lines[key].append(line)
             self.hours |= {
                 key: time
@@ -53,18 +53,18 @@ class Machines:
 
     def key_of(self, name: str) -> str:
         key = (
-            name_key(name) if name_key(name) in self.spelling else self._other_names.get(name_key(name), name_key(name))
+            join_key(name) if join_key(name) in self.spelling else self._other_names.get(join_key(name), join_key(name))
         )
         self.spelling.setdefault(key, name)
         return key
 
     def lay(self, operations: Operations) -> None:
-        draft, known = self.draft, [key for key in self.spelling if key != name_key(MACHINE) or key not in self.made_up]
+        draft, known = self.draft, [key for key in self.spelling if key != join_key(MACHINE) or key not in self.made_up]
         times = routed_times(
             draft, operations, self.key_of, [self.spelling[key] for key in known], {*known, *self._other_names}
         )
         used = list(dict.fromkeys(key for own in times.values() for key in own))
-        self._settle_the_starters(replaced=bool(used) and name_key(MACHINE) not in used)
+        self._settle_the_starters(replaced=bool(used) and join_key(MACHINE) not in used)
         for key in dict.fromkeys((*used, *(key for key in self.hours if key in self.entries))):
             self._lay_machine(
                 key,
@@ -90,7 +90,7 @@ class Machines:
 
     def _settle_the_starters(self, *, replaced: bool) -> None:
         """Its one machine stands for the output of end products, until there are real ones."""
-        draft, key = self.draft, name_key(MACHINE)
+        draft, key = self.draft, join_key(MACHINE)
         if key not in self.made_up:
             return
         if replaced:
@@ -98,7 +98,7 @@ class Machines:
             draft.data["placeholders"]["capacity"].pop(MACHINE, None)
         for item, entry in draft.products.items():
             if replaced:
-                entry["machines"] = {name: each for name, each in entry["machines"].items() if name_key(name) != key}
+                entry["machines"] = {name: each for name, each in entry["machines"].items() if join_key(name) != key}
             elif item.name not in draft.base.products and item not in draft.ordered.values():
                 entry["machines"][self.spelling[key]] = {"processing": 0, "reprocessing": 0}
 
@@ -112,7 +112,7 @@ class Machines:
         entry = self.entries[key]
         for product, own in times.items():
             machines = draft.data["products"][product]["machines"]
-            before: Entry = next((machines.pop(each) for each in list(machines) if name_key(each) == key), {})
+            before: Entry = next((machines.pop(each) for each in list(machines) if join_key(each) == key), {})
             figures = {"processing": plain(own.run / unit), "setup": plain(own.setup / unit)}
             if kept := {work: time for work, time in (before | figures).items() if time or entry.get(work)}:
                 machines[name] = kept

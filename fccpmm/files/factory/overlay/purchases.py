@@ -101,7 +101,9 @@ def lay_purchases(draft: Draft) -> None:
         with draft.log.gathering():
             export.require("the quantity ordered", "ordered", "open")
         _keep_the_open(export)
-        for line, item in draft.joined(export):
+        pairs = list(draft.joined(export))
+        export.tell_of_empty((line for line, _ in pairs), "open", "ordered")
+        for line, item in pairs:
             if item not in draft.materials:
                 made.append(item.name)
             elif units := _still_to_come(draft, line, item):

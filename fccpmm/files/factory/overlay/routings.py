@@ -10,7 +10,7 @@ from fccpmm.core.text import count
 from fccpmm.files.factory.exported.lines import Export, Line
 from fccpmm.files.factory.exported.measures import hours, time_unit_in
 from fccpmm.files.factory.exported.units import hours_in
-from fccpmm.files.factory.overlay.catalogue import Item
+from fccpmm.files.factory.overlay.catalogue import Item, join_key
 from fccpmm.files.factory.overlay.draft import Draft
 from fccpmm.files.factory.overlay.operations import Operations
 from fccpmm.files.factory.overlay.owners import owners_of
@@ -82,7 +82,7 @@ def routed_times(
         lambda each: tuple(tuple(map(line.text, ("machine", "run", "rate", "setup"))) for line in each.lines),
     )
     times: dict[str, dict[str, Times]] = {}
-    nowhere = defaultdict(list)
+    nowhere, used = defaultdict(list), []
     for item in (item for item in draft.products if item in versions):
         for line in chosen.lines if (chosen := in_force.of(item, versions[item])) else ():
             timed = (
@@ -94,8 +94,11 @@ def routed_times(
                 nowhere[line.export.name].append(line.row)
                 continue
             own, key, more = times.setdefault(item.name, {}), key_of(line.text("machine")), _times(timed)
+            used.append(timed)
             own[key] = Times(*(was + now for was, now in zip(own.get(key, Times()), more, strict=True)))
     in_force.finish()
+    for export in (each for each in tables if each.match.has_any("run", "rate")):
+        export.tell_of_empty(used, "run", "rate")
     for place, rows in nowhere.items():
         draft.log.skip(place, rows, "on no machine")
     if unneeded := versions.keys() - draft.products.keys():
@@ -104,7 +107,7 @@ def routed_times(
 
 
 def _name_machines(export: Export, machines: Sequence[str], known: Container[str]) -> None:
-    by_operation = any(name_key(text) in known for text in export.texts("operation"))
+    by_operation = any(join_key(text) in known for text in export.texts("operation"))
     if not by_operation and len(machines) != 1 and not export.has("operation"):
         export.require("the machine", "machine")
     only = machines[0] if len(machines) == 1 and not by_operation else ""

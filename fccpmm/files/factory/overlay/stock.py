@@ -23,6 +23,7 @@ def _counted(draft: Draft, export: Export) -> list[tuple[Line, Item]]:
     export.leave_out(lambda line: _NOWHERE.search(line.text("location")), "a virtual location")
     _take_the_common_material(draft, export)
     lines = list(draft.joined(export))
+    export.tell_of_empty((line for line, _ in lines), "quantity", "quantity+")
     if export.has("date"):
         lines = _latest(export, lines)
     if doubtful := [place for place in export.texts("location") if _UNUSABLE.search(place)]:
