@@ -20,7 +20,7 @@ def as_plain_bills(source: Candidate, products: Collection[str], *, said_to_be_b
     table = _staircase(match) or _matrix(match, products, either_way=said_to_be_bills)
     if not table and source.fits.get("bills") != "clean" and (said_to_be_bills or not source.sure_kind):
         table = _pairs(match, products)
-    return table and Candidate(source.given, source.sheet, table, source.label)
+    return Candidate(source.given, source.sheet, table, source.label) if table else None
 
 
 def _relabelled(match: Match, headers: dict[int, str], levels: dict[int, tuple[str, str]] | None = None) -> Table:

@@ -25,7 +25,7 @@ _NO = {"", "0", "0 0", "false", "f", "no", "n", "nein", "falsch", "non", "faux",
 _ENDINGS = ("no", "", "id", "name", "description")  # Of two headers for one name, the code is the better key.
 # Of several columns with the same header, each belongs to the one that it follows.
 _FOLLOWS = {"quantity": "component", "unit": "quantity", "setup_unit": "setup", "run_unit": "run"}
-OF_A_RECORD = re.compile(r"modif|updat|chang|creat|last|enter", re.I)  # dates that say nothing of what a line means
+_OF_A_RECORD = re.compile(r"modif|updat|chang|creat|last|enter|^date[\W\d_]*$", re.I)  # dates that end nothing
 _BARE_ITEM = re.compile(r"(?:line )?item(?: no)?|no")
 
 
@@ -156,7 +156,7 @@ class Match:
             return []
         spare = (at for at in self.sample.columns if at not in self.columns.values())
         if self.kind.columns[key].holds == "period":
-            return [at for at in spare if self.sample.days(at) and not OF_A_RECORD.search(self.texts[at])]
+            return [at for at in spare if self.sample.days(at) and not _OF_A_RECORD.search(self.texts[at])]
         other = "total|amount|value" if key == "cost" else "total|price|cost"
         named = (at for at in spare if self._says(self.texts[at], self.kind.may_be[key]))
         return [
