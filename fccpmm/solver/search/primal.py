@@ -15,7 +15,7 @@ import numpy as np
 
 from fccpmm.core.plan import Plan
 from fccpmm.results.result import PROOF_TOLERANCE
-from fccpmm.solver.model.matrix import Matrix, Vector
+from fccpmm.solver.model.matrix import Matrix, Row, Vector
 from fccpmm.solver.search import relax_and_fix
 from fccpmm.solver.search.fix_and_optimise import FixAndOptimise
 from fccpmm.solver.search.highs import EXPLORING, Listener, Subproblem, run
@@ -25,6 +25,7 @@ from fccpmm.solver.search.state import SearchState
 SHORTEST_TURN = 0.4  # seconds
 WORTH_A_TURN = 0.01  # of the gap: what a turn must gain for another at the same depth
 FAIR_PART = 0.1
+CLOSE = 0.01  # of the profit
 PATIENCE = 1.5  # seconds before idle time goes into improving a small case; a quick proof needs no help
 SOME_NODES, MANY_NODES = 1_500, 5_000  # nodes
 NAP = 0.005  # seconds
@@ -46,6 +47,7 @@ class PrimalSearch:
         self._tries_runners_up = matrix.quickly_proven and matrix.data.problem.has_levels_or_multiples
         self._tries_runners_up &= not state.request.elastic
         self._runners_up: list[Vector] = []
+        self._exhausted: Vector | None = None  # an incumbent whose orders have no runner-up left
         self._tried: set[tuple[float, ...]] = set()
 
     def suggest(self, pattern: Vector) -> None:
@@ -103,8 +105,26 @@ class PrimalSearch:
                 limits = self.state.limits(0.3, nodes=MANY_NODES)
                 limits = replace(limits, should_stop=lambda: self.state.over() or not self._suggestions.empty())
                 relax_and_fix.perfect(self.matrix, self.state, best, limits)
+        if self._tries_runners_up and not self._runners_up:
+            self._find_runner_up()
         if self._runners_up and self._worth(pattern := self._runners_up.pop()) > self.state.primal_bound:
             self._solve_with_choices_of(pattern)
+
+    def _find_runner_up(self) -> None:
+        """The best pattern for the incumbent's orders whose setups are untried. It pays only near the dual bound."""
+        matrix, state, best = self.matrix, self.state, self.state.x
+        close = state.dual_bound - state.primal_bound <= CLOSE * abs(state.primal_bound)
+        if best is None or best is self._exhausted or not close:
+            return
+        setups = np.flatnonzero(matrix.setups)
+        tried = (np.array(choice) for choice in self._tried if len(choice) == len(setups))
+        others = matrix.with_cuts([Row(setups, 2 * chosen - 1, chosen.sum() - 1) for chosen in tried])
+        same_orders = Subproblem.of(others, matrix.choices).fixing(matrix.orders, best)
+        x = run(same_orders, state.limits(0.2, nodes=SOME_NODES)).x
+        if x is not None and self._worth(x) > state.primal_bound:
+            self._runners_up.append(x)
+        else:
+            self._exhausted = best
 
     def _solve_with_choices_of(self, pattern: Vector) -> None:
         """With its orders and setups, then with its setups alone."""
