@@ -51,6 +51,7 @@ class StockLevel(NamedTuple):
 
 
 def component_flows(problem: Problem, plan: Plan) -> ComponentFlows:
+    """Units of each sub-assembly that parents use and that returns yield, by period."""
     flows = ComponentFlows({}, {})
     for now in plan.periods if problem.components else ():
         if product := problem.products.get(now.product):

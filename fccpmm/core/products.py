@@ -60,6 +60,7 @@ def covering_lot(item: Product | Material, units: int = 0) -> int:
 
 
 def product_of(factory: Factory, name: str) -> Product:
+    """With the factory's defaults filled in."""
     entry = factory.products.get(name) or ProductEntry()
     figures, returns = factory.given() | entry.given(), factory.returns.given() | entry.returns.given()
     costs = factory.costs.given() | entry.costs.given()

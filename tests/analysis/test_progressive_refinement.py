@@ -93,7 +93,8 @@ def test_a_page_explains_an_order_as_the_command_does(runner):
     told = explanation(base, key, found.results)
     assert told.answer == "Accepting it would cost 40 and displace (Big, period 1)."
     assert [each.change for each in told.eased.values()] == [60]
-    assert told.reasons == list(explain(base, key, runner))[-1].reasons
+    *_, printed = explain(base, key, runner)
+    assert (*told.reasons, printed.earliest.sentence()) == printed.reasons  # The page asks for the date apart.
 
 
 def test_the_best_trade_keeps_todays_service():
@@ -106,7 +107,7 @@ def test_the_best_trade_keeps_todays_service():
     low, high = (trades(results[alpha].problem, [*results.values(), other_case], results[alpha]) for alpha in (1, 10))
     assert [each.result for each in low.unbeaten] == [results[alpha] for alpha in (6, 8, 10)]
     assert low.best_at_current_service.result is results[6]
-    assert "α from 0.6, on demand" in verdict(low)
+    assert "coverage from 0.6, on demand" in verdict(low)
     assert high.best_at_current_service.result is results[10]  # At α = 0.8 it earns more, but meets a little less.
     assert low.bad_cases()[0] == pytest.approx(10 * (40 + (0.05 * 90 * 60) ** 0.5) - 2 * 106, rel=0.02)
 

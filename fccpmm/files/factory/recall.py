@@ -24,11 +24,13 @@ class Kept(NamedTuple):
 
 
 def signature(table: Candidate) -> str:
+    """What the answers for tables with these headers are kept under."""
     headers = max((match for match in table.matches.values()), key=lambda match: len(match.columns)).texts
     return "table " + hashlib.sha256(json.dumps(list(map(name_key, headers))).encode()).hexdigest()
 
 
 def to_keep(table: Recognised, answers: Mapping[str, str], found: Found) -> Kept:
+    """The answers that concern this table, without its file's name, which is another next week."""
     own = {"kind": table.kind} if f"{table.label}.kind" in answers else {}
     for scope in (f"{table.kind}.", f"{table.label}."):
         own |= {key.removeprefix(scope): value for key, value in answers.items() if key.startswith(scope)}
@@ -37,4 +39,5 @@ def to_keep(table: Recognised, answers: Mapping[str, str], found: Found) -> Kept
 
 
 def recalled(table: Candidate, kept: Kept) -> dict[str, str]:
+    """Kept answers, under the name that this table has now."""
     return kept.shared | {f"{table.label}.{key}": value for key, value in kept.own.items()}

@@ -64,7 +64,7 @@ class Question(NamedTuple):
         offers = [f"{choice.words} ({' '.join(answer.flag for answer in choice.answers)})" for choice in listed]
         text = f"{self.place}: {self.words}" if self.place else self.words
         text += f" Choose: {'; '.join(offers)}." if offers else ""
-        return text + " Separate several values with commas." * (len(values) > 2)
+        return f"{text} Separate several values with commas." if len(values) > 2 else text
 
 
 def choice(words: str, option: str, value: str | tuple[str, ...], key: str = "") -> Choice:

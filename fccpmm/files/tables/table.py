@@ -64,6 +64,7 @@ def is_empty(row: Row) -> bool:
 
 
 def text_of(cell: Cell) -> str:
+    """A whole number is written without its decimals, so that 7.0 is the name 7."""
     if isinstance(cell, str):
         return cell
     return str(int(cell)) if cell.is_integer() else str(cell)

@@ -56,7 +56,5 @@ class Roles:
         self.log.decide(self.place, words)
 
     def choice(self, role: str, column: int) -> Choice:
-        example = self.sample.example(column)
-        return column_choice(
-            role, self.names[column], quoted(self.names[column]) + f", as in {example[:30]}" * bool(example)
-        )
+        header, example = self.names[column], self.sample.example(column)
+        return column_choice(role, header, f"{quoted(header)}, as in {example[:30]}" if example else "")

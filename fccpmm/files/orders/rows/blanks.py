@@ -115,11 +115,12 @@ def _fill(body: Body, role: str, rows: list[int], answer: str) -> None:
     column = next((at for at in body.spare if name_key(body.layout.headers[at]) == name_key(answer)), None)
     if answer == ABOVE:
         _fill_down(body, texts)
+        given = "that of the row above"
     else:
         others = [answer] * len(texts) if column is None else body.texts(column)
         for row in rows:
             texts[row] = without_time(others[row]) if role == "period" else others[row]
-    given = "that of the row above" if answer == ABOVE else f"{'that in ' * (column is not None)}{quoted(answer)}"
+        given = quoted(answer) if column is None else f"that in {quoted(answer)}"
     subject = f"{count(len(rows), 'row')} with no {role} ({count(body.units(rows), 'unit')})"
     body.log.decide(body.table.name, f"for {subject}, it is {given}.")
 

@@ -26,7 +26,7 @@ WIDENED = "Each order has one quantity. The spread gives it a low and a high, fo
 
 def draw(workspace: Workspace, upload: Upload, reading: Reading) -> None:
     book, found = reading.book, reading.found
-    products = f" for {count(len(book.products), 'product')}" * (len(book.products) > 1)
+    products = f" for {count(len(book.products), 'product')}" if len(book.products) > 1 else ""
     st.markdown(
         f"**{count(len(book.orders), 'order')} from {count(len(book.by_retailer), 'retailer')}{products}, "
         f"{sum(order.demand.likely for order in book.orders):,} likely units, "
@@ -54,7 +54,7 @@ def _account(upload: Upload, reading: Reading) -> list[str]:
     found = reading.found
     left_out = [
         f"Left out {each.what}"
-        + ("." if each.units is None else f": {whole(each.units)} unit{'s' * (each.units != 1)}.")
+        + ("." if each.units is None else f": {whole(each.units)} {'unit' if each.units == 1 else 'units'}.")
         for each in found.left_out
     ]
     is_grid = not found.columns.keys() & {"quantity", "likely"}
