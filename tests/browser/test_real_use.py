@@ -37,11 +37,13 @@ def test_long_searches_share_the_workers_and_a_killed_worker_gives_a_retry(visit
 
     with Server(tmp_path / "home") as server:
         tabs = []
-        for _ in range(WORKERS + 1):
+        for steps in range(WORKERS + 1):
             tabs.append(tab := visit(f"{server.url}/{LIGHT_PAGE}"))
             tab.sidebar.get_by_text("Advanced settings").click()
             tab.type("Time limit (seconds)", 3600)
             tab.pick("national-200x52")
+            tab.slide("Profit confidence (β)", steps)  # Equal problems would share one search.
+            tab.idle()
             expect(tab.status).to_contain_text(re.compile(r"Profit \d,\d{3},\d{3}"))
         wait_until(lambda: sum("Waiting for a free solver" in status for status in statuses()) == 1)
         assert len(server.workers()) == WORKERS + 2  # Two stand ready for the views that solve again.
