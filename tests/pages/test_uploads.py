@@ -76,8 +76,8 @@ def test_a_workbook_brings_the_whole_case_back(small, tmp_path):
 
 def test_csv_downloads_alone_are_marked_for_excel_and_read_back(page, tmp_path):
     page.upload("Upload orders", ORDER_FILES / "clean.csv")
-    page.settle()
     page.go("Plan")
+    page.settle()
     page.view("Tables")
     assert page.download("This table (CSV)").startswith(codecs.BOM_UTF8 + b"retailer,")
     assert page.download("Plan (JSON)").startswith(b"{")

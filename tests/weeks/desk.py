@@ -111,6 +111,12 @@ class Desk:
             files, factory = files[: files.index("--factory")], files[files.index("--factory") + 1]
         return Case(read_case(files, factory, ReadOptions(), {}))
 
+    def refusal_to_close(self, *actuals):
+        self.plan()
+        table = written("actuals.csv", ["what,name,retailer,period,quantity", *actuals])
+        self.run("roll", "plan.json", *self.inputs, "--actuals", table, "--output", "next.xlsx", status=2)
+        return self.said
+
     def refusal(self):
         self.run("solve", *self.inputs, status=2)
         return self.said

@@ -45,4 +45,4 @@ def test_only_a_components_count_may_have_decimals(bikes):
 
 
 def test_an_end_products_count_is_whole(bikes):
-    assert "must be a whole number" in bikes.close("product,Bike,,1,2.5", status=2).said
+    assert "must be a whole number" in bikes.refusal_to_close("product,Bike,,1,2.5")
