@@ -169,8 +169,16 @@ class Tab:
 
     def click_point(self, chart, index, layer=".scatterlayer"):
         point = self.page.locator(f".st-key-{chart} {layer} .trace").first.locator(".point").nth(index)
-        point.scroll_into_view_if_needed()
-        box = point.bounding_box()
+        boxes = []
+
+        def located():  # A redraw replaces the point, even with one in the same place.
+            point.evaluate("point => point.scrollIntoView({block: 'center'})")
+            self.page.wait_for_timeout(300)
+            boxes.append(point.bounding_box())
+            return boxes[-1] and boxes[-2:-1] == boxes[-1:]
+
+        wait_until(located)
+        box = boxes[-1]
         self.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
         self.page.wait_for_timeout(200)
         self.page.mouse.down()

@@ -51,7 +51,7 @@ def test_an_installed_copy_plans_reports_and_serves(source, own_dependencies, vi
     assert str(environment) in run(environment / "bin" / "python", "-c", "import fccpmm; print(fccpmm)", cwd=tmp_path)
     printed = run(program, "solve", *files_of("lot-sizing"), "--json", "--output", "plan.html", cwd=tmp_path)
     assert json.loads(printed)["profit"] == -1380
-    assert "a loss of 1,380" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "Profit<b>−1,380" in (tmp_path / "plan.html").read_text(encoding="utf-8")
     with Server(tmp_path / "home", [program, "app", "--port"]) as server:
         tab = visit(f"{server.url}/Orders")
         tab.sees("52 orders from 4 retailers")

@@ -54,7 +54,8 @@ def test_unsaved_work_survives_a_reload_and_a_restart_but_is_nobody_elses(visit,
         server.start()
         tab.page.reload()
         tab.proves("2,220")
-        expect(visit(tab.page.url, stranger=True).sidebar).to_contain_text("The paper's example")
+        stranger = visit(tab.page.url, stranger=True)
+        expect(stranger.sidebar.get_by_role("combobox", name="Plant or example")).to_have_value("The paper's example")
 
 
 def assert_all_text(page, where):
