@@ -141,7 +141,7 @@ def browser() -> Rows:
 
 
 def crowd() -> Rows:
-    """Visitors who open a fresh server at once: the wait for a first figure, as the median of three runs"""
+    """Visitors who open a fresh server at once: the wait for a first figure"""
     return _rows_from("crowd")
 
 

@@ -4,50 +4,53 @@ import json
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
 
 from playwright.sync_api import sync_playwright
 
 from tests.browser import chromium
 from tests.browser.dashboard import PROJECTOR, Server
 
-CROWD, RUNS, MOST_SECONDS = 8, 3, 120
-# The page notes the time itself, so that asking one tab does not delay the news of another.
-NOTE_THE_FIRST_FIGURE = """new MutationObserver((_, observer) => {
-    if (/\\d/.test(document.querySelector('[data-testid=stMetricValue]')?.textContent ?? '')) {
-        window.figureAt = Date.now();
-        observer.disconnect();
+CROWD, MOST_SECONDS = 8, 120
+FIGURES = {"The headline's profit": ".st-key-headline", "The key figures": "[data-testid=stMetricValue]"}
+# The page notes the times itself, so that asking one tab does not delay the news of another.
+NOTE_THE_FIGURES = """window.seenAt = {};
+new MutationObserver(() => {
+    for (const place of PLACES) {
+        if (/\\d,\\d{3}/.test(document.querySelector(place)?.textContent ?? '')) window.seenAt[place] ??= Date.now();
     }
 }).observe(document, {childList: true, subtree: true, characterData: true})"""
 
 
-def longest_wait(browser, visitors):
-    """Each visitor has a browser profile of their own, with nothing cached."""
+def longest_waits(browser, visitors):
+    """For each of the figures. Each visitor has a browser profile of their own, with nothing cached."""
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder) / "home") as server:
         pages = [browser.new_context(viewport=PROJECTOR).new_page() for _ in range(visitors)]
         for page in pages:
-            page.add_init_script(NOTE_THE_FIRST_FIGURE)
-        time.sleep(3)  # The server has been started, but nobody has come yet.
-        start = time.time() + 1
+            page.add_init_script(NOTE_THE_FIGURES.replace("PLACES", json.dumps(list(FIGURES.values()))))
+        start = time.time() + 3  # The server has been started, but nobody has come yet.
         for page in pages:
             page.evaluate(
                 "([url, at]) => { setTimeout(() => { location = url }, at - Date.now()) }", [server.url, start * 1000]
             )
-        for page in pages:
-            page.wait_for_url(f"{server.url}/**", wait_until="commit", timeout=MOST_SECONDS * 1000)
-            page.wait_for_function("window.figureAt", polling=500, timeout=MOST_SECONDS * 1000)
-        last = max(page.evaluate("window.figureAt") for page in pages) / 1000
-        for page in pages:
-            page.context.close()
-    return last - start
+        pages[0].wait_for_timeout(3500)
+        all_seen = f"Object.keys(window.seenAt ?? {{}}).length == {len(FIGURES)} && window.seenAt"
+        seen = [
+            page.wait_for_function(all_seen, polling=500, timeout=MOST_SECONDS * 1000).json_value() for page in pages
+        ]
+    for page in pages:
+        page.context.close()
+    return [max(each[place] for each in seen) / 1000 - start for place in FIGURES.values()]
 
 
 def main():
     with sync_playwright() as driver:
         browser = chromium.launch(driver)
-        one, many = (median(longest_wait(browser, visitors) for _ in range(RUNS)) for visitors in (1, CROWD))
-    header = "One visitor (s)", f"The last of {CROWD} (s)", "Times as long"
-    print(json.dumps([header, (f"{one:.1f}", f"{many:.1f}", f"{many / one:.1f}")]))
+        alone, crowded = longest_waits(browser, 1), longest_waits(browser, CROWD)
+    rows = [
+        (name, f"{one:.1f}", f"{many:.1f}", f"{many / one:.1f}")
+        for name, one, many in zip(FIGURES, alone, crowded, strict=True)
+    ]
+    print(json.dumps([("Figure", "One visitor (s)", f"The last of {CROWD} (s)", "Times as long"), *rows]))
 
 
 if __name__ == "__main__":
