@@ -19,6 +19,7 @@ from fccpmm.analysis.sweep import Point, grid
 from fccpmm.cli import options
 from fccpmm.cli.dashboard import serve
 from fccpmm.cli.factory import factory
+from fccpmm.cli.forecast import forecast
 from fccpmm.cli.roll import roll
 from fccpmm.cli.terminal import progress_words, status_line, stop_on_interrupt, summary, tell
 from fccpmm.core.checked import check_plan
@@ -53,6 +54,7 @@ def commands(context: click.Context) -> None:
 
 
 commands.add_command(factory)
+commands.add_command(forecast)
 commands.add_command(roll)
 
 

@@ -40,8 +40,7 @@ def _figure(key: str, field: Any) -> Callable[[Any], Any]:
     return click.option(f"--{key.replace('_', '-')}", key, metavar="NUMBER", help=words)
 
 
-reading = _together(
-    click.argument("orders", nargs=-1, required=True),
+_how_to_read = _together(
     click.option(
         "--map",
         "columns",
@@ -69,6 +68,8 @@ reading = _together(
     click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal separator."),
 )
+reading = _together(click.argument("orders", nargs=-1, required=True), _how_to_read)
+history_reading = _together(click.argument("orders", nargs=-1, required=True, metavar="HISTORY..."), _how_to_read)
 tables = _together(
     click.option(
         "--table",

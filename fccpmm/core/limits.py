@@ -5,6 +5,7 @@ UNPACKED_BYTES = 500_000_000
 ROWS = 1_100_000
 RETAILERS = 2_000
 PERIODS = 400
+PAST_PERIODS = 50_000  # of an order history
 PRODUCTS = 500
 MATERIALS = 500
 BILL_LEVELS = 50  # of sub-assemblies below an end product

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Literal
 
 from fccpmm.calendar.periods import Calendar
+from fccpmm.core import limits
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import quoted
 from fccpmm.files.tables.findings import Found
@@ -37,6 +38,7 @@ class ReadOptions(TableOptions):
     grid: Literal["retailers", "products"] | None = None
     empty: Mapping[str, str] = field(default_factory=dict)
     case: CasePeriods | None = None
+    past: bool = False  # The files are a history: delivered lines count, and a plan's limits do not apply.
 
     def _faults(self) -> Iterator[str]:
         yield from super()._faults()
@@ -72,6 +74,10 @@ class ReadOptions(TableOptions):
     @property
     def years_are_known(self) -> bool:
         return bool(self.calendar or (self.case and self.case.numbered))
+
+    @property
+    def most_periods(self) -> int:
+        return limits.PAST_PERIODS if self.past else limits.PERIODS
 
     @property
     def pools_products(self) -> bool:

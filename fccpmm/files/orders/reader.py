@@ -72,18 +72,24 @@ def _options_for(tables: list[Table], options: ReadOptions) -> list[ReadOptions]
     ]
 
 
-def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, log: Log) -> Reading:
+def lines_of(tables: list[Table], options: ReadOptions, log: Log) -> list[Lines]:
+    """Of each table that can be read. The others' faults go to the log."""
     files: list[Lines] = []
-    clean, found = True, None
+    found = None
     for table, own in zip(tables, _options_for(tables, options), strict=True):
         with log.gathering():
             layout = find_layout(table, own, log)
             files.append(read_lines(table, layout, own, log))
-            clean &= layout.clean
         if log.needs_choice and not found:
             found = log.found
     if found:  # offer the columns of the file in question, not of the last one
         log.learn(headers=found.headers, columns=found.columns)
+    return files
+
+
+def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, log: Log) -> Reading:
+    files = lines_of(tables, options, log)
+    clean = all(file.body.layout.clean for file in files)
     orders: tuple[Order, ...] = ()
     timeline = Timeline()
     if not log.needs_choice and len(log.faults) < MOST_FAULTS:
@@ -97,7 +103,7 @@ def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, 
     log.raise_any()
     # A case that is under way may be left with nothing new to plan.
     if not orders and not (options.case and options.case.closed and any(each.lines or each.finished for each in files)):
-        _refuse_no_orders(tables, options, log)
+        refuse_no_orders(tables, options, log)
     origin = origin_of(files, names, timeline, orders, options)
     orders = tuple(order for order in orders if order.period >= 1)
     log.notices += [f"{file.table.name}: it has no orders." for file in files if not file.lines]
@@ -109,7 +115,7 @@ def _read(tables: list[Table], options: ReadOptions, joining: OrderBook | None, 
     return Reading(book, bool(book.notices) or not clean, log.found, joined, timeline.shift)
 
 
-def _refuse_no_orders(tables: list[Table], options: ReadOptions, log: Log) -> None:
+def refuse_no_orders(tables: list[Table], options: ReadOptions, log: Log) -> None:
     names, products = listing(table.name for table in tables), log.found.products
     if options.product and products and product_key(options.product) not in map(product_key, products):
         words = f"there are no orders for {quoted(options.product)}. The products are {listing(products, 20)}."

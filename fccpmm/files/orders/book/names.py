@@ -28,10 +28,10 @@ def product_key(name: str) -> str:
 def settle_names(files: list[Lines], joining: OrderBook | None, options: ReadOptions, log: Log) -> Names:
     written = dict.fromkeys(line.retailer for file in files for line in file.lines)
     retailers = _spellings("retailer", written, joining.by_retailer if joining else (), name_key, log)
-    if len(set(retailers.values())) > limits.RETAILERS:
+    if len(set(retailers.values())) > limits.RETAILERS and not options.past:
         raise InputError(f"{file_names(files)}: more retailers than the limit of {limits.RETAILERS:,}.")
     products = _products(files, joining.products if joining else [], options, log)
-    if len(set(products.values())) > limits.PRODUCTS:
+    if len(set(products.values())) > limits.PRODUCTS and not options.past:
         raise question(file_names(files), f"more products than the limit of {limits.PRODUCTS:,}. Keep some (--only).")
     return Names(retailers, products)
 

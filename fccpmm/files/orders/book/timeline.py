@@ -143,7 +143,7 @@ def _calendar(unit: Unit, moments: set[Moment], own: list[Calendar], options: Re
     calendar = Calendar.around(unit, options.start_day or min(days))
     if options.start_day and unit == "week" and all(moment.unit == "day" for moment in moments):
         calendar = Calendar(unit, options.start_day)
-    if (last := calendar.period(max(days))) > limits.PERIODS:
+    if (last := calendar.period(max(days))) > options.most_periods:
         raise question(
             "",
             f"From {calendar.origin} to {max(days)} is {last:,} {unit}s, past the limit of {limits.PERIODS} periods. "

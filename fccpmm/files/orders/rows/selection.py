@@ -40,7 +40,8 @@ def read_body(table: Table, layout: Layout, options: ReadOptions, log: Log) -> B
         _leave_out_delivered(body)
     filters.settle_hidden(body, options)
     settle_statuses_and_units(body)
-    filters.check_counts(body, options)
+    if not options.past:
+        filters.check_counts(body, options)
     blanks.settle_empty_cells(body, options)
     if "period" in keys:
         _tell_of_zones(body, stamps)

@@ -1,0 +1,1 @@
+"""Ranges learned from order history. No files and no solver."""
