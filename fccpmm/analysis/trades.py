@@ -49,7 +49,7 @@ class Trade(NamedTuple):
 class Trades:
     """The plans found for one case, and their Pareto front."""
 
-    all: list[Trade]
+    all: list[Trade]  # by rising service, whichever search ended first
     unbeaten: list[Trade]  # by rising service; no other plan has both more service and a higher average
     current: Trade | None
 
@@ -101,7 +101,8 @@ def trades(problem: Problem, results: Iterable[Result], current: Result | None) 
     # Of settings that give the same point, a proven one is offered.
     found.sort(key=lambda each: each.result.proven)
     now = Trade(current, current.best) if current and current.best else None
-    distinct = list({(each.service, each.average): each for each in [*found, *filter(None, [now])]}.values())
+    at_point = {(each.service, each.average): each for each in [*found, *filter(None, [now])]}
+    distinct = [at_point[point] for point in sorted(at_point)]
     unbeaten: list[Trade] = []
     for each in sorted(distinct, key=lambda each: (-each.service, -each.average)):
         if not unbeaten or each.average > unbeaten[0].average:

@@ -219,7 +219,8 @@ def trades(found: Trades, bad_cases: Sequence[float]) -> Figure:
             f"Planned {money(trade.best.profit)}, with {len(trade.best.plan.accepted):,} orders",
             attitude(trade.result.problem.settings),
         ]
-        return "<br>".join(map(style.safe, lines)) + _standing(trade.result) + "<br>Click to plan here"
+        offer = "This is your plan" if trade is found.current else "Click to plan here"
+        return "<br>".join(map(style.safe, lines)) + f"{_standing(trade.result)}<br>{offer}"
 
     for basis, colour, symbol in (("demand", style.BLUE, "circle"), ("delivered", style.DELIVERED, "square")):
         own = [each for each in found.all if each.result.problem.settings.revenue == basis]

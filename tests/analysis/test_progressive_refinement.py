@@ -1,5 +1,6 @@
 from dataclasses import replace
 from fractions import Fraction as F
+from itertools import permutations
 
 import pytest
 
@@ -110,6 +111,13 @@ def test_the_best_trade_keeps_todays_service():
     assert "coverage from 0.6, on demand" in verdict(low)
     assert high.best_at_current_service.result is results[10]  # At α = 0.8 it earns more, but meets a little less.
     assert low.bad_cases()[0] == pytest.approx(10 * (40 + (0.05 * 90 * 60) ** 0.5) - 2 * 106, rel=0.02)
+
+
+def test_the_trades_stand_in_the_same_order_whichever_search_ended_first():
+    low, now, high = (search_here(ONE_ORDER.with_settings(alpha_lower=F(n, 10)))[0] for n in (1, 5, 8))
+    twin = replace(now, problem=now.problem.with_settings(alpha_upper=1), dual_bound=now.dual_bound + 99)
+    for results in permutations([low, twin, high]):
+        assert [each.result for each in trades(now.problem, results, now).all] == [low, now, high]
 
 
 def test_a_survey_stopped_before_it_began_claims_nothing(runner):

@@ -115,8 +115,11 @@ class Tab:
         self.idle()
 
     def finish(self):
-        """Wait for the end of the open view's first piece of work."""
-        expect(self.main.locator("[class*=st-key-work-]").first).to_contain_text(re.compile("is proven|Finished|ended"))
+        """Wait for the end of all the open view's work. Until then, any of it may redraw a chart."""
+        work, ended = self.main.locator("[class*=st-key-work-]"), re.compile("is proven|Finished|ended")
+        expect(work.first).to_contain_text(ended)
+        self.idle()
+        expect(work.filter(has_not_text=ended)).to_have_count(0)
         self.idle()
 
     def pick(self, name):

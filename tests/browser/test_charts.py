@@ -7,6 +7,7 @@ def test_a_click_on_the_map_sets_the_sliders(small):
     small.go("Risk")
     small.view("Map, and safe orders")
     small.choose("Size", "3 × 3")
+    expect(small.page.locator(".st-key-work-map-3")).to_be_visible()
     small.finish()
     expect(small.page.locator(".st-key-map")).to_contain_text("14,42")
     small.click_point("map", 1)
@@ -32,6 +33,7 @@ def test_a_click_on_a_total_opens_its_orders(tab):
     tab.pick("regional-20x26")
     tab.sees("Still searching. Profit")
     tab.click("Stop")
+    expect(tab.status).to_contain_text("Search on")  # Its last plan redraws the chart.
     tab.go("Plan")
     for _ in range(2):
         tab.click_point("totals", 0, ".barlayer")
@@ -42,6 +44,6 @@ def test_a_click_on_a_total_opens_its_orders(tab):
 def test_a_click_on_a_plan_in_the_risk_picture_applies_it(small):
     small.go("Risk")
     small.finish()
-    small.click_point("trades", 0)
+    small.click_point("trades", 0)  # The points run from the least service to the most.
     expect(small.status).not_to_contain_text("Profit 14,423")
     expect(small.status).to_contain_text("Proven best")

@@ -29,7 +29,7 @@ def compare(tab, *names):
 
 def test_a_shared_link_opens_in_a_colleagues_browser(small, visit):
     small.slide("Profit confidence (β)", 30)
-    expect(small.status).to_contain_text(re.compile(r"Profit (?!14,422).*Proven best"))
+    expect(small.status).to_contain_text(re.compile(r"Profit (?!14,423).*Proven best"))
     save(small, "Careful")
     small.click("Share", row(small, "Careful"))
     link = small.page.get_by_test_id("stCode").locator("visible=true").inner_text().strip()

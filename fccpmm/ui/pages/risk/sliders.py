@@ -43,7 +43,9 @@ def where_to_set_them(workspace: Workspace) -> None:
     if found:
 
         def clicked(x: float, y: float) -> None:
-            workspace.move_to(min(found.all, key=lambda each: (abs(each.service - x), abs(each.average - y))).result)
+            nearest = min(found.all, key=lambda each: (abs(each.service - x), abs(each.average - y)))
+            if nearest is not found.current:  # Moving there would search again, and let go of a released plan.
+                workspace.move_to(nearest.result)
 
         chart(risk.trades(found, _bad_cases(found)), "trades", clicked)
         st.caption(
