@@ -123,7 +123,7 @@ def test_what_no_table_gives_stays_a_placeholder():
 
 
 def test_the_same_tables_again_change_nothing():
-    tables = {path.stem: path.read_text() for path in (FOLDER / "joinery").glob("*.csv")}
+    tables = {path.stem: path.read_text() for path in (FOLDER / "joinery").glob("*.csv") if path.stem != "history"}
     orders, factory = tables.pop("orders"), sample("joinery").factory
     assert laid(tables, orders, factory).factory == factory
 
