@@ -2,6 +2,7 @@
 
 import random
 import threading
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -48,6 +49,12 @@ def tiny(*orders, settings=None, costs=None, **factory):
     }
     book = OrderBook(tuple(Order(name, period, Triangle(*demand), *pin) for name, period, demand, *pin in orders))
     return Problem(book, Factory.of(data | factory), Settings.of(settings or {}))
+
+
+def forecasting(problem, *orders):
+    """With these forecast orders too, given as for `tiny`."""
+    added = (Order(name, t, Triangle(*demand), *more)._replace(forecast=True) for name, t, demand, *more in orders)
+    return problem.with_book(replace(problem.book, orders=(*problem.book.orders, *added)))
 
 
 def machine(capacity, processing=1, reprocessing=1, name="M"):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import fccpmm
 from fccpmm.calendar.periods import Calendar
+from fccpmm.core.orders import OrderKey
 from fccpmm.files.case import read_case
 from fccpmm.files.orders import ReadOptions
 from fccpmm.files.plant_file import parse_plant
@@ -20,7 +21,7 @@ def test_the_scenario_opens_with_its_calendar_and_its_order_lines():
     assert result.profit == 440  # 85 units at a margin of 6, less 30 held for a week and 40 a week late
     assert problem.calendar == Calendar("week", date(2027, 1, 10))
     assert [dict(order.lines) for order in problem.book.orders] == [{"S1/20": 50, "S2/10": 5}, {"S3/10": 30}]
-    assert problem.owed_lines == {("Alder", 0, "Lamp"): {"S1/10": 40}}
+    assert problem.owed_lines == {OrderKey("Alder", 0, "Lamp"): {"S1/10": 40}}
     assert {row.reference: row.evidence for row in factory.closed_lines} == {"S1/10": "known", "S4/10": "declined"}
     assert factory.only_product == "Lamp"
     assert factory.with_horizon(3).machines[0].capacity == (120, 0, 120)
@@ -41,7 +42,7 @@ def test_fixed_quantities_and_an_offered_date_open_from_every_form():
     problem = result.problem
     assert result.profit == 37  # 5 lamps at 10, less 8 tubes and a period in stock
     assert problem.pinned_work == {("processed", "Lamp", 3): 0, ("ordered", "Tube", 1): 8}
-    assert problem.offers == {("Alder", 1, "Lamp"): 3}
+    assert problem.offers == {OrderKey("Alder", 1, "Lamp"): 3}
     assert fccpmm.read_factory(folder / "factory.toml") == problem.factory
     assert read_case([folder / "case.xlsx"], None, ReadOptions(), {}) == problem
     assert parse_plant(Source.at(folder / "plant.zip")).case.problem == problem

@@ -11,6 +11,7 @@ import pytest
 import streamlit as st
 
 import fccpmm
+from fccpmm.core.orders import OrderKey
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.starter import placeholders_in
@@ -64,7 +65,7 @@ def test_the_scenario_opens_whole():
     assert len(problem.book.orders) == 24
     assert len(problem.book.pins) == 7
     assert problem.labels[1] == "2027-W02"
-    assert problem.owed == {("R1", 0, "P1"): 5, ("R1", 0, "P2"): 4}
+    assert problem.owed == {OrderKey("R1", 0, "P1"): 5, OrderKey("R1", 0, "P2"): 4}
     assert problem.factory.closed_periods == 1
     assert problem.terms["R3"].accepted_before == 2
     assert problem.factory.currency == "€"
@@ -135,7 +136,7 @@ def test_the_rolled_workbook_opens_with_all_that_the_closed_period_left():
     assert problem.labels == {1: "2027-W03", 2: "2027-W04"}
     assert problem.settings.beta == F("0.7")
     assert factory.closed_periods == 2
-    assert problem.owed == {("Alder", 0, "Kettle"): 8}
+    assert problem.owed == {OrderKey("Alder", 0, "Kettle"): 8}
     assert factory.machines[0] == before.machines[0].changed(capacity=[30, 40], overtime=[0, 5])
     assert factory.materials["Steel"] == before.materials["Steel"].changed(opening_stock=7.5, expected=[6])
     assert factory.retailers["Alder"] == before.retailers["Alder"].changed(orders_before=4, accepted_before=3)

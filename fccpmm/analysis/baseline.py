@@ -29,7 +29,7 @@ def _todays_names(old: Iterable[str], new: Iterable[str]) -> dict[str, str]:
 
 
 def _folded(key: OrderKey) -> OrderKey:
-    return OrderKey(name_key(key.retailer), key.period, name_key(key.product))
+    return OrderKey(name_key(key.retailer), key.period, name_key(key.product), key.forecast)
 
 
 class CarriedPlan:
@@ -93,8 +93,8 @@ class CarriedPlan:
         problem = self.problem
 
         def decision(key: OrderKey) -> Decision:
-            [first, *_] = self.decisions.get(key) or [Decision(key.retailer, key.period, False)]
-            return Decision(key.retailer, key.period, first.accepted, first.deliveries, key.product)
+            was = self.decision_on(key) if key.forecast else next(iter(self.decisions.get(key, ())), None)
+            return Decision.on(key, was.deliveries if was else (), accepted=bool(was and was.accepted))
 
         def owed(key: OrderKey, units: int) -> Decision:
             was = self.decision_on(key)
@@ -163,7 +163,7 @@ class CarriedPlan:
                 known[new.key] += min(old.quantity, new.quantity)
         allowances: dict[Work, list[tuple[OrderKey, int]]] = defaultdict(list)
         materials_in = cache(problem.materials_in)
-        for order in problem.book.orders:
+        for order in problem.book.firm.orders:
             if units := _new_supply(problem, order, known[order.key]):
                 for name, need in explosion(problem.bills, {order.product: units}).items():
                     allowances[Work("processed", name, order.period)].append((order.key, ceil(need)))

@@ -81,7 +81,7 @@ class _Trials:
 
     def solve(self, question: Problem, polish: float = 0) -> Result:
         """From today's runs and purchases: any plan at all, or the cheapest within `polish` seconds."""
-        runner, decisions = self.runner, (Decision(*key[:2], False, (), key.product) for key in question.book.by_key)
+        runner, decisions = self.runner, (Decision.on(key, accepted=False) for key in question.book.by_key)
         if runner.stop.is_set() or (seconds := (1 if polish else TRIAL_SHARE) * runner.seconds_left) <= 0:
             return Result(question)
         effort = runner.effort.changed(time_limit=seconds, gap=0 if polish else 10**9)

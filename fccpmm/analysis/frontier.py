@@ -87,7 +87,7 @@ def _envelope(problem: Problem, plans: list[CheckedPlan], ends: list[Fraction]) 
 
 def needs_grid(problem: Problem) -> bool:
     """Where any order is paid on delivered units, a plan's profit bends between the corners."""
-    return problem.settings.revenue == "delivered" or any(map(problem.takes_parts, problem.terms))
+    return problem.settings.revenue == "delivered" or problem.has_parts
 
 
 def _ends(problem: Problem) -> list[Fraction]:

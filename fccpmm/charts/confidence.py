@@ -32,7 +32,7 @@ def demand_curve(profit: ProfitRange, optimism: float, span: tuple[float, float]
 def plan_curve(problem: Problem, checked: CheckedPlan, span: tuple[float, float], *, capped: bool) -> Points:
     """Wherever an order is paid on delivered units, the curve bends between its corners."""
     settings, earnings, sales = problem.settings, checked.earnings, Sales(problem, checked.plan.accepted)
-    if not capped and not any(map(problem.takes_parts, problem.terms)):
+    if not capped and not problem.has_parts:
         return demand_curve(earnings.profit_range, float(settings.optimism), span)
     steps = 50 if len(problem.book.orders) < 1000 else 10
     betas = {Fraction(step, steps) for step in range(1, steps + 1)}

@@ -32,7 +32,8 @@ class Violation(NamedTuple):
 
 
 def _order(problem: Problem, key: OrderKey) -> str:
-    return joined(":", f"{key.retailer}:{key.period}", problem.spoken_name(key.product))
+    kind = "forecast" if key.forecast else ""
+    return joined(":", f"{key.retailer}:{key.period}", problem.spoken_name(key.product), kind)
 
 
 def _when(problem: Problem, name: str, period: int) -> str:
@@ -105,12 +106,21 @@ def supply(problem: Problem, plan: Plan) -> Findings:
         decision = plan.by_key[order.key]
         if not decision.accepted:
             fault = "is not the 0 that a rejected order gets" if decision.supply else None
+        elif order.forecast:
+            fault = (_supply_fault if order.pin == "accept" else _forecast_fault)(problem, order, decision.supply)
         elif problem.takes_parts(order.retailer) and order.key not in problem.offers:
             fault = _part_fault(problem, order, decision.supply)
         else:
             fault = _supply_fault(problem, order, decision.supply)
         if fault:
             yield _order(problem, order.key), f"the supply of {number(decision.supply)} {fault}"
+
+
+def _forecast_fault(problem: Problem, order: Order, units: int) -> str | None:
+    """No supply is too small for a forecast order."""
+    covered = coverage(units, order.demand, problem.settings.optimism)
+    in_part = units <= 0 or covered < problem.terms[order.retailer].alpha_lower
+    return None if in_part else _supply_fault(problem, order, units)
 
 
 def _part_fault(problem: Problem, order: Order, units: int) -> str | None:
@@ -250,7 +260,7 @@ def reprocessing(problem: Problem, plan: Plan) -> Findings:
 
 
 def acceptance(problem: Problem, plan: Plan) -> Findings:
-    for retailer, orders in problem.book.by_retailer.items():
+    for retailer, orders in problem.book.firm.by_retailer.items():
         accepted, terms = plan.accepted_per_retailer[retailer], problem.terms[retailer]
         no_more_open = terms.orders_before and accepted >= sum(order.pin != "reject" for order in orders)
         promised = terms.min_acceptance * (terms.orders_before + len(orders))

@@ -70,7 +70,7 @@ class Sales:
         takes_parts = {retailer: problem.takes_parts(retailer) for retailer in problem.terms}
         for decision in decisions:
             if decision.accepted and (order := problem.book.by_key.get(decision.key)):
-                group = problem.price(order), takes_parts[order.retailer]
+                group = problem.price(order), order.forecast or takes_parts[order.retailer]
                 self._groups.setdefault(group, []).append((order.demand, decision.supply))
 
     def planned(self) -> Fraction:

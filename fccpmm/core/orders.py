@@ -18,6 +18,7 @@ class OrderKey(NamedTuple):
     retailer: str
     period: int
     product: str = ""
+    forecast: bool = False
 
 
 @lru_cache(maxsize=8192)
@@ -56,10 +57,16 @@ class Order(NamedTuple):
     product: str = ""  # empty where the file names none
     own_price: Fraction | None = None
     lines: tuple[OrderLine, ...] = ()  # those of its lines that have a reference, each once
+    forecast: bool = False  # demand that is expected beside the firm orders, and that nobody has ordered yet
 
     @property
     def key(self) -> OrderKey:
-        return OrderKey(self.retailer, self.period, self.product)
+        return OrderKey(self.retailer, self.period, self.product, self.forecast)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it needs no yes or no: a forecast order counts as accepted if it gets anything."""
+        return self.forecast and not self.pin
 
     @property
     def units_by_reference(self) -> dict[str, int]:
@@ -92,7 +99,10 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True)
 class OrderBook:
-    """At most one order per retailer, product and period. `labels` holds the planner's own names for periods."""
+    """At most one firm order and one forecast order per retailer, product and period.
+
+    `labels` holds the planner's own names for periods.
+    """
 
     orders: tuple[Order, ...]
     labels: Mapping[int, str] = field(default_factory=dict)
@@ -103,6 +113,19 @@ class OrderBook:
     origin: Origin = field(default=Origin(), compare=False, repr=False)
     # Where `read_orders` keeps what it read. A changed copy of the book does not inherit it.
     files: object = field(default=None, init=False, compare=False, repr=False)
+
+    @cached_property
+    def forecasts(self) -> tuple[Order, ...]:
+        return tuple(order for order in self.orders if order.forecast)
+
+    @property
+    def firm(self) -> "OrderBook":
+        """Without the forecast orders."""
+        return self._without_forecasts if self.forecasts else self
+
+    @cached_property
+    def _without_forecasts(self) -> "OrderBook":
+        return replace(self, orders=tuple(order for order in self.orders if not order.forecast))
 
     @cached_property
     def by_retailer(self) -> dict[str, list[Order]]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -21,10 +21,15 @@ class Decision(NamedTuple):
     accepted: bool
     deliveries: tuple[Delivery, ...] = ()
     product: str = ""
+    forecast: bool = False
+
+    @classmethod
+    def on(cls, key: OrderKey, deliveries: tuple[Delivery, ...] = (), *, accepted: bool) -> "Decision":
+        return cls(key.retailer, key.period, accepted, deliveries, key.product, key.forecast)
 
     @property
     def key(self) -> OrderKey:
-        return OrderKey(self.retailer, self.period, self.product)
+        return OrderKey(self.retailer, self.period, self.product, self.forecast)
 
     @property
     def supply(self) -> int:
@@ -96,7 +101,13 @@ class Plan:
 
     @cached_property
     def accepted_per_retailer(self) -> Counter[str]:
-        return Counter(decision.retailer for decision in self.accepted)
+        """Of the firm orders: only those count toward a promise."""
+        return Counter(decision.retailer for decision in self.firm.accepted)
+
+    @cached_property
+    def firm(self) -> "Plan":
+        """Without the decisions on forecast orders. It is for counting and listing: its stocks do not add up."""
+        return replace(self, decisions=tuple(decision for decision in self.decisions if not decision.forecast))
 
     @cached_property
     def activity(self) -> dict[tuple[str, int], Activity]:

@@ -17,7 +17,7 @@ from fccpmm.core.case_state import ClosedLine, FixedQuantity, OfferedDate, Owed
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import no_shortfall_cost, only_products_figures
-from fccpmm.core.fuzzy import ONE, ZERO, Window, supply_window
+from fccpmm.core.fuzzy import ONE, ZERO, Window, pessimistic_value, supply_window
 from fccpmm.core.master_data import Material, Prices
 from fccpmm.core.nervousness import FLOW_OF, VERBS, Baseline, Work
 from fccpmm.core.orders import Order, OrderBook, OrderKey, OrderLine, last_units, name_key, spelt_as_in
@@ -339,9 +339,18 @@ class Problem:
             order.demand, settings.optimism, terms.alpha_lower, terms.alpha_upper, strict=settings.strict_alpha
         )
 
+    def _forecast_window(self, order: Order) -> Window:
+        """Anything from nothing to the top of its window, or to just under an empty one."""
+        if full := self.full_window(order):
+            return Window(0, full.most)
+        too_many = ceil(pessimistic_value(order.demand, self.settings.optimism, self.terms[order.retailer].alpha_lower))
+        return Window(0, max(0, too_many - 1))
+
     @cached_property
     def windows(self) -> dict[OrderKey, Window | None]:
         def window(order: Order) -> Window | None:
+            if order.forecast:  # An explanation pins one, to ask what it would take to serve it in full.
+                return self.full_window(order) if order.pin == "accept" else self._forecast_window(order)
             terms, full = self.terms[order.retailer], self.full_window(order)
             whole = terms.min_fill == 1 or order.key in self.offers
             return full and (full if whole else Window(ceil(terms.min_fill * full.least), full.most))
@@ -356,15 +365,15 @@ class Problem:
         ).hexdigest()
 
     def quota(self, retailer: str) -> int:
-        """How many of its orders the retailer is promised. Closed periods' arrears are made up as far as can be."""
-        terms, orders = self.terms[retailer], self.book.by_retailer[retailer]
+        """How many of its firm orders it is promised. Closed periods' arrears are made up as far as can be."""
+        terms, orders = self.terms[retailer], self.book.firm.by_retailer.get(retailer, ())
         promised = ceil(terms.min_acceptance * (terms.orders_before + len(orders))) - terms.accepted_before
         return max(0, min(promised, sum(o.pin != "reject" for o in orders))) if terms.orders_before else promised
 
     def share_promising(self, retailer: str, accepted: int) -> Fraction:
         """A short decimal that promises exactly this many orders, so that it survives being typed into a file."""
         terms = self.terms[retailer]
-        orders = terms.orders_before + len(self.book.by_retailer[retailer])
+        orders = terms.orders_before + len(self.book.firm.by_retailer[retailer])
         steps = max(100, 10 ** len(str(orders)))
         return Fraction(floor(Fraction(terms.accepted_before + accepted, orders) * steps), steps)
 
@@ -372,8 +381,16 @@ class Problem:
         """Such a retailer pays for delivered units only, whatever the revenue basis."""
         return self.terms[retailer].min_fill < 1
 
+    def in_parts(self, order: Order | OrderKey) -> bool:
+        """Whether it may be served in part, and so earns on delivered units only."""
+        return order.forecast or self.takes_parts(order.retailer)
+
+    @cached_property
+    def has_parts(self) -> bool:
+        return bool(self.book.forecasts) or any(map(self.takes_parts, self.terms))
+
     def max_delay(self, order: Order) -> int:
-        return 0 if order.key in self.on_time else self.terms[order.retailer].max_delay
+        return 0 if order.forecast or order.key in self.on_time else self.terms[order.retailer].max_delay
 
     def delivery_periods(self, order: Order) -> range:
         if offered := self.offers.get(order.key):
@@ -421,7 +438,8 @@ class Problem:
         return joined(" of ", words, listing(filter(None, map(self.spoken_name, names))))
 
     def order_name(self, key: OrderKey) -> str:
-        return joined(", ", key.retailer, self.period_name(key.period), self.spoken_name(key.product))
+        kind = "forecast" if key.forecast else ""
+        return joined(", ", key.retailer, self.period_name(key.period), self.spoken_name(key.product), kind)
 
     def references(self, key: OrderKey, most: int = 4) -> str:
         """Such as 'S3 and S4'; empty for an order that has none."""
@@ -435,7 +453,7 @@ class Problem:
         undated = self.period_name(key.period) if order else "still owed"
         words = [
             key.retailer,
-            references and f"{noun} {references}",
+            "forecast" if key.forecast else references and f"{noun} {references}",
             f"{units:,} × {key.product}" if key.product else count(units, "unit"),
             self.calendar.words(key.period) if self.calendar else undated,
         ]
@@ -449,12 +467,14 @@ class Problem:
         return joined(" ", self.spoken_name(key.product), f"owed to {key.retailer}")
 
     def owed_data(self, key: OrderKey) -> dict[str, object]:
-        return {"due" if part == "period" else part: value for part, value in self.order_data(key).items()}
+        product = {"product": key.product} if self.has_products else {}
+        return {"retailer": key.retailer, **product, "due": key.period}
 
     def order_data(self, key: OrderKey) -> dict[str, object]:
         """How JSON names the order."""
         product = {"product": key.product} if self.has_products else {}
-        return {"retailer": key.retailer, **product, "period": key.period}
+        forecast = {"forecast": key.forecast} if self.book.forecasts else {}
+        return {"retailer": key.retailer, **product, "period": key.period, **forecast}
 
     def factory_with(self, figures: Mapping[str, Mapping[str, Any]], factory: Factory | None = None) -> Factory:
         """The factory, or another of this case, with figures changed by product, wherever the case keeps them.

@@ -48,7 +48,7 @@ def stability_of(problem: Problem, plan: Plan, profit: ProfitRange) -> Stability
         if demand.firm:
             continue
         supply = decision.supply
-        if problem.takes_parts(decision.retailer):  # A part stands or falls with the full supply that it is part of.
+        if problem.in_parts(decision.key):  # A part stands or falls with the full supply that it is part of.
             supply = max(supply, ceil(pessimistic_value(demand, optimism, terms.alpha_lower)))
         if coverage(supply, demand, optimism) <= terms.alpha_upper:
             edge = _optimism_reaching(terms.alpha_upper, supply, demand)

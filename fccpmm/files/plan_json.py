@@ -36,6 +36,7 @@ class _Order(_Entry):
     retailer: str
     product: str | None = None
     period: Period
+    forecast: bool = False
     accepted: bool
     deliveries: list[_Delivery] = Field(default_factory=list)
 
@@ -93,7 +94,9 @@ class PlanFile(_Entry):
             deliveries = tuple(Delivery(each.period, each.quantity) for each in row.deliveries)
             return Decision(retailer(row.retailer), period, accepted, deliveries, product(row.product or only))
 
-        decisions = [decision(order, order.period, accepted=order.accepted) for order in self.orders]
+        decisions = [
+            decision(row, row.period, accepted=row.accepted)._replace(forecast=row.forecast) for row in self.orders
+        ]
         owed = tuple(decision(row, row.due, accepted=True) for row in self.owed)
         periods = [
             Activity(row.period, *(getattr(row, flow) for flow in FLOWS))._replace(

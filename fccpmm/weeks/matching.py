@@ -48,12 +48,12 @@ class Match(NamedTuple):
 
 
 def lines_in(orders: Iterable[Order]) -> list[Line]:
-    """Credits are left out: they are nothing to deliver or to confirm."""
+    """Credits and forecasts are left out: they are nothing to deliver or to confirm."""
     return [
         Line(order.retailer, order.product, order.period, reference, quantity)
         for order in orders
         for reference, quantity in order.units_by_reference.items()
-        if quantity > 0
+        if quantity > 0 and not order.forecast
     ]
 
 

@@ -8,7 +8,7 @@ from fccpmm.analysis.minimal_change import propose
 from fccpmm.analysis.plan_changes import plan_changes
 from fccpmm.core.checked import check_plan
 from fccpmm.core.nervousness import Work, change_cost, work_of
-from fccpmm.core.orders import OrderLine
+from fccpmm.core.orders import OrderKey, OrderLine
 from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
 from fccpmm.results.result import Result
 from fccpmm.weeks.closing import close_periods
@@ -186,6 +186,6 @@ def test_a_product_that_is_only_spelt_otherwise_has_not_changed(old, new):
 def test_what_changed_leaves_out_closed_periods_and_lists_an_order_that_is_now_declined():
     released = best_of(line_of_ten(("A", 1, 5), ("A", 2, 8), ("B", 3, 2)))
     after = close_periods(released.problem, released.best.plan).problem
-    changes = plan_changes(released, best_of(after.with_book(after.book.with_pins({("A", 1, ""): "reject"}))))
+    changes = plan_changes(released, best_of(after.with_book(after.book.with_pins({OrderKey("A", 1, ""): "reject"}))))
     assert changes.sentence() == "1 order now declined, 1 run different and 1 purchase different"
     assert changes.work[0] == (Work("processed", "", 1), 8, 0)

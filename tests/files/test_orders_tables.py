@@ -10,6 +10,7 @@ import pytest
 
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
+from fccpmm.core.orders import OrderKey
 from fccpmm.files.csv_text import csv_text
 from fccpmm.files.orders import ReadOptions, book_from_frame, book_from_rows, clean_rows
 from fccpmm.files.source import Source
@@ -72,7 +73,7 @@ def test_shapes(text):
 def test_the_clean_form_is_no_guess(encoding):
     reading = read("retailer,period,low,likely,high,pin,label\r\nTotal,2,1,2,3,reject,May 2027\r\n".encode(encoding))
     assert reading.guessed is False
-    assert reading.book.pins == {("Total", 2, ""): "reject"}
+    assert reading.book.pins == {OrderKey("Total", 2, ""): "reject"}
     assert reading.book.labels == {2: "May 2027"}
 
 

@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 
+from fccpmm.core.orders import OrderKey
 from fccpmm.ui.frame.navigation import PAGES
 from tests.pages.three_weeks import HEADER, ORDERS, close, closing_form, differed
 
@@ -66,7 +67,7 @@ def test_the_close_starts_from_the_release_and_keeps_later_orders(week, upload):
     close(week)
     [closed] = week.workspace.case.history.closed
     assert closed.units.made == 10
-    assert ("C", 2, "") in week.workspace.problem.book.by_key
+    assert OrderKey("C", 2, "") in week.workspace.problem.book.by_key
     assert rows(week, "Production list")[0].endswith(",Draft")
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from fccpmm.core.orders import OrderKey
 from fccpmm.ui.frame.navigation import PAGES
 from tests.pages.driver import text_of
 from tests.pages.three_weeks import HEADER, ORDERS, closing_form, differed
@@ -43,7 +44,7 @@ def test_a_confirmation_at_stake_is_told_before_the_file_is_used(week, upload):
     assert len(week.workspace.problem.book.orders) == 2
     week.click("Use the new orders")
     week.proves("54")
-    assert week.workspace.problem.book.pins == {("A", 1, ""): "accept"}
+    assert week.workspace.problem.book.pins == {OrderKey("A", 1, ""): "accept"}
 
 
 def test_pins_survive_a_new_file_before_any_period_is_closed(week, upload):

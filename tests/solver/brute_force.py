@@ -18,20 +18,23 @@ def ways_to_serve(problem, order):
     supplies = [b for b in enough if demand.firm or coverage(b, demand, settings.optimism) <= terms.alpha_upper]
     supplies = supplies or ([] if settings.strict_alpha else enough[:1])
     offered = problem.offers.get(order.key)
-    if supplies and terms.min_fill < 1 and not offered:
+    if order.forecast:
+        supplies = supplies if order.pin else [*range(enough[0]), *supplies]
+    elif supplies and terms.min_fill < 1 and not offered:
         supplies = [b for b in range(supplies[-1] + 1) if b >= terms.min_fill * supplies[0]]
     if order.pin != "accept":
         yield False, (0,) * problem.horizon, 0
     if order.pin == "reject":
         return
-    allowed = [t == offered if offered else 0 <= t - order.period <= terms.max_delay for t in problem.periods]
+    delay = 0 if order.forecast else terms.max_delay
+    allowed = [t == offered if offered else 0 <= t - order.period <= delay for t in problem.periods]
     on_offer = [range(demand.high + 1 if each else 1) for each in allowed]
     for parts in product(*on_offer):
         if sum(parts) in supplies:
             values = [
                 value(demand, settings.optimism, settings.beta) for value in (optimistic_value, pessimistic_value)
             ]
-            if settings.revenue == "delivered" or terms.min_fill < 1:
+            if settings.revenue == "delivered" or terms.min_fill < 1 or order.forecast:
                 values = [min(value, sum(parts)) for value in values]
             late = sum(units * (t - order.period) for t, units in enumerate(parts, 1))
             sold = settings.hurwicz * values[0] + (1 - settings.hurwicz) * values[1]
@@ -214,9 +217,10 @@ def optimum(problem):
     choices += [list(ways_to_settle(problem, *owed)) for owed in problem.owed.items()]
     orders = [*orders, *problem.owed]
     for ways in product(*choices):
-        taken = [order.retailer for order, (accepted, _, _) in zip(orders, ways, strict=True) if accepted]
+        taken = [each.retailer for each, (yes, _, _) in zip(orders, ways, strict=True) if yes and not each.forecast]
         if all(
-            promise_kept(problem.terms[name], its, taken.count(name)) for name, its in problem.book.by_retailer.items()
+            promise_kept(problem.terms[name], its, taken.count(name))
+            for name, its in problem.book.firm.by_retailer.items()
         ):
             delivered = {name: [0] * problem.horizon for name in problem.products}
             for order, (_, parts, _) in zip(orders, ways, strict=True):

@@ -4,6 +4,7 @@ import pytest
 
 from fccpmm.core.errors import InputError
 from fccpmm.core.nervousness import Work
+from fccpmm.core.orders import OrderKey
 from fccpmm.exports.workbook import case_workbook
 from fccpmm.files.factory.toml_file import factory_in, factory_toml
 from fccpmm.files.factory.workbook import workbook_inputs
@@ -68,9 +69,9 @@ def test_an_offer_outlives_the_close_of_its_orders_period(day, whole, desk):
 @pytest.mark.parametrize(
     ("line", "offers"),
     [
-        (S3, {("Birch", 1, ""): 3}),
-        ("S3,Birch,2027-01-11,45", {("Birch", 1, ""): 3}),
-        ("S3,Cedar,2027-01-18,30", {("Cedar", 2, ""): 3}),
+        (S3, {OrderKey("Birch", 1, ""): 3}),
+        ("S3,Birch,2027-01-11,45", {OrderKey("Birch", 1, ""): 3}),
+        ("S3,Cedar,2027-01-18,30", {OrderKey("Cedar", 2, ""): 3}),
         ("S3,Birch,2027-01-25,30", {}),
         ("S9,Birch,2027-01-11,30", {}),
     ],

@@ -67,7 +67,11 @@ class Batch:
         served.sort(key=lambda offer: (not offer.confirmed, offer.window))
         owed = {offer.index: offer.window.least for offer in served}
         spare = sum(shipped.values()) - sum(owed.values())
-        steps = [(revenue, each.confirmed, each.index, units) for each in served for revenue, units in each.steps]
+        steps = [
+            (revenue, each.confirmed, not each.order.forecast, each.index, units)
+            for each in served
+            for revenue, units in each.steps
+        ]
         for *_, index, units in sorted(steps, reverse=True) if spare else ():
             owed[index] += (given := min(spare, units))
             spare -= given
@@ -79,7 +83,7 @@ class Batch:
                     deliveries.append(Delivery(period, quantity))
                     owed[offer.index] -= quantity
                     left[period] -= quantity
-            yield Decision(offer.order.retailer, offer.order.period, True, tuple(deliveries), self.product)
+            yield Decision.on(offer.order.key, tuple(deliveries), accepted=bool(deliveries) or not offer.order.is_open)
 
 
 def _offer(problem: Problem, index: int, order: Order, window: Window) -> Offer:
@@ -90,7 +94,7 @@ def _offer(problem: Problem, index: int, order: Order, window: Window) -> Offer:
         for weight, value in ((settings.hurwicz, optimistic_value), (1 - settings.hurwicz, pessimistic_value))
         if weight
     ]
-    if settings.revenue == "demand" and not problem.takes_parts(order.retailer):
+    if settings.revenue == "demand" and not problem.in_parts(order):
         revenue = sum((worth * quantity for worth, quantity in values), ZERO)
         return Offer(index, order, window, revenue, ((ZERO, window.most - window.least),), confirmed)
 

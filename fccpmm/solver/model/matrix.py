@@ -13,6 +13,7 @@ from pyomo.repn.standard_repn import generate_standard_repn
 from fccpmm.core.balances import with_component_stocks
 from fccpmm.core.plan import FLOWS, Activity, Decision, Plan, Purchase
 from fccpmm.solver.model.big_m import largest_need
+from fccpmm.solver.model.firm_first import with_firm_orders_first
 from fccpmm.solver.model.integer_hull import capacity_hull
 from fccpmm.solver.model.rules import add_rows, build_model
 from fccpmm.solver.model.variables import Data
@@ -275,10 +276,7 @@ class Matrix:
         }
         problem = self.data.problem
         plan = Plan(
-            tuple(
-                served.get(order.key) or Decision(order.retailer, order.period, False, (), order.product)
-                for order in problem.book.orders
-            ),
+            tuple(served.get(key) or Decision.on(key, accepted=False) for key in problem.book.by_key),
             tuple(
                 Activity(t, **{flow: values.get(flow, {}).get((name, t), 0) for flow in FLOWS}, product=name)
                 for name, t in values["processed"]
@@ -286,7 +284,7 @@ class Matrix:
             tuple(Purchase(name, t, units) for (name, t), units in values.get("ordered", {}).items()),
             owed=tuple(served[key] for key in problem.owed),
         )
-        return with_component_stocks(problem, plan)
+        return with_component_stocks(problem, with_firm_orders_first(problem, plan))
 
     def whole_columns_of(self, plan: Plan) -> Vector:
         """A plan's values in the whole columns, moved inside their bounds. It may come from other settings."""

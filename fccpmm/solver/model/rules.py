@@ -170,7 +170,10 @@ def reprocessing(m: Model, data: Data) -> Rows:
 def acceptance(m: Model, data: Data) -> Rows:
     accepted: dict[str, list[Any]] = {}
     for index, order in enumerate(data.problem.book.orders):
-        accepted.setdefault(order.retailer, []).append(m.accepted[index])
+        if order.is_open:  # Its window starts at 0, so there is nothing to choose.
+            m.accepted[index].setlb(1)
+        elif not order.forecast:
+            accepted.setdefault(order.retailer, []).append(m.accepted[index])
     for retailer, its_orders in accepted.items():
         if (quota := data.problem.quota(retailer)) == len(its_orders) and data.elastic != "min_acceptance":
             for order in its_orders:

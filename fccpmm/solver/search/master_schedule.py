@@ -16,6 +16,7 @@ from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Decision, Delivery, Plan
 from fccpmm.core.problem import Problem
 from fccpmm.solver.model.batches import Batch, batches_of
+from fccpmm.solver.model.firm_first import with_firm_orders_first
 from fccpmm.solver.model.matrix import Vector
 from fccpmm.solver.search.mrp import Explosion, Lack, Shop
 
@@ -81,7 +82,7 @@ class _MasterSchedule:
         self.lines = sorted(lines, key=lambda line: -line.margin)
         self.by_retailer: dict[str, list[_Line]] = {name: [] for name in self.problem.terms}
         for line in self.lines:
-            if line.key not in self.problem.owed:
+            if line.key not in self.problem.owed and not line.key.forecast:
                 self.by_retailer[line.key.retailer].append(line)
         self.beyond_promise = Counter[str]()
         for name, own in self.by_retailer.items():
@@ -113,6 +114,9 @@ class _MasterSchedule:
     def _give_way(self, line: _Line, lack: Lack) -> bool:
         """Whether the line could be put off, or declined, if need be for another of the same retailer."""
         retailer, lateness = line.key.retailer, line.late_cost * (lack.last + 1 - line.period)
+        if line.key.forecast:
+            line.taken = line.compulsory
+            return not line.taken
         free = not line.compulsory and self.beyond_promise[retailer] > 0
         if lack.last < line.last and not (free and lateness >= line.margin):
             line.period, line.margin = lack.last + 1, line.margin - lateness
@@ -159,11 +163,12 @@ class _MasterSchedule:
         def decision(key: OrderKey) -> Decision:
             line = served.get(key)
             parts = (Delivery(line.period + 1, line.units),) if line and line.units else ()
-            return Decision(key.retailer, key.period, line is not None, parts, key.product)
+            return Decision.on(key, parts, accepted=line is not None)
 
         problem, served = self.problem, {line.key: line for line in self.lines if line.taken}
         decisions, owed = (tuple(map(decision, keys)) for keys in (problem.book.by_key, problem.owed))
-        return with_component_stocks(problem, Plan(decisions, explosion.periods(), explosion.purchases(), owed=owed))
+        plan = Plan(decisions, explosion.periods(), explosion.purchases(), owed=owed)
+        return with_component_stocks(problem, with_firm_orders_first(problem, plan))
 
 
 def _in_economic_lots(plain: Explosion) -> Explosion:
