@@ -16,7 +16,7 @@ from fccpmm.solver.model.cut_separation import REACH
 from fccpmm.solver.model.lot_sizing_cuts import LotSizingCuts
 from fccpmm.solver.model.variables import Data
 from fccpmm.solver.planner import Planner
-from fccpmm.solver.search import primal, relax_and_fix
+from fccpmm.solver.search import relax_and_fix, small_cases
 from fccpmm.solver.search.dual import search
 from fccpmm.solver.search.fix_and_optimise import FixAndOptimise
 from fccpmm.solver.search.highs import Subproblem, by_interior_point, run
@@ -125,7 +125,7 @@ def test_one_unit_too_many_in_a_million_is_seen():
 
 @pytest.mark.parametrize("name", ["tie", "shared-line"])
 def test_a_proof_ends_on_the_same_plan_whichever_thread_is_quicker(name, monkeypatch):
-    problem, plans, work = stored_case(name), set(), primal.PrimalSearch.work
+    problem, plans, work = stored_case(name), set(), small_cases.SmallCaseSearch.work
     for delay in (0, 0.05, 600):
 
         def delayed(self, relaxed, delay=delay):
@@ -133,7 +133,7 @@ def test_a_proof_ends_on_the_same_plan_whichever_thread_is_quicker(name, monkeyp
                 self.state.stop.wait(0.005)
             work(self, relaxed)
 
-        monkeypatch.setattr(primal.PrimalSearch, "work", delayed)
+        monkeypatch.setattr(small_cases.SmallCaseSearch, "work", delayed)
         done = search(Request(problem, 600, repeatable=True), lambda _: None, threading.Event())
         plans.add(done.settled_on.plan)
     assert len(plans) == 1

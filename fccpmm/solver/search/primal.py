@@ -7,7 +7,6 @@ its orders, with fractional units; and everything at once. The search stays at o
 import queue
 import threading
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from itertools import cycle
 
@@ -15,26 +14,22 @@ import numpy as np
 
 from fccpmm.core.plan import Plan
 from fccpmm.results.result import PROOF_TOLERANCE
-from fccpmm.solver.model.matrix import Matrix, Row, Vector
+from fccpmm.solver.model.matrix import Matrix, Vector
 from fccpmm.solver.search import relax_and_fix
 from fccpmm.solver.search.fix_and_optimise import FixAndOptimise
-from fccpmm.solver.search.highs import EXPLORING, Listener, Subproblem, run
+from fccpmm.solver.search.highs import Subproblem, run
 from fccpmm.solver.search.local_search import LocalSearch
 from fccpmm.solver.search.state import SearchState
 
 SHORTEST_TURN = 0.4  # seconds
 WORTH_A_TURN = 0.01  # of the gap: what a turn must gain for another at the same depth
 FAIR_PART = 0.1
-CLOSE = 0.01  # of the profit
-PATIENCE = 1.5  # seconds before idle time goes into improving a small case; a quick proof needs no help
-SOME_NODES, MANY_NODES = 1_500, 5_000  # nodes
 NAP = 0.005  # seconds
 
 
 class PrimalSearch:
     def __init__(self, matrix: Matrix, state: SearchState) -> None:
         self.matrix, self.state = matrix, state
-        self._small = matrix.quickly_proven or bool(state.request.elastic)  # Then only the last depth is used.
         self._suggestions: queue.SimpleQueue[Vector] = queue.SimpleQueue()
         self._setups, self._orders, self._units = FixAndOptimise(10), FixAndOptimise(10), FixAndOptimise(4)
         self._local_search = LocalSearch(matrix)
@@ -43,12 +38,6 @@ class PrimalSearch:
         self._rounded: relax_and_fix.RoundedOrders | None = None  # the latest with whole orders too
         self._planned = -np.inf  # the worth of the best pattern that was made a plan of
         self._rounding_took = 0.0
-        # Through levels and multiples, whole units cost so much that the best pattern seldom makes the best plan.
-        self._tries_runners_up = matrix.quickly_proven and matrix.data.problem.has_levels_or_multiples
-        self._tries_runners_up &= not state.request.elastic
-        self._runners_up: list[Vector] = []
-        self._exhausted: Vector | None = None  # an incumbent whose orders have no runner-up left
-        self._tried: set[tuple[float, ...]] = set()
 
     def suggest(self, pattern: Vector) -> None:
         self._suggestions.put(pattern)
@@ -60,14 +49,11 @@ class PrimalSearch:
             self._start(relaxed)
         finally:
             self.started.set()
-        shallower = [] if self._small else [self._improve_setups, self._improve_orders]
-        depths = cycle([*shallower, self._improve_units])
+        depths = cycle([self._improve_setups, self._improve_orders, self._improve_units])
         improve = next(depths)
         while not state.over():
-            wanted = state.watched or not self._small
-            if wanted or state.plan is None:
-                self._take_suggestions()
-            if state.x is None or not wanted or (self._small and state.seconds_used < PATIENCE):
+            self._take_suggestions()
+            if state.x is None:
                 state.stop.wait(NAP)
             elif (state.dual_bound - state.primal_bound) * WORTH_A_TURN >= improve():
                 improve = next(depths)
@@ -99,43 +85,6 @@ class PrimalSearch:
             # The dual search's whole orders can beat a pattern that is worth more with fractional ones.
             whole_orders = not relax_and_fix.fractional_orders(self.matrix, best).any()
             self._consider(best, anyway=whole_orders)
-            if self._tries_runners_up:
-                self._runners_up = sorted(self._runners_up + waiting, key=self._worth)
-            elif self._small and whole_orders and self._worth(best) > self.state.primal_bound:
-                limits = self.state.limits(0.3, nodes=MANY_NODES)
-                limits = replace(limits, should_stop=lambda: self.state.over() or not self._suggestions.empty())
-                relax_and_fix.perfect(self.matrix, self.state, best, limits)
-        if self._tries_runners_up and not self._runners_up:
-            self._find_runner_up()
-        if self._runners_up and self._worth(pattern := self._runners_up.pop()) > self.state.primal_bound:
-            self._solve_with_choices_of(pattern)
-
-    def _find_runner_up(self) -> None:
-        """The best pattern for the incumbent's orders whose setups are untried. It pays only near the dual bound."""
-        matrix, state, best = self.matrix, self.state, self.state.x
-        close = state.dual_bound - state.primal_bound <= CLOSE * abs(state.primal_bound)
-        if best is None or best is self._exhausted or not close:
-            return
-        setups = np.flatnonzero(matrix.setups)
-        tried = (np.array(choice) for choice in self._tried if len(choice) == len(setups))
-        others = matrix.with_cuts([Row(setups, 2 * chosen - 1, chosen.sum() - 1) for chosen in tried])
-        same_orders = Subproblem.of(others, matrix.choices).fixing(matrix.orders, best)
-        x = run(same_orders, state.limits(0.2, nodes=SOME_NODES)).x
-        if x is not None and self._worth(x) > state.primal_bound:
-            self._runners_up.append(x)
-        else:
-            self._exhausted = best
-
-    def _solve_with_choices_of(self, pattern: Vector) -> None:
-        """With its orders and setups, then with its setups alone."""
-        matrix, state = self.matrix, self.state
-        listener = Listener(partial(state.offer_if_better, matrix))
-        for kept in (matrix.choices, matrix.setups):
-            if (choice := tuple(np.rint(pattern[kept]))) not in self._tried:
-                self._tried.add(choice)
-                start = state.x if state.x is not None and tuple(np.rint(state.x[kept])) == choice else None
-                limits = state.limits(0.2, nodes=SOME_NODES, options=EXPLORING)
-                run(Subproblem.of(matrix, matrix.whole).fixing(kept, pattern), limits, start, listener)
 
     def _consider(self, pattern: Vector | None, *, anyway: bool = False) -> None:
         """Make a plan of the pattern, if it promises enough more than the last to pay for rounding afresh."""
@@ -208,7 +157,7 @@ class PrimalSearch:
     def _improve_units(self) -> float:
         matrix, state, best = self.matrix, self.state, self.state.x
         too_late_to_round = state.seconds_left < 2 * self._rounding_took
-        if best is None or not (self._small or too_late_to_round or self._lost_in_rounding() >= FAIR_PART):
+        if best is None or not (too_late_to_round or self._lost_in_rounding() >= FAIR_PART):
             return 0
         sub = Subproblem.of(matrix, matrix.whole).around(best)
         if matrix.unit > 1:  # HiGHS cannot be trusted with a yes/no choice over so many single units.
@@ -216,7 +165,7 @@ class PrimalSearch:
         return self._turn(
             partial(self._units.improved, sub, state),
             best,
-            0.1 if self._small else 1,
+            1,
             lambda x: state.offer(matrix, x),
             rounded=True,
         )

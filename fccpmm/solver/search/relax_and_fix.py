@@ -11,7 +11,7 @@ import numpy as np
 from fccpmm.solver.model.matrix import WHOLE, Mask, Matrix, Vector, is_fractional
 from fccpmm.solver.search import wagner_whitin
 from fccpmm.solver.search.diving import all_orders, dive, earliest_setups
-from fccpmm.solver.search.highs import Limits, Listener, Subproblem, WarmLP, run
+from fccpmm.solver.search.highs import Subproblem, WarmLP, run
 from fccpmm.solver.search.rounding import whole_units, with_early_multiples, with_parts_to_spare
 from fccpmm.solver.search.state import SearchState
 
@@ -118,12 +118,3 @@ def complete(matrix: Matrix, state: SearchState, pattern: Vector, *, thorough: b
     )
     x = run(near, state.limits(_share(state), gap=1e-4, nodes=50), x if valid else None).x
     return (x is not None and state.offer(matrix, x)) or valid
-
-
-def perfect(matrix: Matrix, state: SearchState, pattern: Vector, limits: Limits) -> None:
-    """Offer the best plan for the pattern's orders."""
-    same_orders = Subproblem.of(matrix, matrix.whole).fixing(matrix.orders, pattern)
-    listener, start = Listener(lambda x: state.offer_if_better(matrix, x)), state.x
-    if start is None or not np.array_equal(np.rint(start[matrix.orders]), np.rint(pattern[matrix.orders])):
-        start = run(same_orders.fixing(matrix.setups, pattern), limits, None, listener).x
-    run(same_orders, limits, start, listener)
