@@ -1,8 +1,11 @@
 """The cases that the benchmark and the tests share."""
 
 import csv
+from collections import ChainMap
+from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from fccpmm.core.factory import Factory
 from fccpmm.core.fuzzy import Triangle
@@ -49,3 +52,45 @@ def first_retailers(problem: Problem, how_many: int) -> Problem:
     names, share = list(problem.terms)[:how_many], Fraction(how_many, len(problem.terms))
     orders = tuple(order for name in names for order in problem.book.by_retailer[name])
     return Problem(OrderBook(orders), _resized(problem.factory, share), problem.settings)
+
+
+def repeated(problem: Problem, times: int) -> Problem:
+    """The range of products so many times over, each copy with the same orders. The copies share the machines, the
+    stores and the materials, which are all so many times as large."""
+
+    def copied(figures: Mapping[str, Any]) -> list[dict[str, Any]]:
+        return [{name_in(copy, name): value for name, value in figures.items()} for copy in range(times)]
+
+    def name_in(copy: int, name: str) -> str:
+        return f"{name} ({copy + 1})" if copy and name in problem.products else name
+
+    def larger(figure: Any) -> Any:
+        return [times * each for each in figure] if isinstance(figure, list | tuple) else times * figure
+
+    def with_larger(table: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+        return {key: larger(value) if key in keys else value for key, value in table.items()}
+
+    factory = problem.factory
+    products = {
+        name_in(copy, name): entry.changed(
+            components=entry.components and copied(entry.components)[copy], recovers=copied(entry.recovers)[copy]
+        )
+        for copy in range(times)
+        for name, entry in factory.products.items()
+    }
+    retailers = {
+        name: terms.changed(price=dict(ChainMap(*copied(terms.price)))) if isinstance(terms.price, dict) else terms
+        for name, terms in factory.retailers.items()
+    }
+    factory = factory.changed(
+        products=products,
+        retailers=retailers,
+        machines=[with_larger(each.given(), "capacity", "overtime") for each in factory.machines],
+        storage=with_larger(factory.storage.given(), "product", "returned", "material"),
+        materials={
+            name: with_larger(each.given(), "storage", "opening_stock", "expected")
+            for name, each in factory.materials.items()
+        },
+    )
+    orders = (each._replace(product=name_in(n, each.product)) for n in range(times) for each in problem.book.orders)
+    return Problem(OrderBook(tuple(orders)), factory, problem.settings)
