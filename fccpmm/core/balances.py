@@ -5,10 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from fccpmm.core.fuzzy import ZERO
+from fccpmm.core.fuzzy import ONE, ZERO, weighted_sum
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES
+
+_Terms = defaultdict[tuple[str, int], list[tuple[Fraction, int]]]  # by name and period: so much each, times units
 
 
 class MaterialPeriod(NamedTuple):
@@ -85,36 +87,37 @@ def with_component_stocks(problem: Problem, plan: Plan, *, only_if_stated: bool 
 
 def material_balances(problem: Problem, plan: Plan) -> list[MaterialPeriod]:
     """Each material's periods in order. Where the plan states a closing stock, the next period starts from that."""
-    used: dict[tuple[str, int], Fraction] = defaultdict(Fraction)
-    recovered: dict[tuple[str, int], Fraction] = defaultdict(Fraction)
+    uses, yields = _Terms(list), _Terms(list)
     for now in plan.periods:
         if product := problem.products.get(now.product):
             for name, amount in product.materials.items() if now.processed else ():
-                used[name, now.period] += amount * now.processed
+                uses[name, now.period].append((amount, now.processed))
             for name, amount in product.recovers.items() if now.dismantled else ():
-                recovered[name, now.period] += amount * now.dismantled
+                yields[name, now.period].append((amount, now.dismantled))
     rows = []
     for name, material in problem.materials.items():
         stock = material.opening_stock
         for t in problem.periods:
             arrived = material.expected_in(t) + plan.ordered[name, t - material.lead_time]
-            stock += arrived + recovered[name, t] - used[name, t]
-            rows.append(
-                MaterialPeriod(name, t, plan.ordered[name, t], arrived, recovered[name, t], used[name, t], stock)
+            recovered, used = (
+                weighted_sum(terms) if (terms := each.get((name, t))) else ZERO for each in (yields, uses)
             )
+            stock = weighted_sum(((stock, 1), (ONE, arrived), (recovered, 1), (used, -1)))
+            rows.append(MaterialPeriod(name, t, plan.ordered[name, t], arrived, recovered, used, stock))
             stock = plan.stated_stock.get((name, t), stock)
     return rows
 
 
 def machine_loads(problem: Problem, plan: Plan) -> list[MachinePeriod]:
     """Each machine's periods in order."""
-    loads: dict[tuple[str, int], Fraction] = defaultdict(Fraction)
+    loads = _Terms(list)
     for now in plan.periods:
         if (now.processed or now.reprocessed) and (product := problem.products.get(now.product)):
+            work = now.processed, now.reprocessed, int(now.output > 0)
             for name, use in product.uses.items():
-                loads[name, now.period] += use.load(now.processed, now.reprocessed)
+                loads[name, now.period] += zip(use, work, strict=True)
     return [
-        MachinePeriod(machine.name, t, loads[machine.name, t], machine.capacity_in(t))
+        MachinePeriod(machine.name, t, weighted_sum(loads[machine.name, t]), machine.capacity_in(t))
         for machine in problem.factory.machines
         for t in problem.periods
     ]

@@ -43,7 +43,8 @@ def _when(problem: Problem, name: str, period: int) -> str:
 
 def _miscounts(wanted: Iterable[Key], listed: Iterable[Key]) -> Iterator[tuple[Key, int, int]]:
     needs, entries = Counter(wanted), Counter(listed)
-    return ((key, entries[key], needs[key]) for key in {**needs, **entries} if entries[key] != needs[key])
+    if needs.items() != entries.items():
+        yield from ((key, entries[key], needs[key]) for key in {**needs, **entries} if entries[key] != needs[key])
 
 
 def completeness(problem: Problem, plan: Plan) -> Findings:
@@ -78,14 +79,13 @@ def whole_units(problem: Problem, plan: Plan) -> Findings:
 
 
 def delivery_time(problem: Problem, plan: Plan) -> Findings:
-    for order in problem.book.orders:
+    for key, order in problem.book.by_key.items():
         first, last = order.period, min(problem.horizon, order.period + problem.max_delay(order))
-        if order.key in problem.offers:
-            first = last = problem.offers[order.key]
-        for period, quantity in plan.by_key[order.key].deliveries:
+        if key in problem.offers:
+            first = last = problem.offers[key]
+        for period, quantity in plan.by_key[key].deliveries:
             if quantity and not first <= period <= last:
-                fault = f"delivered in period {period}, outside periods {first} to {last}"
-                yield _order(problem, order.key), fault
+                yield _order(problem, key), f"delivered in period {period}, outside periods {first} to {last}"
 
 
 def owed(problem: Problem, plan: Plan) -> Findings:
@@ -102,18 +102,18 @@ def owed(problem: Problem, plan: Plan) -> Findings:
 
 
 def supply(problem: Problem, plan: Plan) -> Findings:
-    for order in problem.book.orders:
-        decision = plan.by_key[order.key]
+    for key, order in problem.book.by_key.items():
+        decision = plan.by_key[key]
         if not decision.accepted:
             fault = "is not the 0 that a rejected order gets" if decision.supply else None
         elif order.forecast:
             fault = (_supply_fault if order.pin == "accept" else _forecast_fault)(problem, order, decision.supply)
-        elif problem.takes_parts(order.retailer) and order.key not in problem.offers:
+        elif problem.takes_parts(order.retailer) and key not in problem.offers:
             fault = _part_fault(problem, order, decision.supply)
         else:
             fault = _supply_fault(problem, order, decision.supply)
         if fault:
-            yield _order(problem, order.key), f"the supply of {number(decision.supply)} {fault}"
+            yield _order(problem, key), f"the supply of {number(decision.supply)} {fault}"
 
 
 def _forecast_fault(problem: Problem, order: Order, units: int) -> str | None:

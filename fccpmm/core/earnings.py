@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from math import fsum, lcm
+from math import fsum
+from operator import attrgetter
 
 from fccpmm.core.balances import machine_loads, material_balances
-from fccpmm.core.fuzzy import ONE, ZERO, ProfitRange, Triangle, optimistic_value, pessimistic_value
+from fccpmm.core.fuzzy import ZERO, Mix, ProfitRange, Triangle, optimistic_value, pessimistic_value, weighted_sum
 from fccpmm.core.master_data import Costs
 from fccpmm.core.nervousness import change_cost
-from fccpmm.core.plan import Decision, Plan
+from fccpmm.core.plan import Activity, Decision, Plan
 from fccpmm.core.problem import Problem
 
 COST_OF_FLOW = {
@@ -66,37 +67,35 @@ class Sales:
 
     def __init__(self, problem: Problem, decisions: Iterable[Decision]) -> None:
         self._settings = problem.settings
-        self._groups: dict[tuple[Fraction, bool], list[tuple[Triangle, int]]] = {}
-        takes_parts = {retailer: problem.takes_parts(retailer) for retailer in problem.terms}
+        groups: dict[tuple[tuple[int, int], bool], list[tuple[Triangle, int]]] = {}  # A fraction is slow to hash.
         for decision in decisions:
             if decision.accepted and (order := problem.book.by_key.get(decision.key)):
-                group = problem.price(order), order.forecast or takes_parts[order.retailer]
-                self._groups.setdefault(group, []).append((order.demand, decision.supply))
+                group = problem.price(order).as_integer_ratio(), problem.in_parts(order)
+                groups.setdefault(group, []).append((order.demand, decision.supply))
+        self._groups = [(Fraction(*price), in_parts, orders) for (price, in_parts), orders in groups.items()]
 
     def planned(self) -> Fraction:
         """The revenue that the plan is chosen for."""
         settings = self._settings
         return self.mixed(settings.optimism, settings.beta, settings.hurwicz, capped=settings.revenue == "delivered")
 
-    def at(self, weights: tuple[Fraction, ...], *, capped: bool) -> Fraction:
+    def at(self, mix: Mix, *, capped: bool) -> Fraction:
         """Revenue when each order sells this mix of its low, likely and high values."""
-        # Whole-number arithmetic keeps a book of 50,000 orders quick and still exact.
-        scale = lcm(*(weight.denominator for weight in weights))
-        a, b, c = (int(weight * scale) for weight in weights)
-        revenue = ZERO
-        for (price, in_parts), orders in self._groups.items():
-            units = 0
+        a, b, c, scale = mix
+        sold = []
+        for price, in_parts, orders in self._groups:
+            units, limited = 0, capped or in_parts
             for (low, likely, high), supply in orders:
                 wanted = a * low + b * likely + c * high
-                units += min(wanted, supply * scale) if capped or in_parts else wanted
-            revenue += price * units
-        return revenue / scale
+                units += supply * scale if limited and wanted > supply * scale else wanted
+            sold.append((price, units))
+        return weighted_sum(sold) / scale
 
     def reached(self, optimism: Fraction, confidence: Fraction, *, capped: bool) -> Fraction:
-        return self.at(tuple(optimistic_value(corner, optimism, confidence) for corner in _CORNERS), capped=capped)
+        return self.at(Mix.of(optimistic_value, optimism, confidence), capped=capped)
 
     def stayed_under(self, optimism: Fraction, confidence: Fraction, *, capped: bool) -> Fraction:
-        return self.at(tuple(pessimistic_value(corner, optimism, confidence) for corner in _CORNERS), capped=capped)
+        return self.at(Mix.of(pessimistic_value, optimism, confidence), capped=capped)
 
     def mixed(self, optimism: Fraction, confidence: Fraction, hurwicz: Fraction, *, capped: bool) -> Fraction:
         reached = self.reached(optimism, confidence, capped=capped)
@@ -107,7 +106,7 @@ class Sales:
     def on_average(self) -> tuple[Fraction, float]:
         """The mean revenue, and the share of the mean demand that is met."""
         revenue, sold, wanted = ZERO, 0.0, 0.0
-        for (price, _), orders in self._groups.items():
+        for price, _, orders in self._groups:
             # Exact sums over thousands of different denominators would be slow, and far finer than a cent.
             units = sum(supply for _, supply in orders) - Fraction(fsum(average_unsold(*each) for each in orders))
             revenue, sold = revenue + price * units, sold + units
@@ -118,8 +117,7 @@ class Sales:
         return ProfitRange(*(self.at(corner, capped=capped) - cost for corner in _CORNERS))
 
 
-# Both values are linear in (low, likely, high), so their results at these corners are the weights.
-_CORNERS = (ProfitRange(ONE, ZERO, ZERO), ProfitRange(ZERO, ONE, ZERO), ProfitRange(ZERO, ZERO, ONE))
+_CORNERS = Mix(1, 0, 0, 1), Mix(0, 1, 0, 1), Mix(0, 0, 1, 1)
 
 
 def _cost_names(problem: Problem) -> list[str]:
@@ -135,19 +133,23 @@ def _cost_names(problem: Problem) -> list[str]:
 
 def product_costs(problem: Problem, plan: Plan) -> dict[str, Fraction]:
     """The costs that products cause each by themselves: all but those of materials and overtime."""
-    used: Counter[tuple[str, str]] = Counter()
+    activities: dict[str, list[Activity]] = {name: [] for name in problem.products}
     for now in plan.periods:
-        if product := problem.products.get(now.product):
-            used.update({(now.product, cost): getattr(now, flow) for flow, cost in COST_OF_FLOW.items()})
-            used[now.product, "setup"] += now.output > 0
-            used[now.product, "shortfall"] += max(0, product.safety_stock - now.stock_product)
-    costs = dict.fromkeys(COST_TITLES, ZERO)
-    for (name, cost), amount in used.items():
-        costs[cost] += problem.products[name].costs[cost] * amount
+        activities.get(now.product, []).append(now)
+    terms: dict[str, list[tuple[Fraction, int]]] = {cost: [] for cost in COST_TITLES}
+    for name, own in activities.items():
+        product = problem.products[name]
+        amounts = {cost: sum(map(attrgetter(flow), own)) for flow, cost in COST_OF_FLOW.items()}
+        amounts["setup"] = sum(now.output > 0 for now in own)
+        amounts["shortfall"] = sum(max(0, product.safety_stock - now.stock_product) for now in own)
+        for cost, amount in amounts.items():
+            terms[cost].append((product.costs[cost], amount))
+    costs = {cost: weighted_sum(own) for cost, own in terms.items()}
     waiting: Counter[str] = Counter()
     for decision in (*plan.decisions, *plan.owed):
         for period, quantity in decision.deliveries:
-            waiting[decision.retailer] += quantity * max(0, period - decision.period)
+            if period > decision.period:
+                waiting[decision.retailer] += quantity * (period - decision.period)
     costs["backlog"] = sum(
         (terms.backlog_cost * waiting[retailer] for retailer, terms in problem.all_terms.items()), ZERO
     )
@@ -157,12 +159,10 @@ def product_costs(problem: Problem, plan: Plan) -> dict[str, Fraction]:
 def costs_of(problem: Problem, plan: Plan) -> dict[str, Fraction]:
     """Of the periods that the plan has, which may be just the first few."""
     costs, last = product_costs(problem, plan), max((now.period for now in plan.periods), default=0)
-    for now in (now for now in material_balances(problem, plan) if now.period <= last):
-        material = problem.materials[now.material]
-        costs["holding_material"] += material.holding * now.stock
-        if now.ordered > 0:
-            costs["materials"] += material.cost * now.ordered
-            costs["ordering"] += material.ordering
+    held = [(problem.materials[now.material], now) for now in material_balances(problem, plan) if now.period <= last]
+    costs["holding_material"] += weighted_sum((material.holding, now.stock) for material, now in held)
+    costs["materials"] += weighted_sum((material.cost, now.ordered) for material, now in held if now.ordered > 0)
+    costs["ordering"] += weighted_sum((material.ordering, 1) for material, now in held if now.ordered > 0)
     if rates := {machine.name: machine.overtime_cost for machine in problem.factory.machines if machine.overtime_cost}:
         costs["overtime"] = sum((rates.get(n.machine, ZERO) * n.overtime for n in machine_loads(problem, plan)), ZERO)
     return {name: costs[name] for name in _cost_names(problem)}

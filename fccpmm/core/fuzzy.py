@@ -1,7 +1,8 @@
 """Triangular quantities and the m_λ measure, in exact arithmetic."""
 
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from math import ceil, floor
+from math import lcm
 from typing import NamedTuple
 
 ZERO, ONE = Fraction(0), Fraction(1)
@@ -32,23 +33,50 @@ class Window(NamedTuple):
     most: int
 
 
-def _ramp(value: int, start: int, end: int) -> Fraction:
-    if value >= end:
-        return ONE
-    return ZERO if value <= start else Fraction(value - start, end - start)
+class Mix(NamedTuple):
+    """Weights on a triangle's corners, as whole numbers over one denominator. A large book is quick that way."""
+
+    low: int
+    likely: int
+    high: int
+    scale: int
+
+    @classmethod
+    def of(cls, value: "Callable[[ProfitRange, Fraction, Fraction], Fraction]", *attitude: Fraction) -> "Mix":
+        """The optimistic or the pessimistic value. Both are linear, so their results at the corners are the weights."""
+        corners = ProfitRange(ONE, ZERO, ZERO), ProfitRange(ZERO, ONE, ZERO), ProfitRange(ZERO, ZERO, ONE)
+        weights = [value(corner, *attitude) for corner in corners]
+        scale = lcm(*(weight.denominator for weight in weights))
+        low, likely, high = (int(weight * scale) for weight in weights)
+        return cls(low, likely, high, scale)
+
+    def scaled(self, demand: Triangle) -> int:
+        """The value times `scale`."""
+        return self.low * demand.low + self.likely * demand.likely + self.high * demand.high
 
 
-def possibility(supply: int, demand: Triangle) -> Fraction:
-    return _ramp(supply, demand.low, demand.likely)
-
-
-def necessity(supply: int, demand: Triangle) -> Fraction:
-    return _ramp(supply, demand.likely, demand.high)
+def weighted_sum(terms: Iterable[tuple[Fraction, Fraction | int]]) -> Fraction:
+    """Of (weight, amount) pairs. It is exact, and many times quicker than adding fractions one by one."""
+    total, scale = 0, 1
+    for weight, amount in terms:
+        (numerator, denominator), (units, parts) = weight.as_integer_ratio(), amount.as_integer_ratio()
+        if scale % (denominator := denominator * parts):
+            total, scale = total * denominator, scale * denominator
+        total += numerator * units * (scale // denominator)
+    return Fraction(total, scale)
 
 
 def coverage(supply: int, demand: Triangle, optimism: Fraction) -> Fraction:
-    """m_λ of the event that the supply covers the order."""
-    return optimism * possibility(supply, demand) + (1 - optimism) * necessity(supply, demand)
+    """m_λ of the event that the supply covers the order.
+
+    Its possibility, weighted by λ, rises from low to likely. Its necessity rises from there to high.
+    """
+    (low, likely, high), (hope, whole) = demand, optimism.as_integer_ratio()
+    if supply >= high:
+        return ONE
+    if supply >= likely:
+        return Fraction(hope * (high - likely) + (whole - hope) * (supply - likely), whole * (high - likely))
+    return Fraction(hope * (supply - low), whole * (likely - low)) if supply > low else ZERO
 
 
 def supply_window(
@@ -61,13 +89,18 @@ def supply_window(
     low, likely, high = demand
     if demand.firm:
         return Window(low, low)
-    least = ceil(pessimistic_value(demand, optimism, lower))
-    if upper == 1:
-        most = high
-    elif upper >= optimism:
-        most = min(high - 1, floor(likely + (upper - optimism) / (1 - optimism) * (high - likely)))
+    scale = optimism.denominator * lower.denominator * upper.denominator
+    hope, bottom, top = (each.numerator * scale // each.denominator for each in (optimism, lower, upper))
+    if hope >= bottom:
+        least = likely - (hope - bottom) * (likely - low) // hope
     else:
-        most = min(likely - 1, floor(low + upper / optimism * (likely - low)))
+        least = high - (scale - bottom) * (high - likely) // (scale - hope)
+    if top == scale:
+        most = high
+    elif top >= hope:
+        most = min(high - 1, likely + (top - hope) * (high - likely) // (scale - hope))
+    else:
+        most = min(likely - 1, low + top * (likely - low) // hope)
     if least <= most:
         return Window(least, most)
     return None if strict else Window(least, least)

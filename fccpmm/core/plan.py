@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -33,7 +33,8 @@ class Decision(NamedTuple):
 
     @property
     def supply(self) -> int:
-        return sum(delivery.quantity for delivery in self.deliveries)
+        parts = self.deliveries
+        return parts[0].quantity if len(parts) == 1 else sum(part.quantity for part in parts)
 
     @property
     def late_units(self) -> int:
@@ -90,6 +91,10 @@ class Plan:
     )  # deliveries on closed orders, each under its due period
     # A material's stock follows from the flows, but the file of a one-product plan states it too, and may be wrong.
     stated_stock: Mapping[tuple[str, int], Fraction] = field(default_factory=dict, compare=False)
+
+    def __getstate__(self) -> dict[str, object]:
+        """What is cached would treble the time that a plan takes from one process to another."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @cached_property
     def by_key(self) -> dict[OrderKey, Decision]:

@@ -352,10 +352,10 @@ class Problem:
             if order.forecast:  # An explanation pins one, to ask what it would take to serve it in full.
                 return self.full_window(order) if order.pin == "accept" else self._forecast_window(order)
             terms, full = self.terms[order.retailer], self.full_window(order)
-            whole = terms.min_fill == 1 or order.key in self.offers
+            whole = not self.takes_parts(order.retailer) or order.key in self.offers
             return full and (full if whole else Window(ceil(terms.min_fill * full.least), full.most))
 
-        return {order.key: window(order) for order in self.book.orders}
+        return {key: window(order) for key, order in self.book.by_key.items()}
 
     @cached_property
     def fingerprint(self) -> str:
@@ -379,7 +379,11 @@ class Problem:
 
     def takes_parts(self, retailer: str) -> bool:
         """Such a retailer pays for delivered units only, whatever the revenue basis."""
-        return self.terms[retailer].min_fill < 1
+        return retailer in self._taking_parts
+
+    @cached_property
+    def _taking_parts(self) -> set[str]:
+        return {retailer for retailer, terms in self.terms.items() if terms.min_fill < 1}
 
     def in_parts(self, order: Order | OrderKey) -> bool:
         """Whether it may be served in part, and so earns on delivered units only."""
@@ -390,10 +394,14 @@ class Problem:
         return bool(self.book.forecasts) or any(map(self.takes_parts, self.terms))
 
     def max_delay(self, order: Order) -> int:
-        return 0 if order.forecast or order.key in self.on_time else self.terms[order.retailer].max_delay
+        return (
+            0
+            if order.forecast or (self.on_time and order.key in self.on_time)
+            else self.terms[order.retailer].max_delay
+        )
 
     def delivery_periods(self, order: Order) -> range:
-        if offered := self.offers.get(order.key):
+        if self.offers and (offered := self.offers.get(order.key)):
             return range(offered, offered + 1)
         return range(order.period, min(self.horizon, order.period + self.max_delay(order)) + 1)
 

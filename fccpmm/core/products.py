@@ -48,7 +48,8 @@ class Product:
 
 def lot_rules_of(item: Product | Material) -> list[LotRule]:
     """Those that could bind its runs or purchases."""
-    return [rule for rule in LOT_RULES if (rule.owner == "product") == isinstance(item, Product)]
+    owner = "product" if isinstance(item, Product) else "material"
+    return [rule for rule in LOT_RULES if rule.owner == owner]
 
 
 def covering_lot(item: Product | Material, units: int = 0) -> int:

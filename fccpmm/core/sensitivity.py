@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil
 
-from fccpmm.core.fuzzy import ONE, ProfitRange, Triangle, coverage, necessity, pessimistic_value, possibility
+from fccpmm.core.fuzzy import ProfitRange, Triangle, coverage, pessimistic_value
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import plain
 
-STEP = Fraction(1, 10**6)
+STEPS = 10**6  # λ is given in so many parts of 1.
 
 
 @dataclass(frozen=True)
@@ -34,34 +34,37 @@ class Stability:
         }
 
 
-def _optimism_reaching(level: Fraction, supply: int, demand: Triangle) -> Fraction | None:
-    """The λ at which this supply's coverage is `level`; None if λ does not move it."""
-    possible, necessary = possibility(supply, demand), necessity(supply, demand)
-    return (level - necessary) / (possible - necessary) if possible > necessary else None
+def _steps_within(level: Fraction, supply: int, demand: Triangle, *, below: bool = False) -> int:
+    """The most λ, in steps, at which this supply's coverage is at most `level`, or below it. All if λ has no say."""
+    (low, likely, high), (part, whole) = demand, level.as_integer_ratio()
+    if likely <= supply < high:
+        room, rise = part * (high - likely) - whole * (supply - likely), whole * (high - supply)
+    elif low < supply < likely:
+        room, rise = part * (likely - low), whole * (supply - low)
+    else:
+        return STEPS
+    return (STEPS * room - (1 if below else 0)) // rise
 
 
 def stability_of(problem: Problem, plan: Plan, profit: ProfitRange) -> Stability:
-    optimism = problem.settings.optimism
-    lambda_max, limiting_order, past_upper = ONE, None, 0
-    for decision in plan.accepted:
-        demand, terms = problem.book.by_key[decision.key].demand, problem.terms[decision.retailer]
-        if demand.firm:
+    optimism, orders = problem.settings.optimism, problem.book.by_key
+    steps, limiting_order, past_upper = STEPS, None, 0
+    for key, decision in plan.by_key.items():
+        if not decision.accepted or (demand := orders[key].demand).firm:
             continue
-        supply = decision.supply
-        if problem.in_parts(decision.key):  # A part stands or falls with the full supply that it is part of.
+        terms, supply = problem.terms[key.retailer], decision.supply
+        if problem.in_parts(key):  # A part stands or falls with the full supply that it is part of.
             supply = max(supply, ceil(pessimistic_value(demand, optimism, terms.alpha_lower)))
         if coverage(supply, demand, optimism) <= terms.alpha_upper:
-            edge = _optimism_reaching(terms.alpha_upper, supply, demand)
-            limit = None if edge is None else floor(edge / STEP) * STEP
+            limit = _steps_within(terms.alpha_upper, supply, demand)
         else:
             past_upper += supply == decision.supply
-            edge = _optimism_reaching(terms.alpha_lower, supply - 1, demand)
-            limit = None if edge is None else (ceil(edge / STEP) - 1) * STEP
-        if limit is not None and limit < lambda_max:
-            lambda_max, limiting_order = limit, decision.key
+            limit = _steps_within(terms.alpha_lower, supply - 1, demand, below=True)
+        if limit < steps:
+            steps, limiting_order = limit, key
     threshold = (profit.high - profit.likely) / (profit.high - profit.low) if profit.high > profit.low else None
     return Stability(
-        lambda_max=max(optimism, lambda_max),
+        lambda_max=max(optimism, Fraction(steps, STEPS)),
         beta_max=problem.settings.beta,
         limiting_order=limiting_order,
         limiting_order_data=limiting_order and problem.order_data(limiting_order),

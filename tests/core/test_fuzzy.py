@@ -69,3 +69,8 @@ def test_a_window_is_the_supplies_whose_coverage_is_in_range(demand, optimism, o
 
 def test_seven_tenths_of_ten_is_seven():
     assert fuzzy.supply_window(Triangle(0, 10, 20), F(1), F("0.7"), F("0.7"), strict=True) == (7, 7)
+
+
+def test_a_weighted_sum_is_exact_whatever_the_denominators():
+    terms = [(F(1, 3), 2), (F(5, 7), F(1, 2)), (F(-1, 6), 5), (F(2), -1), (F(1, 10**9), 3)]
+    assert fuzzy.weighted_sum(terms) == sum(weight * amount for weight, amount in terms)
