@@ -9,9 +9,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from math import ceil, floor
 
-from fccpmm.core.fuzzy import ZERO, Window, optimistic_value, pessimistic_value
+from fccpmm.core.fuzzy import ZERO, Mix, Window, optimistic_value, pessimistic_value, weighted_sum
 from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import Decision, Delivery
 from fccpmm.core.problem import Problem
@@ -19,7 +18,7 @@ from fccpmm.core.problem import Problem
 BatchKey = tuple[str, range, Fraction, int]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Offer:
     """An order as the model sees it: `revenue` for the least supply, then steps of (revenue per unit, units)."""
 
@@ -86,26 +85,22 @@ class Batch:
             yield Decision.on(offer.order.key, tuple(deliveries), accepted=bool(deliveries) or not offer.order.is_open)
 
 
-def _offer(problem: Problem, index: int, order: Order, window: Window) -> Offer:
-    settings, price = problem.settings, problem.price(order)
-    confirmed = problem.baseline is not None and order.key in problem.baseline.withdrawals
-    values = [
-        (price * weight, value(order.demand, settings.optimism, settings.beta))
-        for weight, value in ((settings.hurwicz, optimistic_value), (1 - settings.hurwicz, pessimistic_value))
-        if weight
-    ]
-    if settings.revenue == "demand" and not problem.in_parts(order):
-        revenue = sum((worth * quantity for worth, quantity in values), ZERO)
+def _offer(problem: Problem, index: int, order: Order, window: Window, mixes: list[tuple[Fraction, Mix]]) -> Offer:
+    """`mixes` has the optimistic and the pessimistic value, each with its weight divided by its scale."""
+    price, confirmed = problem.price(order), problem.baseline is not None and order.key in problem.baseline.withdrawals
+    values = [(weight, mix.scaled(order.demand), mix.scale) for weight, mix in mixes]
+    if problem.settings.revenue == "demand" and not problem.in_parts(order):
+        revenue = price * weighted_sum(value[:2] for value in values)
         return Offer(index, order, window, revenue, ((ZERO, window.most - window.least),), confirmed)
 
     def paid(supply: int) -> Fraction:
-        return sum((worth * min(quantity, Fraction(supply)) for worth, quantity in values), ZERO)
+        return price * weighted_sum((weight, min(scaled, supply * scale)) for weight, scaled, scale in values)
 
     # Kinks at whole supplies only, so that the best shipments are whole without being declared so.
-    kinks = {rounded(quantity) for _, quantity in values for rounded in (floor, ceil)}
-    corners = sorted({*window, *(kink for kink in kinks if window.least < kink < window.most)})
-    steps = tuple(((paid(end) - paid(start)) / (end - start), end - start) for start, end in pairwise(corners))
-    return Offer(index, order, window, paid(window.least), steps, confirmed)
+    kinks = {kink for _, scaled, scale in values for kink in (scaled // scale, -(-scaled // scale))}
+    corners = [(at, paid(at)) for at in sorted({*window, *(at for at in kinks if window.least < at < window.most)})]
+    steps = tuple(((more - less) / (end - start), end - start) for (start, less), (end, more) in pairwise(corners))
+    return Offer(index, order, window, corners[0][1], steps, confirmed)
 
 
 def batch_key(problem: Problem, order: Order) -> BatchKey:
@@ -117,11 +112,15 @@ def batch_key(problem: Problem, order: Order) -> BatchKey:
 
 def batches_of(problem: Problem) -> list[Batch]:
     """Orders with an empty supply window are in no batch."""
-    batches: dict[BatchKey, Batch] = {}
-    for index, order in enumerate(problem.book.orders):
-        if window := problem.windows[order.key]:
+    settings, batches = problem.settings, dict[BatchKey, Batch]()
+    weights = {optimistic_value: settings.hurwicz, pessimistic_value: 1 - settings.hurwicz}
+    mixes = [(weight, Mix.of(value, settings.optimism, settings.beta)) for value, weight in weights.items() if weight]
+    mixes = [(weight / mix.scale, mix) for weight, mix in mixes]
+    for index, (order, window) in enumerate(zip(problem.book.orders, problem.windows.values(), strict=True)):
+        if window:
             key = batch_key(problem, order)
-            batches.setdefault(key, Batch(*key)).offers.append(_offer(problem, index, order, window))
+            batch = batches.get(key) or batches.setdefault(key, Batch(*key))
+            batch.offers.append(_offer(problem, index, order, window, mixes))
     return [*batches.values()] + [
         Batch(
             key.product,

@@ -12,7 +12,7 @@ from fractions import Fraction
 from math import ceil, floor, inf, lcm
 
 from fccpmm.core.bills import explosion
-from fccpmm.core.fuzzy import ZERO
+from fccpmm.core.fuzzy import weighted_sum
 from fccpmm.core.nervousness import Work
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import Product, covering_lot
@@ -82,6 +82,10 @@ class _Derivation:
         }
         self.used_from: dict[Place, Fraction] = {}  # by other products, from that period on
         self.made: dict[Place, int] = {}  # new units, from that period on
+        times = {t: [machine.time_in(t) for machine in problem.factory.machines] for t in problem.periods}
+        firsts: dict[tuple[Fraction, ...], int] = {}
+        self.first_alike = {t: firsts.setdefault(tuple(each), t) for t, each in times.items()}  # in the machines' time
+        self.fit: dict[tuple[str, str, int], float] = {}
         self.steps: dict[str, int] = {}
         self.stuck: dict[str, Fraction] = {}
         for name in reversed(problem.levels) if problem.components else ():
@@ -137,12 +141,12 @@ class _Derivation:
         elif self.can_leave(product, {}):
             # Purchases are whole, so only so many units at a time can go together with their material.
             step = _step(product.batch_multiple, self._material_steps(product))
+            forced = [  # at first, and more with each period
+                (self.unbought[name] / use, (covering_lot(problem.materials[name]) + step * use - 1) / use)
+                for name, use in product.materials.items()
+            ]
             for t, units in needed.items():
-                forced = [
-                    (self.unbought[name] + t * (covering_lot(problem.materials[name]) + step * use - 1)) / use
-                    for name, use in product.materials.items()
-                ]
-                yield max(units, ceil(max(forced))) + step - 1
+                yield max(units, *(ceil(weighted_sum(((first, 1), (more, t)))) for first, more in forced)) + step - 1
         else:
             stuck, step = ceil(self.stuck[product.name]), self.steps[product.name]
             yield from (max(units, stuck) + step - 1 for units in needed.values())
@@ -152,15 +156,19 @@ class _Derivation:
         return inf if limit is None else limit
 
     def fitting(self, product: Product, t: int, work: str) -> float:
-        units = None if self.elastic in ("capacity", "shutdown") else self.problem.units_that_fit(product.name, t, work)
-        return inf if units is None else units
+        if self.elastic in ("capacity", "shutdown"):
+            return inf
+        key = product.name, work, self.first_alike[t]
+        if key not in self.fit:
+            self.fit[key] = inf if (units := self.problem.units_that_fit(product.name, t, work)) is None else units
+        return self.fit[key]
 
     def add_product(self, product: Product) -> None:
         name, found = product.name, self.found
         found.stock[name, "returned"] = int(min(self.returns[name], self.limit(product, "returned")))
         parents = self.problem.parents[name].items()
         for t in self.problem.periods:
-            self.used_from[name, t] = sum((use * self.made[parent, t] for parent, use in parents), ZERO)
+            self.used_from[name, t] = weighted_sum((use, self.made[parent, t]) for parent, use in parents)
         for t, worth_making in zip(self.problem.periods, self.worth_making(product), strict=True):
             used = sum(use * found.processed[parent, t] for parent, use in parents)
             room = found.delivered[name, t] + ceil(used) + self.limit(product, "product")
@@ -198,14 +206,14 @@ class _Derivation:
             if (arrival := t + material.lead_time) > problem.horizon:
                 self.found.ordered[name, t] = 0
                 continue
-            needed = sum((units * self.made[product.name, arrival] for product, units in users), ZERO)
+            needed = weighted_sum((units, self.made[product.name, arrival]) for product, units in users)
             if unit_for_unit:
                 needed = min(
                     needed, Fraction(sum(self.useful(each, arrival) + self.frozen_runs[each.name] for each, _ in users))
                 )
             most = self.unless_frozen(Work("ordered", name, t), covering_lot(material, ceil(needed)) if needed else 0)
             if material.storage is not None and self.elastic != "storage":
-                used = sum(units * self.found.processed[product.name, arrival] for product, units in users)
+                used = weighted_sum((units, self.found.processed[product.name, arrival]) for product, units in users)
                 most = min(most, floor(material.storage + used))
             self.found.ordered[name, t] = most
         self.found.stock[name, "material"] = ceil(self.unbought[name]) + sum(

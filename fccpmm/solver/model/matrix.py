@@ -8,15 +8,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pyomo.core as pyo
 from numpy.typing import NDArray
-from pyomo.repn.standard_repn import generate_standard_repn
+from pyomo.common.gc_manager import PauseGC
 
 from fccpmm.core.balances import with_component_stocks
 from fccpmm.core.plan import FLOWS, Activity, Decision, Plan, Purchase
 from fccpmm.solver.model.big_m import largest_need
 from fccpmm.solver.model.firm_first import with_firm_orders_first
 from fccpmm.solver.model.integer_hull import capacity_hull
+from fccpmm.solver.model.linear_terms import add_terms
 from fccpmm.solver.model.rules import add_rows, build_model
-from fccpmm.solver.model.variables import Data
+from fccpmm.solver.model.variables import Data, Model
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -307,39 +308,54 @@ class Matrix:
         return np.asarray(np.clip(x, self.lower, self.upper))
 
 
-def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
-    return -np.inf if lower is None else lower, np.inf if upper is None else upper
+def _limits(pairs: list[tuple[float | None, float | None]]) -> tuple[Vector, Vector]:
+    lower, upper = np.array(pairs, dtype=float).T  # None becomes NaN.
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
 
-def compile_matrix(data: Data) -> Matrix:
+def _members(model: Model, kind: type) -> tuple[NDArray[np.str_], list[Any], list[Any]]:
+    """Of all its variables or constraints: the name that each has, its index, and itself."""
+    groups = [each for each in model.component_objects(kind) if len(each)]
+    names = np.repeat([each.local_name for each in groups], list(map(len, groups)))
+    indices, members = zip(*(pair for each in groups for pair in each.items()), strict=True)
+    return names, list(indices), list(members)
+
+
+def _compiled(data: Data) -> Matrix:
     model = build_model(data)
     if not data.elastic:
         add_rows(model, "capacity_hull", capacity_hull(model, data))
-    columns = list(model.component_data_objects(pyo.Var))
+    (variable, index, columns), (rule, _, constraints) = _members(model, pyo.Var), _members(model, pyo.Constraint)
     place = {id(column): number for number, column in enumerate(columns)}
-    constraints = list(model.component_data_objects(pyo.Constraint))
-    starts, entry_columns, entry_values, limits = [0], [], [], []
+    starts, ids, coefficients, limits, constants = [0], list[int](), list[float](), [], []
     for constraint in constraints:
-        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-        linear = generate_standard_repn(body, quadratic=False)
-        entry_columns += [place[id(column)] for column in linear.linear_vars]
-        entry_values += linear.linear_coefs
-        starts.append(len(entry_values))
-        limits.append(np.subtract(_limits(lower, upper), linear.constant))
-    aim, gain = generate_standard_repn(model.aim.expr, quadratic=False), np.zeros(len(columns))
-    gain[[place[id(column)] for column in aim.linear_vars]] = aim.linear_coefs
-    row_lower, row_upper = np.array(limits, dtype=float).T
-    lower, upper = np.array([_limits(*column.bounds) for column in columns], dtype=float).T
+        lower, body, upper = constraint.to_bounded_expression()
+        constants.append(add_terms(body, 1, terms := dict[int, float]()))
+        limits.append((lower, upper))
+        ids += terms
+        coefficients += terms.values()
+        starts.append(len(ids))
+    add_terms(model.aim.expr, 1, aim := dict[int, float]())
+    gain, values = np.zeros(len(columns)), np.array(coefficients, dtype=float)
+    gain[[place[each] for each in aim]] = list(aim.values())
+    kept, entries = np.flatnonzero(values), np.array([place[each] for each in ids])
+    row_lower, row_upper = (each - constants for each in _limits(limits))
+    lower, upper = _limits([column.bounds for column in columns])
     return Matrix(
         data=data,
-        rows=SparseRows(np.array(starts), np.array(entry_columns), np.array(entry_values, dtype=float)),
+        rows=SparseRows(np.searchsorted(kept, starts), entries[kept], values[kept]),
         row_lower=row_lower,
         row_upper=row_upper,
-        rule=np.array([constraint.parent_component().local_name for constraint in constraints]),
+        rule=rule,
         gain=gain,
         lower=lower,
         upper=upper,
         whole=np.array([column.is_integer() for column in columns]),
-        variable=np.array([column.parent_component().local_name for column in columns]),
-        index=[column.index() for column in columns],
+        variable=variable,
+        index=index,
     )
+
+
+def compile_matrix(data: Data) -> Matrix:
+    with PauseGC():  # Nothing is garbage until the end, and looking for some would double the time.
+        return _compiled(data)

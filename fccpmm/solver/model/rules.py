@@ -313,9 +313,10 @@ RULES: tuple[Callable[[Model, Data], Rows], ...] = (
 def _profit(m: Model, data: Data) -> Any:
     products, materials = data.problem.products, data.problem.materials
     overtime_cost = {machine.name: machine.overtime_cost or 0 for machine in data.problem.factory.machines}
-    terms = [(-overtime_cost[name], time) for (name, _), time in m.overtime.items()]
+    terms: list[tuple[Fraction | float, Any]] = [(-overtime_cost[name], time) for (name, _), time in m.overtime.items()]
     for flow, cost in (COST_OF_FLOW | {"set_up": "setup", "shortfall": "shortfall"}).items():
-        terms += [(-products[name].costs[cost], amount) for (name, _), amount in m.component(flow).items()]
+        worth = {name: -float(product.costs[cost]) for name, product in products.items()}
+        terms += [(worth[name], amount) for (name, _), amount in m.component(flow).items()]
     for flow, cost in {"ordered": "cost", "buys": "ordering", "stock_material": "holding"}.items():
         terms += [(-getattr(materials[name], cost), amount) for (name, _), amount in m.component(flow).items()]
     terms += [(revenue, m.paid_extra[step]) for step, (revenue, _) in data.paid_steps.items()]
@@ -324,14 +325,15 @@ def _profit(m: Model, data: Data) -> Any:
     terms += [(cost, m.accepted[data.order_index[key]] - m.one) for key, cost in data.baseline.withdrawals.items()]
     for number, batch in enumerate(data.batches):
         terms += [(offer.revenue, m.accepted[offer.index]) for offer in batch.offers]
-        terms += [(-batch.backlog_cost * (t - batch.due), m.shipped[number, t]) for t in batch.periods]
-    return pyo.quicksum(float(worth) * variable for worth, variable in terms)
+        late = [t for t in batch.periods if t != batch.due]
+        terms += [(-batch.backlog_cost * (t - batch.due), m.shipped[number, t]) for t in late]
+    return pyo.quicksum(float(worth) * variable for worth, variable in terms if worth)
 
 
 def add_rows(m: Model, name: str, rows: Rows) -> None:
-    m.add_component(name, constraints := pyo.ConstraintList())
-    for row in rows:
-        constraints.add(row)
+    m.add_component(name, constraints := pyo.Constraint(pyo.Any))  # A ConstraintList would check each new index.
+    for number, row in enumerate(rows):
+        constraints[number] = row
 
 
 def build_model(data: Data) -> Model:

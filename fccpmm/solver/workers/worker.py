@@ -36,6 +36,7 @@ def _warm_up() -> None:
     problem = Problem(OrderBook((Order("", 1, Triangle(1, 2, 3)),)), factory)
     search(Request(problem, seconds=5), lambda _: None, threading.Event())
     gc.freeze()
+    gc.set_threshold(50_000)  # A large case is millions of lasting objects, which each full collection walks.
 
 
 def main() -> None:
