@@ -1,4 +1,4 @@
-"""Sweeps on a real Dask cluster, on loopback."""
+"""Sweeps and replays on a real Dask cluster, on loopback."""
 
 import csv
 import signal
@@ -11,6 +11,7 @@ import psutil
 import pytest
 from distributed import Client
 
+from fccpmm.files.samples import FOLDER
 from tests.cases import files_of
 from tests.commands import command
 from tests.waiting import PATIENCE, free_port, wait_until
@@ -79,6 +80,15 @@ def test_a_sweep_survives_the_loss_of_a_worker(cluster):
     assert sweep.returncode == 0
     assert len(remote) == 16
     assert remote[9] == ("optimal", "14422.5")
+
+
+@pytest.mark.slow
+def test_a_replay_gives_the_same_figures_on_a_cluster(cluster):
+    files = [FOLDER / "creamery" / "history.csv", "--factory", FOLDER / "creamery" / "factory.toml"]
+    remote = command("replay", *files, "--periods", 3, "--scheduler", (machines := cluster(1)).address)
+    assert machines.solver_seconds() > 0
+    assert remote.stdout == command("replay", *files, "--periods", 3).stdout
+    assert len(remote.stdout.splitlines()) == 8
 
 
 @pytest.mark.parametrize(("lost", "words"), [("scheduler", "was lost"), ("worker", "lost its last worker")])

@@ -4,9 +4,10 @@ import logging
 import secrets
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from fccpmm.analysis.solve_runner import Answer, Key, SolveRunner
@@ -19,6 +20,7 @@ from fccpmm.solver.planner import shared_planner
 PATIENCE = 10  # seconds for the scheduler to answer, for a worker to join, and for stopped solves to hand in plans
 PARTING = 2  # seconds for a last word to a scheduler that may be gone
 POLL = 0.25
+Solving = Callable[[Mapping[Any, Problem]], Iterator[tuple[Any, Answer]]]
 
 
 def _dask() -> Any:
@@ -29,13 +31,14 @@ def _dask() -> Any:
     return distributed
 
 
-def _solve_on_this_machine(problem: Problem, effort: Effort, halt_name: str) -> Result:
+def _solve_on_this_machine(problem: Problem, effort: Effort, halt_name: str, enough: float, afresh: bool) -> Result:
     """Dask cannot interrupt a task, so the task watches for the word to halt."""
     halt, stop = _dask().Event(halt_name), threading.Event()
     if halt.is_set():
         return Result(problem)
     with ThreadPoolExecutor(1) as thread:
-        solving = thread.submit(shared_planner().solve, problem, effort, stop, alone=False)
+        runner = SolveRunner(shared_planner(), effort, stop, alone=False, enough=enough, afresh=afresh)
+        solving = thread.submit(runner.solve, problem)
         try:
             while wait([solving], POLL).not_done and not halt.is_set():
                 pass
@@ -53,8 +56,9 @@ class _Cluster:
         self._halt_name = f"fccpmm-halt-{secrets.token_hex(8)}"
         self._staffed_at = time.monotonic()
 
-    def submit(self, problem: Problem, effort: Effort) -> Future[Result]:
-        future: Future[Result] = self._executor.submit(_solve_on_this_machine, problem, effort, self._halt_name)
+    def submit(self, problem: Problem, runner: SolveRunner) -> Future[Result]:
+        how = runner.effort, self._halt_name, runner.enough, runner.afresh
+        future: Future[Result] = self._executor.submit(_solve_on_this_machine, problem, *how)
         return future
 
     def halt(self) -> None:
@@ -102,19 +106,30 @@ def _failure(future: Future[Result]) -> SolverError:
     return SolverError("The scheduler dropped the work." if future.cancelled() else str(future.exception()))
 
 
-def on_cluster(address: str, runner: SolveRunner, problems: Mapping[Key, Problem]) -> Iterator[tuple[Key, Answer]]:
-    """Like `runner.each`. If the cluster breaks down, each problem still open is answered with the cause."""
-    with _connected(address) as cluster:
-        pending = {cluster.submit(problem, runner.effort): key for key, problem in problems.items()}
-        try:
-            while pending and not runner.stop.is_set():
-                done, _ = wait(pending, POLL, FIRST_COMPLETED)
-                fault = cluster.fault()
-                for future in list(pending) if fault else done:
-                    yield pending.pop(future), future.result() if _solved(future) else fault or _failure(future)
-        finally:
-            if pending:
-                cluster.halt()
-        for future in wait(pending, PATIENCE).done:  # Halted solves hand in their best plans.
-            if _solved(future):
-                yield pending[future], future.result()
+def _each(cluster: _Cluster, runner: SolveRunner, problems: Mapping[Key, Problem]) -> Iterator[tuple[Key, Answer]]:
+    pending = {cluster.submit(problem, runner): key for key, problem in problems.items()}
+    try:
+        while pending and not runner.stop.is_set():
+            done, _ = wait(pending, POLL, FIRST_COMPLETED)
+            fault = cluster.fault()
+            for future in list(pending) if fault else done:
+                yield pending.pop(future), future.result() if _solved(future) else fault or _failure(future)
+    finally:
+        if pending:
+            cluster.halt()
+    for future in wait(pending, PATIENCE).done:  # Halted solves hand in their best plans.
+        if _solved(future):
+            yield pending[future], future.result()
+
+
+@contextmanager
+def solving_on(address: str | None, runner: SolveRunner) -> Iterator[Solving]:
+    """`runner.each`, or its like on this scheduler's workers.
+
+    If the cluster breaks down, each problem still open is answered with the cause.
+    """
+    if address:
+        with _connected(address) as cluster:
+            yield partial(_each, cluster, runner)
+    else:
+        yield runner.each

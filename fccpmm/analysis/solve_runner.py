@@ -16,6 +16,7 @@ from fccpmm.core.settings import Effort
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
 from fccpmm.solver.planner import Planner
+from fccpmm.solver.workers.result_cache import ResultCache
 
 Key = TypeVar("Key")
 Answer = Result | SolverError
@@ -50,6 +51,8 @@ class SolveRunner:
     deadline: float = inf
     alone: bool = True
     tolerance: float = 0.0  # the gap that progressive refinement may leave, as a share of the spread of its profits
+    enough: float = inf  # seconds of CPU time after which a search that has a plan ends
+    afresh: bool = False  # each search knows nothing of the others, and leaves nothing for them
 
     def as_one_question(self, spent: float = 0.0) -> Self:
         """From now on the time limit covers all solves together, instead of each."""
@@ -68,13 +71,14 @@ class SolveRunner:
         on_update: Callable[[Result], object] = lambda _: None,
     ) -> Result:
         """Solve within this share of the time left."""
-        if known := self.planner.cache.answer(problem, self.effort):
+        planner = Planner(self.planner.pool, ResultCache()) if self.afresh else self.planner
+        if known := planner.cache.answer(problem, self.effort):
             return known
         seconds = min(self.seconds_left, max(share * self.seconds_left, len(problem.book.orders) / ORDERS_PER_SECOND))
         if seconds <= 0 or self.stop.is_set():
             return Result(problem)
         effort = self.effort.changed(time_limit=seconds, gap=10**9 if any_plan else self.effort.gap)
-        return self.planner.solve(problem, effort, self.stop, on_update, self.deadline, alone=self.alone)
+        return planner.solve(problem, effort, self.stop, on_update, self.deadline, alone=self.alone, enough=self.enough)
 
     def each(self, problems: Mapping[Key, Problem]) -> Iterator[tuple[Key, Answer]]:
         """Solve side by side, in the order given, sharing the time left if there is a deadline."""

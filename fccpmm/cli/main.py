@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from fccpmm.analysis.dask_solving import on_cluster
+from fccpmm.analysis.dask_solving import solving_on
 from fccpmm.analysis.explain import explain as explain_order
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.solve_runner import Answer, SolveRunner
@@ -20,6 +20,7 @@ from fccpmm.cli import options
 from fccpmm.cli.dashboard import serve
 from fccpmm.cli.factory import factory
 from fccpmm.cli.forecast import forecast
+from fccpmm.cli.replay import replay
 from fccpmm.cli.roll import roll
 from fccpmm.cli.terminal import progress_words, status_line, stop_on_interrupt, summary, tell
 from fccpmm.core.checked import check_plan
@@ -55,6 +56,7 @@ def commands(context: click.Context) -> None:
 
 commands.add_command(factory)
 commands.add_command(forecast)
+commands.add_command(replay)
 commands.add_command(roll)
 
 
@@ -178,9 +180,10 @@ def sweep(scheduler: str | None, **given: Any) -> None:
     cells: dict[Point, Answer] = {}
     with stop_on_interrupt() as stop, status_line("Starting…") as show:
         runner = SolveRunner(planner, effort, stop)
-        for point, answer in on_cluster(scheduler, runner, problems) if scheduler else runner.each(problems):
-            cells[point] = answer
-            show(f"{len(cells)} of {len(problems)} cells done. Ctrl-C stops and keeps them.")
+        with solving_on(scheduler, runner) as solving:
+            for point, answer in solving(problems):
+                cells[point] = answer
+                show(f"{len(cells)} of {len(problems)} cells done. Ctrl-C stops and keeps them.")
     _tell_failures(cells)
     rows = [_sweep_row(point, cells.get(point, Result(problems[point]))) for point in points if point in problems]
     click.echo(csv_text([SWEEP_COLUMNS, *rows]), nl=False)

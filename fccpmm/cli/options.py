@@ -80,14 +80,14 @@ tables = _together(
     ),
     click.option("--answer", "answers", multiple=True, metavar="KEY=VALUE", help="Answer a question about the tables."),
 )
-case = _together(
+factory_and_settings = _together(
     click.option("--factory", metavar="FILE", help="The factory. [default: the workbook's own, else the paper's]"),
     tables,
     *(_figure(key, RISK_FIELDS[key]) for key in (*SWEPT, "hurwicz")),
     click.option("--strict-alpha/--no-strict-alpha", default=None, help=RISK_FIELDS["strict_alpha"].description),
     click.option("--revenue", type=click.Choice(["demand", "delivered"]), help=RISK_FIELDS["revenue"].description),
-    reading,
 )
+case = _together(factory_and_settings, reading)
 effort = _together(*(_figure(key, field) for key, field in Effort.model_fields.items()))
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of words.")
 

@@ -20,7 +20,7 @@ from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES
 from fccpmm.core.text import Money, cents, count, listing
 from fccpmm.results.plan_data import lines_data
-from fccpmm.weeks.actuals import Placed, Stock, reported_in
+from fccpmm.weeks.actuals import Placed, Reported, Stock, reported_in
 from fccpmm.weeks.backorders import Backorders
 from fccpmm.weeks.closed_lines import claims_after
 from fccpmm.weeks.matching import Match, line_changes, lines_in
@@ -130,6 +130,11 @@ def _with_stocks(latest: Problem, outcome: Outcome) -> Factory:
         opening_stock={"material": common}, returns=factory.returns.changed(expected=[]), materials=materials
     )
     return latest.factory_with(products, emptied)
+
+
+def opening_after(problem: Problem, happened: Plan) -> Factory:
+    """The factory with the stocks and arrivals that period 1 leaves, given all that happened in it."""
+    return _with_stocks(problem, Outcome(problem, happened, 1, Reported(), {}))
 
 
 def _with_promises_kept(factory: Factory, outcome: Outcome, renames: Mapping[str, str]) -> Factory:
