@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from fccpmm.core.order_history import OrderHistory, SeriesKey
 from fccpmm.core.orders import name_key
+from fccpmm.forecast.averages import Figures
 
 OTHER = "Other"
 LONGEST_PAST = 1_100  # periods: three years of days
 RECENT = 52  # periods by which a retailer is judged
 NEWCOMER = 6  # periods with orders that make a new retailer a regular one
-Figures = NDArray[np.float64]
 
 
 class Pooled(NamedTuple):

@@ -51,7 +51,9 @@ def forecast_of(history: OrderHistory, periods: int) -> Forecast:
     _require_enough(history, periods)
     past = pooled(history)
     _require_within_limits(past.keys, periods)
-    figures = np.rint(learn(past.units, periods, history.calendar_ahead)).clip(0, limits.UNITS_PER_ORDER)
+    figures = np.rint(learn(past.units, periods, history.calendar and history.calendar.unit)).clip(
+        0, limits.UNITS_PER_ORDER
+    )
     rows = np.sort(figures, axis=2).astype(int).tolist()
     learned = {key: [Triangle(*three) for three in row] for key, row in zip(past.keys, rows, strict=True)}
     ranges = {
