@@ -18,6 +18,6 @@ def forecast(periods: int, **given: Any) -> None:
     """Learn ranges from the HISTORY files, and print them in the clean form."""
     history = read_history(sources_at(given["orders"]), options.read_options(given)).history
     tell(history.notices)
-    book = forecast_of(history, periods).book
+    book = forecast_of(history, periods, given["spread"]).book
     tell(book.notices)
     click.echo(orders_csv(book), nl=False)

@@ -53,6 +53,16 @@ class OrderHistory:
         return self.calendar and self.calendar.after(self.periods)
 
     @property
+    def unit(self) -> Unit | None:
+        return self.calendar.unit if self.calendar else None
+
+    @property
+    def known_periods(self) -> int:
+        """From the first order on."""
+        first = min((min(units) for units in self.series.values()), default=self.periods + 1)
+        return self.periods - first + 1 - sum(period >= first for period in self.unknown)
+
+    @property
     def products(self) -> list[str]:
         return list(dict.fromkeys(key.product for key in self.series))
 
@@ -126,7 +136,10 @@ class OrderHistory:
                 {**key._asdict(), "periods": list(units), "units": list(units.values())}
                 for key, units in self.series.items()
             ],
-            "overrules": [key._asdict() | own._asdict() for key, own in self.overrules.items()],
+            "overrules": [
+                {"retailer": key.retailer, "period": key.period, "product": key.product, **own._asdict()}
+                for key, own in self.overrules.items()
+            ],
         }
 
     @classmethod

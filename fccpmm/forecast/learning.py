@@ -6,22 +6,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fccpmm.calendar.dates import Unit
+from fccpmm.core import limits
 from fccpmm.forecast.averages import SHARES, TINY, Figures, fading, mean, quantiles, ratio
 from fccpmm.forecast.levels import blended, smoothings_of
 from fccpmm.forecast.seasons import adjusted, seasonal_factors
 from fccpmm.forecast.triangles import nearest_triangles
 
+LEAST_PERIODS = 6
 MEMORY = 156  # periods that levels and errors are learned from; seasons look further back
 LEADS = (1, 3, 7, 13, 26, 52)  # The periods ahead that are worked out. Those between them are interpolated.
 FADING = 0.04
 HALF_OWN = 50  # errors at which a series' own set half of the shape of its spread
 BELL = np.array([NormalDist().inv_cdf(share) for share in SHARES]) * np.sqrt(np.pi / 2)  # with a mean size of 1
 BELL_WEIGHT = 30  # in errors
+SLOW = 2  # units a period
 FREAK = 4  # times the next largest order
 
 
 def learn(units: Figures, ahead: int, unit: Unit | None) -> Figures:
-    """Low, likely and high, by series and period ahead. Square roots keep large orders from drowning the rest."""
+    """Whole low, likely and high, by series and period ahead. Square roots keep large orders from drowning the rest."""
     factors = seasonal_factors(units, ahead, unit)
     past = _without_freaks(adjusted(units, factors)[:, -MEMORY:])
     roots = np.sqrt(past)
@@ -38,7 +41,15 @@ def learn(units: Figures, ahead: int, unit: Unit | None) -> Figures:
     between = np.array([np.interp(np.arange(1, ahead + 1), leads, row) for row in np.eye(len(leads))])
     ranges: Figures = np.einsum("lp,lsc->spc", between, np.array(triangles)) * factors[:, -ahead:, None]
     ranges[_has_ended(past)] = 0
-    return ranges
+    return in_whole_units(ranges)
+
+
+def in_whole_units(ranges: Figures) -> Figures:
+    """A slow seller's likely units are carried forward, so that 0.3 a period does not come to nothing."""
+    low, likely, high = np.moveaxis(ranges.clip(0, limits.UNITS_PER_ORDER), -1, 0)
+    carried = np.diff(np.rint(likely.cumsum(axis=1)), axis=1, prepend=0)
+    likely = np.where(likely.mean(axis=1, keepdims=True) < SLOW, carried, np.rint(likely))
+    return np.stack([np.minimum(np.rint(low), likely), likely, np.maximum(np.rint(high), likely)], axis=-1)
 
 
 def _recent(figures: Figures) -> Figures:
@@ -52,7 +63,8 @@ def _plain_share(roots: Figures, errors: Figures) -> Figures:
     """
     zeros = _recent(np.where(np.isnan(roots), np.nan, roots == 0))
     noise = ratio(_recent(np.abs(errors)), _recent(roots), 0)
-    return np.maximum(np.interp(zeros, (0.1, 0.35), (0, 1)), np.interp(noise, (0.06, 0.1), (0, 0.15)))[:, None]
+    shares: Figures = np.maximum(np.interp(zeros, (0.1, 0.35), (0, 1)), np.interp(noise, (0.06, 0.1), (0, 0.15)))
+    return shares[:, None]
 
 
 def _has_ended(units: Figures) -> NDArray[np.bool_]:
@@ -81,7 +93,7 @@ def _sizes(errors: Figures, levels: Figures) -> Figures:
 
 
 def _shapes(errors: Figures, regular: NDArray[np.bool_]) -> Figures:
-    """Quantiles of the errors, each in its own series' scale: a series' own, all the regular ones', and a bell curve."""
+    """Quantiles of the errors, each on its series' scale: a series' own, all the regular ones', and a bell curve."""
     scaled, known = ratio(errors, mean(np.abs(errors))[:, None]), (~np.isnan(errors)).sum(axis=1)
     everyones = scaled[regular & (known > 2), -78:]
     everyones = everyones[~np.isnan(everyones)]

@@ -1,6 +1,6 @@
 """The ranges for the periods that follow a history."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,11 +12,11 @@ from fccpmm.core.errors import InputError
 from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.order_history import OrderHistory, SeriesKey
 from fccpmm.core.orders import Order, OrderBook, OrderKey, name_key
-from fccpmm.core.text import count, quoted
-from fccpmm.forecast.learning import learn
-from fccpmm.forecast.pooling import OTHER, Pooled, pooled
+from fccpmm.core.text import count, listing, number, quoted
+from fccpmm.forecast.averages import mean
+from fccpmm.forecast.learning import LEAST_PERIODS, in_whole_units, learn
+from fccpmm.forecast.pooling import LONGEST_PAST, OTHER, Pooled, pooled
 
-LEAST_PERIODS = 6
 USUAL_HORIZON = 13
 
 
@@ -46,15 +46,21 @@ class Forecast:
         return sums
 
 
-def forecast_of(history: OrderHistory, periods: int) -> Forecast:
-    """Ranges for so many periods after the history. Raises InputError if it is too short, or they are too many."""
-    _require_enough(history, periods)
-    past = pooled(history)
+def forecast_of(history: OrderHistory, periods: int, spread: float | None = None) -> Forecast:
+    """Ranges for so many periods after the history. Raises InputError if they are too many, or it is too short.
+
+    With a `spread` in percent, a history that is too short gives its mean and that much either side.
+    """
+    if isinstance(periods, bool) or not isinstance(periods, int) or not 1 <= periods <= limits.PERIODS:
+        raise InputError(f"The periods (--periods) must be from 1 to {limits.PERIODS}, not {quoted(periods)}.")
+    past = _learnable(history, spread)
     _require_within_limits(past.keys, periods)
-    figures = np.rint(learn(past.units, periods, history.calendar and history.calendar.unit)).clip(
-        0, limits.UNITS_PER_ORDER
-    )
-    rows = np.sort(figures, axis=2).astype(int).tolist()
+    if history.known_periods >= LEAST_PERIODS:
+        figures = learn(past.units, periods, history.unit)
+    else:
+        share = (spread or 0) / 100
+        figures = in_whole_units(mean(past.units)[:, None, None] * np.tile([1 - share, 1, 1 + share], (periods, 1)))
+    rows = figures.astype(int).tolist()
     learned = {key: [Triangle(*three) for three in row] for key, row in zip(past.keys, rows, strict=True)}
     ranges = {
         OrderKey(retailer, period, product): three
@@ -65,20 +71,20 @@ def forecast_of(history: OrderHistory, periods: int) -> Forecast:
     orders = tuple(Order(k.retailer, k.period, own, product=k.product) for k, own in ranges.items() if own.likely)
     calendar = history.calendar_ahead
     labels = {period: standard_label(calendar, period) for period in range(1, periods + 1)} if calendar else {}
-    return Forecast(OrderBook(orders, labels, tuple(_notices(past)), calendar=calendar), past, learned)
+    notices = tuple(_notices(history, past, learned, spread))
+    return Forecast(OrderBook(orders, labels, notices, calendar=calendar), past, learned)
 
 
-def _require_enough(history: OrderHistory, periods: int) -> None:
-    if isinstance(periods, bool) or not isinstance(periods, int) or not 1 <= periods <= limits.PERIODS:
-        raise InputError(f"The periods (--periods) must be from 1 to {limits.PERIODS}, not {quoted(periods)}.")
-    first = min((min(units) for units in history.series.values()), default=history.periods + 1)
-    known = history.periods - first + 1 - sum(period >= first for period in history.unknown)
-    if known < LEAST_PERIODS:
-        unit = history.calendar.unit if history.calendar else "period"
+def _learnable(history: OrderHistory, spread: float | None) -> Pooled:
+    if history.known_periods < (LEAST_PERIODS if spread is None else 1):
+        known = count(history.known_periods, f"whole {history.unit or 'period'}")
         raise InputError(
-            f"There is too little history to learn ranges from: {count(known, f'whole {unit}')}, where it takes "
-            f"{LEAST_PERIODS}. Give a longer one, or do without and widen the orders by a plain spread (--spread)."
+            f"There is too little history to learn ranges from: {known}, where it takes {LEAST_PERIODS}. "
+            "Give a longer one, or use a plain spread around each quantity (--spread)."
         )
+    if not (past := pooled(history)).keys:
+        raise InputError(f"The history has no order in its last {LONGEST_PAST:,} periods. Give a more recent one.")
+    return past
 
 
 def _require_within_limits(keys: list[SeriesKey], periods: int) -> None:
@@ -93,8 +99,21 @@ def _require_within_limits(keys: list[SeriesKey], periods: int) -> None:
             )
 
 
-def _notices(past: Pooled) -> list[str]:
-    if not past.members:
-        return []
-    retailers = count(len({name for names in past.members.values() for name in names}), "retailer")
-    return [f"Pooled as {quoted(OTHER)}: {retailers} with no order of a product in most periods."]
+def _notices(
+    history: OrderHistory, past: Pooled, learned: dict[SeriesKey, list[Triangle]], spread: float | None
+) -> Iterator[str]:
+    if calendar := history.calendar_ahead:
+        yield f"Period 1 follows the history: the {calendar.unit} from {calendar.origin}."
+    if past.members:
+        retailers = count(len({name for names in past.members.values() for name in names}), "retailer")
+        yield f"Pooled as {quoted(OTHER)}: {retailers} with no order of a product in most periods."
+    if ended := [series_name(key) for key, row in learned.items() if not any(each.likely for each in row)]:
+        yield f"No orders are expected, going by the last periods, of {listing(ended, 4)}."
+    if spread is not None and history.known_periods < LEAST_PERIODS:
+        yield f"The history is too short to learn from, so low and high are {number(spread)}% either side of its mean."
+    elif spread is not None:
+        yield "The ranges are learned from the history, so the spread has no effect."
+
+
+def series_name(key: SeriesKey) -> str:
+    return f"{key.retailer} ({key.product})" if key.product else key.retailer

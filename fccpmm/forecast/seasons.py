@@ -59,7 +59,8 @@ def _shape(roots: Figures, ahead: int, cycle: float, *, pooling: bool) -> Figure
     weights = _weights(swings, stacked[..., :-ahead], max(round(cycle) // 2, 2 * SHORT), pooling=pooling)
     # A series that is too young to have a shape takes that of the others.
     filled = np.nan_to_num(np.where(np.isnan(stacked), shared, stacked))
-    return np.maximum(0, 1 + np.einsum("sg,gst->st", weights, filled))
+    swing: Figures = np.einsum("sg,gst->st", weights, filled)
+    return np.maximum(0, 1 + swing)
 
 
 def _swings(roots: Figures, cycle: int) -> Figures:
@@ -104,4 +105,4 @@ def _weights(swings: Figures, guesses: Figures, width: int, *, pooling: bool) ->
         otherwise = ((real[row] - guessed[row] @ weights[row]) ** 2).sum()
         if paired[row].sum() * np.log((otherwise + TINY) / (missed**2 + TINY)) > OWN_EVIDENCE:
             weights[row] = own
-    return weights / np.maximum(1, weights.sum(axis=1, keepdims=True))
+    return ratio(weights, np.maximum(1, weights.sum(axis=1, keepdims=True)))

@@ -12,7 +12,7 @@ def nearest_triangles(spreads: Figures) -> Figures:
     """Low, likely and high for each row of quantiles.
 
     Likely is the mean, so that the likely units add up to those expected: a median would drop sparse orders and
-    promotions. Low and high take in at least the quantiles from 6% to 86%, and go further if that lowers the pinball loss.
+    promotions. Low and high take in at least the quantiles from 6% to 86%, and more if that lowers the pinball loss.
     """
     likely, median = spreads.mean(axis=1, keepdims=True), spreads[:, [len(SHARES) // 2]]
     bottom, top = np.minimum(likely, spreads[:, [1]]), np.maximum(likely, spreads[:, [-4]])

@@ -6,7 +6,7 @@
 
 from fccpmm.files.orders.clean_form import clean_rows, orders_csv
 from fccpmm.files.orders.options import REFERENCE_ROLES, ROLES, CasePeriods, Reading, ReadOptions
-from fccpmm.files.orders.past import HistoryReading, read_history
+from fccpmm.files.orders.past.reader import HistoryReading, history_from_frame, read_history
 from fccpmm.files.orders.reader import book_from_frame, book_from_rows, read_book
 from fccpmm.files.tables.findings import Found
 from fccpmm.files.tables.log import ReadingError
@@ -25,6 +25,7 @@ __all__ = [
     "book_from_frame",
     "book_from_rows",
     "clean_rows",
+    "history_from_frame",
     "orders_csv",
     "read_book",
     "read_history",

@@ -45,7 +45,9 @@ def build_timeline(files: list[Lines], joining: OrderBook | None, options: ReadO
         shifts = [calendar.period(each.middle(1)) - 1 if each else 0 for each in own]
         stated = _with_own_weekday(calendar, moments) if moments else None
         if moments or any(shifts):
-            _report(stated or calendar, files, whens, fits, joining, log)
+            if not options.past:  # Its period 1 would be taken for that of the ranges.
+                log.notices.append(f"Each period is a {unit}, and period 1 begins on {(stated or calendar).origin}.")
+            _report_undated(files, whens, fits, joining, log)
         if shifts[0]:
             way = "later" if shifts[0] > 0 else "earlier"
             log.notices.append(f"The present orders are renumbered, {count(abs(shifts[0]), 'period')} {way}.")
@@ -146,8 +148,8 @@ def _calendar(unit: Unit, moments: set[Moment], own: list[Calendar], options: Re
     if (last := calendar.period(max(days))) > options.most_periods:
         raise question(
             "",
-            f"From {calendar.origin} to {max(days)} is {last:,} {unit}s, past the limit of {limits.PERIODS} periods. "
-            "It needs longer periods (--bucket), a later start (--start), or corrected dates.",
+            f"From {calendar.origin} to {max(days)} is {last:,} {unit}s, past the limit of {options.most_periods:,} "
+            "periods. It needs longer periods (--bucket), a later start (--start), or corrected dates.",
             *(each for each in _buckets(unit)[1:] if _fits(each, calendar.origin, max(days))),
         )
     return calendar
@@ -158,15 +160,9 @@ def _fits(bucket: Choice, first: date, last: date) -> bool:
     return Calendar.around(unit, first).period(last) <= limits.PERIODS
 
 
-def _report(
-    calendar: Calendar,
-    files: list[Lines],
-    whens: list[list[When]],
-    fits: list[list[Calendar]],
-    joining: OrderBook | None,
-    log: Log,
+def _report_undated(
+    files: list[Lines], whens: list[list[When]], fits: list[list[Calendar]], joining: OrderBook | None, log: Log
 ) -> None:
-    log.notices.append(f"Each period is a {calendar.unit}, and period 1 begins on {calendar.origin}.")
     if joining and joining.orders and not fits[0]:
         log.notices.append("The present orders have no dates, so they keep their period numbers.")
     for file, each, fit in zip(files, whens, fits[1:], strict=True):

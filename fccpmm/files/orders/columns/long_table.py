@@ -32,7 +32,7 @@ def weigh_values(roles: Roles, options: ReadOptions) -> None:
     if "period" not in chosen:
         weigh_periods(roles, options)
     if "quantity" in roles.found and not any(map(chosen.get, ("quantity", "likely", "delivered"))):
-        weigh_quantities(roles)
+        weigh_quantities(roles, past=options.past)
 
 
 def _settle_hidden_columns(roles: Roles, options: ReadOptions) -> None:

@@ -18,7 +18,8 @@ from fccpmm.files.tables.sample import determines, mostly
 MOST_FACTORS = 12
 
 
-def weigh_quantities(roles: Roles) -> None:
+def weigh_quantities(roles: Roles, *, past: bool) -> None:
+    """In the past, all that was ordered counts, delivered or not."""
     sample, names = roles.sample, roles.names
     roles.prefer("quantity", lambda at: any(map(is_quantity, sample.filled(at))))
     roles.prefer("quantity", lambda at: topic_of(names[at]) != "unit" or bool(sample.numbers(at)))
@@ -38,7 +39,8 @@ def weigh_quantities(roles: Roles) -> None:
         if _is_vague(roles.name("quantity")):
             _rule_out_money(roles)
         _rule_out_other_counts(roles)
-        _settle_open(roles)
+        if not past:
+            _settle_open(roles)
         _settle_packs(roles)
 
 

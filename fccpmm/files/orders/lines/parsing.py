@@ -52,6 +52,7 @@ def read_lines(table: Table, layout: Layout, options: ReadOptions, log: Log) -> 
 class _Reader:
     def __init__(self, table: Table, layout: Layout, options: ReadOptions, log: Log) -> None:
         self.table, self.layout, self.log = table, layout, log
+        self.most_periods, self.most_orders = options.most_periods, limits.ROWS if options.past else limits.ORDERS
         self.body = read_body(table, layout, options, log)
         self.firm_rows: list[int] = []
         self.amounts = self._read_amounts(options.decimal)
@@ -113,8 +114,8 @@ class _Reader:
                     yield Line(row, retailer, when, amounts, pin, product, price, *(each[row] for each in references))
                     # A range in a numbered period is an order by itself, so the limit need not wait for any sums.
                     lines, orders = lines + 1, orders + bool(when.number and len(amounts) == 3 and amounts[1])
-                    if lines > limits.ROWS or orders > limits.ORDERS:
-                        raise InputError(f"{table.name}: more orders than the limit of {limits.ORDERS:,}.")
+                    if lines > limits.ROWS or orders > self.most_orders:
+                        raise InputError(f"{table.name}: more orders than the limit of {self.most_orders:,}.")
 
     def _is_vacant(self, slot: Slot, cells: list[Cell]) -> bool:
         zero = None if "part" in self.layout.columns else (0,)
@@ -167,10 +168,10 @@ class _Reader:
     def _when(self, row: int, slot: Slot, keys: dict[str, list[str]]) -> When | None:
         text = without_time(text_of(slot.heading)) if self.layout.across == "period" else keys["period"][row]
         when = self.whens.get(text)
-        if when and (when.number is None or self.first_number <= when.number <= limits.PERIODS):
+        if when and (when.number is None or self.first_number <= when.number <= self.most_periods):
             return when
         if when:
-            cause = f"{quoted(text)} is not from 1 to the limit of {limits.PERIODS} periods."
+            cause = f"{quoted(text)} is not from 1 to the limit of {self.most_periods:,} periods."
         elif self.log.found.dates and any_when(text):
             cause = f"{quoted(text)} is not a date when the column is read {self.log.found.dates} (--dates)."
         elif text:

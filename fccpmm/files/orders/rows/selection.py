@@ -39,7 +39,7 @@ def read_body(table: Table, layout: Layout, options: ReadOptions, log: Log) -> B
     if layout.open_only:
         _leave_out_delivered(body)
     filters.settle_hidden(body, options)
-    settle_statuses_and_units(body)
+    settle_statuses_and_units(body, past=options.past)
     if not options.past:
         filters.check_counts(body, options)
     blanks.settle_empty_cells(body, options)

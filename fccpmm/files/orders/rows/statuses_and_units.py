@@ -13,7 +13,8 @@ from fccpmm.files.tables.sample import determines
 MOST_KINDS = 50
 
 
-def settle_statuses_and_units(body: Body) -> None:
+def settle_statuses_and_units(body: Body, *, past: bool) -> None:
+    """In the past, closed lines count as open ones do."""
     if body.layout.clean:  # A plan's own CSV lists the declined orders too.
         body.settled |= {column for column in body.spare if body.layout.headers[column] == "decision"}
         body.settled |= set(body.layout.references.values())
@@ -34,7 +35,7 @@ def settle_statuses_and_units(body: Body) -> None:
             if topic == "unit" or (topic in (None, "type") and topics.are_units(values)):
                 _settle_units(body, column, texts)
             else:
-                _settle_standings(body, column, texts, values)
+                _settle_standings(body, column, texts, values, past=past)
         except ReadingError as error:
             questions += error.questions
     if questions:
@@ -91,7 +92,7 @@ def _leave_out_cancelled(body: Body, column: int) -> None:
         body.leave_out_finished(rows, f"cancelled, with {listing(map(quoted, cancelled), 3)} in {quoted(header)}")
 
 
-def _settle_standings(body: Body, column: int, texts: list[str], values: list[str]) -> None:
+def _settle_standings(body: Body, column: int, texts: list[str], values: list[str], *, past: bool) -> None:
     header = body.layout.headers[column]
     topic = body.sample.topic(column)
     standings = _standings(topic, values)
@@ -105,7 +106,10 @@ def _settle_standings(body: Body, column: int, texts: list[str], values: list[st
     # Lines that only take away, as credits do, are netted whatever they are called.
     units = body.units_by_value(texts)
     kinds = {standings[value] for value in values if units[value] > 0 and (value or "closed" in known)}
-    if kinds == {"closed"}:
+    if past:
+        if len(kinds) > 1 and not kinds <= {"open", "closed"}:
+            raise kinds_question(body, column, "Which of these were real orders?")
+    elif kinds == {"closed"}:
         body.log.notices.append(f"{body.table.name}: by {quoted(header)} every line is closed, so this is history.")
     elif "closed" in kinds and kinds <= {"open", "closed", *(["planned"] if is_status else [])}:
         closed = [value for value in values if standings[value] == "closed"]
