@@ -63,7 +63,7 @@ def _plain_share(roots: Figures, errors: Figures) -> Figures:
     """
     zeros = _recent(np.where(np.isnan(roots), np.nan, roots == 0))
     noise = ratio(_recent(np.abs(errors)), _recent(roots), 0)
-    shares: Figures = np.maximum(np.interp(zeros, (0.1, 0.35), (0, 1)), np.interp(noise, (0.06, 0.1), (0, 0.15)))
+    shares = np.maximum(np.interp(zeros, (0.1, 0.35), (0, 1)), np.interp(noise, (0.06, 0.1), (0, 0.15)))
     return shares[:, None]
 
 
@@ -80,7 +80,8 @@ def _without_freaks(units: Figures) -> Figures:
     """An order far above all others is taken for a one-off. Two such are promotions, and count."""
     second, first = np.sort(np.nan_to_num(np.pad(units, ((0, 0), (1, 0)))))[:, -2:].T
     freak = (first > FREAK * second) & ((units > 0).sum(axis=1) >= 6)
-    return np.minimum(units, np.where(freak, second, first)[:, None])
+    most: Figures = np.where(freak, second, first)
+    return np.minimum(units, most[:, None])
 
 
 def _sizes(errors: Figures, levels: Figures) -> Figures:

@@ -74,9 +74,9 @@ def test_a_plans_limits_do_not_apply():
     assert history.periods == 450
 
 
-def test_it_takes_the_plans_weeks_and_ends_where_the_plan_begins():
+def test_it_takes_the_plans_weeks():
     from_sunday = Calendar("week", MONDAY + timedelta(20))
-    history = read(lines(range(-1, 40)), from_sunday, start="2026-01-25")
+    history = read(lines(range(-1, 40)), from_sunday, start="2026-01-25").up_to(from_sunday)
     assert units(history) == [700] * 3
     assert history.calendar_ahead == from_sunday
 

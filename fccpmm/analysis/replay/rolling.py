@@ -16,7 +16,8 @@ from fccpmm.core.order_history import OrderHistory
 from fccpmm.core.orders import Order, OrderBook
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import cents, count, plain, quoted
-from fccpmm.forecast.ranges import LEAST_PERIODS, USUAL_HORIZON, Forecast, forecast_of
+from fccpmm.forecast.learning import LEAST_PERIODS
+from fccpmm.forecast.ranges import USUAL_HORIZON, Forecast, forecast_of
 from fccpmm.weeks.only_product import factory_for_products
 
 USUAL_PERIODS = 13

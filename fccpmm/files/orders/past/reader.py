@@ -41,7 +41,7 @@ class HistoryReading(NamedTuple):
 def read_history(
     sources: Sequence[Source] | TableFiles, options: ReadOptions = NO_OPTIONS, calendar: Calendar | None = None
 ) -> HistoryReading:
-    """With a plan's calendar, its periods are that one's, and it ends where the plan begins. Raises ReadingError."""
+    """With a plan's calendar, its periods are that one's, continued into the past. Raises ReadingError."""
     files = sources if isinstance(sources, TableFiles) else TableFiles(sources)
     return _with_questions(lambda options, log: files.tables(OrderTables(), options, log), options, calendar)
 
@@ -79,8 +79,8 @@ def _read(tables: list[Table], options: ReadOptions, plan: Calendar | None, log:
     log.notices += [f"{file.table.name}: it has no orders." for file in files if not file.lines]
     last = max(max(units) for units in sums.values())
     history = OrderHistory(series, last, timeline.calendar or certain_calendar(timeline.labels))
-    history = whole_periods_of(history, files, log).up_to(plan)
-    tell_of_thin_end(history, file_names(files), log)
+    history = whole_periods_of(history, files, log)
+    tell_of_thin_end(history.up_to(plan), file_names(files), log)
     if history.calendar and history.periods:
         log.notices.append(
             f"The history has {count(history.periods, history.calendar.unit)}, from {history.calendar.origin}."
