@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,21 +12,33 @@ from fccpmm.analysis.solve_runner import SolveRunner
 from fccpmm.core.checked import CheckedPlan, check_plan
 from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
+from fccpmm.core.order_history import OrderHistory
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Effort, Settings
 from fccpmm.core.text import cents
 from fccpmm.files.actuals import Actuals, actuals_from_frame, actuals_in, read_actuals
-from fccpmm.files.case import FilePath, Tables, factory_from, holds_closed_periods, problem_of, sources_at
+from fccpmm.files.case import (
+    FilePath,
+    Tables,
+    factory_from,
+    has_no_rows,
+    holds_closed_periods,
+    inputs_carried_by,
+    problem_of,
+    sources_at,
+)
+from fccpmm.files.case_history import HistoryReader, case_with_history, history_reader, shared_options, uncut
 from fccpmm.files.next_files import for_factory, join_book, on_calendar
-from fccpmm.files.orders import ReadOptions, book_from_frame, read_book
+from fccpmm.files.orders import ReadOptions, book_from_frame, history_from_frame, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
 from fccpmm.files.source import Source
 from fccpmm.results.notices import notices_of
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 from fccpmm.weeks.closing import close_periods
+from fccpmm.weeks.forecasts import in_place_of
 from fccpmm.weeks.next_orders import with_next_orders
 
 if TYPE_CHECKING:
@@ -45,6 +58,8 @@ class _OrderFiles:
 
     def read(self, options: ReadOptions) -> OrderBook:
         if isinstance(self.content, list):
+            if all(map(has_no_rows, self.content)) and self.content and inputs_carried_by(self.content).history:
+                return OrderBook(())
             return read_book(self.content, options).book
         return book_from_frame(self.content, options)
 
@@ -63,10 +78,45 @@ def _order_files(source: "GivenOrders", options: ReadOptions) -> _OrderFiles:
     return _OrderFiles(sources_at(paths) if isinstance(paths, Sequence) else paths.copy(), options)
 
 
-def _problem(orders: OrderBook, factory: Factory | None, settings: Settings) -> Problem:
+def _firm_problem(orders: OrderBook, factory: Factory | None, settings: Settings) -> Problem:
     if factory and (factory.calendar.dates or factory.closed_periods) and isinstance(orders.files, _OrderFiles):
         return orders.files.problem(factory, settings)
     return problem_of(orders, factory, settings)
+
+
+def _history_kept_with(orders: OrderBook) -> OrderHistory | None:
+    """By `roll`, or in the workbook that they were read from."""
+    if isinstance(orders.files, _OrderFiles) and isinstance(orders.files.content, list):
+        return inputs_carried_by(orders.files.content).history
+    return orders.files if isinstance(orders.files, OrderHistory) else None
+
+
+def _history_reader(history: "GivenOrders | OrderHistory", orders: _OrderFiles | None) -> HistoryReader:
+    """Files are read with the options of the order files beside them."""
+    if isinstance(history, OrderHistory):
+        return lambda _: history
+    if not isinstance(content := _order_files(history, ReadOptions()).content, list):
+        return partial(uncut, lambda plan, options: history_from_frame(content, options, plan), ReadOptions())
+    if orders and isinstance(orders.content, list):
+        return history_reader(content, shared_options(orders.content, content, orders.options)[1])
+    return history_reader(content, ReadOptions())
+
+
+def _problem(
+    orders: OrderBook | None, factory: Factory | None, settings: Settings, history: "GivenOrders | None"
+) -> Problem:
+    if orders is None and history is None:
+        raise InputError("Give orders, or a history to forecast from, or both.")
+    book = orders or OrderBook(())
+    kept, files = _history_kept_with(book), book.files if isinstance(book.files, _OrderFiles) else None
+    if (given := kept if history is None else history) is None:
+        return _firm_problem(book, factory, settings)
+    read, options = _history_reader(given, files), files.options if files else ReadOptions()
+
+    def read_case(asked: ReadOptions, _: OrderHistory) -> Problem:
+        return _firm_problem(files.read(asked) if files and asked != options else book, factory, settings)
+
+    return case_with_history(read_case, lambda calendar: in_place_of(kept, read(calendar)), factory, options)
 
 
 def read_orders(source: "GivenOrders", **options: Any) -> OrderBook:
@@ -112,18 +162,26 @@ def read_factory(
 
 
 def solve(
-    orders: OrderBook, factory: Factory | None = None, *, time_limit: float = 60, gap: float = 0, **settings: Any
+    orders: OrderBook | None = None,
+    factory: Factory | None = None,
+    *,
+    history: "GivenOrders | None" = None,
+    time_limit: float = 60,
+    gap: float = 0,
+    **settings: Any,
 ) -> Result:
-    """Find the best plan. Without a factory, the paper's is used.
+    """Find the best plan. Without a factory, the paper's is used. A `history` adds forecast orders to the firm ones.
 
     The settings are optimism (λ), beta, alpha_lower, alpha_upper, strict_alpha, revenue and hurwicz.
     """
-    problem = _problem(orders, factory, Settings.of(settings))
+    problem = _problem(orders, factory, Settings.of(settings), history)
     runner = SolveRunner(shared_planner(), Effort.of({"time_limit": time_limit, "gap": gap}))
     return with_repairs(runner.solve(problem), runner)
 
 
-def _planned(plan: GivenPlan, orders: OrderBook, factory: Factory | None, **settings: Any) -> tuple[Problem, Plan]:
+def _planned(
+    plan: GivenPlan, orders: OrderBook | None, factory: Factory | None, history: "GivenOrders | None", **settings: Any
+) -> tuple[Problem, Plan]:
     if isinstance(plan, Result):
         plan = plan.to_dict()
     file = (
@@ -131,17 +189,27 @@ def _planned(plan: GivenPlan, orders: OrderBook, factory: Factory | None, **sett
         if isinstance(plan, Mapping)
         else parse_plan(json_object(Source.at(plan)), str(plan))
     )
-    problem = _problem(orders, factory, Settings.of(file.settings or {}).changed(**settings))
+    problem = _problem(orders, factory, Settings.of(file.settings or {}).changed(**settings), history)
     return problem, file.plan_for(problem)
 
 
-def check(plan: GivenPlan, orders: OrderBook, factory: Factory | None = None, **settings: Any) -> CheckedPlan:
+def check(
+    plan: GivenPlan,
+    orders: OrderBook | None = None,
+    factory: Factory | None = None,
+    *,
+    history: "GivenOrders | None" = None,
+    **settings: Any,
+) -> CheckedPlan:
     """Check a plan without a solver, at its own settings unless others are given."""
-    return check_plan(*_planned(plan, orders, factory, **settings))
+    return check_plan(*_planned(plan, orders, factory, history, **settings))
 
 
 class NextCase(NamedTuple):
-    """What `roll` leaves. Plan it with solve(case.orders, case.factory, **case.settings)."""
+    """What `roll` leaves. Plan it with solve(case.orders, case.factory, **case.settings).
+
+    The orders are the firm ones, and keep the history, if there is one.
+    """
 
     orders: OrderBook
     factory: Factory
@@ -160,9 +228,10 @@ def _joined(problem: Problem, orders: "OrderBook | GivenOrders") -> Problem:
 
 def roll(
     plan: GivenPlan,
-    orders: OrderBook,
+    orders: OrderBook | None = None,
     factory: Factory | None = None,
     *,
+    history: "GivenOrders | None" = None,
     periods: int = 1,
     actuals: "FilePath | pd.DataFrame | Sequence[Mapping[str, object]]" = (),
     confirm: int = 0,
@@ -176,10 +245,12 @@ def roll(
         differences = Actuals(actuals_in((f"Actuals, row {number}: ", row) for number, row in enumerate(rows, 1)))
     else:
         differences = actuals_from_frame(actuals)
-    closing = close_periods(*_planned(plan, orders, factory), periods, differences.rows, confirm)
+    closing = close_periods(*_planned(plan, orders, factory, history), periods, differences.rows, confirm)
     left = closing.problem if next_orders is None else _joined(closing.problem, next_orders)
+    if left.history:
+        object.__setattr__(book := replace(left.book.firm), "files", left.history)
     return NextCase(
-        left.book,
+        book if left.history else left.book,
         left.factory,
         dict(left.settings),
         cents(closing.profit),

@@ -41,6 +41,7 @@ from fccpmm.results.story import money_of
 from fccpmm.solver.planner import shared_planner
 
 NO_PLAN, BAD_INPUT = 1, 2
+FORECAST = ":forecast"
 START_UP = 0.2  # seconds of starting the solver and reading files that do not count against the time limit
 SWEEP_COLUMNS = (*options.SWEPT, "status", "profit", "bound", "delivered_profit", "accepted", "average_profit")
 
@@ -148,7 +149,8 @@ def _sweep_row(point: Point, answer: Answer) -> list[object]:
     row += [answer.status, answer.profit, answer.bound]
     if best is None:
         return [*row, None, None, None]
-    return [*row, cents(best.earnings.delivered_profit), len(best.plan.accepted), cents(best.earnings.average_profit)]
+    accepted = len(best.plan.firm.accepted)
+    return [*row, cents(best.earnings.delivered_profit), accepted, cents(best.earnings.average_profit)]
 
 
 @commands.command()
@@ -192,13 +194,20 @@ def sweep(scheduler: str | None, **given: Any) -> None:
 
 
 def _order_key(problem: Problem, words: str) -> OrderKey:
-    """RETAILER:PERIOD[:PRODUCT], where the period is its number or else its label. Any part may hold a colon."""
-    wanted, keys = name_key(words), problem.book.by_key
+    """RETAILER:PERIOD[:PRODUCT], where the period is its number or else its label. Any part may hold a colon.
+
+    Where there is a firm order too, the forecast one takes a last part that says so.
+    """
+    wanted, book = name_key(words), problem.book
+    asks_for_forecast = bool(book.forecasts) and wanted.endswith(FORECAST)
+    wanted = wanted.removesuffix(FORECAST) if asks_for_forecast else wanted
+    keys = [key for key in book.by_key if key.forecast] if asks_for_forecast else list(book.by_key)
     for names in ({period: str(period) for period in problem.periods}, problem.labels):
         for form in ("{}:{}:{}", "{}:{}"):
             fitting = [
                 key for key in keys if name_key(form.format(key.retailer, names[key.period], key.product)) == wanted
             ]
+            fitting = [key for key in fitting if not key.forecast] or fitting
             if len(fitting) == 1:
                 return fitting[0]
             if fitting:
@@ -206,8 +215,10 @@ def _order_key(problem: Problem, words: str) -> OrderKey:
                 raise InputError(
                     f"--order {quoted(words)} fits {products}. Add one, as in {words}:{fitting[0].product}."
                 )
-    first = problem.order_data(problem.book.orders[0].key)
-    parts = [part for part in OrderKey._fields if part in first]
+    if not book.orders:
+        raise InputError(f"--order {quoted(words)}: the case has no orders.")
+    first = problem.order_data(book.orders[0].key)
+    parts = [part for part in ("retailer", "period", "product") if part in first]
     form, example = ":".join(parts).upper(), ":".join(str(first[part]) for part in parts)
     raise InputError(f"--order {quoted(words)}: there is no such order. Give {form}, such as {example}.")
 

@@ -87,7 +87,17 @@ factory_and_settings = _together(
     click.option("--strict-alpha/--no-strict-alpha", default=None, help=RISK_FIELDS["strict_alpha"].description),
     click.option("--revenue", type=click.Choice(["demand", "delivered"]), help=RISK_FIELDS["revenue"].description),
 )
-case = _together(factory_and_settings, reading)
+case = _together(
+    factory_and_settings,
+    click.option(
+        "--history",
+        multiple=True,
+        metavar="FILE",
+        help="Past orders, to forecast from beside the firm ORDERS, if there are any. May be repeated.",
+    ),
+    click.argument("orders", nargs=-1),
+    _how_to_read,
+)
 effort = _together(*(_figure(key, field) for key, field in Effort.model_fields.items()))
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of words.")
 
@@ -120,7 +130,7 @@ def tables_from(given: Given) -> Tables:
 
 def files_read(given: Given) -> list[str | None]:
     tables = (name for table in given["tables"] for name in (table, table.partition("=")[2]))
-    return [*given["orders"], given["factory"], *tables]
+    return [*given["orders"], given["factory"], *given.get("history", ()), *tables]
 
 
 def output_faults(output: Path, suffixes: tuple[str, ...]) -> Faults:
@@ -142,7 +152,10 @@ def refuse_overwriting(output: Path, inputs: Iterable[str | None], faults: Fault
 
 def problem_from(given: Given, base_settings: Given | None = None) -> Problem:
     overrides = {**(base_settings or {}), **{key: given[key] for key in RISK_FIELDS if given.get(key) is not None}}
-    return read_case(given["orders"], given["factory"], read_options(given), overrides, tables_from(given))
+    orders, history = given["orders"], given.get("history", ())
+    if not (orders or history):
+        raise click.UsageError("Missing argument 'ORDERS...'. Give order files, or a --history to forecast from.")
+    return read_case(orders, given["factory"], read_options(given), overrides, tables_from(given), history)
 
 
 def problem_and_plan(path: str, given: Given, faults: Faults) -> tuple[Problem, Plan]:

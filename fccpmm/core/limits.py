@@ -5,6 +5,7 @@ UNPACKED_BYTES = 500_000_000
 ROWS = 1_100_000
 RETAILERS = 2_000
 PERIODS = 400
+USUAL_HORIZON = 13  # periods that forecasts fill, unless more are asked for
 PAST_PERIODS = 50_000  # of an order history
 PRODUCTS = 500
 MATERIALS = 500

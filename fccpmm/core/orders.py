@@ -111,7 +111,7 @@ class OrderBook:
     prices_seen: Mapping[str, Fraction] = field(default_factory=dict, compare=False)  # the files' mean, by product
     calendar: Calendar | None = field(default=None, compare=False)  # the one that its dates were put on
     origin: Origin = field(default=Origin(), compare=False, repr=False)
-    # Where `read_orders` keeps what it read. A changed copy of the book does not inherit it.
+    # Where `read_orders` keeps what it read, and `roll` the history. A changed copy of the book does not inherit it.
     files: object = field(default=None, init=False, compare=False, repr=False)
 
     @cached_property

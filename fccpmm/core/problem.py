@@ -20,6 +20,7 @@ from fccpmm.core.factory_validation import no_shortfall_cost, only_products_figu
 from fccpmm.core.fuzzy import ONE, ZERO, Window, pessimistic_value, supply_window
 from fccpmm.core.master_data import Material, Prices
 from fccpmm.core.nervousness import FLOW_OF, VERBS, Baseline, Work
+from fccpmm.core.order_history import OrderHistory
 from fccpmm.core.orders import Order, OrderBook, OrderKey, OrderLine, last_units, name_key, spelt_as_in
 from fccpmm.core.products import Product, materials_of, product_of
 from fccpmm.core.schema import suggestion
@@ -50,6 +51,7 @@ class Problem:
     on_time: frozenset[OrderKey] = frozenset()  # orders that may not be late, whatever their retailer's terms
     baseline: Baseline | None = None  # a released plan, from which it costs something to depart
     frozen: Mapping[Work, int] = field(default_factory=dict)  # the units of each run and purchase inside a time fence
+    history: OrderHistory | None = field(default=None, repr=False)  # that the book's forecast orders were learned from
 
     def __post_init__(self) -> None:
         listed, named = list(self.factory.products), [name for name in self.book.products if name]
@@ -61,6 +63,9 @@ class Problem:
         if self.factory.calendar.dates not in (None, book.calendar):
             book = replace(book, calendar=self.factory.calendar.dates)
         object.__setattr__(self, "book", book)
+        lists = (figures for machine in self.factory.machines for figures in machine.lists().values())
+        if self.history and not self.factory.periods and any(len(each) < self.horizon for each in lists):
+            object.__setattr__(self, "factory", self.factory.with_horizon(self.horizon))
         Faults(
             [
                 *self._horizon_faults(),
@@ -145,7 +150,12 @@ class Problem:
 
     @cached_property
     def horizon(self) -> int:
-        return self.factory.periods or self.book.last_period
+        return self.factory.periods or max(self.book.last_period, limits.USUAL_HORIZON if self.history else 1)
+
+    @property
+    def firm(self) -> Self:
+        """Without its forecast orders, as it must be while its firm ones are changed. It keeps its history."""
+        return self.with_book(self.book.firm) if self.book.forecasts else self
 
     @property
     def periods(self) -> range:
@@ -315,13 +325,19 @@ class Problem:
         return {name: Terms(**(base | own.get(name_key(name), {}))) for name in names}
 
     @cached_property
-    def _list_prices(self) -> dict[tuple[str, str], Fraction | None]:
-        def price(retailer: str, product: str) -> Fraction | None:
-            agreed = self.terms[retailer].price
-            agreed = agreed.get(spelt_as_in(agreed, product)) if isinstance(agreed, dict) else agreed
-            return self.products[product].price if agreed is None else agreed
+    def _agreed_prices(self) -> dict[str, Prices]:
+        return {name_key(name): own.price for name, own in self.factory.retailers.items() if own.price is not None}
 
-        return {pair: price(*pair) for pair in {(order.retailer, order.product) for order in self.book.orders}}
+    def list_price(self, retailer: str, product: str) -> Fraction | None:
+        """The retailer's for that product, else the product's. Neither need have an order."""
+        agreed = self._agreed_prices.get(name_key(retailer), self.factory.retailer_defaults.price)
+        agreed = agreed.get(spelt_as_in(agreed, product)) if isinstance(agreed, dict) else agreed
+        return (self.products.get(product) or product_of(self.factory, product)).price if agreed is None else agreed
+
+    @cached_property
+    def _list_prices(self) -> dict[tuple[str, str], Fraction | None]:
+        pairs = {(order.retailer, order.product) for order in self.book.orders}
+        return {pair: self.list_price(*pair) for pair in pairs}
 
     def _price_of(self, order: Order) -> Fraction | None:
         return self._list_prices[order.retailer, order.product] if order.own_price is None else order.own_price
@@ -360,9 +376,8 @@ class Problem:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for problems that have the same plans at the same profits."""
-        return hashlib.sha256(
-            repr((self.book.orders, self.factory, self.settings, self.on_time, self.baseline, self.frozen)).encode()
-        ).hexdigest()
+        parts = self.book.orders, self.horizon, self.factory, self.settings, self.on_time, self.baseline, self.frozen
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def quota(self, retailer: str) -> int:
         """How many of its firm orders it is promised. Closed periods' arrears are made up as far as can be."""

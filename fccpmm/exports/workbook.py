@@ -25,6 +25,7 @@ from fccpmm.files.factory.flat_tables import (
     to_tables,
 )
 from fccpmm.files.factory.workbook import KEY_VALUE_HEADER, SHEETS
+from fccpmm.files.history_sheets import history_sheets
 from fccpmm.files.orders import clean_rows
 from fccpmm.results import story
 from fccpmm.results.bottleneck import bottleneck
@@ -37,6 +38,7 @@ NAME_COLUMNS = ("retailer", "name", "product", "machine", "material", "reference
 OUTPUT_SHEETS = {
     "products": "By product",
     "orders": "Decisions",
+    "forecasts": "Forecast orders",
     "deliveries": "Deliveries",
     "production": "Production list",
     "buying": "Purchase list",
@@ -80,6 +82,12 @@ def _inputs(book: OrderBook, factory: FactoryTables, settings: Settings) -> dict
         },
         "Settings": _key_values(fields_of(Settings), settings.data()),
     }
+
+
+def _case_sheets(problem: Problem) -> dict[str, Rows]:
+    """Forecast orders are no input: they are learned again from the history."""
+    sheets = _inputs(problem.book.firm, to_tables(problem.factory), problem.settings)
+    return {**sheets, **history_sheets(problem.history)} if problem.history else sheets
 
 
 def _summary(result: Result) -> Rows:
@@ -138,12 +146,12 @@ def plan_workbook(result: Result, mark: str = "") -> bytes:
         tables["costs"]["cost"] = tables["costs"]["cost"].map(COST_TITLES)
         tables |= {name: marked(tables[name], mark) for name in LISTS}
         outputs |= {sheet: table_rows(tables[table]) for table, sheet in OUTPUT_SHEETS.items() if table in tables}
-    return _write(outputs, _inputs(problem.book, to_tables(problem.factory), problem.settings))
+    return _write(outputs, _case_sheets(problem))
 
 
 def case_workbook(problem: Problem) -> bytes:
     """The inputs alone."""
-    return _write({}, _inputs(problem.book, to_tables(problem.factory), problem.settings))
+    return _write({}, _case_sheets(problem))
 
 
 def blank_workbook() -> bytes:

@@ -10,10 +10,12 @@ from typing import NamedTuple
 from fccpmm.calendar.labels import are_dates, certain_calendar, moments_on
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory
+from fccpmm.core.order_history import OrderHistory
 from fccpmm.core.orders import OrderBook, Origin
 from fccpmm.core.problem import Problem
 from fccpmm.core.settings import Settings
 from fccpmm.core.text import listing, quoted
+from fccpmm.files.case_history import case_with_history, history_reader, shared_options, with_demand_of
 from fccpmm.files.factory.exported.answers import FactoryOptions
 from fccpmm.files.factory.exported.recognition import GivenTable
 from fccpmm.files.factory.kinds import KINDS
@@ -25,6 +27,7 @@ from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.samples import paper_factory
 from fccpmm.files.source import Source
 from fccpmm.files.tables.sheets import is_workbook, read_sheets
+from fccpmm.weeks.forecasts import in_place_of, with_history
 from fccpmm.weeks.matching import lines_in
 from fccpmm.weeks.next_orders import with_next_orders
 from fccpmm.weeks.only_product import factory_for_products
@@ -64,10 +67,13 @@ class Tables(NamedTuple):
     paths: Sequence[FilePath] = ()
     answers: Mapping[str, str] = MappingProxyType({})
 
-    def over(self, factory: Factory | None, book: OrderBook, options: ReadOptions) -> tuple[Factory, OrderBook]:
+    def over(
+        self, factory: Factory | None, book: OrderBook, options: ReadOptions, history: OrderHistory | None = None
+    ) -> tuple[Factory, OrderBook]:
         """The book gains their notices."""
+        book = with_demand_of(history, book, factory)
         laid = lay_tables(tables_at(self.paths), factory, book, FactoryOptions.beside(options, self.answers))
-        return laid.factory, replace(laid.book, notices=(*book.notices, *laid.notices))
+        return laid.factory, replace(laid.book.firm, notices=(*book.notices, *laid.notices))
 
 
 NO_TABLES = Tables()
@@ -103,8 +109,8 @@ def _own_factory(book: OrderBook, factory: Factory) -> tuple[OrderBook, Factory]
 
 
 def problem_of(book: OrderBook, factory: Factory | None, settings: Settings) -> Problem:
-    """The orders on the factory's calendar. Without a factory, the paper's is used."""
-    is_sample = factory is None
+    """The firm orders on the factory's calendar. Without a factory, the paper's is used."""
+    book, is_sample = book.firm, factory is None
     if book.orders:
         book, factory = _own_factory(
             replace(book, narrowed=book.narrowed and not is_sample), factory or paper_factory()
@@ -123,9 +129,16 @@ def holds_closed_periods(source: Source) -> bool:
     return bool(factory and factory.closed_periods)
 
 
+def has_no_rows(source: Source) -> bool:
+    """Whether it is an order file with a header and nothing else."""
+    if is_workbook(source):
+        return len(read_sheets(source).get("Orders", [])) == 1
+    return len(lines := source.data.strip().splitlines()) == 1 and not any(map(str.isdigit, lines[0].decode("latin-1")))
+
+
 def _book_left_in(workbook: Source, factory: Factory) -> OrderBook:
-    """Closing may have left no orders, only stocks and owed units."""
-    if len(read_sheets(workbook).get("Orders", [])) == 1:
+    """Closing may have left no orders, only stocks, owed units and a history."""
+    if has_no_rows(workbook):
         return OrderBook(())
     return read_book([workbook], for_factory(factory, ReadOptions())).book
 
@@ -151,11 +164,12 @@ def read_case(
     options: ReadOptions,
     overrides: Mapping[str, object],
     tables: Tables = NO_TABLES,
+    history: Sequence[FilePath] = (),
 ) -> Problem:
     """`overrides` are settings by their file keys; they win over a workbook's.
 
     Files beside a workbook with closed periods replace their retailers' orders in it. If it is the factory, they
-    replace them all.
+    replace them all. The `history` files replace a workbook's history, but for its overrules.
     """
     faults, others, carried, sources = Faults(), Faults(), WorkbookInputs(), list[Source]()
     with faults.gathering():
@@ -169,40 +183,82 @@ def read_case(
             factory, notices = factory_from(holders[-1], options.encoding)
     with others.gathering("Settings: "):
         settings = Settings.of((carried.settings or Settings()).data() | dict(overrides))
-    if factory and factory.closed_periods and not (faults or others):
-        rolled = next(filter(holds_closed_periods, holders), None)
-        if new := [each for each in sources if each != rolled]:
-            book = _book_left_in(rolled, factory) if rolled else OrderBook(())
-            if tables.paths:  # They must cover the products that the new files bring.
-                coming = read_book(new, for_factory(factory, options)).book
-                factory, both = tables.over(
-                    factory, replace(coming, orders=(*book.orders, *coming.orders), notices=()), options
-                )
-                notices += both.notices
-            left = problem_of(replace(book, notices=tuple(notices)), factory, settings)
-            joined = join_files(left, new, options, whole=rolled not in sources)
-            return joined._replace(notices=[*joined.notices, *left.book.notices]).with_notices()
-        if options == ReadOptions():
-            return _with_tables(_book_left_in(sources[0], factory), factory, settings, options, tables)
-    if (
-        factory
-        and sources[1:]
-        and not (faults or others)
-        and (newer := _joined_by_references(sources, factory, options, settings))
-    ):
-        return _with_tables(newer.book, newer.factory, settings, options, tables) if tables.paths else newer
-    with faults.gathering():
-        book = OrderBook(()) if faults else read_book(sources, for_factory(factory, options)).book
-    if faults or others:  # The tables' own faults are told with the rest, as far as they do not depend on it.
-        with others.gathering():
-            check_tables(tables_at(tables.paths), FactoryOptions.beside(options, tables.answers))
+    with others.gathering():
+        past = sources_at(history)
+    if faults or others:
+        _raise_all(faults, others, sources, factory, options, tables)
+    options, past_options = shared_options(sources, past, options)
+    given = _Given(sources, holders, factory, settings, tuple(notices), tables)
+    kept = next(filter(None, (workbook_inputs(each).history for each in reversed(holders))), None)
+    if past:
+        read = history_reader(past, past_options)
+        return case_with_history(given.problem, lambda calendar: in_place_of(kept, read(calendar)), factory, options)
+    return case_with_history(given.problem, lambda _: kept, factory, options) if kept else given.problem(options)
+
+
+def _raise_all(
+    faults: Faults, others: Faults, sources: list[Source], factory: Factory | None, options: ReadOptions, tables: Tables
+) -> None:
+    """The orders' and the tables' own faults are told with the rest, as far as they do not depend on it."""
+    if sources and not faults:
+        with faults.gathering():
+            read_book(sources, for_factory(factory, options))
+    with others.gathering():
+        check_tables(tables_at(tables.paths), FactoryOptions.beside(options, tables.answers))
     Faults([*faults, *others]).raise_any()
-    return _with_tables(replace(book, notices=(*book.notices, *notices)), factory, settings, options, tables)
 
 
-def _with_tables(
-    book: OrderBook, factory: Factory | None, settings: Settings, options: ReadOptions, tables: Tables
-) -> Problem:
-    if tables.paths:
-        factory, book = tables.over(factory, book, options)
-    return problem_of(book, factory, settings)
+class _Given(NamedTuple):
+    """A case's files, with all but the orders read."""
+
+    sources: list[Source]
+    holders: list[Source]  # those and the factory's file
+    factory: Factory | None
+    settings: Settings
+    notices: tuple[str, ...]
+    tables: Tables
+
+    def problem(self, options: ReadOptions, history: OrderHistory | None = None) -> Problem:
+        """The tables are laid for the history's products too. It joins a case here only if that is under way."""
+        sources, factory = self.sources, self.factory
+        if factory and factory.closed_periods:
+            rolled = next(filter(holds_closed_periods, self.holders), None)
+            if new := [each for each in sources if each != rolled]:
+                return self._continued(factory, rolled, new, options, history)
+            if rolled and (options == ReadOptions() or not sources):
+                return self._with_tables(_book_left_in(rolled, factory), factory, options, history)
+        if factory and sources[1:] and (newer := _joined_by_references(sources, factory, options, self.settings)):
+            return self._with_tables(newer.book, newer.factory, options, history) if self.tables.paths else newer
+        faults, book = Faults(), OrderBook(())
+        with faults.gathering():
+            if filled := [each for each in sources if not (history and has_no_rows(each))]:
+                book = read_book(filled, for_factory(factory, options)).book
+        if faults:
+            _raise_all(faults, Faults(), sources, factory, options, self.tables)
+        return self._with_tables(replace(book, notices=(*book.notices, *self.notices)), factory, options, history)
+
+    def _continued(
+        self,
+        factory: Factory,
+        rolled: Source | None,
+        new: list[Source],
+        options: ReadOptions,
+        history: OrderHistory | None,
+    ) -> Problem:
+        book, notices = _book_left_in(rolled, factory) if rolled else OrderBook(()), self.notices
+        if self.tables.paths:  # They must cover the products that the new files bring.
+            coming = read_book(new, for_factory(factory, options)).book
+            both = replace(coming, orders=(*book.orders, *coming.orders), notices=())
+            factory, both = self.tables.over(factory, both, options, history)
+            notices += both.notices
+        left = problem_of(replace(book, notices=notices), factory, self.settings)
+        left = with_history(left, history) if history else left
+        joined = join_files(left, new, options, whole=rolled not in self.sources)
+        return joined._replace(notices=[*joined.notices, *left.book.notices]).with_notices()
+
+    def _with_tables(
+        self, book: OrderBook, factory: Factory | None, options: ReadOptions, history: OrderHistory | None
+    ) -> Problem:
+        if self.tables.paths:
+            factory, book = self.tables.over(factory, book, options, history)
+        return problem_of(book, factory, self.settings)

@@ -11,6 +11,7 @@ from fccpmm.core.checked import check_plan
 from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory, Periods
 from fccpmm.core.fuzzy import Triangle
+from fccpmm.core.order_history import OrderHistory
 from fccpmm.core.orders import Order, OrderBook, OrderLine, Pin, name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.schema import Amount, Record, within
@@ -45,6 +46,10 @@ class _File(Record):
     orders: list[tuple[Name, Periods, Quantity, Quantity, Quantity, Pin | None, str, Amount | None, Lines]] = Field(
         max_length=limits.ORDERS
     )
+    forecasts: list[tuple[Name, Periods, Quantity, Quantity, Quantity, str, Amount | None]] = Field(
+        default_factory=list, max_length=limits.ORDERS
+    )
+    history: dict[str, Any] | None = None
     labels: dict[Periods, str]
     notices: list[str]
     factory: dict[str, Any]
@@ -55,6 +60,16 @@ class _File(Record):
     bound: float | None = Field(allow_inf_nan=False)
     infeasible: bool
     seconds: float = Field(allow_inf_nan=False)
+
+
+def _own_price(order: Order) -> float | None:
+    return None if order.own_price is None else plain(order.own_price)
+
+
+def _forecast_data(problem: Problem) -> dict[str, Any]:
+    """The forecast orders are kept as they were, so that the plan still fits them once the learning has improved."""
+    rows = [(o.retailer, o.period, *o.demand, o.product, _own_price(o)) for o in problem.book.forecasts]
+    return ({"forecasts": rows} if rows else {}) | ({"history": problem.history.data()} if problem.history else {})
 
 
 def scenario_data(scenario: Scenario) -> dict[str, Any]:
@@ -71,11 +86,12 @@ def scenario_data(scenario: Scenario) -> dict[str, Any]:
                 *each.demand,
                 each.pin,
                 each.product,
-                None if each.own_price is None else plain(each.own_price),
+                _own_price(each),
                 each.lines,
             )
-            for each in problem.book.orders
+            for each in problem.book.firm.orders
         ],
+        **_forecast_data(problem),
         "labels": dict(problem.book.labels),
         "notices": problem.book.notices,
         "factory": problem.factory.data(),
@@ -100,17 +116,22 @@ def _book(file: _File, name: str) -> OrderBook:
         )
         for retailer, period, low, likely, high, pin, product, own_price, lines in file.orders
     )
+    orders += tuple(
+        Order(retailer, period, Triangle(low, likely, high), product=product, own_price=own_price, forecast=True)
+        for retailer, period, low, likely, high, product, own_price in file.forecasts
+    )
     book, faults = OrderBook(orders, file.labels, tuple(file.notices)), Faults()
     for order in orders:
-        if not (order.demand.low <= order.demand.likely <= order.demand.high and order.demand.likely):
+        low, likely, high = order.demand
+        if not (low <= likely <= high and (likely or order.forecast)):
             faults.append(
                 f"{name}: the order {order.retailer}:{order.period} needs low ≤ likely ≤ high and likely > 0."
             )
-    if len({(name_key(order.retailer), order.period, name_key(order.product)) for order in orders}) < len(orders):
+    if len({(name_key(o.retailer), o.period, name_key(o.product), o.forecast) for o in orders}) < len(orders):
         faults.append(f"{name}: a retailer has two orders for one product and period.")
     if any(len(dict(order.lines)) < len(order.lines) for order in orders):
         faults.append(f"{name}: an order lists one reference twice.")
-    if not (orders or file.factory.get("closed_periods") or file.factory.get("owed")):
+    if not (orders or file.history or file.factory.get("closed_periods") or file.factory.get("owed")):
         faults.append(f"{name}: it has no orders.")
     if len(book.by_retailer) > limits.RETAILERS:
         faults.append(f"{name}: there are more retailers than the limit of {limits.RETAILERS:,}.")
@@ -135,9 +156,9 @@ def scenario_from(data: dict[str, Any], name: str) -> Scenario:
     if isinstance(version, int) and version > FORMAT:
         raise InputError(f"{name}: format {quoted(version)} is from a newer FCCPMM. Upgrade to open it.")
     file = _File.of(_upgraded(data), lambda _: f"{name}: ")
-    problem = Problem(
-        _book(file, name), Factory.of(file.factory, lambda _: f"{name}, factory: "), file.settings, file.sample_factory
-    )
+    book, factory = _book(file, name), Factory.of(file.factory, lambda _: f"{name}, factory: ")
+    history = None if file.history is None else OrderHistory.of(file.history)
+    problem = Problem(book, factory, file.settings, file.sample_factory, history=history)
     best = check_plan(problem, parse_plan(file.plan, name).plan_for(problem)) if file.plan is not None else None
     if best and best.violations:
         raise InputError(

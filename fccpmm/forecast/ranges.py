@@ -17,7 +17,7 @@ from fccpmm.forecast.averages import mean
 from fccpmm.forecast.learning import LEAST_PERIODS, in_whole_units, learn
 from fccpmm.forecast.pooling import LONGEST_PAST, OTHER, Pooled, pooled
 
-USUAL_HORIZON = 13
+USUAL_HORIZON = limits.USUAL_HORIZON
 
 
 @dataclass(frozen=True, eq=False)

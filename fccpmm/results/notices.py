@@ -10,6 +10,7 @@ from fccpmm.core.orders import name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.starter import OF_MATERIALS, OF_SALES, placeholders_in
 from fccpmm.core.text import Money, count, joined, listing
+from fccpmm.forecast.netting import forecast_notices
 
 SAMPLE_FACTORY_NOTICE = (
     "No factory was given, so the prices, costs and machines are the sample's (the paper's example), "
@@ -132,7 +133,7 @@ def input_notices(problem: Problem) -> list[str]:
 def notices_of(problem: Problem) -> list[str]:
     """All that a planner should be told of a case's inputs, the weightiest first."""
     notices = [*filter(None, [placeholder_notice(problem), loss_notice(problem), horizon_warning(problem)])]
-    notices += input_notices(problem)
+    notices += [*input_notices(problem), *forecast_notices(problem)]
     notices += [*_retailers(problem), *_products(problem), *_bills(problem), *_decisions(problem)]
     lists = [
         figures

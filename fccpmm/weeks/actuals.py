@@ -132,6 +132,11 @@ class _Periods:
         return self.closed(row.period)
 
 
+def _retailers(problem: Problem) -> list[str]:
+    """Those pooled in a forecast have no orders of their own."""
+    return [*problem.all_terms, *(key.retailer for key in (problem.history.series if problem.history else ()))]
+
+
 def _with_known_names(problem: Problem, row: Actual) -> Actual:
     of_material = row.what in ("material", "received")
     of_component = row.what == "product" and spelt_as_in(problem.components, row.name) in problem.components
@@ -139,7 +144,7 @@ def _with_known_names(problem: Problem, row: Actual) -> Actual:
         raise InputError(f"the quantity must be a whole number, but is {number(row.quantity)}.")
     kind, names = ("material", problem.materials) if of_material else ("product", problem.products)
     name = _known(kind, row.name, names)
-    retailer = _known("retailer", row.retailer, problem.all_terms) if row.what == "delivered" else ""
+    retailer = _known("retailer", row.retailer, _retailers(problem)) if row.what == "delivered" else ""
     return row.model_copy(update={"name": name, "retailer": retailer})
 
 

@@ -14,7 +14,7 @@ from fccpmm.weeks.history import DRAFT, ClosedPeriod, History, Release
 
 
 def same_but_for_settings(one: Problem, other: Problem) -> bool:
-    return (one.book, one.factory) == (other.book, other.factory)
+    return (one.book, one.factory, one.history) == (other.book, other.factory, other.history)
 
 
 def _same_start(one: Problem, other: Problem) -> bool:
@@ -64,7 +64,8 @@ class Case:
         """The period went as released, but for the actuals. What has changed for later periods since then is kept."""
         if not ((release := self.in_force) and (best := release.result.best)):
             raise InputError(f"Release a plan for {self.problem.period_name(1)} before you close it.")
-        closing = close_periods(release.result.problem, best.plan, 1, actuals, confirm, latest=self.problem)
+        planned = release.result.problem
+        closing = close_periods(planned, best.plan, 1, actuals, confirm, latest=self.problem, rolling=True)
         closed = ClosedPeriod(
             name=release.period, at=at, actuals=tuple(row for _, row in actuals), units=closing.record[0]
         )

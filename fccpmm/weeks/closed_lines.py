@@ -58,7 +58,7 @@ def claims_of(factory: Factory, key_of: Callable[[Owed | ClosedLine], OrderKey])
 def _newly_closed(outcome: Outcome) -> list[Claim]:
     """As their periods began: with nothing delivered, and all that was accepted still to come."""
     claims, decisions = [], outcome.plan.by_key
-    for order in (order for order in outcome.problem.book.orders if order.period <= outcome.last):
+    for order in (order for order in outcome.problem.book.firm.orders if order.period <= outcome.last):
         lines = {line.reference: line.quantity for line in lines_in([order])}
         decision = decisions[order.key]
         # The first lines are served first, so a supply below the order leaves out the last, and one above adds to them.

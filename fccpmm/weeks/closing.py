@@ -14,19 +14,22 @@ from fccpmm.core.earnings import Sales, costs_of
 from fccpmm.core.errors import Faults
 from fccpmm.core.factory import Factory
 from fccpmm.core.factory_validation import COMMON
+from fccpmm.core.order_history import OrderHistory
 from fccpmm.core.orders import OrderBook, OrderKey, Pin
 from fccpmm.core.plan import Decision, Delivery, Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES
 from fccpmm.core.text import Money, cents, count, listing
 from fccpmm.results.plan_data import lines_data
-from fccpmm.weeks.actuals import Placed, Reported, Stock, reported_in
+from fccpmm.weeks.actuals import Placed, Reported, Shipment, Stock, reported_in
 from fccpmm.weeks.backorders import Backorders
 from fccpmm.weeks.closed_lines import claims_after
-from fccpmm.weeks.matching import Match, line_changes, lines_in
+from fccpmm.weeks.forecasts import with_forecasts
+from fccpmm.weeks.matching import Line, Match, line_changes, lines_in
 from fccpmm.weeks.only_product import factory_for_products
 from fccpmm.weeks.outcome import Outcome, PeriodRecord, returns_from
 from fccpmm.weeks.pins import carried_pins, with_offers_carried
+from fccpmm.weeks.real_demand import come_true, history_after, lapse_notices, revenue_from_forecasts
 from fccpmm.weeks.renames import find_renames
 
 
@@ -140,7 +143,7 @@ def opening_after(problem: Problem, happened: Plan) -> Factory:
 def _with_promises_kept(factory: Factory, outcome: Outcome, renames: Mapping[str, str]) -> Factory:
     """Each retailer's closed orders, added to its record."""
     problem, plan = outcome.problem, outcome.plan
-    for name, orders in problem.book.by_retailer.items():
+    for name, orders in problem.book.firm.by_retailer.items():
         if closed := [plan.by_key[order.key].accepted for order in orders if order.period <= outcome.last]:
             terms = problem.terms[name]
             factory = factory.with_terms(
@@ -197,28 +200,31 @@ def close_periods(
     actuals: Iterable[Placed] = (),
     confirm: int = 0,
     latest: Problem | None = None,
+    *,
+    rolling: bool = False,
 ) -> Closing:
     """Closes periods 1 to `last`, and pins the accepted orders of the `confirm` periods after them.
 
     `latest` is the case as it has become since the plan was made, with the same first period. What happened follows
-    from the plan, and all that lies ahead from `latest`.
+    from the plan, and all that lies ahead from `latest`. If `rolling`, a case with a history keeps its horizon.
     """
-    latest = latest or problem
+    latest = (latest or problem).firm
     _require_closable(problem, plan, last, confirm, latest.horizon)
     closed = _part(plan, problem.periods[:last])
-    profit = Sales(problem, (plan.by_key[each.key] for each in closed.accepted)).planned()
+    profit = Sales(problem, (plan.by_key[each.key] for each in closed.firm.accepted)).planned()
     profit -= sum(costs_of(problem, closed).values())
     if list(problem.products) == [""] and len(latest.products) == 1:  # It has been given a name since.
         problem, plan = _with_product_named(problem, plan, *latest.products)
     latest = latest.with_factory(factory_for_products(latest.factory, [*problem.products, *latest.products])[0])
     corrections = _supplies(latest, last)
     corrections.subtract({stock: units for stock, units in _supplies(problem, last).items() if stock in corrections})
-    outcome = Outcome(problem, plan, last, reported_in(problem, last, actuals), corrections)
+    new_orders = come_true(problem, plan, latest, last)
+    outcome = Outcome(problem, plan, last, reported_in(problem, last, actuals), corrections, new_orders)
 
     renames = find_renames(lines_in(problem.book.orders), lines_in(latest.book.orders), latest.book.by_retailer)
     matches = line_changes(problem, latest)
     confirmed: dict[OrderKey, Pin] = {
-        each.key: "accept" for each in plan.accepted if last < each.period <= last + confirm
+        each.key: "accept" for each in plan.firm.accepted if last < each.period <= last + confirm
     }
     pinned = latest.with_book(latest.book.with_pins(carried_pins(confirmed, matches) | latest.book.pins))
     left = _moved_on(pinned, _with_promises_kept(_with_stocks(latest, outcome), outcome, renames), last)
@@ -226,11 +232,33 @@ def close_periods(
     book = replace(left.book, orders=tuple(backorders.orders_left()))
     left = backorders.settled_in(left.with_book(book.with_pins(backorders.pins())))
     left = with_offers_carried(latest, left)
-    notices = [*outcome.notices, *backorders.notices]
-    if unplanned := [new for old, new in matches if new and new.period <= last and not (old and old.period <= last)]:
+    notices = [*outcome.notices, *lapse_notices(outcome), *backorders.notices]
+    if history := history_after(outcome, latest):
+        left = _forecast_anew(left, history, latest.factory.periods, notices, rolling=rolling)
+        profit += revenue_from_forecasts(outcome)
+    late = [new for old, new in matches if new and new.period <= last and not (old and old.period <= last)]
+    if unplanned := [line for line in late if line.quantity > outcome.unordered[_shipment(line)] or not history]:
         names = listing(dict.fromkeys(latest.order_words(line.key) for line in unplanned), 4)
         notices.append(f"These came after the plan was made, and are closed unplanned: {names}.")
     return Closing(left, last, profit, _part(plan, problem.periods[last:]), outcome.record(), tuple(notices))
+
+
+def _shipment(line: Line) -> Shipment:
+    return Shipment(line.retailer, line.product, line.period)
+
+
+def _forecast_anew(
+    left: Problem, history: OrderHistory, periods: int | None, notices: list[str], *, rolling: bool
+) -> Problem:
+    """`periods` is the factory's horizon before the close. One that was left open stays so."""
+    if periods and not rolling:
+        notices.append(
+            f"The factory gives its periods, so the forecasts now fill only {left.horizon}. "
+            f"Raise that figure, or leave it empty to keep {limits.USUAL_HORIZON} ahead."
+        )
+        periods = left.horizon
+    factory = left.factory.changed(periods=periods).with_horizon(periods or 1)
+    return with_forecasts(replace(left, factory=factory, history=history))
 
 
 def _with_product_named(problem: Problem, plan: Plan, name: str) -> tuple[Problem, Plan]:

@@ -13,6 +13,7 @@ from fccpmm.weeks.alignment import aligned, on_another_calendar, periods_between
 from fccpmm.weeks.backorders import Backorders
 from fccpmm.weeks.changes import in_order_of
 from fccpmm.weeks.closed_lines import claims_of
+from fccpmm.weeks.forecasts import history_renamed, with_forecasts
 from fccpmm.weeks.matching import Line, Match, lines_as_in, lines_in, match_lines
 from fccpmm.weeks.only_product import factory_for_products
 from fccpmm.weeks.pins import carried_pins, confirmation_warnings, with_offers_carried
@@ -75,6 +76,7 @@ def _horizon_notices(problem: Problem, factory: Factory, last: int) -> list[str]
 
 def with_next_orders(problem: Problem, update: OrderBook, *, whole: bool = True) -> Joined:
     """The update replaces the `whole` book, or else the orders of the retailers in it."""
+    problem = problem.firm
     if update.origin.overrules and update.calendar:
         problem = on_another_calendar(problem, update.calendar)
     update, notices = aligned(problem, update)
@@ -106,7 +108,10 @@ def with_next_orders(problem: Problem, update: OrderBook, *, whole: bool = True)
     if emptied := [name for name in problem.book.by_retailer if name_key(name) in set(map(name_key, origin.emptied))]:
         notices.append(f"All the lines of {listing(emptied)} are cancelled or closed, so no orders are left for them.")
     notices += [*backorders.notices, *told, *_horizon_notices(problem, factory, book.last_period)]
-    return Joined(after, notices, [*confirmation_warnings(problem, after, matches), *backorders.warnings])
+    warnings = [*confirmation_warnings(problem, after, matches), *backorders.warnings]
+    if after.history and renames:
+        after = replace(after, history=history_renamed(after.history, renames))
+    return Joined(with_forecasts(after), notices, warnings)
 
 
 def with_pins_kept(before: Problem, after: Problem) -> Joined:

@@ -29,9 +29,9 @@ class PeriodRecord(Record):
 
 
 def planned_shipments(plan: Plan, last: int) -> dict[Shipment, Counter[OrderKey]]:
-    """Each order's units in the shipments of periods 1 to `last`. An order that is due but waits has 0."""
+    """Each firm order's units in the shipments of periods 1 to `last`. An order that is due but waits has 0."""
     shipments: dict[Shipment, Counter[OrderKey]] = {}
-    for each in (*plan.owed, *plan.accepted):
+    for each in (*plan.owed, *plan.firm.accepted):
         for period, units in (*each.deliveries, (max(1, each.period), 0)):
             if period <= last:
                 shipments.setdefault(Shipment(each.retailer, each.product, period), Counter())[each.key] += units
@@ -64,10 +64,20 @@ def returns_from(product: Product, sold_in: int, units: int, plan: Plan) -> int:
 
 
 class Outcome:
-    """Of periods 1 to `last`. `corrections` are units by which stocks are known to have opened above the plan's."""
+    """Of periods 1 to `last`. `corrections` are units by which stocks are known to have opened above the plan's.
+
+    What was planned for forecasts stays in stock, but for the units that have `come_true` as firm orders since.
+    Without those, the plan's deliveries to forecasts are taken to be real.
+    """
 
     def __init__(
-        self, problem: Problem, plan: Plan, last: int, reported: Reported, corrections: Mapping[Stock, Fraction | int]
+        self,
+        problem: Problem,
+        plan: Plan,
+        last: int,
+        reported: Reported,
+        corrections: Mapping[Stock, Fraction | int],
+        come_true: Mapping[Shipment, int] | None = None,
     ) -> None:
         self.problem, self.plan, self.last, self.reported = problem, plan, last, reported
         self.notices = list(reported.notices)
@@ -77,17 +87,22 @@ class Outcome:
         self.owed: Counter[OrderKey] = Counter()
         self.made_more: Counter[tuple[str, int]] = Counter()  # than planned, by product and period
         self.overdue: dict[str, Fraction] = {}  # material that has not come; below 0, that has come early
+        self.unordered: Counter[Shipment] = Counter()  # units that left for no order of the plan
+        self.lapsed = 0  # units that were planned for forecasts
         self._cut: set[OrderKey] = set()
         self._orders_of: dict[tuple[str, str], list[OrderKey]] = {}
-        for each in sorted((*plan.owed, *plan.accepted), key=lambda each: each.period):
+        for each in sorted((*plan.owed, *plan.firm.accepted), key=lambda each: each.period):
             if each.period <= last:
                 self.owed[each.key] += sum(units for period, units in each.deliveries if period > last)
                 self._orders_of.setdefault((each.retailer, each.product), []).append(each.key)
         for stock, units in corrections.items():
             self.stocks[stock] = self.stocks.get(stock, 0) + units
         self._make_and_receive()
+        if come_true is not None:
+            self._let_forecasts_lapse()
         self._deliver()
         self._hold_back_what_was_not_made()
+        self._serve(come_true or {})
         self._settle_stocks()
 
     def _make_and_receive(self) -> None:
@@ -117,6 +132,18 @@ class Outcome:
             self.sent.setdefault(shipment, Counter())[order] += units
             self.owed[order] -= units
 
+    def _let_forecasts_lapse(self) -> None:
+        for each in (each for each in self.plan.accepted if each.forecast and each.period <= self.last):
+            self._send(Shipment(each.retailer, each.product, each.period), None, -each.supply)
+            self.lapsed += each.supply
+
+    def _serve(self, come_true: Mapping[Shipment, int]) -> None:
+        for shipment, wanted in come_true.items():
+            units = min(wanted, floor(self.stocks["product", shipment.product]))
+            if units > 0 and shipment not in self.reported.shipments:
+                self._send(shipment, None, units)
+                self.unordered[shipment] += units
+
     def _hold_back(self, shipment: Shipment, units: int) -> int:
         """The newest orders go short first. Returns the units that the shipment did not hold."""
         for order, planned in sorted(self.sent[shipment].items(), reverse=True):
@@ -143,8 +170,9 @@ class Outcome:
                     self._send(later, order, -min(self.sent[later][order], max(0, extra - self.owed[order])))
             self._send(shipment, order, settled := min(extra, self.owed[order]))
             extra -= settled
-        if extra:
-            self._send(shipment, None, extra)
+        self._send(shipment, None, extra)
+        self.unordered[shipment] += extra
+        if extra and not self.problem.history:  # With forecasts, such sales are what was planned for.
             what = f"{extra:,} × {product}" if product else count(extra, "unit")
             self.notices.append(
                 f"In {self.problem.period_name(period)}, {retailer} got {what} more than it had ordered or was owed. "

@@ -36,7 +36,8 @@ def _is_a_factory(source: Source) -> bool:
     if is_workbook(source):
         if not is_own_workbook(source) or read_sheets(source).get("Orders", [])[1:]:
             return False
-        return bool((factory := workbook_inputs(source).factory) and not factory.closed_periods)
+        inputs = workbook_inputs(source)
+        return bool(inputs.factory and not (inputs.factory.closed_periods or inputs.history))
     first = re.sub(r"(?m)^\s*#.*", "", source.data[:2000].decode("latin-1").replace("\0", "").lstrip("ÿþï»¿")).strip()
     return source.name.lower().endswith(".toml") or (bool(_TOML_LINE.match(first)) and not first.startswith("sep="))
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from fccpmm.core import limits
 from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
+from fccpmm.core.order_history import OrderHistory
 from fccpmm.core.orders import name_key
 from fccpmm.core.schema import KeyPath, dotted
 from fccpmm.core.settings import Settings
@@ -24,6 +25,7 @@ from fccpmm.files.factory.flat_tables import (
     filled,
     from_tables,
 )
+from fccpmm.files.history_sheets import HISTORY, OVERRULES, history_in_workbook
 from fccpmm.files.source import Source
 from fccpmm.files.tables.declared_columns import Column, DeclaredTable, Holds
 from fccpmm.files.tables.figures import Figures
@@ -73,6 +75,7 @@ class WorkbookInputs:
     factory: Factory | None = None
     settings: Settings | None = None
     notices: tuple[str, ...] = field(default=(), compare=False)
+    history: OrderHistory | None = None
 
 
 def is_own_workbook(source: Source) -> bool:
@@ -83,15 +86,17 @@ def workbook_inputs(source: Source) -> WorkbookInputs:
     """Empty for a file that is not one of our workbooks."""
     if not may_have_sheets(source, "Factory", "Settings"):
         return WorkbookInputs()
-    workbook, factory, settings = _Workbook(source), None, None
+    workbook, factory, settings, history = _Workbook(source), None, None, None
     with workbook.log.gathering():
         factory = workbook.factory()
     with workbook.log.gathering():
         if values := workbook.key_values("Settings", fields_of(Settings)):
             settings = Settings.of(filled(values.cells), values.place)
+    with workbook.log.gathering():
+        history = history_in_workbook(source, factory.calendar.dates) if factory else None
     workbook.log.faults.sort(key=_sheet_order)
     workbook.log.raise_without_flags()
-    return WorkbookInputs(factory, settings, tuple(map(without_flags, workbook.log.notices)))
+    return WorkbookInputs(factory, settings, tuple(map(without_flags, workbook.log.notices)), history)
 
 
 def _sheet_order(fault: str) -> list[bool]:
@@ -208,7 +213,7 @@ class _Workbook:
 
     def _renamed(self, kind: DeclaredTable) -> Table | None:
         """A sheet under another name, as in 'Materials (2)', that has this table's columns and no others."""
-        taken = set(map(words_in, SHEETS.values()))
+        taken = set(map(words_in, (*SHEETS.values(), HISTORY, OVERRULES)))
         for name, table in self.sheets.items():
             header = None if name in taken else kind.header_in(table)
             if header and len(header.columns) == len(header.names) > len(kind.columns) / 2:

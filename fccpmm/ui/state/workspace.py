@@ -27,6 +27,7 @@ from fccpmm.ui.state.table_upload import TableUpload
 from fccpmm.ui.state.tasks import Progress, Task
 from fccpmm.ui.state.upload import Upload
 from fccpmm.weeks.case import Case, same_but_for_settings
+from fccpmm.weeks.forecasts import with_forecasts
 
 FIRST_PLAN_WAIT = 0.4  # seconds; a plan that comes this soon is drawn in the same pass as the slider move
 FIRST_FINDINGS_WAIT = 0.25
@@ -191,7 +192,8 @@ class Workspace:
 
     def revise(self, words: str, case: Case) -> None:
         """Replace the case in a way that one click undoes. The editors start afresh if its problem is another."""
-        same_problem = case.problem is self.problem
+        if not (same_problem := case.problem is self.problem):
+            case = replace(case, problem=with_forecasts(case.problem))
         self._note(words, None if same_problem else case.problem)
         if not same_problem:
             self.edition += 1
