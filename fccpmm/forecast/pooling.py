@@ -1,10 +1,10 @@
 """The series that ranges are learned for: each regular retailer's own, and the rest of each product's as one."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fccpmm.core.order_history import OrderHistory, SeriesKey
 from fccpmm.core.orders import name_key
@@ -29,7 +29,7 @@ class Pooled(NamedTuple):
 
 def pooled(history: OrderHistory) -> Pooled:
     first = max(1, history.periods - LONGEST_PAST + 1)
-    known = np.array([t for t in range(first, history.periods + 1) if t not in history.unknown], dtype=int)
+    known = [t for t in range(first, history.periods + 1) if t not in history.unknown]
     by_product: dict[str, list[SeriesKey]] = defaultdict(list)
     for key, units in history.series.items():
         if max(units) >= first:
@@ -48,20 +48,24 @@ def pooled(history: OrderHistory) -> Pooled:
     place = {key: rank for rank, key in enumerate(history.series) if key not in members}
     ordered = sorted(groups, key=lambda key: place.get(key, len(history.series)))
     table = np.full((len(ordered), history.periods - first + 1), np.nan)
+    columns = np.array(known, dtype=int) - first
     for row, key in zip(table, ordered, strict=True):
         start, parts = groups[key]
-        row[known[known >= start] - first] = 0
+        row[columns[bisect_left(known, start) :]] = 0
         for part in parts:
-            periods, quantities = (np.array(each) for each in zip(*history.series[part].items(), strict=True))
+            periods, quantities = (
+                np.array(list(history.series[part])),
+                np.array(list(history.series[part].values()), float),
+            )
             row[periods[periods >= first] - first] += quantities[periods >= first]
     return Pooled(ordered, table, members)
 
 
-def _regular_since(ordered: list[int], launch: int, known: NDArray[np.int_]) -> int | None:
+def _regular_since(ordered: list[int], launch: int, known: list[int]) -> int | None:
     """The period from which a retailer's own series counts, or None if that would be mostly zeros."""
     for start, least in ((min(ordered), NEWCOMER), (launch, 1)):
-        span = known[known.searchsorted(start) :][-RECENT:]
-        orders = sum(period >= span[0] for period in ordered) if len(span) else 0
+        span = known[bisect_left(known, start) :][-RECENT:]
+        orders = sum(period >= span[0] for period in ordered) if span else 0
         if orders >= least and orders * 2 >= len(span):
             return start
     return None

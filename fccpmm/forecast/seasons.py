@@ -4,10 +4,10 @@ Each period is compared with the same period of the other cycles, and never with
 cycle foretells another, and chance patterns get no weight.
 """
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
 from fccpmm.calendar.dates import Unit
 from fccpmm.forecast.averages import TINY, Figures, mean, moving, ratio
@@ -28,6 +28,7 @@ CYCLES: dict[Unit, tuple[Cycle, ...]] = {
 CLOSED = 0.1  # Below this share of the usual units, a period says nothing of the level.
 MOST_CYCLES = 13
 SHORT = 7  # periods: a cycle up to this long has to come three times, and a longer one a time and a quarter
+RIDGE = 1e-6  # keeps equal guesses solvable
 FULL_TRUST = 0.2  # the share of all variation that a shape must explain
 OWN_EVIDENCE = 30  # twice the log of the likelihood ratio, for a series to get weights of its own
 
@@ -93,16 +94,32 @@ def _weights(swings: Figures, guesses: Figures, width: int, *, pooling: bool) ->
     both = np.where(paired, np.concatenate([swings[None], guesses]), np.nan)
     both = np.nan_to_num(both - moving(both, width))  # Slow drifts agree too easily by chance.
     both = ratio(both, np.sqrt((both[0] ** 2).sum(axis=1) / np.maximum(1, paired.sum(axis=1)))[:, None], 0)
-    real, guessed = both[0], np.moveaxis(both[1:], 0, -1)
+    products = np.einsum("ast,bst->sab", both, both)
     weights = np.zeros((len(swings), len(guesses)))
-    if not real.any():
-        return weights
     if pooling:
-        shared, missed = nnls(guessed[paired], real[paired])
-        weights[:] = shared * min(1, (1 - missed**2 / (real**2).sum()) / FULL_TRUST)
-    for row in np.flatnonzero(real.any(axis=1)):
-        own, missed = nnls(guessed[row], real[row])
-        otherwise = ((real[row] - guessed[row] @ weights[row]) ** 2).sum()
-        if paired[row].sum() * np.log((otherwise + TINY) / (missed**2 + TINY)) > OWN_EVIDENCE:
-            weights[row] = own
+        together = products.sum(axis=0, keepdims=True)
+        shared = _best_weights(together)
+        weights[:] = shared * np.minimum(1, (1 - ratio(_missed(together, shared), together[0, 0, 0], 1)) / FULL_TRUST)
+    own = _best_weights(products)
+    evidence = paired.sum(axis=1) * np.log(_missed(products, weights) / _missed(products, own))
+    weights = np.where((evidence > OWN_EVIDENCE)[:, None], own, weights)
     return ratio(weights, np.maximum(1, weights.sum(axis=1, keepdims=True)))
+
+
+def _missed(products: Figures, weights: Figures) -> Figures:
+    """The sum of squared errors, from the sums of products of the real swings (first) and the guesses."""
+    signed = np.hstack([-np.ones((len(weights), 1)), weights])
+    squares: Figures = np.einsum("sa,sab,sb->s", signed, products, signed)
+    return np.maximum(TINY, squares)
+
+
+def _best_weights(products: Figures) -> Figures:
+    """Non-negative least squares for all series at once: with three guesses, every subset can be tried."""
+    guesses = range(1, products.shape[1])
+    best = np.zeros((len(products), len(guesses)))
+    for used in (np.array(each) for size in guesses for each in combinations(guesses, size)):
+        weights, system = np.zeros_like(best), products[:, used[:, None], used] + RIDGE * np.eye(len(used))
+        weights[:, used - 1] = np.linalg.solve(system, products[:, used, :1])[..., 0]
+        better = (weights >= 0).all(axis=1) & (_missed(products, weights) < _missed(products, best))
+        best[better] = weights[better]
+    return best

@@ -15,7 +15,7 @@ from fccpmm.core.text import count, quoted
 from fccpmm.files.orders.lines.order_line import Lines, file_names
 from fccpmm.files.orders.options import ReadOptions
 from fccpmm.files.tables.log import Log, question
-from fccpmm.files.tables.periods import regular_unit
+from fccpmm.files.tables.periods import When, regular_unit
 from fccpmm.files.tables.questions import choice
 
 MISSING_SHARE = 0.05  # of a period's usual units, past which it counts as only partly covered
@@ -50,10 +50,11 @@ def _line_on(day: date, files: list[Lines]) -> str:
 
 def whole_periods_of(history: OrderHistory, files: list[Lines], log: Log) -> OrderHistory:
     """Without a last period that the files only partly cover. Such a first one becomes unknown."""
-    if not (calendar := history.calendar):
+    whens = {line.when for file in files for line in file.lines}
+    spacing = regular_unit(when.moment.day for when in whens if when.moment)
+    if not (calendar := history.calendar) or spacing == calendar.unit:
         return history
-    units = _units_by_day(files, calendar)
-    if len(units) < 2 or (spacing := regular_unit(units)) == calendar.unit:
+    if not all(_is_part_of_a_period(when, calendar) for when in whens) or not (units := _units_by_day(files, calendar)):
         return history
     reach = timedelta(6 if spacing == "week" else 0)  # A weekly date stands for the days up to the next.
     first, last = min(units), max(units)
@@ -78,14 +79,15 @@ def whole_periods_of(history: OrderHistory, files: list[Lines], log: Log) -> Ord
     return history
 
 
+def _is_part_of_a_period(when: When, calendar: Calendar) -> bool:
+    unit = "week" if when.opens_week else when.moment and when.moment.unit
+    return unit in UNITS[: UNITS.index(calendar.unit)]
+
+
 def _units_by_day(files: list[Lines], calendar: Calendar) -> dict[date, float]:
-    """Empty where the files name whole periods."""
     units: dict[date, float] = {}
     for line in (line for file in files for line in file.lines):
-        moment = line.when.moment
-        if not moment or UNITS.index("week" if line.when.opens_week else moment.unit) >= UNITS.index(calendar.unit):
-            return {}
-        if moment.day >= calendar.origin:
+        if (moment := line.when.moment) and moment.day >= calendar.origin:
             units[moment.day] = units.get(moment.day, 0) + max(0, float(line.likely))
     return units
 

@@ -30,7 +30,7 @@ from fccpmm.files.tables.table import Table, frame_rows, typed_table
 if TYPE_CHECKING:
     import pandas
 
-Sums = dict[SeriesKey, dict[int, Amount]]
+Sums = dict[tuple[str, str], dict[int, Amount]]  # by retailer and product, and then period
 
 
 class HistoryReading(NamedTuple):
@@ -104,10 +104,12 @@ def _sums(files: list[Lines], timeline: Timeline, options: ReadOptions, log: Log
     sums: Sums = defaultdict(lambda: defaultdict(int))
     for file, periods in zip(files, timeline.periods, strict=True):
         ask_about_unlike_lines(file, periods, names, options)
-        early = [line for line in file.lines if periods[line.when] < 1]
+        early = []
         for line in file.lines:
             if (period := periods[line.when]) >= 1:
-                sums[SeriesKey(names.retailers[line.retailer], names.products[line.product])][period] += line.likely
+                sums[names.retailers[line.retailer], names.products[line.product]][period] += line.likely
+            else:
+                early.append(line)
         if early:
             rows, units = list(dict.fromkeys(line.row for line in early)), round(sum(line.likely for line in early))
             log.leave_out(file.table.name, rows, f"{count(len(early), 'line')} before the start", units)
@@ -124,4 +126,4 @@ def _in_whole_units(sums: Sums, place: str, log: Log) -> dict[SeriesKey, dict[in
     if credited := sum(units < 0 for units in figures):
         log.decide(place, f"where credits outweigh a period's orders, it counts as 0: {count(credited, 'time')}.")
     whole = {key: {t: n for t in sorted(units) if (n := rounded(units[t])) > 0} for key, units in sums.items()}
-    return {key: units for key, units in whole.items() if units}
+    return {SeriesKey(*key): units for key, units in whole.items() if units}
