@@ -180,11 +180,16 @@ def demand_against_capacity(problem: Problem) -> Figure:
         "width": 3,
         "visible": low != high,
     }
-    chart.add_bar(
-        **series(problem, "Demand" if low == high else "Likely demand, with its low and high", likely),
-        error_y=spread,
-        marker_color=style.SKY,
-    )
+    name, look = "Demand" if low == high else "Likely demand, with its low and high", {"color": style.SKY}
+    if problem.book.forecasts:
+        ordered = Counter[int]()
+        for order in problem.book.firm.orders:
+            ordered[order.period] += order.demand.likely
+        chart.add_bar(**series(problem, "Firm orders", [ordered[t] for t in problem.periods]), marker=look)
+        chart.update_layout(barmode="stack")
+        likely = [units - ordered[period] for period, units in enumerate(likely, 1)]
+        name, look = "Forecast, with its low and high", style.hatched(style.faded(style.SKY, 0.4))
+    chart.add_bar(**series(problem, name, likely), error_y=spread, marker=look)
     if capacity := room_for_new_units(problem):
         name = "Capacity for new units"
         if len(problem.book.products) > 1:

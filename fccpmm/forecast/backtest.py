@@ -17,10 +17,10 @@ class Record(NamedTuple):
 
 
 class Backtest(NamedTuple):
-    """By series, for the last periods: what was ordered, and the range learned from the periods before it alone."""
+    """By series and period: what was ordered, and the range learned from the periods before it alone."""
 
     ordered: Figures
-    ranges: Figures  # low, likely and high; NaN where there was too little to learn from
+    ranges: Figures  # low, likely and high; NaN where none was tried
 
     def record(self, series: int | slice = slice(None)) -> Record:
         ordered, (low, _, high) = self.ordered[series], np.moveaxis(self.ranges[series], -1, 0)
@@ -28,9 +28,8 @@ class Backtest(NamedTuple):
 
 
 def backtest(units: Figures, unit: Unit | None) -> Backtest:
-    periods = range(units.shape[1])[-PERIODS_TRIED:]
-    ranges = np.full((len(units), len(periods), 3), np.nan)
-    for place, period in enumerate(periods):
+    ranges = np.full((*units.shape, 3), np.nan)
+    for period in np.flatnonzero(~np.isnan(units).all(axis=0))[-PERIODS_TRIED:]:
         if (enough := (~np.isnan(units[:, :period])).sum(axis=1) >= LEAST_PERIODS).any():
-            ranges[enough, place] = learn(units[enough, :period], 1, unit)[:, 0]
-    return Backtest(units[:, -PERIODS_TRIED:], ranges)
+            ranges[enough, period] = learn(units[enough, :period], 1, unit)[:, 0]
+    return Backtest(units, ranges)

@@ -25,6 +25,8 @@ FREAK = 4  # times the next largest order
 
 def learn(units: Figures, ahead: int, unit: Unit | None) -> Figures:
     """Whole low, likely and high, by series and period ahead. Square roots keep large orders from drowning the rest."""
+    if gap := int(np.argmax(~np.isnan(units[:, ::-1]).all(axis=0))):  # Unknown periods at the end lie ahead too.
+        return learn(units[:, :-gap], gap + ahead, unit)[:, gap:]
     factors = seasonal_factors(units, ahead, unit)
     past = _without_freaks(adjusted(units, factors)[:, -MEMORY:])
     roots = np.sqrt(past)

@@ -36,10 +36,12 @@ def pooled(history: OrderHistory) -> Pooled:
             by_product[key.product].append(key)
     groups: dict[SeriesKey, tuple[int, list[SeriesKey]]] = {}
     members = {}
+    overruled = {SeriesKey(key.retailer, key.product) for key in history.overrules}  # These stay in view.
     for product, keys in by_product.items():
         launch = min(min(history.series[key]) for key in keys)
         starts = {key: _regular_since(list(history.series[key]), launch, known) for key in keys}
         rest = [key for key in keys if starts[key] is None or name_key(key.retailer) == name_key(OTHER)]
+        rest = [key for key in rest if key not in overruled or key.retailer == OTHER]
         pool = rest if len(rest) > 1 else []
         groups |= {key: (starts[key] or launch, [key]) for key in dict.fromkeys(keys).keys() - set(pool)}
         if pool:

@@ -67,7 +67,7 @@ def forecast_of(history: OrderHistory, periods: int, spread: float | None = None
         for (retailer, product), row in learned.items()
         for period, three in enumerate(row, 1)
     }
-    ranges |= {key: own for key, own in history.overrules.items() if key.period <= periods}
+    ranges |= {key: own for key, own in history.overrules.items() if key in ranges}
     orders = tuple(Order(k.retailer, k.period, own, product=k.product) for k, own in ranges.items() if own.likely)
     calendar = history.calendar_ahead
     labels = {period: standard_label(calendar, period) for period in range(1, periods + 1)} if calendar else {}
@@ -109,6 +109,8 @@ def _notices(
         yield f"Pooled as {quoted(OTHER)}: {retailers} with no order of a product in most periods."
     if ended := [series_name(key) for key, row in learned.items() if not any(each.likely for each in row)]:
         yield f"No orders are expected, going by the last periods, of {listing(ended, 4)}."
+    if stray := {SeriesKey(key.retailer, key.product) for key in history.overrules} - learned.keys():
+        yield f"Your own ranges for {listing(sorted(map(series_name, stray)))} rest: the history has no such series."
     if spread is not None and history.known_periods < LEAST_PERIODS:
         yield f"The history is too short to learn from, so low and high are {number(spread)}% either side of its mean."
     elif spread is not None:

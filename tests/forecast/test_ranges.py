@@ -93,6 +93,16 @@ def test_unknown_periods_are_not_periods_without_orders():
     assert likely(later, 1) == {"Alder": [100]}
 
 
+def test_a_trend_does_not_run_on_through_years_that_are_unknown():
+    old = history(Alder=range(100, 300, 10)).up_to(Calendar("week", MONDAY).after(300))
+    assert 290 < likely(old, 1)["Alder"][0] < 600
+
+
+def test_a_retailer_with_an_overrule_is_not_pooled():
+    past = history(Birch=[40, 0, 0] * 4, Cedar=[0, 40, 0] * 4, Elm=[0, 0, 40] * 4)
+    assert list(likely(past.overruled({OrderKey("Elm", 1): Triangle(1, 2, 3)}))) == ["Elm", "Other"]
+
+
 def test_too_little_history_needs_a_spread():
     short = history(Alder=[90, 110])
     with pytest.raises(InputError, match=r"2 whole weeks, where it takes 6.*--spread"):

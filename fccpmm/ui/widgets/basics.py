@@ -112,6 +112,7 @@ def editable_rows(
     shown: Sequence[str] | None = None,
     *,
     fixed: bool = False,
+    height: int | None = None,
 ) -> list[dict[str, Any]]:
     """An editor whose edits survive a page switch. It starts again from `rows` when `edition` changes.
 
@@ -130,6 +131,7 @@ def editable_rows(
         hide_index=True,
         column_config=columns,
         column_order=shown,
+        height=height or "auto",
         placeholder="",
     )
     records: list[dict[str, Any]] = edited.to_dict("records")
