@@ -1,7 +1,7 @@
 """Production planning for uncertain orders and returned products. docs/python.md describes this interface."""
 
 from fccpmm.api import check, read_factory, read_orders, roll, solve
-from fccpmm.api_history import learn_ranges
+from fccpmm.api_history import learn_ranges, replay
 from fccpmm.core.errors import InputError, SolverError
 from fccpmm.results.result import Result
 
@@ -13,6 +13,7 @@ __all__ = [
     "learn_ranges",
     "read_factory",
     "read_orders",
+    "replay",
     "roll",
     "solve",
 ]

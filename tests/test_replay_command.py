@@ -2,8 +2,10 @@ import csv
 import signal
 from datetime import date, timedelta
 
+import pandas as pd
 import pytest
 
+import fccpmm
 from fccpmm.analysis.replay import rolling
 from fccpmm.files.samples import FOLDER
 from tests.commands import command
@@ -37,6 +39,21 @@ def test_each_combination_gets_a_row_beside_the_average_and_hindsight(even):
     assert "upside down: 2 combinations" in done.stderr
 
 
+def test_python_gives_the_same_table(even):
+    factory = fccpmm.read_factory(even[2])
+    table = fccpmm.replay(pd.read_csv(even[0]), factory, periods=1, optimism=[0.3, 0.8], beta=0.6, product="cart")
+    printed = command("replay", *even, "--periods", 1, "--lambda", "0.3,0.8", "--beta", 0.6).stdout
+    assert table.to_csv(index=False).splitlines() == printed.splitlines()
+    assert "Replaying the last 1 week, with a horizon of 2." in table.attrs["notices"]
+
+
+def test_settings_that_a_retailers_terms_rule_out_are_left_out(even):
+    even[2].write_text(even[2].read_text() + "[retailers.Alder]\nalpha_lower = 0.85\n")
+    done = command("replay", *even, "--periods", 1)
+    assert [row["alpha_upper"] for row in rows(done)] == ["0.9", "", ""]
+    assert "upside down: 4 settings" in done.stderr
+
+
 def test_without_periods_a_short_history_is_replayed_as_far_as_it_goes(even):
     done = command("replay", *even, "--lambda", 0.2, "--revenue", "delivered")
     assert [(row["revenue"], row["profit"]) for row in rows(done)] == [("delivered", "2400"), *[("", "2400")] * 2]
@@ -46,6 +63,14 @@ def test_without_periods_a_short_history_is_replayed_as_far_as_it_goes(even):
 def test_tables_are_laid_over_the_factory_and_may_name_its_products(even, tmp_path):
     (items := tmp_path / "items.csv").write_text("Item No,Description,Standard Cost,Sales Price\nCART,Cart,4,12\n")
     assert rows(command("replay", *even, "--table", items, "--periods", 1, "--beta", 0.5))[0]["profit"] == "800"
+
+
+def test_a_product_that_the_factory_has_no_price_for_is_left_out(even):
+    even[0].write_text(even[0].read_text() + "Alder,SLED,2026-12-21,40\nAlder,SLED,2026-12-28,40\n")
+    even[2].write_text(even[2].read_text().replace("price = 10", "products.Cart.price = 10"))
+    done = command("replay", *even, "--periods", 1, "--beta", 0.5)
+    assert [row["profit"] for row in rows(done)] == ["600"] * 3
+    assert "for want of a price: orders of SLED" in done.stderr
 
 
 def test_every_fault_is_told_at_once(even):

@@ -20,7 +20,7 @@ from fccpmm.results.story import attitude, money_of, proof
 MEASURES: dict[str, Callable[[CheckedPlan], float]] = {
     "Average profit": lambda best: float(best.earnings.average_profit),
     "Planned profit": lambda best: best.profit,
-    "Orders accepted": lambda best: len(best.plan.accepted),
+    "Orders accepted": lambda best: len(best.plan.firm.accepted),
 }
 AVERAGE_LINE = {"color": style.GREEN, "width": 2.5, "dash": "dot"}
 
@@ -51,7 +51,7 @@ def profit_against_confidence(frontier: Frontier, current: Result) -> Figure:
     )
     for name, corners, mode, marker in traces:
         hovers = [
-            style.safe(f"β = {float(c.beta):.4g}: {money(c.profit)}, {len(c.plan.plan.accepted):,} orders")
+            style.safe(f"β = {float(c.beta):.4g}: {money(c.profit)}, {len(c.plan.plan.firm.accepted):,} orders")
             + _standing(frontier.solved.get(c.beta))
             for c in corners
         ]
@@ -216,7 +216,7 @@ def trades(found: Trades, bad_cases: Sequence[float]) -> Figure:
     def hover(trade: Trade) -> str:
         lines = [
             f"{money(trade.average)} on average, meeting {trade.service:.0%}",
-            f"Planned {money(trade.best.profit)}, with {len(trade.best.plan.accepted):,} orders",
+            f"Planned {money(trade.best.profit)}, with {len(trade.best.plan.firm.accepted):,} orders",
             attitude(trade.result.problem.settings),
         ]
         offer = "This is your plan" if trade is found.current else "Click to plan here"

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fccpmm.analysis.replay.contenders import settings_to_replay, with_yardsticks
+from fccpmm.analysis.replay.contenders import contenders_for, settings_to_replay
 from fccpmm.analysis.replay.inputs import replay_of
 from fccpmm.analysis.replay.rolling import COLUMNS, PLAN_SECONDS, USUAL_PERIODS, Replay
 from fccpmm.analysis.solve_runner import SolveRunner
@@ -57,8 +57,8 @@ def replay(periods: int | None, scheduler: str | None, **given: Any) -> None:
         )
     effort = options.effort_from(given, faults)
     past, notices = _replay_from(given, periods, faults)
-    tell([*notices, *remarks])
-    contenders, failures = with_yardsticks(settings), []
+    (contenders, left_out), failures = contenders_for(past.factory, settings), []
+    tell([*notices, *remarks, *left_out])
     with stop_on_interrupt() as stop, status_line("Starting…") as show:
         runner = SolveRunner(planner, effort, stop, enough=inf if given["time_limit"] else PLAN_SECONDS)
         try:

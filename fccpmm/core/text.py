@@ -66,6 +66,11 @@ def percent(share: Figure) -> str:
     return f"{number(round(float(share) * 100, 2))}%"
 
 
+def served_share(share: Figure) -> str:
+    """Rounded down to a tenth, so that 100% means all."""
+    return percent(Fraction(int(Fraction(share) * 1000), 1000))
+
+
 def count(amount: int, noun: str, plural: str = "") -> str:
     """'1 order' or '1,200 orders'."""
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"

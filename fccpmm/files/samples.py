@@ -1,5 +1,6 @@
 """The example cases that ship with the product."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -11,8 +12,9 @@ from fccpmm.files.factory.exported.recognition import GivenTable
 from fccpmm.files.factory.kinds import KINDS
 from fccpmm.files.factory.reader import lay_tables
 from fccpmm.files.factory.toml_file import parse_factory
-from fccpmm.files.orders import read_book
+from fccpmm.files.orders import read_book, read_history
 from fccpmm.files.source import Source
+from fccpmm.weeks.forecasts import with_history
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # app.py, pages/ and sample_data/ stand beside the package in a checkout, and inside it in a wheel.
@@ -25,6 +27,7 @@ OPENING = "paper-as-solved"
 class Sample(NamedTuple):
     title: str
     description: str
+    with_history: bool = False
 
 
 SAMPLES = {
@@ -33,6 +36,9 @@ SAMPLES = {
         "A joinery", "Synthetic: tables and chairs, read from the bills and stocks that its system exports."
     ),
     "appliances": Sample("Kitchen appliances", "Synthetic: six products and five parts, over 13 weeks."),
+    "creamery": Sample(
+        "A creamery", "Synthetic: a year of past orders, and leftovers that are dear.", with_history=True
+    ),
     "paper-as-printed": Sample("The paper, as printed", "The paper's example, with its tables as printed."),
     "small-3x6": Sample("A small book", "Synthetic: 3 retailers, 6 periods."),
     "calendar-4x8": Sample("A shutdown", "Synthetic: a shutdown, opening stocks, own prices and pins."),
@@ -58,6 +64,9 @@ def sample(name: str) -> Problem:
     )
     if tables := [GivenTable(Source.at(path)) for kind in KINDS if (path := folder / f"{kind}.csv").exists()]:
         factory = lay_tables(tables, factory, book, FactoryOptions()).factory
+    if name in SAMPLES and SAMPLES[name].with_history:
+        history = replace(read_history([Source.at(folder / "history.csv")]).history, notices=())
+        return with_history(Problem(book, factory), history)
     return Problem(book, factory)
 
 

@@ -5,7 +5,8 @@ from fractions import Fraction as F
 
 import pytest
 
-from fccpmm.analysis.replay.contenders import AVERAGE, HINDSIGHT, Contender, cautious_to_bold, with_yardsticks
+from fccpmm.analysis.replay.advice import Adviser
+from fccpmm.analysis.replay.contenders import AVERAGE, HINDSIGHT, Contender, cautious_to_bold
 from fccpmm.analysis.replay.rolling import Replay
 from fccpmm.core.errors import InputError, SolverError
 from fccpmm.core.factory import Factory
@@ -13,7 +14,7 @@ from fccpmm.core.order_history import OrderHistory, SeriesKey
 from fccpmm.core.settings import Settings
 from tests.cases import machine
 
-USUAL = Contender("forecast")
+USUAL = Contender("forecast", Settings())
 EVEN = [100] * 13
 COSTS = {"processing": 4, "holding_product": 1}
 
@@ -134,7 +135,7 @@ def test_no_search_is_offered_a_plan_from_another(runner, monkeypatch):
 
 
 def test_a_stopped_replay_keeps_whole_periods_and_goes_on_from_them(runner):
-    replay, contenders = Replay(history(A=EVEN), factory(), 3), with_yardsticks([Settings()])
+    replay, contenders = Replay(history(A=EVEN), factory(), 3), [USUAL, AVERAGE, HINDSIGHT]
     for standing in replay.play(contenders, runner):
         if standing.played == 1:
             runner.stop.set()
@@ -155,3 +156,14 @@ def test_a_period_without_a_plan_is_named(runner):
     plant = factory(storage={"product": 5}, opening_stock={"product": 500})
     with pytest.raises(SolverError, match="period 1 of 2 has no plan"):
         replayed(runner, history(A=EVEN), plant, 2, USUAL)
+
+
+def test_a_setting_is_chosen_on_earlier_periods_and_scored_on_the_last_whatever_they_hold(runner):
+    # Demand rises while the setting is chosen, so bold supply wins. Then it collapses, and bold supply is left over.
+    adviser = Adviser(history(A=[80, 120, 90, 110, 70, 130, 150, 160, 170, 10, 10, 10]), factory(periods=1))
+    *_, advice = adviser.play(Settings(revenue="delivered"), runner)
+    assert adviser.earlier.periods == [7, 8, 9]
+    assert adviser.last.periods == [10, 11, 12]
+    assert advice.chosen.settings == cautious_to_bold(Settings())[-1]
+    assert advice.last.scores[advice.chosen].profit < advice.last.scores[USUAL].profit
+    assert adviser.advice(advice.chosen.settings).last.whole

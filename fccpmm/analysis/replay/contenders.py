@@ -3,32 +3,33 @@
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from fccpmm.core.errors import Faults, InputError
+from fccpmm.core.factory import Factory
 from fccpmm.core.fuzzy import Triangle
+from fccpmm.core.master_data import RetailerTerms
 from fccpmm.core.orders import Order
 from fccpmm.core.settings import HALF, Settings
 from fccpmm.core.text import count, nearest
 from fccpmm.forecast.ranges import Forecast
 
 AVERAGED = 13  # periods
-COVERAGES = tuple(Fraction(tenths, 10) for tenths in (1, 3, 5, 7, 9))
+ATTITUDES = {  # by the least coverage
+    Fraction(tenths, 10): name
+    for tenths, name in {1: "Very cautious", 3: "Cautious", 5: "Likely units", 7: "Bold", 9: "Very bold"}.items()
+}
+ANY_COVERAGE = Settings.of({"alpha_lower": "1e-9", "alpha_upper": 1})  # It fits whatever the retailers' terms.
 
 
 class Contender(NamedTuple):
     plan: Literal["forecast", "average", "hindsight"]
-    settings: Settings = Settings()  # The other two plan for exact quantities, on which settings have no effect.
+    settings: Settings = ANY_COVERAGE  # The other two plan for exact quantities, on which settings have no effect.
 
 
 AVERAGE, HINDSIGHT = Contender("average"), Contender("hindsight")
-
-
-def with_yardsticks(settings: Iterable[Settings]) -> list[Contender]:
-    """Planning on the ranges at each of these settings, on the average, and with hindsight."""
-    return [*(Contender("forecast", each) for each in dict.fromkeys(settings)), AVERAGE, HINDSIGHT]
 
 
 def cautious_to_bold(base: Settings) -> list[Settings]:
@@ -38,13 +39,34 @@ def cautious_to_bold(base: Settings) -> list[Settings]:
     """
     return [
         base.changed(optimism=HALF, beta=1 - each, alpha_lower=each, alpha_upper=max(each, Settings().alpha_upper))
-        for each in COVERAGES
+        for each in ATTITUDES
     ]
 
 
-def settings_to_replay(given: Mapping[str, object]) -> tuple[list[Settings], list[str]]:
+def fitting(factory: Factory, settings: Iterable[Settings]) -> list[Settings]:
+    """Those that turn no retailer's α range upside down. Raises InputError if there are none."""
+    terms = [factory.retailer_defaults.given() | own.given() for own in (RetailerTerms(), *factory.retailers.values())]
+    kept = [
+        each
+        for each in settings
+        if all(own.get("alpha_lower", each.alpha_lower) <= own.get("alpha_upper", each.alpha_upper) for own in terms)
+    ]
+    if not kept:
+        raise InputError("Every setting would turn the α range in a retailer's terms upside down. Change either.")
+    return kept
+
+
+def contenders_for(factory: Factory, settings: Sequence[Settings]) -> tuple[list[Contender], list[str]]:
+    """The ranges at each of these settings that fits, the average and hindsight, with notices."""
+    kept, notices = fitting(factory, settings), []
+    if left_out := len(settings) - len(kept):
+        notices.append(f"Left out, because a retailer's α range would be upside down: {count(left_out, 'setting')}.")
+    return [*(Contender("forecast", each) for each in dict.fromkeys(kept)), AVERAGE, HINDSIGHT], notices
+
+
+def settings_to_replay(given: Mapping[str, Any]) -> tuple[list[Settings], list[str]]:
     """Every combination of the values given, each one or a list, and notices. Without λ, β or α, a sensible few."""
-    lists = {key: value if isinstance(value, list | tuple) else [value] for key, value in given.items()}
+    lists = {key: [value] if np.ndim(value) == 0 else np.array(value, object).tolist() for key, value in given.items()}
     faults = Faults(f"Settings: {key} has no values." for key, values in lists.items() if not values)
     for key, values in lists.items():
         for value in values:

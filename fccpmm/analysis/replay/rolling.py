@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fccpmm.analysis.dask_solving import solving_on
-from fccpmm.analysis.replay.contenders import Contender, orders_for
+from fccpmm.analysis.replay.contenders import ANY_COVERAGE, Contender, orders_for
 from fccpmm.analysis.replay.period import Played, play
 from fccpmm.analysis.solve_runner import Answer, SolveRunner
 from fccpmm.core.errors import InputError, SolverError
@@ -15,6 +15,7 @@ from fccpmm.core.fuzzy import Triangle
 from fccpmm.core.order_history import OrderHistory
 from fccpmm.core.orders import Order, OrderBook
 from fccpmm.core.problem import Problem
+from fccpmm.core.settings import Settings
 from fccpmm.core.text import cents, count, plain, quoted
 from fccpmm.forecast.learning import LEAST_PERIODS
 from fccpmm.forecast.ranges import USUAL_HORIZON, Forecast, forecast_of
@@ -69,17 +70,18 @@ def replayable(history: OrderHistory) -> list[int]:
 
 
 def unit_of(history: OrderHistory) -> str:
-    return history.calendar.unit if history.calendar else "period"
+    return history.unit or "period"
 
 
-def _last_periods(history: OrderHistory, periods: int | None) -> list[int]:
+def last_periods(history: OrderHistory, periods: int | None) -> list[int]:
+    """As many as given, or else 13 as far as there are so many. Raises InputError if there are too few."""
     there, unit = replayable(history), unit_of(history)
     if periods is not None and (isinstance(periods, bool) or not isinstance(periods, int) or periods < 1):
         raise InputError(f"The periods to replay (--periods) must be a whole number from 1, not {quoted(periods)}.")
     if not there:
         raise InputError(
             f"There is too little history to replay: it takes {LEAST_PERIODS} whole {unit}s to learn from, and at "
-            "least one more. Give a longer one, or do without and widen the orders by a plain spread (--spread)."
+            "least one more. Give a longer one, or plan with a plain spread around each order (solve --spread)."
         )
     if periods and periods > len(there):
         raise InputError(
@@ -96,9 +98,9 @@ def undated(factory: Factory) -> Factory:
     return factory.changed(**dropped, machines=machines, periods=factory.periods or USUAL_HORIZON)
 
 
-def _problem(orders: Sequence[Order], factory: Factory) -> Problem:
+def _problem(orders: Sequence[Order], factory: Factory, settings: Settings = ANY_COVERAGE) -> Problem:
     book = OrderBook(tuple(orders))
-    return Problem(book, factory_for_products(factory, book.products)[0])
+    return Problem(book, factory_for_products(factory, book.products)[0], settings)
 
 
 def _real_orders(history: OrderHistory, period: int, factory: Factory) -> list[Order]:
@@ -115,14 +117,11 @@ def _real_orders(history: OrderHistory, period: int, factory: Factory) -> list[O
 
 
 class Replay:
-    """The last periods of a history: as many as given, or else 13 as far as it has them.
-
-    It remembers what each contender has played, so a second call of `play` goes on from there.
-    """
+    """It remembers what each contender has played, so a second call of `play` goes on from there."""
 
     def __init__(self, history: OrderHistory, factory: Factory, periods: int | None = None) -> None:
         self.history, self.factory = history, undated(factory)
-        self.periods = _last_periods(history, periods)
+        self.periods = last_periods(history, periods)
         self.horizon = self.factory.periods or USUAL_HORIZON
         self._real = [_real_orders(history, period, self.factory) for period in self.periods]
         self.played: dict[Contender, tuple[Played, ...]] = {}
@@ -130,7 +129,7 @@ class Replay:
     def _problem(self, contender: Contender, step: int, forecast: Forecast) -> Problem:
         factory = self.played[contender][step - 1].factory if step else self.factory
         orders = orders_for(contender, forecast, self._real[step:], self.horizon)
-        return replace(_problem(orders, factory), settings=contender.settings)
+        return _problem(orders, factory, contender.settings)
 
     def _played(self, step: int, answer: Answer) -> Played:
         where = f"Replayed {unit_of(self.history)} {step + 1} of {len(self.periods)}"

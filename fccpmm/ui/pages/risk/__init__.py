@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from fccpmm.ui.pages.risk import across_attitudes, fixed_plan, promises, sliders
+from fccpmm.ui.pages.risk import across_attitudes, fixed_plan, promises, replay, sliders
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.long_work import has_orders, tabbed
 
@@ -19,6 +19,7 @@ def _confidence(workspace: Workspace) -> None:
     fixed_plan.stability(workspace)
 
 
+REPLAY = {"Replay your history": replay.replay}
 VIEWS = {
     "Where should I set the sliders?": _sliders,
     "Profit and confidence": _confidence,
@@ -30,4 +31,4 @@ VIEWS = {
 
 def body(workspace: Workspace) -> None:
     if has_orders(workspace):
-        tabbed(workspace, "risk", VIEWS)
+        tabbed(workspace, "risk", REPLAY | VIEWS if workspace.problem.history else VIEWS | REPLAY)

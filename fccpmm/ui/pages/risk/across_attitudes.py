@@ -10,7 +10,7 @@ from fccpmm.analysis.frontier import Frontier, frontier, survey_frontier
 from fccpmm.analysis.progressive_refinement import Findings, refine
 from fccpmm.charts import order_grid, risk
 from fccpmm.core.checked import CheckedPlan
-from fccpmm.core.text import Money, count, listing, number
+from fccpmm.core.text import Money, count, listing, nearest, number
 from fccpmm.results.result import Result
 from fccpmm.results.story import money_of
 from fccpmm.ui.state.workspace import Workspace
@@ -104,7 +104,7 @@ def attitude_map(workspace: Workspace) -> None:
     st.caption(
         "Click a cell to set the sliders to it. ≈ marks a plan that is not proven best; hover to see how near it is."
     )
-    if plans:
+    if plans and problem.book.firm.orders:
         st.divider()
         _firm_orders(workspace, found)
 
@@ -128,6 +128,8 @@ def _firm_orders(workspace: Workspace, found: Findings[sweep.Point]) -> None:
 
 def _service_words(plans: dict[sweep.Point, CheckedPlan], money: Money) -> str:
     ((low,), loose), *_, ((high,), tight) = plans.items()
+    if len({(each.profit, nearest(each.earnings.average_profit)) for each in plans.values()}) == 1:
+        return f"Raising coverage from {number(low)} to {number(high)} changes neither planned nor average profit."
     (start,), (end,) = max(pairwise(plans), key=lambda pair: plans[pair[0]].profit - plans[pair[1]].profit)
     return (
         f"Raising coverage from {number(low)} to {number(high)} takes the planned profit from {money(loose.profit)} to "

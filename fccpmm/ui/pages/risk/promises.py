@@ -32,7 +32,7 @@ def _how_sure(difference: Difference | None) -> str:
 
 def _retailer_table(result: Result, best: CheckedPlan, found: Mapping[str, Difference]) -> pd.DataFrame:
     problem, money, rows = result.problem, money_of(result.problem), []
-    for name, orders in problem.book.by_retailer.items():
+    for name, orders in problem.book.firm.by_retailer.items():
         own = Plan(tuple(best.plan.by_key[order.key] for order in orders), (), ())
         difference = found.get(name)
         rows.append(
