@@ -29,7 +29,7 @@ from fccpmm.files.case import (
     problem_of,
     sources_at,
 )
-from fccpmm.files.case_history import HistoryReader, case_with_history, history_reader, shared_options, uncut
+from fccpmm.files.case_history import HistoryReader, case_with_history, history_reader, shared_options
 from fccpmm.files.next_files import for_factory, join_book, on_calendar
 from fccpmm.files.orders import ReadOptions, book_from_frame, history_from_frame, read_book
 from fccpmm.files.plan_json import json_object, parse_plan
@@ -96,7 +96,7 @@ def _history_reader(history: "GivenOrders | OrderHistory", orders: _OrderFiles |
     if isinstance(history, OrderHistory):
         return lambda _: history
     if not isinstance(content := _order_files(history, ReadOptions()).content, list):
-        return partial(uncut, lambda plan, options: history_from_frame(content, options, plan), ReadOptions())
+        return partial(history_from_frame, content, ReadOptions())
     if orders and isinstance(orders.content, list):
         return history_reader(content, shared_options(orders.content, content, orders.options)[1])
     return history_reader(content, ReadOptions())

@@ -122,7 +122,7 @@ def _run(problem: Problem, now: Activity, units: int) -> Iterator[BindingConstra
 def _promises(problem: Problem, plan: Plan, retailers: list[str]) -> Iterator[BindingConstraint]:
     binding = [name for name in dict.fromkeys(retailers) if 0 < problem.quota(name) == plan.accepted_per_retailer[name]]
     for name in binding[:MOST_OF_A_KIND]:
-        orders = len(problem.book.by_retailer[name])
+        orders = len(problem.book.firm.by_retailer[name])
         yield BindingConstraint(
             f"The promise to accept {problem.quota(name)} of the {orders} orders of {name}",
             "one order fewer promised",
@@ -133,9 +133,9 @@ def _promises(problem: Problem, plan: Plan, retailers: list[str]) -> Iterator[Bi
 def suspects(problem: Problem, order: Order, plan: Plan, reversed_plan: Plan) -> list[BindingConstraint]:
     """Limits that are tight near the order. Only a re-solve can tell which of them matter."""
     if plan.by_key[order.key].accepted:
-        return list(_promises(problem, reversed_plan, [order.retailer]))
+        return [] if order.forecast else list(_promises(problem, reversed_plan, [order.retailer]))
     units = reversed_plan.by_key[order.key].supply
-    rivals = [each for each in reversed_plan.accepted if each.period == order.period and each.key != order.key]
+    rivals = [each for each in reversed_plan.firm.accepted if each.period == order.period and each.key != order.key]
     rivals.sort(key=lambda decision: -decision.supply)
     return [
         *_machines(problem, plan, order, units),

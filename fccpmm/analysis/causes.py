@@ -11,7 +11,7 @@ def _too_few_open(problem: Problem, *, counting_pins: bool) -> list[str]:
     """Retailers that are promised more orders than can be accepted at all."""
     return [
         name
-        for name, orders in problem.book.by_retailer.items()
+        for name, orders in problem.book.firm.by_retailer.items()
         if sum(bool(problem.windows[o.key]) and not (counting_pins and o.pin == "reject") for o in orders)
         < problem.quota(name)
     ]

@@ -75,7 +75,10 @@ def differing_inputs(results: Mapping[str, Result]) -> Table:
     paths = dict.fromkeys(path for each in inputs for path in each)
     rows = [[_title(path), *(_shown(each.get(path)) for each in inputs)] for path in paths]
     rows = [row for row in rows if len(set(row[1:])) > 1]
-    first, *others = (problem.book for problem in problems)
+    forecasts = [sum(order.demand.likely for order in problem.book.forecasts) for problem in problems]
+    if len(set(forecasts)) > 1:
+        rows.insert(0, ["Forecast, in likely units", *map(_shown, forecasts)])
+    first, *others = (problem.book.firm for problem in problems)
     changes = [book_changes(*_on_common_names(first, book)) for book in others]
     if any(map(any, changes)):
         rows.insert(0, ["Orders and pins", count(len(first.orders), "order"), *(each.sentence() for each in changes)])
@@ -105,15 +108,15 @@ class Both(NamedTuple):
 
 
 def with_orders_of_both(first: Result, second: Result) -> Both:
-    """The second problem with the orders that only the first has too, and both plans' decisions under its names."""
-    books = first.problem.book, second.problem.book
+    """The second problem with the firm orders that only the first has too, and both plans' decisions on them."""
+    books = first.problem.book.firm, second.problem.book.firm
     before, after = _on_common_names(*books)
     book = OrderBook((*after.orders, *book_changes(before, after).removed), {**before.labels, **after.labels})
     factory = Factory.of({"price": 0, "periods": max(first.problem.horizon, second.problem.horizon)})
     plans = []
     for result, names in zip((first, second), _common_names(*books), strict=True):
         assert result.best
-        decisions = tuple(each._replace(product=names[each.product]) for each in result.best.plan.decisions)
+        decisions = tuple(each._replace(product=names[each.product]) for each in result.best.plan.firm.decisions)
         plans.append(replace(result.best.plan, decisions=decisions))
     return Both(Problem(book, factory, second.problem.settings), *plans)
 

@@ -43,6 +43,12 @@ def _named(problem: Problem, keys: Iterable[OrderKey]) -> str:
     return listing((f"({name})" for name in names), 6)
 
 
+def _forecast_move(problem: Problem, key: OrderKey, before: Plan, after: Plan) -> list[str]:
+    others = [order.key for order in problem.book.forecasts if order.key != key]
+    more = sum(after.by_key[each].supply - before.by_key[each].supply for each in others)
+    return [f"serve {count(abs(more), 'forecast unit')} {'more' if more > 0 else 'fewer'}"] if more else []
+
+
 @dataclass(frozen=True)
 class Explanation:
     order: OrderKey
@@ -77,6 +83,7 @@ class Explanation:
             for verb, keys in (("displace", dropped), ("let in", taken))
             if keys
         ]
+        moves += _forecast_move(problem, self.order, plan, self.reversal.best.plan)
         caveat = " A cheaper way is not ruled out." if change < 0 and not self.reversal.proven else ""
         return f"{action} would {listing([effect, *(moves or ['move no other order'])])}.{caveat}"
 
@@ -120,6 +127,7 @@ def _knock_on(problem: Problem, key: OrderKey, before: CheckedPlan, after: Check
     )
     money = money_of(problem).exact
     moves = [f"{verb} {orders}" for verb, orders in (("give up", dropped), ("take", taken)) if orders]
+    moves += _forecast_move(problem, key, before.plan, after.plan)
     yield f"The plan would {', and '.join(moves)}." if moves else "No other order would be displaced."
     changes = {name: after.earnings.costs[name] - cost for name, cost in before.earnings.costs.items()}
     largest = [name for name in sorted(changes, key=lambda name: -abs(changes[name]))[:3] if changes[name]]
@@ -135,7 +143,7 @@ def _paying_price(problem: Problem, key: OrderKey, loss: Fraction, with_order: P
     order = problem.book.by_key[key]
     at_unit_price = problem.with_book(OrderBook((order._replace(own_price=Fraction(1)),)))
     price, units = problem.price(order), Sales(at_unit_price, [with_order.by_key[key]]).planned()
-    whole_order = problem.settings.revenue == "demand" and not problem.takes_parts(key.retailer)
+    whole_order = problem.settings.revenue == "demand" and not problem.in_parts(key)
     if loss > 0 and units:
         money = money_of(problem).exact
         about = "" if proven and whole_order else "about "
@@ -202,6 +210,8 @@ def explanation(base: Result, key: OrderKey, results: Mapping[Trial, Result]) ->
 
 def _pinned(base: Result, key: OrderKey, *, flipped: bool) -> Problem:
     assert base.best
+    if key.forecast and not flipped:  # A pin to accept would have it served in full.
+        return base.problem
     accept = base.best.plan.by_key[key].accepted != flipped
     return base.problem.with_book(base.problem.book.with_pins({key: "accept" if accept else "reject"}))
 
@@ -223,7 +233,7 @@ def explain(base: Result, key: OrderKey, runner: SolveRunner) -> Iterator[Explan
     runner, earliest = runner.as_one_question(), None
     reversal = with_repairs(runner.solve(_pinned(base, key, flipped=True), REVERSAL_SHARE), runner)
     yield explanation(base, key, results := {REVERSED: reversal})
-    if not base.best.plan.by_key[key].accepted:
+    if not (base.best.plan.by_key[key].accepted or key.forecast):
         *_, earliest = earliest_dates(base.problem, base.best.plan, key, runner, DATE_SHARE)
     trials = _further_trials(base, key, reversal, worth_asking=not Difference(base, reversal).too_close)
     results |= {trial: Result(problem) for trial, problem in trials.items()}

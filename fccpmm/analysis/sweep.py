@@ -59,7 +59,7 @@ def service_levels(problem: Problem) -> dict[Point, Problem]:
 
 
 def acceptance_shares(cells: Iterable[Answer]) -> dict[OrderKey, float]:
-    """For each order, the share of the plans that accept it."""
+    """For each firm order, the share of the plans that accept it."""
     plans = [cell.best.plan for cell in cells if isinstance(cell, Result) and cell.best]
     accepted = Counter(decision.key for plan in plans for decision in plan.accepted)
-    return {key: accepted[key] / len(plans) for key in plans[0].by_key} if plans else {}
+    return {key: accepted[key] / len(plans) for key in plans[0].firm.by_key} if plans else {}

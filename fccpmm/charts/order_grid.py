@@ -1,4 +1,4 @@
-"""Heatmaps of retailers by periods, for one product or (with None) for all of them together."""
+"""Heatmaps of firm orders: retailers by periods, for one product or (with None) for all of them together."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -57,7 +57,8 @@ CHANGES = {
 
 def retailer_pages(problem: Problem, size: int = RETAILERS_AT_ONCE, product: str | None = None) -> list[list[str]]:
     """The retailers, or those who order the product, in groups of at most `size`, one group to a grid."""
-    names = [name for name, own in problem.book.by_retailer.items() if any(product in (None, o.product) for o in own)]
+    orders = problem.book.firm.by_retailer
+    names = [name for name, own in orders.items() if any(product in (None, o.product) for o in own)]
     return [names[first : first + size] for first in range(0, len(names), size)]
 
 
@@ -65,7 +66,7 @@ def _cells(problem: Problem, retailers: Sequence[str], product: str | None) -> d
     """The orders at each period and row."""
     cells: dict[tuple[int, int], list[Order]] = {}
     for row, retailer in enumerate(retailers):
-        for order in problem.book.by_retailer[retailer]:
+        for order in problem.book.firm.by_retailer[retailer]:
             if product in (None, order.product):
                 cells.setdefault((order.period, row), []).append(order)
     return cells
@@ -206,7 +207,7 @@ def decisions(
         x, y = zip(*marks, strict=True)
         chart.add_scatter(x=x, y=y, mode="markers", marker=frame, name=mark, hoverinfo="skip")
     counts = [
-        (plan.accepted_per_retailer[name], problem.quota(name), len(problem.book.by_retailer[name]))
+        (plan.accepted_per_retailer[name], problem.quota(name), len(problem.book.firm.by_retailer[name]))
         for name in retailers
     ]
     rows, hovers = list(range(len(retailers))), [f"{a} of {n} accepted; {q} promised" for a, q, n in counts]

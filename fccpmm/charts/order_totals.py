@@ -1,4 +1,4 @@
-"""The orders of a large case, added up by product or by retailer."""
+"""The firm orders of a large case, added up by product or by retailer."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ def order_totals(problem: Problem, plan: Plan, by: str) -> list[Total]:
     """`by` is product or retailer. Those with the most money declined come first, and then the largest."""
     worth: dict[str, Counter[str]] = {}
     accepted, orders = Counter[str](), Counter[str]()
-    for order in problem.book.orders:
+    for order in problem.book.firm.orders:
         name, decision, likely = getattr(order, by), plan.by_key[order.key], order.demand.likely
         served = min(likely, decision.supply)
         on_time = min(served, decision.supply - decision.late_units)

@@ -273,6 +273,7 @@ def explain(order: str, plan: str | None, as_json: bool, **given: Any) -> None:
     else:
         decision = base.best.plan.by_key[key]
         verdict = f"accepted ({decision.outcome})" if decision.accepted else "rejected"
+        verdict = f"served with {count(decision.supply, 'unit')}" if key.forecast else verdict
         click.echo(f"{problem.order_name(key)} is {verdict} in the plan that earns {money(base.best.profit)}.")
         click.echo("\n".join(f"  - {reason}" for reason in found.reasons))
 

@@ -93,7 +93,7 @@ def summary(result: Result) -> str:
     lines += [f"{label:<36}{value:>28}".rstrip() for label, value in figures.items()]
     lines += _products(problem, best.plan)
     lines += ["", bottleneck(problem, best.plan)]
-    for name, orders in list(problem.book.by_retailer.items())[:MOST_LISTED]:
+    for name, orders in list(problem.book.firm.by_retailer.items())[:MOST_LISTED]:
         declined = [
             joined(" in ", problem.spoken_name(order.product), problem.labels[order.period])
             for order in orders
@@ -103,6 +103,6 @@ def summary(result: Result) -> str:
             f"{name}: "
             + (f"decline {count(len(declined), 'order')} ({listing(declined)})" if declined else "accept all")
         )
-    if (more := len(problem.terms) - MOST_LISTED) > 0:
+    if (more := len(problem.book.firm.by_retailer) - MOST_LISTED) > 0:
         lines.append(f"… and {count(more, 'more retailer')}: --output plan.csv lists every order.")
     return "\n".join([*lines, "", f"Settings: {story.attitude(problem.settings)}."])

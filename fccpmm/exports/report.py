@@ -17,6 +17,7 @@ from plotly.offline import get_plotlyjs
 
 from fccpmm.analysis import compare, trades
 from fccpmm.charts import confidence, flows, machines, order_grid, risk, style, totals
+from fccpmm.charts.forecast_cover import forecast_cover
 from fccpmm.charts.style import Figure
 from fccpmm.core import text
 from fccpmm.core.checked import CheckedPlan
@@ -50,7 +51,7 @@ def _day(day: date) -> str:
 def _figures(problem: Problem, best: CheckedPlan) -> Iterator[tuple[str, str]]:
     money, earnings, plan = story.money_of(problem), best.earnings, best.plan
     served, wanted = units_served(problem.book.orders, plan)
-    supplied = sum(each.supply for each in plan.accepted)
+    supplied = sum(each.supply for each in plan.firm.accepted)
     yield "Revenue", money(earnings.revenue)
     yield "Profit", money(earnings.profit)
     if story.is_firm(problem):
@@ -60,7 +61,8 @@ def _figures(problem: Problem, best: CheckedPlan) -> Iterator[tuple[str, str]]:
             "Profit, worst to best",
             f"{money(earnings.delivered_range.low)} to {money(earnings.delivered_range.high)}",
         )
-    yield "Orders accepted", f"{len(plan.accepted):,} of {len(plan.decisions):,}"
+    orders = "Firm orders" if problem.book.forecasts else "Orders"
+    yield f"{orders} accepted", f"{len(plan.firm.accepted):,} of {len(plan.firm.decisions):,}"
     yield "Units served", _share(served, wanted)
     yield "Delivered on time", _share(supplied - plan.late_units, supplied)
 
@@ -70,15 +72,24 @@ def _share(part: int, whole: int) -> str:
     return f"{min(part / whole, 1 if part == whole else 0.99):.0%}" if whole else "–"
 
 
+def _ranges(problem: Problem, plan: Plan) -> str:
+    if not problem.book.forecasts:
+        return "The orders are ranges."
+    revenue = Sales(problem, (each for each in plan.accepted if each.forecast)).planned()
+    return f"Of the revenue, {story.money_of(problem)(revenue)} is forecast from past orders, and not yet ordered."
+
+
 def _risk(problem: Problem, best: CheckedPlan) -> str:
+    if story.is_firm(problem) and problem.book.forecasts:
+        return "The forecasts have no range, so neither has the profit. They are no orders, and may not come true."
     if story.is_firm(problem):
         return "Every order is firm, so the profit has no range: it is as sure as the orders and the factory's figures."
     money, earnings, settings = story.money_of(problem), best.earnings, problem.settings
     worst = earnings.delivered_range.low
     return (
-        f"The orders are ranges. The profit is planned with confidence {text.number(settings.beta)} and optimism "
-        f"{text.number(settings.optimism)}, each on a scale from 0 to 1. If every retailer takes only its low figure, "
-        f"the plan {'loses' if worst < 0 else 'earns'} {money(abs(worst))}. On average it earns "
+        f"{_ranges(problem, best.plan)} The profit is planned with confidence {text.number(settings.beta)} and "
+        f"optimism {text.number(settings.optimism)}, each on a scale from 0 to 1. If every retailer takes only its low "
+        f"figure, the plan {'loses' if worst < 0 else 'earns'} {money(abs(worst))}. On average it earns "
         f"{money(earnings.average_profit)}, and supplies {earnings.demand_met:.0%} of what the accepted orders want."
     )
 
@@ -105,10 +116,11 @@ def _service(problem: Problem, plan: Plan, noun: str, groups: Mapping[str, Seque
     table = [[noun, "Accepted", "Units served", "Revenue lost", "Revenue", *(["Margin"] if margins else [])]]
     for title, names in rows.items():
         orders = [order for name in names for order in groups[name]]
-        declined = [order for order in orders if not plan.by_key[order.key].accepted]
+        firm = [order for order in orders if not order.forecast]
+        declined = [order for order in firm if not plan.by_key[order.key].accepted]
         amounts = [[problem.price(order) * order.demand.likely for order in declined], [revenue[n] for n in names]]
         amounts += [[margins[name].margin for name in names]] if margins else []
-        accepted, served = f"{len(orders) - len(declined):,} of {len(orders):,}", _share(*units_served(orders, plan))
+        accepted, served = f"{len(firm) - len(declined):,} of {len(firm):,}", _share(*units_served(orders, plan))
         table.append([title, accepted, served, *(money(sum(each, Fraction(0))) for each in amounts)])
     return table
 
@@ -173,6 +185,7 @@ def report_html(
         "compared": compared or {},
         "plotly_js": Markup(get_plotlyjs()),
         "draw": draw,
+        "forecast_cover": forecast_cover,
         "changed_decisions": _changed_decisions,
     }
     if best:

@@ -27,7 +27,7 @@ from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.samples import paper_factory
 from fccpmm.files.source import Source
 from fccpmm.files.tables.sheets import is_workbook, read_sheets
-from fccpmm.weeks.forecasts import in_place_of, with_history
+from fccpmm.weeks.forecasts import in_place_of, with_forecasts, with_history
 from fccpmm.weeks.matching import lines_in
 from fccpmm.weeks.next_orders import with_next_orders
 from fccpmm.weeks.only_product import factory_for_products
@@ -108,8 +108,10 @@ def _own_factory(book: OrderBook, factory: Factory) -> tuple[OrderBook, Factory]
     return replace(book, notices=(*book.notices, *notices), narrowed=False), factory
 
 
-def problem_of(book: OrderBook, factory: Factory | None, settings: Settings) -> Problem:
-    """The firm orders on the factory's calendar. Without a factory, the paper's is used."""
+def problem_of(
+    book: OrderBook, factory: Factory | None, settings: Settings, history: OrderHistory | None = None
+) -> Problem:
+    """The firm orders on the factory's calendar, with any forecasts. Without a factory, the paper's is used."""
     book, is_sample = book.firm, factory is None
     if book.orders:
         book, factory = _own_factory(
@@ -120,7 +122,7 @@ def problem_of(book: OrderBook, factory: Factory | None, settings: Settings) -> 
     if book.origin.earlier or (calendar and are_dates(book.labels) and not moments_on(calendar, book.labels)):
         joined = with_next_orders(Problem(OrderBook(()), factory, settings), book).with_notices()
         book, factory = joined.book, joined.factory.changed(periods=factory.periods, machines=factory.machines)
-    return Problem(replace(book, origin=Origin()), factory, settings, sample_factory=is_sample)
+    return with_forecasts(Problem(replace(book, origin=Origin()), factory, settings, is_sample, history=history))
 
 
 def holds_closed_periods(source: Source) -> bool:

@@ -17,9 +17,9 @@ from fccpmm.files.factory.workbook import workbook_inputs
 from fccpmm.files.next_files import for_factory
 from fccpmm.files.orders import ReadOptions, TableFiles, read_history
 from fccpmm.files.orders.columns.detection import OrderTables, header_names
-from fccpmm.files.orders.options import BUCKETS
 from fccpmm.files.source import Source
 from fccpmm.files.tables.log import Log
+from fccpmm.forecast.learning import LEAST_PERIODS
 from fccpmm.forecast.ranges import forecast_of
 from fccpmm.weeks.forecasts import with_history
 
@@ -41,15 +41,19 @@ def _without_columns(options: ReadOptions, absent: set[str]) -> ReadOptions:
     )
 
 
+def for_the_past(options: ReadOptions) -> ReadOptions:
+    """Those chosen for open orders, less what would leave no history, such as keeping only the open lines."""
+    only = {name: values for name, values in options.only.items() if not _OF_OPEN_ORDERS.search(name)}
+    return replace(options, start=None, sheet=None, spread=None, only=only, past=True)
+
+
 def shared_options(
     orders: Sequence[Source], history: Sequence[Source], options: ReadOptions
 ) -> tuple[ReadOptions, ReadOptions]:
     """For the orders, and for the history. A chosen header applies to the files that have it."""
     if not (orders and history):
         return options, replace(options, start=None)
-    # To keep only the open lines would leave no history.
-    only = {name: values for name, values in options.only.items() if not _OF_OPEN_ORDERS.search(name)}
-    past = replace(options, start=None, sheet=None, only=only)
+    past = for_the_past(options)
     if not (options.columns or options.only):
         return options, past
     now, then = _headers(orders, options), _headers(history, past)
@@ -63,26 +67,14 @@ def history_reader(sources: Sequence[Source], options: ReadOptions) -> HistoryRe
     def read(calendar: Calendar | None) -> OrderHistory:
         if len(sources) == 1 and (kept := workbook_inputs(sources[0]).history):
             return kept
-        return uncut(lambda plan, asked: read_history(files, asked, plan).history, options, calendar)
+        return read_history(files, options, calendar).history
 
     return read
 
 
-def uncut(
-    read: Callable[[Calendar | None, ReadOptions], OrderHistory], options: ReadOptions, calendar: Calendar | None
-) -> OrderHistory:
-    """In the calendar's periods, but if possible to its own end, so that an overlap with the plan shows."""
-    if calendar and calendar.unit in BUCKETS:
-        with suppress(InputError):
-            history = read(None, replace(options, start=None, bucket=calendar.unit))  # type: ignore[arg-type]
-            if not (own := history.calendar) or own.first_day(own.period(calendar.origin)) == calendar.origin:
-                return history
-    return read(calendar, options)
-
-
 def with_demand_of(history: OrderHistory | None, book: OrderBook, factory: Factory | None) -> OrderBook:
     """For laying tables, which cover only the products that are asked for, and go by the book's calendar."""
-    if not history:
+    if not history or history.known_periods < LEAST_PERIODS:
         return book
     ranges = forecast_of(history, (factory and factory.periods) or USUAL_HORIZON).book
     names = {name: spelt_as_in(book.products, name) for name in ranges.products}
@@ -91,7 +83,8 @@ def with_demand_of(history: OrderHistory | None, book: OrderBook, factory: Facto
     return replace(book, orders=(*book.firm.orders, *named), calendar=calendar)
 
 
-def _is_shorter(one: Calendar | None, other: Calendar | None) -> bool:
+def is_shorter(one: Calendar | None, other: Calendar | None) -> bool:
+    """Whether both are given, and the first has the shorter periods."""
     return bool(one and other and UNITS.index(one.unit) < UNITS.index(other.unit))
 
 
@@ -107,10 +100,10 @@ def case_with_history(
     problem = read_case(options, history)
     if problem.history:
         return problem
-    if not calendar and history.calendar and _is_shorter(problem.calendar, history.calendar) and not options.bucket:
+    if not calendar and history.calendar and is_shorter(problem.calendar, history.calendar) and not options.bucket:
         with suppress(InputError):  # The history's periods may be quarters, which are no bucket.
             problem = read_case(replace(options, bucket=history.calendar.unit), history)  # type: ignore[arg-type]
-    elif _is_shorter(history.calendar, problem.calendar):
+    elif is_shorter(history.calendar, problem.calendar):
         history = read(problem.calendar)
     if history.calendar and options.start_day and not problem.calendar and not problem.book.orders:
         begun = history.calendar.after(history.calendar.period(options.start_day) - 1)

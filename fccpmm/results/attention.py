@@ -3,13 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from math import ceil
+from math import ceil, floor
 from typing import NamedTuple
 
 from fccpmm.core.balances import machine_loads, material_balances
 from fccpmm.core.bills import explosion
 from fccpmm.core.checked import CheckedPlan
-from fccpmm.core.fuzzy import ZERO
+from fccpmm.core.fuzzy import ZERO, optimistic_value
 from fccpmm.core.nervousness import Work
 from fccpmm.core.orders import Order, OrderKey
 from fccpmm.core.plan import Decision
@@ -19,12 +19,13 @@ from fccpmm.core.text import Money, count, joined, listing, whole
 from fccpmm.results.notices import FIGURE_WORDS
 from fccpmm.results.pegging import shortages
 
-SHORT_LIST = 7  # rows; one for each kind
+SHORT_LIST = 7  # rows, unless there are more kinds
 # For several of a kind together: what they are, and what their money is.
 KINDS = {
     "declined": ("orders are declined", "revenue lost"),
     "late": ("orders are late", "revenue delayed"),
     "short": ("orders are served in part", "revenue lost"),
+    "forecast": ("products' forecasts are not served in full", "revenue forgone"),
     "purchase": ("purchases are to be placed now", "to spend"),
     "overtime": ("machines work overtime", "to pay"),
     "safety stock": ("products fall under their safety stock", "of sales uncovered"),
@@ -53,6 +54,7 @@ class _Exceptions:
         self.free = {now[:2]: self.machines[now.machine].time_in(now.period) - now.load for now in self.loads}
         self.stock = {now[:2]: now.stock for now in material_balances(problem, self.plan)}
         self.waiting = {key: each.material for each in reversed(shortages(problem, self.plan)) for key in each.lacking}
+        self.for_forecasts = {(each.product, each.period) for each in self.plan.accepted if each.forecast}
         self.parts = {name: explosion(problem.bills, each.components) for name, each in problem.products.items()}
 
     def obstacle(self, name: str, period: int, units: int, order: OrderKey | None = None) -> tuple[str, str]:
@@ -94,6 +96,8 @@ class _Exceptions:
         else:
             cause, easing = self.obstacle(order.product, order.period, window.least, order.key)
             remedy = joined(", or ", "Offer its earliest date", easing)
+            if any((order.product, t) in self.for_forecasts for t in range(1, order.period + 1)):
+                remedy = "Pin it to accept, to put it ahead of the forecast, or offer its earliest date"
         what = f"Declined: {problem.order_words(order.key)}"
         return Item(
             "declined", price * order.demand.likely, what, cause, remedy, order.product, order.period, order.key
@@ -108,7 +112,7 @@ class _Exceptions:
 
     def orders(self) -> Iterator[Item]:
         """An order that keeps the date that it was offered needs nothing more."""
-        for order in self.problem.book.orders:
+        for order in self.problem.book.firm.orders:
             decision = self.plan.by_key[order.key]
             if not decision.accepted:
                 yield self._declined(order)
@@ -120,6 +124,30 @@ class _Exceptions:
                 full = self.problem.takes_parts(order.retailer) and self.problem.full_window(order)
                 if full and (short := full.least - decision.supply) > 0:
                     yield self._partly("short", order, short, f"{short:,} short")
+
+    def forecasts(self) -> Iterator[Item]:
+        """One for each product. Units that the attitude to risk does not count on are not missed."""
+        problem, settings, short = self.problem, self.problem.settings, defaultdict[str, dict[Order, int]](dict)
+        for order in problem.book.forecasts:
+            window, counted_on = (
+                problem.windows[order.key],
+                optimistic_value(order.demand, settings.optimism, settings.beta),
+            )
+            wanted = min(order.demand.likely, floor(counted_on), window.most if window else 0)
+            if (units := wanted - self.plan.by_key[order.key].supply) > 0:
+                short[order.product][order] = units
+        for name, orders in short.items():
+            first, periods = min(orders, key=lambda order: order.period), sorted({order.period for order in orders})
+            cause, easing = self.obstacle(name, first.period, orders[first])
+            if problem.price(first) < problem.unit_costs[name]:
+                cause, easing = "Its price is below the cost of a new unit", "ask a higher price"
+            missing = joined(" of ", count(sum(orders.values()), "unit"), problem.spoken_name(name))
+            what, remedy = (
+                f"Forecast not served: {missing} {self._periods(periods)}",
+                joined(", or ", "Check the forecast", easing),
+            )
+            worth = sum((problem.price(order) * units for order, units in orders.items()), ZERO)
+            yield Item("forecast", worth, what, cause, remedy, name, first.period)
 
     def owed(self, each: Decision) -> Item:
         what = f"Late: {self.problem.order_words(each.key)}"
@@ -201,7 +229,7 @@ def needs_attention(problem: Problem, checked: CheckedPlan) -> list[Item]:
     found = _Exceptions(problem, checked)
     owed = (found.owed(each) for each in checked.plan.owed if each.supply and each.key not in problem.offers)
     others = (*found.purchases(), *found.overtime(), *found.safety_stocks(), *found.placeholders())
-    return _ranked((*found.orders(), *owed, *others))
+    return _ranked((*found.orders(), *found.forecasts(), *owed, *others))
 
 
 def _together(items: Sequence[Item]) -> Item:
@@ -218,6 +246,7 @@ def _together(items: Sequence[Item]) -> Item:
     alike = sum(item.cause == chief.cause for item in items)
     cause = chief.cause if alike == len(items) else f"For {alike:,} of them: {chief.cause}"
     remedy = chief.remedy.replace("its earliest date", "later dates").replace("the retailer", "the retailers")
+    remedy = remedy.replace("Pin it to accept, to put it", "Pin them to accept, to put them")
     # A placeholder's money overlaps with the others'.
     at_stake = items[0].at_stake if kind == "placeholder" else sum(by_cause.values(), ZERO)
     return Item(kind, at_stake, what, cause, remedy, items=len(items))

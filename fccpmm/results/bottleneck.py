@@ -52,7 +52,7 @@ def _most_ready(problem: Problem, product: Product, machine: Machine) -> list[fl
 def _too_large(problem: Problem, plan: Plan) -> Iterator[str]:
     """Declined orders that no choice of other orders could make room for."""
     ready: dict[str, dict[str, list[float]]] = {}
-    for order in problem.book.orders if problem.factory.machines else ():
+    for order in problem.book.firm.orders if problem.factory.machines else ():
         window = problem.windows[order.key]
         if plan.by_key[order.key].accepted or not window:
             continue

@@ -12,7 +12,7 @@ from fccpmm.core.problem import Problem
 
 
 class Contribution(NamedTuple):
-    orders: int
+    orders: int  # firm ones
     accepted: int
     demanded: int  # likely units
     served: int  # of those; a supply beyond an order's likely figure does not count
@@ -60,5 +60,5 @@ def contributions(problem: Problem, plan: Plan) -> dict[str, Contribution]:
         )
         revenue, (served, demanded) = Sales(problem, own.accepted).planned(), units_served(orders[name], plan)
         margin = revenue - sum(product_costs(problem, own).values()) - used + won + passed_on[name]
-        found[name] = Contribution(len(decisions), len(own.accepted), demanded, served, revenue, margin)
+        found[name] = Contribution(len(own.firm.decisions), len(own.firm.accepted), demanded, served, revenue, margin)
     return found

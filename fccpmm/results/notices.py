@@ -33,7 +33,7 @@ FIGURE_WORDS = {
 
 def _retailers(problem: Problem) -> Iterator[str]:
     with_terms, with_orders = set(map(name_key, problem.factory.retailers)), set(map(name_key, problem.all_terms))
-    if names := [name for name in problem.terms if name_key(name) not in with_terms]:
+    if names := [name for name in problem.book.firm.by_retailer if name_key(name) not in with_terms]:
         yield f"The default terms apply to {listing(names, MOST_NAMES)}: the factory has none for them."
     if names := [name for name in problem.factory.retailers if name_key(name) not in with_orders]:
         yield f"The terms for {listing(names, MOST_NAMES)} are ignored: they have no orders."

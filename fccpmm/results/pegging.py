@@ -120,7 +120,7 @@ def held_up(
 
 def _unserved(problem: Problem, plan: Plan) -> Iterator[tuple[OrderKey, int, int]]:
     """Orders that are declined or late, with the units at stake and the last period that would have served."""
-    for order in problem.book.orders:
+    for order in problem.book.firm.orders:
         decision, window = plan.by_key[order.key], problem.windows[order.key]
         if decision.late_units:
             yield order.key, decision.late_units, order.period

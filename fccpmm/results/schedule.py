@@ -57,7 +57,7 @@ def confirmation_rows(problem: Problem, plan: Plan) -> Rows:
             *asked,
             *(
                 (d, d.period, labels[d.period], orders[d.key].demand.likely, _answer(problem, d))
-                for d in plan.decisions
+                for d in plan.firm.decisions
             ),
         )
         for period, units in each.deliveries or [(None, 0)]
@@ -66,7 +66,7 @@ def confirmation_rows(problem: Problem, plan: Plan) -> Rows:
 
 def confirmed_keys(plan: Plan) -> list[OrderKey]:
     """The order of each of the confirmation rows."""
-    answered = (*(each for each in plan.owed if each.supply), *plan.decisions)
+    answered = (*(each for each in plan.owed if each.supply), *plan.firm.decisions)
     return [each.key for each in answered for _ in range(max(1, len(each.deliveries)))]
 
 
@@ -88,9 +88,14 @@ def product_grid(problem: Problem, plan: Plan, name: str) -> list[Line]:
     """A product's flows and stocks, in units by period."""
     product, own, periods = problem.products[name], plan.of_product(name), problem.periods
     demand, accepted, late = Counter[int](), Counter[int](), Counter[int]()
+    forecast, served = Counter[int](), Counter[int]()
     for each in own.decisions:
-        demand[each.period] += problem.book.by_key[each.key].demand.likely
-        accepted[each.period] += each.supply
+        (forecast if each.forecast else demand)[each.period] += problem.book.by_key[each.key].demand.likely
+        (served if each.forecast else accepted)[each.period] += each.supply
+    forecasts = [
+        Line("Forecast besides (likely)", [forecast[t] for t in periods]),
+        Line("Forecast served", [served[t] for t in periods], frozenset(t for t in periods if served[t] < forecast[t])),
+    ]
     for each in (*own.owed, *own.accepted):
         late.update({period: units for period, units in each.deliveries if period > each.period})
     closing, in_parts = own.by_period("stock_product"), component_flows(problem, plan)
@@ -100,8 +105,9 @@ def product_grid(problem: Problem, plan: Plan, name: str) -> list[Line]:
 
     return [
         Line("Opening stock", [product.opening_stock["product"], *closing[:-1]]),
-        Line("Demand (likely)", [demand[t] for t in periods]),
+        Line("Firm orders" if problem.book.forecasts else "Demand (likely)", [demand[t] for t in periods]),
         Line("Accepted", [accepted[t] for t in periods], frozenset(t for t in periods if accepted[t] < demand[t])),
+        *(forecasts if problem.book.forecasts else ()),
         Line("Made", [*own.by_period("processed")], flow="processed"),
         Line("Remade", [*own.by_period("reprocessed")], flow="reprocessed"),
         *for_component("Recovered", in_parts.recovered, applies=problem.donors[name]),

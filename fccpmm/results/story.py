@@ -43,8 +43,21 @@ def demand_words(demand: Triangle) -> str:
     return units if demand.firm else f"about {units} ({demand.low:,} to {demand.high:,})"
 
 
-def acceptance(plan: Plan) -> str:
-    return f"Accept {len(plan.accepted):,} of {count(len(plan.decisions), 'order')}"
+def acceptance(problem: Problem, plan: Plan) -> str:
+    """Such as 'Accept 5 of 6 orders', with no full stop."""
+    accepted, orders = len(plan.firm.accepted), len(plan.firm.decisions)
+    if not problem.book.forecasts:
+        return f"Accept {accepted:,} of {count(orders, 'order')}"
+    forecast = f"{forecast_served(problem, plan):.0%} of the forecast"
+    return (
+        f"Accept {accepted:,} of {count(orders, 'firm order')} and serve {forecast}" if orders else f"Serve {forecast}"
+    )
+
+
+def forecast_served(problem: Problem, plan: Plan) -> float:
+    """The share, 0 to 1, of the forecast orders' likely units."""
+    served, wanted = units_served(problem.book.forecasts, plan)
+    return served / wanted if wanted else 1.0
 
 
 def headline(result: Result) -> str:
@@ -54,14 +67,14 @@ def headline(result: Result) -> str:
             return "No plan can keep every rule with these orders, promises and limits."
         return "No plan was found in the time available. One may still exist: allow more time, or try again."
     settings, earnings, plan = result.problem.settings, result.best.earnings, result.best.plan
-    money = money_of(result.problem)
+    money, choice = money_of(result.problem), acceptance(result.problem, plan)
     aim = f"a profit of {money(earnings.profit)}" if earnings.profit >= 0 else f"a loss of {money(-earnings.profit)}"
     if is_firm(result.problem):
-        return f"{acceptance(plan)}. Plan on {aim}."
+        return f"{choice}. Plan on {aim}."
     terms = f"with confidence {number(settings.beta)}"
     if settings.hurwicz < 1:
         terms = f"blended with Hurwicz weight {number(settings.hurwicz)}"
-    return f"{acceptance(plan)}. Plan on {aim} {terms}; expect {money(earnings.average_profit)} on average."
+    return f"{choice}. Plan on {aim} {terms}; expect {money(earnings.average_profit)} on average."
 
 
 def gap_words(result: Result) -> str:
@@ -127,12 +140,12 @@ def key_figures(
             "Profit if every retailer takes its low figure, and if every one takes all that it is supplied.",
         ),
         KeyFigure(
-            "Orders accepted",
-            f"{len(plan.accepted):,} of {len(plan.decisions):,}",
+            "Firm orders accepted" if problem.book.forecasts else "Orders accepted",
+            f"{len(plan.firm.accepted):,} of {len(plan.firm.decisions):,}",
             "An order served in part counts too."
             if any(map(problem.takes_parts, problem.terms))
             else "Each is taken whole.",
-            change(whole(len(plan.accepted) - len(was.plan.accepted), signed=True)),
+            change(whole(len(plan.firm.accepted) - len(was.plan.firm.accepted), signed=True)),
         ),
         KeyFigure(
             "Units served",

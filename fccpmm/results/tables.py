@@ -31,9 +31,9 @@ def _with_references(problem: Problem, table: pd.DataFrame, keys: Iterable[Order
 
 
 def orders_table(problem: Problem, plan: Plan) -> pd.DataFrame:
-    """Starts with the clean order form, so that the table reads back as an order file."""
+    """The firm orders. It starts with the clean order form, so that the table reads back as an order file."""
     rows: list[tuple[object, ...]] = []
-    for order in problem.book.orders:
+    for order in problem.book.firm.orders:
         decision = plan.by_key[order.key]
         covered = coverage(decision.supply, order.demand, problem.settings.optimism)
         rows.append(
@@ -55,8 +55,23 @@ def orders_table(problem: Problem, plan: Plan) -> pd.DataFrame:
         )
     columns = "retailer product period low likely high own_price pin label"
     table = _frame(problem, rows, f"{columns} decision supply coverage late_units periods_late deliveries")
-    table = _with_references(problem, table, problem.book.by_key)
+    table = _with_references(problem, table, problem.book.firm.by_key)
     return table if table["own_price"].notna().any() else table.drop(columns="own_price")
+
+
+def forecasts_table(problem: Problem, plan: Plan) -> pd.DataFrame:
+    rows: list[tuple[object, ...]] = [
+        (
+            each.retailer,
+            each.product,
+            each.period,
+            problem.labels[each.period],
+            *each.demand,
+            plan.by_key[each.key].supply,
+        )
+        for each in problem.book.forecasts
+    ]
+    return _frame(problem, rows, "retailer product period label low likely high supply")
 
 
 def deliveries_table(problem: Problem, plan: Plan) -> pd.DataFrame:
@@ -74,9 +89,10 @@ def deliveries_table(problem: Problem, plan: Plan) -> pd.DataFrame:
         for period, units in each.deliveries
     ]
     table = _frame(problem, rows, "retailer product order_period order_label delivery_period delivery_label quantity")
-    return _with_references(
-        problem, table, (each.key for each in (*plan.owed, *plan.accepted) for _ in each.deliveries)
-    )
+    keys = [each.key for each in (*plan.owed, *plan.accepted) for _ in each.deliveries]
+    if problem.book.forecasts:
+        table["forecast"] = [key.forecast for key in keys]
+    return _with_references(problem, table, keys)
 
 
 def periods_table(problem: Problem, plan: Plan) -> pd.DataFrame:
@@ -91,7 +107,7 @@ def _labelled(problem: Problem, rows: list[plan_data.Row], columns: str) -> pd.D
 
 def retailers_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     rows = []
-    for name, orders in problem.book.by_retailer.items():
+    for name, orders in problem.book.firm.by_retailer.items():
         decisions = [plan.by_key[order.key] for order in orders]
         supplied, late = sum(each.supply for each in decisions), sum(each.late_units for each in decisions)
         rows.append((name, len(orders), problem.quota(name), plan.accepted_per_retailer[name], supplied, late))
@@ -139,6 +155,8 @@ def tables_of(problem: Problem, checked: CheckedPlan) -> dict[str, pd.DataFrame]
         ),
         "attention": attention_table(problem, needs_attention(problem, checked)),
     }
+    if problem.book.forecasts:
+        tables["forecasts"] = forecasts_table(problem, plan)
     if products := plan_data.products_listed(problem, plan):
         tables["products"] = _products_table(products)
     if plan_data.lists_materials(problem):

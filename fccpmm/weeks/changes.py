@@ -51,8 +51,8 @@ def in_order_of(book: OrderBook, orders: Sequence[Order], renames: Mapping[str, 
 
 
 def reversed_decisions(before: Plan, after: Plan) -> tuple[list[OrderKey], list[OrderKey]]:
-    """Among the orders in both plans: those now accepted, and those now rejected."""
-    flipped = [now for now in after.decisions if before.by_key.get(now.key, now).accepted != now.accepted]
+    """Among the firm orders in both plans: those now accepted, and those now rejected."""
+    flipped = [now for now in after.firm.decisions if before.by_key.get(now.key, now).accepted != now.accepted]
     return [now.key for now in flipped if now.accepted], [now.key for now in flipped if not now.accepted]
 
 

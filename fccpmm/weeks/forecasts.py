@@ -34,7 +34,7 @@ def _on_common_products(problem: Problem, history: OrderHistory) -> Problem:
     if any(old != new for old, new in names.items()):
         history = history.with_products_renamed(names)
     products = list(dict.fromkeys(filter(None, (*book.products, *history.products))))
-    factory = factory_for_products(problem.factory, products)[0]
+    factory = factory_for_products(problem.factory, products)[0].with_calendar(problem.calendar)
     if products[1:] and not problem.factory.products:  # So that each keeps its stock in periods without a firm order.
         factory = reduce(Factory.with_product, products, factory)
     return replace(problem, factory=factory, history=history)

@@ -88,7 +88,7 @@ class Outcome:
         self.made_more: Counter[tuple[str, int]] = Counter()  # than planned, by product and period
         self.overdue: dict[str, Fraction] = {}  # material that has not come; below 0, that has come early
         self.unordered: Counter[Shipment] = Counter()  # units that left for no order of the plan
-        self.lapsed = 0  # units that were planned for forecasts
+        self.lapsed: Counter[str] = Counter()  # units that were planned for forecasts, by product
         self._cut: set[OrderKey] = set()
         self._orders_of: dict[tuple[str, str], list[OrderKey]] = {}
         for each in sorted((*plan.owed, *plan.firm.accepted), key=lambda each: each.period):
@@ -135,7 +135,7 @@ class Outcome:
     def _let_forecasts_lapse(self) -> None:
         for each in (each for each in self.plan.accepted if each.forecast and each.period <= self.last):
             self._send(Shipment(each.retailer, each.product, each.period), None, -each.supply)
-            self.lapsed += each.supply
+            self.lapsed[each.product] += each.supply
 
     def _serve(self, come_true: Mapping[Shipment, int]) -> None:
         for shipment, wanted in come_true.items():

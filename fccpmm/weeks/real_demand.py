@@ -48,11 +48,14 @@ def revenue_from_forecasts(outcome: Outcome) -> Fraction:
 
 
 def lapse_notices(outcome: Outcome) -> list[str]:
-    if (unsold := outcome.lapsed - outcome.unordered.total()) <= 0:
+    left = outcome.lapsed.copy()
+    for shipment, units in outcome.unordered.items():
+        left[shipment.product] -= units
+    if not (unsold := (+left).total()):
         return []
     return [
-        f"The forecasts have lapsed, and nothing is owed on them. No order is known for {count(unsold, 'unit')} "
-        "planned for them, which stay in stock unless it was counted. Give the units delivered if more were sold."
+        f"Nobody is known to have ordered {count(unsold, 'forecast unit')}, so they lapse: nothing is owed, and they "
+        "stay in stock unless it was counted. If they were sold, give the units delivered or a newer history."
     ]
 
 

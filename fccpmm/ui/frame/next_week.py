@@ -52,7 +52,7 @@ def _joined(workspace: Workspace, upload: Upload, book: OrderBook) -> Joined | N
 
 def _apply(workspace: Workspace, waiting: _Waiting) -> None:
     problem = replace(waiting.joined.with_notices(), settings=workspace.problem.settings)
-    changes = book_changes(workspace.problem.book, problem.book).sentence()
+    changes = book_changes(workspace.problem.book.firm, problem.book.firm).sentence()
     words = " ".join([waiting.news, changes, *waiting.joined.notices])
     take_upload(workspace, words, problem, own_factory=not problem.sample_factory, goes_on=True)
 

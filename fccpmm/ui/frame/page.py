@@ -8,7 +8,7 @@ import streamlit as st
 from fccpmm.core.text import count
 from fccpmm.hosts import NO_LOGIN, is_loopback
 from fccpmm.results.story import money_of
-from fccpmm.ui.frame import navigation, next_week, plants, preview, sidebar, starter, status, uploads
+from fccpmm.ui.frame import navigation, next_week, past_orders, plants, preview, sidebar, starter, status, uploads
 from fccpmm.ui.state.session import current_workspace, mark_browser
 from fccpmm.ui.state.workspace import Change, Workspace
 from fccpmm.ui.streamlit_internals import end_polls_when_a_pass_is_asked_for, keep_replies_across_passes
@@ -81,6 +81,8 @@ def _step(workspace: Workspace, name: str) -> Part | None:
 def _draw(workspace: Workspace, name: str, body: Part, opening: Part | None, actions: Part | None) -> None:
     workspace.on_show = {}
     uploads.take_dropped_files(workspace)
+    if not (workspace.upload or workspace.tables or next_week.is_waiting(workspace)):
+        past_orders.take_up(workspace)
     workspace.keep()  # What a click or an upload did is on disk before the page says so.
     with st.sidebar:
         sidebar.draw(workspace)

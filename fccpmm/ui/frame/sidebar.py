@@ -67,7 +67,7 @@ def _offer_ranges(workspace: Workspace) -> None:
         def ranged(likely: int) -> Triangle:
             return Triangle(*(nearest(Fraction(likely * (100 + change), 100)) for change in (-spread, 0, spread)))
 
-        orders = tuple(order._replace(demand=ranged(order.demand.likely)) for order in problem.book.orders)
+        orders = tuple(order._replace(demand=ranged(order.demand.likely)) for order in problem.book.firm.orders)
         book = replace(problem.book, orders=orders)
         workspace.change(f"Each order may now be up to {spread}% smaller or larger.", problem.with_book(book))
 
@@ -79,7 +79,7 @@ def _offer_ranges(workspace: Workspace) -> None:
 
 def draw(workspace: Workspace) -> None:
     problem = workspace.problem
-    resting = bool(problem.book.orders) and is_firm(problem)
+    resting = bool(problem.book.firm.orders) and is_firm(problem)
     with st.container(key="resting" if resting else "sliders"):
         st.markdown("**How much risk do you take?**")
         _sliders(workspace)

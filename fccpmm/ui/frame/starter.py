@@ -68,7 +68,8 @@ def draw(workspace: Workspace) -> None:
             factory = starter_factory(book, _entered(book.products, rows, returns=returns), st.session_state[key])
             # Untouched, it says nothing about the planner's factory, so other orders get a starter of their own.
             own = returns or factory != starter_factory(book, _entered(book.products, suggested(), returns=False))
-            workspace.change("Set up a starter factory.", problem_of(book, factory, problem.settings), own_factory=own)
+            started = problem_of(book, factory, problem.settings, problem.history)
+            workspace.change("Set up a starter factory.", started, own_factory=own)
             workspace.announce_change = False
 
     lead("One more step: a few figures about your factory.")

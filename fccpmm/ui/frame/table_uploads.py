@@ -11,6 +11,7 @@ from fccpmm.core.orders import OrderBook, name_key
 from fccpmm.core.starter import starter_factory, suggested_figures
 from fccpmm.core.text import listing
 from fccpmm.files.case import problem_of
+from fccpmm.files.case_history import with_demand_of
 from fccpmm.files.factory.reader import check_tables, lay_tables
 from fccpmm.files.next_files import join_files
 from fccpmm.files.orders import Reading, ReadingError
@@ -110,11 +111,13 @@ def _worked_out(workspace: Workspace, tables: TableUpload, upload: Upload | None
     lacks_orders = not (upload or workspace.is_own or any(now.products))  # The open example's are not the planner's.
     if isinstance(reading, ReadingError) or lacks_orders:
         return Outcome(check_tables(tables.files, tables.options))
-    book = upload.book(reading) if upload and reading else replace(now.book, notices=())
+    book = upload.book(reading) if upload and reading else replace(now.book.firm, notices=())
     goes_on = bool(upload and workspace.under_way and not (is_new or brought))
-    needed = replace(book, orders=(*now.book.orders, *book.orders)) if goes_on else book
+    needed = replace(book, orders=(*now.book.firm.orders, *book.orders)) if goes_on else book
     is_borrowed = now.sample_factory or (upload and not (workspace.case.own_factory or workspace.under_way))
-    base = brought or (_without_returns(book) if is_new or is_borrowed else now.factory)
+    past = (workspace.past and workspace.past.upload.history) or (None if is_new else now.history)
+    needed = with_demand_of(past, needed, brought or (None if is_new or is_borrowed else now.factory))
+    base = brought or (_without_returns(needed if past else book) if is_new or is_borrowed else now.factory)
     laid = lay_tables(tables.files, base, needed, tables.options)
     notices = tuple(without_flags(each) for each in laid.notices if "(--answer)" not in each)
     if upload and goes_on:
@@ -153,7 +156,7 @@ def accept(workspace: Workspace, tables: TableUpload, outcome: Outcome, joined: 
     notices = tuple(dict.fromkeys((*map(without_flags, problem.book.notices), *outcome.notices)))
     problem = replace(problem, book=replace(problem.book, notices=notices), sample_factory=False)
     if upload and not is_new:
-        words += [book_changes(now.book, problem.book).sentence(), *joined.notices]
+        words += [book_changes(now.book.firm, problem.book.firm).sentence(), *joined.notices]
     goes_on = not is_new and (workspace.is_own or workspace.under_way)
     take_upload(workspace, " ".join(words), problem, own_factory=True, goes_on=goes_on)
     cancel(workspace)

@@ -11,13 +11,14 @@ from fccpmm.core.errors import Faults, InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.orders import OrderBook, name_key
 from fccpmm.core.problem import Problem
+from fccpmm.core.settings import Settings
 from fccpmm.core.text import count, listing
-from fccpmm.files.case import factory_from, problem_of
+from fccpmm.files.case import factory_from, has_no_rows, problem_of
 from fccpmm.files.factory.sorting import Sorted, sort_files
 from fccpmm.files.orders import Reading, ReadingError
 from fccpmm.files.source import Source
 from fccpmm.files.tables.questions import without_flags
-from fccpmm.ui.frame import next_week, table_uploads
+from fccpmm.ui.frame import next_week, past_orders, table_uploads
 from fccpmm.ui.state.plants import take_upload
 from fccpmm.ui.state.table_upload import TableUpload, kept_for
 from fccpmm.ui.state.upload import Upload
@@ -60,10 +61,10 @@ def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
     if next_week.takes(workspace, upload, book, words):
         return
     settings = upload.carried.settings or workspace.problem.settings
-    problem = problem_of(book, factory and factory.with_horizon(book.last_period), settings)
+    problem = problem_of(book, factory and factory.with_horizon(book.last_period), settings, upload.carried.history)
     goes_on = _goes_on(workspace, problem, whole_case=bool(upload.carried.factory or workspace.waiting_factory))
     if goes_on or reading.joined:
-        words += f" {book_changes(reading.joined or workspace.problem.book, book).sentence()}"
+        words += f" {book_changes(reading.joined or workspace.problem.book.firm, book).sentence()}"
     if reading.shift and factory:
         words += f" Period 1 is now {reading.shift} earlier: check any capacities and returns given by period."
     if (waiting := workspace.waiting_factory) and factory is waiting.factory:
@@ -130,30 +131,43 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
             files = sort_files(sources, lambda table: (kept := kept_for(table)) and kept.own.get("kind"))
             if files.factories[1:]:
                 raise InputError(f"{listing(each.name for each in files.factories)} are each a factory. Upload one.")
+            past = past_orders.histories_among(files.orders)
+            files = files._replace(orders=[each for each in files.orders if each not in past])
+            others = bool(files.orders or files.tables or workspace.tables)
             if files.factories:
-                _take_factory(
-                    workspace, files.factories[0], alone=not (files.orders or files.tables or workspace.tables)
-                )
+                _take_factory(workspace, files.factories[0], alone=not (others or (past and not workspace.is_own)))
+            if past:
+                past_orders.wait(workspace, past, beside_others=others or bool(workspace.upload))
             if files.tables or workspace.tables:
                 _take_tables(workspace, files, joining=joining)
             elif files.orders:
                 _take_orders(workspace, files.orders, joining=joining)
 
     words = (
-        "Drop them all at once: orders, a factory file, and what your system exports of items, bills, routings, "
+        "Drop them all at once: orders, past orders to forecast from (put ‘history’ in that file's name), a factory "
+        "file, and what your system exports of items, bills, routings, "
         f"machines, stock, purchases and suppliers. Text or spreadsheets, up to {limits.FILE_BYTES // 10**6} MB each."
     )
     file_drop(workspace, label, f"orders-{place}", receive, type=FILE_TYPES, accept_multiple_files=True, help=words)
 
 
 def _opened(workspace: Workspace, sources: Sequence[Source], *, joining: bool = False) -> Upload:
-    return next_week.fitted(workspace, Upload.opened(sources, workspace.problem.book if joining else None))
+    upload = Upload.opened(sources, workspace.problem.book.firm if joining else None)
+    return past_orders.in_its_periods(workspace, next_week.fitted(workspace, upload))
 
 
 def _take_orders(workspace: Workspace, sources: list[Source], *, joining: bool) -> None:
     workspace.upload = None
     upload = _opened(workspace, sources, joining=joining)
-    if isinstance(reading := upload.reading, ReadingError):
+    has_none = isinstance(reading := upload.reading, ReadingError) or not reading.book.orders
+    if has_none and (carried := upload.carried).history and all(map(has_no_rows, sources)):
+        problem = problem_of(OrderBook(()), carried.factory, carried.settings or Settings(), carried.history)
+        take_upload(workspace, f"Read {upload.name}.", problem, own_factory=True, goes_on=False)
+        return
+    if has_none and workspace.is_own and past_orders.lies_before(sources, workspace.problem):
+        past_orders.wait(workspace, sources, beside_others=False)
+        return
+    if isinstance(reading, ReadingError):
         if not reading.needs_choice:
             raise InputError(*map(without_flags, reading.faults))
     elif upload.is_settled and not too_short_for(upload.book(reading), factory_for(workspace, upload)):
@@ -169,7 +183,9 @@ def _take_tables(workspace: Workspace, files: Sorted, *, joining: bool = False) 
     sources = {each.name: each for each in (*(before.sources if before else ()), *files.tables)}
     tables = TableUpload.opened(list(sources.values()), before.options.answers if before else None)
     if files.orders:
-        upload = Upload.opened(files.orders, workspace.problem.book if joining else None)
+        upload = past_orders.in_its_periods(
+            workspace, Upload.opened(files.orders, workspace.problem.book.firm if joining else None)
+        )
         factory_for(workspace, upload)
         options = replace(upload.options, sheet=files.sheet or upload.options.sheet)
         workspace.upload = upload if options == upload.options else replace(upload, options=options)
@@ -191,12 +207,18 @@ def read_as_orders(workspace: Workspace, source: Source) -> None:
     workspace.upload = _opened(workspace, list(dict.fromkeys((*others, source))))
 
 
+def read_as_the_other_kind(workspace: Workspace, upload: Upload) -> None:
+    """Open orders as past ones, or the reverse."""
+    sources = upload.files.sources
+    workspace.upload = _opened(workspace, sources) if upload.options.past else Upload.of_the_past(sources)
+
+
 def read_as_tables(workspace: Workspace, upload: Upload) -> None:
     workspace.upload, workspace.tables = None, TableUpload.opened(upload.files.sources)
 
 
 def use_factory(workspace: Workspace, factory: Factory, words: str) -> None:
-    problem = problem_of(workspace.problem.book, factory, workspace.problem.settings)
+    problem = problem_of(workspace.problem.book, factory, workspace.problem.settings, workspace.problem.history)
     goes_on = workspace.is_own or workspace.under_way
     take_upload(workspace, words, problem, own_factory=True, goes_on=goes_on)
     workspace.waiting_factory = None
@@ -204,7 +226,7 @@ def use_factory(workspace: Workspace, factory: Factory, words: str) -> None:
 
 def _misfits(workspace: Workspace, factory: Factory) -> list[str]:
     """What keeps the factory from the open orders, besides a horizon that can be extended."""
-    book, settings = workspace.problem.book, workspace.problem.settings
+    book, settings = workspace.problem.book.firm, workspace.problem.settings
     try:
         problem_of(book, factory.with_horizon(book.last_period) if too_short_for(book, factory) else factory, settings)
     except InputError as error:
@@ -217,7 +239,7 @@ def _take_factory(workspace: Workspace, source: Source, *, alone: bool) -> None:
     factory, notices = factory_from(source)
     if misfits := _misfits(workspace, factory):
         problem_of(OrderBook(()), factory, workspace.problem.settings)  # Raises for what no orders would mend.
-    if not alone or misfits or too_short_for(workspace.problem.book, factory):
+    if not alone or misfits or too_short_for(workspace.problem.book.firm, factory):
         workspace.waiting_factory = WaitingFactory(factory, notices)  # Its orders are probably the next upload.
     else:
         use_factory(workspace, factory, " ".join([f"Read the factory {source.name}.", *notices]))
@@ -227,14 +249,14 @@ def waiting_factory(workspace: Workspace) -> None:
     if workspace.waiting_factory is None or workspace.upload or workspace.tables:
         return
     factory, notices = workspace.waiting_factory
-    last = workspace.problem.book.last_period
+    last = workspace.problem.book.firm.last_period
 
     def extend() -> None:
         with workspace.attempt():
             words = " ".join([f"Extended the uploaded factory to {last} periods.", *notices])
             use_factory(workspace, factory.with_horizon(last), words)
 
-    if not ((misfits := _misfits(workspace, factory)) or too_short_for(workspace.problem.book, factory)):
+    if not ((misfits := _misfits(workspace, factory)) or too_short_for(workspace.problem.book.firm, factory)):
         workspace.waiting_factory = None  # It came with files that were then cancelled.
         return
     if misfits:

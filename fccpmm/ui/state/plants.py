@@ -55,6 +55,8 @@ def _alike(before: Problem, after: Problem) -> bool:
 
 def take_upload(workspace: Workspace, words: str, problem: Problem, *, own_factory: bool, goes_on: bool) -> None:
     """The planner's own files. They start a plant, unless they go on from one that is open, or from a what-if."""
+    if goes_on and not problem.history:
+        problem = replace(problem, history=workspace.problem.history)
     case = replace(workspace.case, problem=problem, own_factory=own_factory, free=False)
     if not goes_on:
         case = Case(problem, case.title, own_factory, what_if=case.what_if)

@@ -7,11 +7,14 @@ from functools import cached_property
 from typing import Self
 
 from fccpmm.core.errors import InputError
+from fccpmm.core.order_history import OrderHistory
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import listing
 from fccpmm.files.case import inputs_carried_by
+from fccpmm.files.case_history import for_the_past
 from fccpmm.files.factory.workbook import WorkbookInputs
-from fccpmm.files.orders import Reading, ReadingError, ReadOptions, TableFiles, read_book
+from fccpmm.files.orders import Reading, ReadingError, ReadOptions, TableFiles, read_book, read_history
+from fccpmm.files.orders.past.reader import HistoryReading
 from fccpmm.files.orders.recall import answers_for, kind_of_file, with_answers
 from fccpmm.files.source import Source
 from fccpmm.files.store.answers import AnswerStore
@@ -46,6 +49,21 @@ class Upload:
         known = tried.get(repr(options))
         return known if known and sure else replace(fresh, options=options, recalled=sure)
 
+    @classmethod
+    def of_the_past(cls, sources: Sequence[Source]) -> Self:
+        """To be read as a history, with the answers given for open orders of the same kind."""
+        fresh, earlier = cls(TableFiles(sources), ReadOptions(past=True), None), []
+        with suppress(InputError):
+            earlier = AnswerStore().recall(fresh.kind)
+        if not earlier:
+            return fresh
+
+        def found_with(options: ReadOptions) -> Found:
+            return replace(fresh, options=for_the_past(options)).reading.found
+
+        options, sure = answers_for(earlier, fresh.files, found_with)
+        return replace(fresh, options=for_the_past(options), recalled=sure)
+
     def with_options(self, options: ReadOptions) -> Self:
         return self if options == self.options else replace(self, options=options, recalled=False)
 
@@ -60,7 +78,7 @@ class Upload:
 
     def forgotten(self) -> Self:
         AnswerStore().forget(self.kind)
-        return replace(self, options=ReadOptions(), recalled=False)
+        return replace(self, options=ReadOptions(past=self.options.past), recalled=False)
 
     @property
     def name(self) -> str:
@@ -83,7 +101,24 @@ class Upload:
         return kind_of_file(self.files)
 
     @cached_property
+    def _past(self) -> HistoryReading | ReadingError:
+        try:
+            return read_history(self.files, self.options)
+        except ReadingError as error:
+            return error.with_traceback(None)
+
+    @property
+    def history(self) -> OrderHistory | None:
+        """None unless the files are past orders, and can be read."""
+        return self._past.history if self.options.past and isinstance(self._past, HistoryReading) else None
+
+    @cached_property
     def reading(self) -> Reading | ReadingError:
+        """For past orders, its book has nothing but the notices."""
+        if self.options.past:
+            if isinstance(past := self._past, ReadingError):
+                return past
+            return Reading(OrderBook((), notices=tuple(map(without_flags, past.history.notices))), True, past.found)
         try:
             reading = read_book(self.files, self.options, self.joining)
         except ReadingError as error:

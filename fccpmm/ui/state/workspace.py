@@ -61,6 +61,15 @@ class WaitingFactory(NamedTuple):
     notices: list[str]  # what had to be guessed in reading it
 
 
+class WaitingHistory(NamedTuple):
+    """Past orders, whose turn comes after the files that were dropped with them."""
+
+    upload: Upload
+    came_with: Case | None  # the one that was open then, if there were other files
+    sets_start: bool
+    is_shown: bool = False
+
+
 @cache
 def _keep_results_on_disk() -> None:
     shared_planner("sliders").cache.archive = StoredResults()
@@ -87,6 +96,7 @@ class Workspace:
         self.tables: TableUpload | None = None  # likewise, alone or beside those orders
         self.last_upload: Upload | None = None  # so that it can be read anew
         self.waiting_factory: WaitingFactory | None = None  # awaits orders that fit it
+        self.past: WaitingHistory | None = None
         self.uploads_taken = 0
         self.file_drops: dict[str, Callable[[list[Source]], None]] = {}
         self.controls: dict[str, tuple[int, object]] = {}  # each bound widget's edition and value on show
@@ -222,7 +232,7 @@ class Workspace:
     def _show(self, work: Work, plant: str | None) -> None:
         self.keeper.move_to(plant)
         self.effort, self.edition = work.effort or self.effort, self.edition + 1
-        self.last_plan = self.upload = self.tables = self.last_upload = self.waiting_factory = None
+        self.last_plan = self.upload = self.tables = self.last_upload = self.waiting_factory = self.past = None
         self.set_case(work.case)
         self._resume(work.proposal)
 

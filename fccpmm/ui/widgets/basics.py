@@ -64,8 +64,8 @@ def chart(figure: style.Figure, key: str, on_click: Callable[[float, float], Non
 def retailers_on_show(problem: Problem, key: str, product: str | None, most: int = RETAILERS_AT_ONCE) -> list[str]:
     """The retailers for a product's heatmap: all of them, or a page of them chosen here."""
     pages = retailer_pages(problem, most, product) or retailer_pages(problem, most)
-    if len(pages) == 1:
-        return pages[0]
+    if len(pages) <= 1:
+        return pages[0] if pages else []
     names = [f"Retailers {page[0]} to {page[-1]}" for page in pages]
     chosen = st.selectbox("Retailers shown", names, key=f"{key}-retailers", width=280, label_visibility="collapsed")
     return pages[names.index(chosen)]

@@ -27,7 +27,7 @@ def set_pins(workspace: Workspace, pins: Mapping[OrderKey, Pin | None], words: s
 
 
 def _choose(workspace: Workspace) -> Order:
-    problem, book, state = workspace.problem, workspace.problem.book, st.session_state
+    problem, book, state = workspace.problem, workspace.problem.book.firm, st.session_state
 
     def choose(field: str, value: object) -> None:
         """The order with this part that keeps most of the others; the product first."""
@@ -82,7 +82,7 @@ def _answer(workspace: Workspace, base: Result, key: OrderKey, *, accepted: bool
 
 def open_largest(workspace: Workspace) -> None:
     """The largest declined order, or else the largest."""
-    orders, best = workspace.problem.book.orders, workspace.result and workspace.result.best
+    orders, best = workspace.problem.book.firm.orders, workspace.result and workspace.result.best
     declined = [order for order in orders if best and not best.plan.by_key[order.key].accepted]
     if orders:
         st.session_state.order = max(declined or orders, key=lambda order: order.demand.likely).key
@@ -91,7 +91,7 @@ def open_largest(workspace: Workspace) -> None:
 def draw(workspace: Workspace) -> None:
     """For the order whose key is `st.session_state.order`, if any."""
     problem, result = workspace.problem, workspace.result
-    if st.session_state.get("order") not in problem.book.by_key:
+    if st.session_state.get("order") not in problem.book.firm.by_key:
         st.session_state.order = None
         return
     with st.container(key="order-panel"):

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from fccpmm.calendar.labels import complete_labels
+from fccpmm.core.order_history import OrderHistory
 from fccpmm.core.orders import OrderBook
 from fccpmm.core.text import count, whole
 from fccpmm.files.orders import Reading
@@ -48,6 +49,19 @@ def draw(workspace: Workspace, upload: Upload, reading: Reading) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.info(f"{book.last_period:,} daily periods make for a slow search and crowded charts.")
             st.button("Plan by week", on_click=lambda: setattr(workspace, "upload", by_week))
+
+
+def draw_history(workspace: Workspace, upload: Upload, reading: Reading, history: OrderHistory) -> None:
+    units = sum(sum(each.values()) for each in history.series.values())
+    products = f" for {count(len(history.products), 'product')}" if history.products[1:] else ""
+    begun = f" from {history.calendar.origin}" if history.calendar else ""
+    st.markdown(
+        f"**Past orders of {count(len({key.retailer for key in history.series}), 'retailer')}{products}: "
+        f"{units:,} units over {count(history.periods, history.unit or 'period')}{begun}.**"
+    )
+    st.markdown(bullets(_account(upload, reading)))
+    if reading.found.dated:
+        selectors.bucket(workspace)
 
 
 def _account(upload: Upload, reading: Reading) -> list[str]:

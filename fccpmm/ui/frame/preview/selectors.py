@@ -155,7 +155,7 @@ def draw(workspace: Workspace, upload: Upload) -> None:
     found = upload.reading.found
 
     def rescope(upload: Upload, scope: str) -> Upload:
-        return replace(upload, joining=workspace.problem.book if scope == SCOPES[1] else None)
+        return replace(upload, joining=workspace.problem.book.firm if scope == SCOPES[1] else None)
 
     def start_again() -> None:
         with workspace.attempt():
@@ -170,5 +170,6 @@ def draw(workspace: Workspace, upload: Upload) -> None:
         _formats(workspace, found)
         _filters(workspace, upload.options, found)
     scope = _bound(workspace, "scope", lambda upload: SCOPES[upload.joining is not None], rescope, SCOPES)
-    st.radio("This upload replaces", horizontal=True, **scope)
+    if not upload.options.past:
+        st.radio("This upload replaces", horizontal=True, **scope)
     st.button("Forget my answers and start again", on_click=start_again)

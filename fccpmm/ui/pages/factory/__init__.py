@@ -93,16 +93,18 @@ def _summary(problem: Problem) -> str:
 
 
 def _use(workspace: Workspace, edited: Factory) -> None:
-    problem, book = workspace.problem, workspace.problem.book
+    problem, book = workspace.problem, workspace.problem.book.firm
     if edited.calendar == problem.factory.calendar:
-        changed = problem_of(book, edited, problem.settings)
+        changed = problem_of(book, edited, problem.settings, problem.history)
         workspace.set_case(replace(workspace.case, problem=changed, own_factory=True))
         workspace.announce_change = False  # Undoing an older change now would drop these edits with it.
         return
     # Dated orders keep their dates, so a later start drops some. That needs an Undo.
-    changed = problem_of(book if are_dates(book.labels) else replace(book, labels={}), edited, problem.settings)
+    changed = problem_of(
+        book if are_dates(book.labels) else replace(book, labels={}), edited, problem.settings, problem.history
+    )
     words = f"The calendar now begins with {changed.period_name(1)}."
-    if dropped := len(book.orders) - len(changed.book.orders):
+    if dropped := len(book.orders) - len(changed.book.firm.orders):
         words += f" That leaves out {count(dropped, 'earlier order')}."
     workspace.change(words, changed, own_factory=True)
 

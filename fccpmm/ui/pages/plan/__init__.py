@@ -64,7 +64,7 @@ def _headline(result: Result) -> str:
     if not (result.best and story.is_firm(result.problem)):
         return story.headline(result)
     plan = result.best.plan  # The one profit stands once, among the figures.
-    return f"{story.acceptance(plan)}, and deliver {count(plan.supplied, 'unit')}."
+    return f"{story.acceptance(result.problem, plan)}, and deliver {count(plan.supplied, 'unit')}."
 
 
 def opening(workspace: Workspace) -> None:
@@ -111,6 +111,8 @@ def _plan(workspace: Workspace, result: Result, best: CheckedPlan) -> None:
         with second:
             _confidence(problem, best)
     with st.container():
+        if problem.book.forecasts and problem.book.firm.orders:
+            orders.forecasts(problem, best.plan)
         if warning := story.shortfall_warning(problem, best):
             with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
                 st.warning(literal(warning))

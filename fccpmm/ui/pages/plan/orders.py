@@ -5,18 +5,21 @@ from typing import Any
 import streamlit as st
 
 from fccpmm.charts import order_grid
+from fccpmm.charts.forecast_cover import forecast_cover
 from fccpmm.charts.order_totals import order_totals, totals_chart
 from fccpmm.charts.style import period_axis
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.text import count
+from fccpmm.core.text import count, joined
+from fccpmm.results.by_product import units_served
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets import order_panel
-from fccpmm.ui.widgets.basics import chart, retailers_on_show, section
+from fccpmm.ui.widgets.basics import chart, literal, retailers_on_show, section
 from fccpmm.ui.widgets.controls import bound
 from fccpmm.weeks.changes import reversed_decisions
 
+FORECAST = "How much of the forecast do we serve?"
 MOST_ROWS = 10  # of totals, or of retailers in the heatmap
 MOST_PERIODS_BESIDE = 18  # for the heatmap to leave room for another chart
 
@@ -26,7 +29,7 @@ def grouping(problem: Problem) -> tuple[str, list[str]]:
     book = problem.book
     if len(book.products) > 1:
         return "product", book.products
-    return "retailer", list(book.by_retailer) if len(book.by_retailer) > MOST_ROWS else []
+    return "retailer", list(book.firm.by_retailer) if len(book.firm.by_retailer) > MOST_ROWS else []
 
 
 def opened(problem: Problem) -> str:
@@ -57,7 +60,7 @@ def _totals(problem: Problem, plan: Plan, by: str) -> str:
 
 
 def _heatmap(problem: Problem, plan: Plan, changed: list[OrderKey], below: Any) -> str:
-    by, name, retailers = grouping(problem)[0], opened(problem), list(problem.book.by_retailer)
+    by, name, retailers = grouping(problem)[0], opened(problem), list(problem.book.firm.by_retailer)
     if by == "product":
         with below:
             product, retailers = name, retailers_on_show(problem, "plan", name, MOST_ROWS)
@@ -77,10 +80,30 @@ def _heatmap(problem: Problem, plan: Plan, changed: list[OrderKey], below: Any) 
     return "Click an order to see why, or to overrule it."
 
 
+def _question(problem: Problem) -> str:
+    if not problem.book.forecasts:
+        return "Which orders do we take?"
+    return "Which firm orders do we take?" if problem.book.firm.orders else FORECAST
+
+
+def _forecast_chart(problem: Problem, plan: Plan) -> None:
+    product = opened(problem) or None if grouping(problem)[0] == "product" else None
+    own = [order for order in problem.book.forecasts if product in (None, order.product)]
+    served, wanted = units_served(own, plan)
+    chart(forecast_cover(problem, plan, product), "forecast")
+    words = joined(" of ", f"The plan holds {served:,} ready for the {count(wanted, 'likely unit')}", product or "")
+    st.caption(literal(f"{words} that the history expects beyond the firm orders. None of them is promised to anyone."))
+
+
+def forecasts(problem: Problem, plan: Plan) -> None:
+    section(FORECAST)
+    _forecast_chart(problem, plan)
+
+
 def draw(workspace: Workspace, problem: Problem, plan: Plan, earlier: Plan | None, choice: dict[str, Any]) -> None:
     by, names = grouping(problem)
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-        section("Which orders do we take?")
+        section(_question(problem))
         if names:
             if opened(problem):
                 st.button("Back", on_click=_open, args=("",), icon=":material/arrow_back:", type="tertiary")
@@ -93,6 +116,12 @@ def draw(workspace: Workspace, problem: Problem, plan: Plan, earlier: Plan | Non
             )
     if not problem.book.orders:
         st.info("There are no open orders. Upload the next ones at the left.")
+        return
+    if not problem.book.firm.orders:
+        _forecast_chart(problem, plan)
+        return
+    if grouping(problem)[0] == "product" and opened(problem) not in ("", *problem.book.firm.products):
+        st.info("It has no firm orders, only a forecast.")
         return
     taken, dropped = reversed_decisions(earlier, plan) if earlier else ([], [])
     picture, below = st.container(), st.container(horizontal=True, wrap=False, vertical_alignment="center")

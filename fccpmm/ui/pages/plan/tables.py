@@ -15,6 +15,7 @@ from fccpmm.weeks.case import same_but_for_settings
 
 TABLES = {
     "orders": "Orders",
+    "forecasts": "Forecast orders",
     "periods": "Production",
     "deliveries": "Deliveries",
     "products": "Products",

@@ -1,11 +1,13 @@
 """Closing the first period: it went as released, but for what the planner says differed."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 
 import streamlit as st
 
 from fccpmm.core.checked import check_plan
+from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import joined, listing, number, plain
@@ -15,6 +17,7 @@ from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 from fccpmm.ui.state.workspace import Workspace
 from fccpmm.ui.widgets.basics import lead, literal, submit
+from fccpmm.weeks.actuals import Shipment
 from fccpmm.weeks.outcome import planned_flows, planned_shipments, planned_stocks
 
 KINDS = {
@@ -25,11 +28,17 @@ KINDS = {
     "material": "Material counted",
 }
 FOLLOWS = "What was not delivered stays owed, what did not arrive is still on its way, and uncounted stocks follow."
+LAPSES = (
+    "Forecasts lapse, and what was made for them stays in stock. If a retailer took more than its firm orders, "
+    "choose “Delivered to” and give all that it got. The history learns from that."
+)
 
 
 def _planned(problem: Problem, plan: Plan) -> Iterator[tuple[str, Row]]:
     """All that could have differed, in words and as the actual that the plan expects."""
-    for each, parts in planned_shipments(plan, 1).items():
+    expected = (each for each in problem.book.forecasts if each.period == 1)
+    unordered = {Shipment(each.retailer, each.product, 1): Counter[OrderKey]() for each in expected}
+    for each, parts in (unordered | planned_shipments(plan, 1)).items():
         references = listing((line.reference for key in parts for line in problem.lines(key)), 3)
         words = joined(", ", f"Delivered to {each.retailer}", references and f"order {references}", each.product)
         yield words, {"what": "delivered", "retailer": each.retailer, "name": each.product, "quantity": parts.total()}
@@ -78,6 +87,8 @@ def view(workspace: Workspace) -> None:
         return
     edition = hash(release.at)
     lead(f"Did {period} go as released? Name only what differed, then close it.")
+    if problem.book.forecasts:
+        st.caption(LAPSES)
     differences = _differences(problem, plan, edition)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         words = "Pins the accepted orders of this many of the next periods, so that no later plan declines them."

@@ -17,7 +17,8 @@ VIEW = "week-view"  # the key of the page's tabs
 
 
 def _orders(problem: Problem) -> set[object]:
-    return {(each.retailer, each.product, problem.labels[each.period], each.demand) for each in problem.book.orders}
+    orders = problem.book.firm.orders
+    return {(each.retailer, each.product, problem.labels[each.period], each.demand) for each in orders}
 
 
 def _has_new_orders(workspace: Workspace) -> bool:
@@ -33,7 +34,7 @@ def _has_new_orders(workspace: Workspace) -> bool:
 
 
 def _has_orders_due(problem: Problem) -> bool:
-    return any(order.period == 1 for order in problem.book.orders)
+    return any(order.period == 1 for order in problem.book.firm.orders)
 
 
 def _release(workspace: Workspace, proposal: Result) -> None:
@@ -55,7 +56,9 @@ def draw(workspace: Workspace) -> None:
     }
     due = next(step for step in done if not done[step])
     standing = {
-        "Upload": count(len(problem.book.orders), "open order") if done["Upload"] else f"No new file for {period} yet",
+        "Upload": count(len(problem.book.firm.orders), "open order")
+        if done["Upload"]
+        else f"No new file for {period} yet",
         "Review": "The proposal now differs" if release and is_new else f"The plan for {period}",
         "Release": release.mark if release else "Draft: the lists may still change",
         "Close": f"Once {period} is over",

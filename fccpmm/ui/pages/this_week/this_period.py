@@ -23,8 +23,10 @@ WORK = {"make": "processed", "remake": "reprocessed", "dismantle": "dismantled",
 
 
 def _sentence(problem: Problem, plan: Plan) -> str:
-    totals = {verb: plan.by_period(flow)[0] for verb, flow in (WORK | {"ship": "delivered"}).items()}
+    totals = {verb: plan.firm.by_period(flow)[0] for verb, flow in (WORK | {"ship": "delivered"}).items()}
     tasks = [f"{verb} {units:,}" for verb, units in totals.items() if units]
+    if ready := plan.by_period("delivered")[0] - totals["ship"]:
+        tasks.append(f"hold {ready:,} ready for the forecast")
     if purchases := sum(1 for each in plan.purchases if each.period == 1 and each.ordered):
         tasks.append(f"place {count(purchases, 'purchase')}")
     return f"In {problem.period_name(1)}, {listing(tasks) or 'there is nothing to make, buy or ship'}."
@@ -48,10 +50,11 @@ def _downloads(result: Result, mark: str) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         download("Production list", f"production{end}.csv", lambda: csv("production"))
         download("Purchase list", f"purchases{end}.csv", lambda: csv("buying"))
-        with st.popover("Confirmations", icon=":material/mail:"):
+        answered = list(result.problem.firm.all_terms)
+        with st.popover("Confirmations", icon=":material/mail:", disabled=not answered):
             st.caption("A retailer's accepted, part and declined orders with their dates. No prices or costs.")
-            name = st.selectbox("Retailer", list(result.problem.all_terms), key="confirmation-retailer")
-            file = f"{confirmation_name(name)}{end}.csv"
+            name = st.selectbox("Retailer", answered, key="confirmation-retailer")
+            file = f"{confirmation_name(name or '')}{end}.csv"
             download("Its confirmation", file, lambda: confirmation_for(name, result.tables()["confirmations"], mark))
         download("All lists (ZIP)", f"lists{end}.zip", lambda: lists_zip(result.tables(), mark))
 
@@ -75,8 +78,15 @@ def view(workspace: Workspace) -> None:
     with right:
         shipments = [
             (each.retailer, problem.references(each.key), each.product, units, "owed" if each.period < 1 else "")
-            for each in (*plan.owed, *plan.accepted)
+            for each in (*plan.owed, *plan.firm.accepted)
             for period, units in each.deliveries
             if period == 1
         ]
         _list(problem, "Ship", ["Retailer", "Order", "Product", "Units", "Note"], shipments)
+        if problem.book.forecasts:
+            expected = [
+                (each.retailer, each.product, plan.by_key[each.key].supply, each.demand.likely)
+                for each in problem.book.forecasts
+                if each.period == 1 and (each.demand.likely or plan.by_key[each.key].supply)
+            ]
+            _list(problem, "Hold ready for the forecast", ["Retailer", "Product", "Units", "Likely wanted"], expected)
