@@ -74,8 +74,10 @@ def _has_ended(units: Figures) -> NDArray[np.bool_]:
     periods = np.arange(units.shape[1])
     last = np.where(units > 0, periods, -1).max(axis=1, keepdims=True)
     silent, before = ((periods > last) & (units == 0)).sum(axis=1), (periods <= last) & (periods > last - 52)
-    gaps = (((units == 0) & before).sum(axis=1) + 0.5) / ((~np.isnan(units) & before).sum(axis=1) + 1)
-    return np.array((silent >= 4) & (gaps**silent < 0.002))
+    seen = (~np.isnan(units) & before).sum(axis=1) + 1
+    gaps = (((units == 0) & before).sum(axis=1) + 0.5) / seen
+    gaps += 2 * np.sqrt(gaps * (1 - gaps) / seen)  # The share of empty periods is itself only an estimate.
+    return np.array((silent >= 4) & (gaps**silent < 0.001))
 
 
 def _without_freaks(units: Figures) -> Figures:

@@ -102,8 +102,6 @@ def _require_within_limits(keys: list[SeriesKey], periods: int) -> None:
 def _notices(
     history: OrderHistory, past: Pooled, learned: dict[SeriesKey, list[Triangle]], spread: float | None
 ) -> Iterator[str]:
-    if calendar := history.calendar_ahead:
-        yield f"Period 1 follows the history: the {calendar.unit} from {calendar.origin}."
     if past.members:
         retailers = count(len({name for names in past.members.values() for name in names}), "retailer")
         yield f"Pooled as {quoted(OTHER)}: {retailers} with no order of a product in most periods."

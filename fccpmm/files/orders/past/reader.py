@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from typing import TYPE_CHECKING, NamedTuple
 
 from fccpmm.calendar.labels import are_dates, certain_calendar
@@ -81,10 +82,9 @@ def _read(tables: list[Table], options: ReadOptions, plan: Calendar | None, log:
     history = OrderHistory(series, last, timeline.calendar or certain_calendar(timeline.labels))
     history = whole_periods_of(history, files, log)
     tell_of_thin_end(history.up_to(plan), file_names(files), log)
-    if history.calendar and history.periods:
-        log.notices.append(
-            f"The history has {count(history.periods, history.calendar.unit)}, from {history.calendar.origin}."
-        )
+    if (calendar := history.calendar) and history.periods:
+        end = calendar.first_day(history.periods + 1) - timedelta(1)
+        log.notices.append(f"The history has {count(history.periods, calendar.unit)}, from {calendar.origin} to {end}.")
     return HistoryReading(replace(history, notices=tuple(dict.fromkeys(log.notices))), log.found)
 
 
