@@ -20,6 +20,7 @@ HALF_OWN = 50  # errors at which a series' own set half of the shape of its spre
 BELL = np.array([NormalDist().inv_cdf(share) for share in SHARES]) * np.sqrt(np.pi / 2)  # with a mean size of 1
 BELL_WEIGHT = 30  # in errors
 SLOW = 2  # units a period
+WIDEST = 0.3  # of its level, the error that a young series takes from others, whose own level may be all but 0
 FREAK = 4  # times the next largest order
 
 
@@ -91,7 +92,7 @@ def _without_freaks(units: Figures) -> Figures:
 def _sizes(errors: Figures, levels: Figures) -> Figures:
     """Each series' recent error. One with few errors leans on the others', and one that never varied stays firm."""
     own, known = _recent(np.abs(errors)), (~np.isnan(errors)).sum(axis=1)
-    shares = np.where(known, ratio(own, levels), np.nan)
+    shares = np.where(known, np.minimum(WIDEST, ratio(own, levels)), np.nan)
     usual = levels * (np.nanmedian(shares) if np.isfinite(shares).any() else 0)
     sizes = (known * own + 2 * usual) / (known + 2)
     return np.where((known >= 5) & (own < np.sqrt(TINY)), 0, sizes)[:, None]

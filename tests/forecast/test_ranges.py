@@ -51,6 +51,11 @@ def test_a_new_product_or_retailer_counts_from_its_first_order():
     assert likely(past, 1) == {"Alder_Lamp": [100], "Alder_Desk": [50], "Birch_Lamp": [70]}
 
 
+def test_a_new_product_takes_no_wild_spread_from_one_that_is_dying_out():
+    past = history(Alder_Lamp=[90_000, 110_000] * 20 + [0] * 60, Alder_Desk=[0] * 99 + [50])
+    assert 40 <= likely(past, 1)["Alder_Desk"][0] <= 60
+
+
 def test_a_product_that_has_ended_gets_no_orders():
     book = forecast_of(history(Alder_Lamp=[100] * 20, Alder_Desk=[50] * 15), 2).book
     assert book.products == ["Lamp"]
