@@ -64,10 +64,6 @@ class Lines:
             for row in self.body.finished_rows
         ]
 
-    @property
-    def finished_retailers(self) -> list[str]:
-        return list(dict.fromkeys(retailer for retailer, *_ in self.finished if retailer))
-
     def references_in(self, line: Line) -> Sequence[tuple[str, Amount]]:
         """The likely units under each reference. A row of the clean form may list several."""
         if line.order_number:
