@@ -28,7 +28,7 @@ COLUMNS = {
         for corner in Triangle._fields
     },
 }
-SPARK = 26  # periods
+SPARK, ROWS_SHOWN = 26, 7  # periods
 
 _backtest = st.cache_data(max_entries=8, show_spinner="Trying the ranges on the past…")(backtest)
 
@@ -49,7 +49,7 @@ def _without_history(workspace: Workspace) -> None:
 
 def _summary(forecast: Forecast, tried: Backtest, horizon: int, unit: str) -> None:
     units, (held, tries) = sum(order.demand.likely for order in forecast.book.orders), tried.record()
-    lead(f"The history gives most likely {count(units, 'unit')} over the next {count(horizon, unit)}.")
+    lead(f"Going by the history, expect {count(units, 'unit')} over the next {count(horizon, unit)}.")
     if not tries:
         st.caption("The history is still too short to try such ranges on it.")
         return
@@ -87,7 +87,8 @@ def _editor(workspace: Workspace, history: OrderHistory, key: SeriesKey, learned
         if changed := [problem.labels[t] for t, own in ranges.items() if own != overruled.get(t)]:
             overrule(f"Set the range of {series_name(key)} in {listing(changed, 4)}.", ranges)
 
-    edited = editable_rows(f"ranges-{key!r}", workspace.edition, current, COLUMNS, fixed=True, height=262)
+    height = 262 if learned[ROWS_SHOWN:] else None
+    edited = editable_rows(f"ranges-{key!r}", workspace.edition, current, COLUMNS, fixed=True, height=height)
     with st.container(horizontal=True):
         submit("Use my figures", apply)
         if overruled:
@@ -98,7 +99,7 @@ def _editor(workspace: Workspace, history: OrderHistory, key: SeriesKey, learned
 def _one_series(workspace: Workspace, history: OrderHistory, forecast: Forecast, tried: Backtest) -> None:
     problem, keys = workspace.problem, forecast.past.keys
     largest_first = sorted(keys, key=lambda key: -sum(each.likely for each in forecast.learned[key]))
-    picture, figures = st.columns([5, 2])
+    picture, figures = st.columns([2, 1])
     with picture:
         with st.container(horizontal=True, vertical_alignment="center"):
             names = {series_name(key): key for key in largest_first}
@@ -112,7 +113,7 @@ def _one_series(workspace: Workspace, history: OrderHistory, forecast: Forecast,
         learned = forecast.learned[key]
         chart(past_and_ahead(problem, forecast.past.units[row], tried.ranges[row], learned, overruled), "ranges")
     with figures:
-        st.caption("Know better? Change a range, with its firm orders counted in.")
+        st.caption("Know better? Change a range. It includes the firm orders.")
         _editor(workspace, history, key, learned)
 
 
@@ -136,7 +137,7 @@ def _all_series(history: OrderHistory, forecast: Forecast, tried: Backtest, unit
         "ahead": st.column_config.NumberColumn("Likely units ahead", format="localized"),
     }
     frame = pd.DataFrame(rows).sort_values("ahead", ascending=False, kind="stable").dropna(axis=1, how="all")
-    section("Every series")
+    section("Every retailer and product" if any(history.products) else "Every retailer")
     st.dataframe(frame, hide_index=True, column_config=looks, placeholder="")
 
 
