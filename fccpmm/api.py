@@ -38,7 +38,7 @@ from fccpmm.results.notices import notices_of
 from fccpmm.results.result import Result
 from fccpmm.solver.planner import shared_planner
 from fccpmm.weeks.closing import close_periods
-from fccpmm.weeks.forecasts import in_place_of
+from fccpmm.weeks.forecasts import in_place_of, numbered_on_from
 from fccpmm.weeks.next_orders import with_next_orders
 
 if TYPE_CHECKING:
@@ -113,8 +113,11 @@ def _problem(
         return _firm_problem(book, factory, settings)
     read, options = _history_reader(given, files), files.options if files else ReadOptions()
 
-    def read_case(asked: ReadOptions, _: OrderHistory) -> Problem:
-        return _firm_problem(files.read(asked) if files and asked != options else book, factory, settings)
+    def read_case(asked: ReadOptions, past: OrderHistory) -> Problem:
+        own = files.read(asked) if files and asked != options else book
+        return _firm_problem(
+            own if factory and factory.closed_periods else numbered_on_from(past, own), factory, settings
+        )
 
     return case_with_history(read_case, lambda calendar: in_place_of(kept, read(calendar)), factory, options)
 

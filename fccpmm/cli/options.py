@@ -167,6 +167,8 @@ def problem_and_plan(path: str, given: Given, faults: Faults) -> tuple[Problem, 
     with faults.gathering():
         problem = problem_from(given, own_settings)
     faults.raise_any()
+    if not problem.history and any(row.forecast for row in file.orders):
+        raise InputError(f"{path}: the plan has forecast orders. Give the history that it was made with (--history).")
     return problem, file.plan_for(problem)
 
 

@@ -27,7 +27,7 @@ from fccpmm.files.orders import ReadOptions, read_book
 from fccpmm.files.samples import paper_factory
 from fccpmm.files.source import Source
 from fccpmm.files.tables.sheets import is_workbook, read_sheets
-from fccpmm.weeks.forecasts import in_place_of, with_forecasts, with_history
+from fccpmm.weeks.forecasts import in_place_of, numbered_on_from, with_forecasts, with_history
 from fccpmm.weeks.matching import lines_in
 from fccpmm.weeks.next_orders import with_next_orders
 from fccpmm.weeks.only_product import factory_for_products
@@ -190,8 +190,10 @@ def read_case(
     if faults or others:
         _raise_all(faults, others, sources, factory, options, tables)
     options, past_options = shared_options(sources, past, options)
-    given = _Given(sources, holders, factory, settings, tuple(notices), tables)
     kept = next(filter(None, (workbook_inputs(each).history for each in reversed(holders))), None)
+    if kept and past:
+        notices.append("The history given replaces the workbook's own, and the closed periods in that.")
+    given = _Given(sources, holders, factory, settings, tuple(notices), tables)
     if past:
         read = history_reader(past, past_options)
         return case_with_history(given.problem, lambda calendar: in_place_of(kept, read(calendar)), factory, options)
@@ -228,13 +230,15 @@ class _Given(NamedTuple):
             if new := [each for each in sources if each != rolled]:
                 return self._continued(factory, rolled, new, options, history)
             if rolled and (options == ReadOptions() or not sources):
-                return self._with_tables(_book_left_in(rolled, factory), factory, options, history)
+                book = _book_left_in(rolled, factory)
+                book = replace(book, notices=(*book.notices, *self.notices)) if history else book
+                return self._with_tables(book, factory, options, history)
         if factory and sources[1:] and (newer := _joined_by_references(sources, factory, options, self.settings)):
             return self._with_tables(newer.book, newer.factory, options, history) if self.tables.paths else newer
         faults, book = Faults(), OrderBook(())
         with faults.gathering():
             if filled := [each for each in sources if not (history and has_no_rows(each))]:
-                book = read_book(filled, for_factory(factory, options)).book
+                book = numbered_on_from(history, read_book(filled, for_factory(factory, options)).book)
         if faults:
             _raise_all(faults, Faults(), sources, factory, options, self.tables)
         return self._with_tables(replace(book, notices=(*book.notices, *self.notices)), factory, options, history)

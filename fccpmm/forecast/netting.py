@@ -13,6 +13,7 @@ from fccpmm.core.order_history import OrderHistory, SeriesKey
 from fccpmm.core.orders import Order, OrderKey, name_key
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, listing
+from fccpmm.forecast.learning import LEAST_PERIODS
 from fccpmm.forecast.ranges import Forecast, forecast_of
 
 MOST_NAMES = 8
@@ -25,8 +26,15 @@ def _learned(history: OrderHistory, periods: int) -> Forecast:
 
 def forecast_for(problem: Problem) -> Forecast:
     """The ranges of a case that has a history, over its horizon, before firm orders use them up."""
-    assert problem.history
-    return _learned(problem.history, problem.horizon)
+    history = problem.history
+    assert history
+    if history.known_periods < LEAST_PERIODS:
+        known = count(history.known_periods, f"whole {history.unit or 'period'}")
+        raise InputError(
+            f"There is too little history to learn ranges from: {known} before the plan begins, where it takes "
+            f"{LEAST_PERIODS}. Give a longer one, or leave it out and give ranges by a plain spread (--spread)."
+        )
+    return _learned(history, problem.horizon)
 
 
 def _prices_paid(problem: Problem) -> dict[str, Fraction]:
@@ -86,7 +94,7 @@ def forecast_notices(problem: Problem) -> Iterator[str]:
         f"From the history, {count(units, 'likely unit')} are forecast beside the firm orders, over "
         f"{count(problem.horizon, 'period')} from {problem.period_name(1)}."
     )
-    yield from forecast.book.notices
+    yield from (notice for notice in forecast.book.notices if not notice.startswith("Period 1"))
     products = [name for name in forecast.book.products if name not in problem.book.products]
     if gone := [name for name in products if not _is_made(problem, name)]:
         yield f"The factory does not list {listing(gone, MOST_NAMES)}, so they get no forecast orders."

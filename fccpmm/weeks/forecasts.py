@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import reduce
 from itertools import takewhile
 
+from fccpmm.calendar.labels import are_dates, complete_labels
 from fccpmm.core.errors import InputError
 from fccpmm.core.factory import Factory
 from fccpmm.core.limits import USUAL_HORIZON
 from fccpmm.core.order_history import OrderHistory, SeriesKey
-from fccpmm.core.orders import spelt_as_in
+from fccpmm.core.orders import OrderBook, spelt_as_in
 from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, listing
 from fccpmm.forecast.netting import netted
@@ -57,8 +58,19 @@ def _periods_unknown(history: OrderHistory) -> int:
 def _begun_earlier(problem: Problem, periods: int) -> Problem:
     assert problem.calendar
     book, calendar = problem.book, problem.calendar.after(-periods)
-    book = renumbered(book, {t: t + periods for t in problem.periods})
+    notices = tuple(notice for notice in book.notices if "period 1 begins" not in notice)
+    book = replace(renumbered(book, {t: t + periods for t in problem.periods}), notices=notices)
     return replace(problem, book=book, factory=problem.factory.with_calendar(calendar).with_horizon(book.last_period))
+
+
+def numbered_on_from(history: OrderHistory | None, book: OrderBook) -> OrderBook:
+    """Where the numbers of its periods go on from the history's, as 13 and 14 after 1 to 12, period 1 is the next."""
+    if not history or history.calendar or book.calendar or book.origin.clean or are_dates(book.labels):
+        return book
+    if min((order.period for order in book.orders), default=0) <= history.periods:
+        return book
+    labels = complete_labels(book.labels, book.last_period)
+    return renumbered(replace(book, labels=labels), {t: t - history.periods for t in labels})
 
 
 def _may_begin_earlier(problem: Problem, periods: int) -> bool:
@@ -79,7 +91,9 @@ def with_history(problem: Problem, history: OrderHistory | None, *, sets_start: 
     notices, fitted = list(history.notices), history.up_to(problem.calendar)
     if sets_start and _may_begin_earlier(problem, gap := fitted.periods - history.periods):
         problem, fitted = _begun_earlier(problem, gap), history
-        notices.append(f"The plan begins with {problem.period_name(1)}, which follows the history (--start).")
+        notices.append(
+            f"Period 1 is {problem.period_name(1)}, which follows the history, though no order is due in it."
+        )
     elif (cut := history.periods - fitted.periods) > 0:
         notices.append(
             f"The history reaches {count(cut, 'period')} into the plan, which begins with {problem.period_name(1)}. "

@@ -89,9 +89,11 @@ def accept(workspace: Workspace, upload: Upload) -> None:
     """It joins the open case, or else starts a plant that has forecasts alone."""
     assert upload.history
     now, factory, waiting = workspace.problem, workspace.waiting_factory, workspace.past
-    came_with = waiting.came_with if waiting and waiting.upload.files.sources == upload.files.sources else None
-    if goes_on := bool(came_with or (not factory and _belongs_to(now, upload.history))):
-        is_new = bool(came_with and waiting and waiting.sets_start and workspace.changes[-1].founded)
+    if not (waiting and waiting.upload.files.sources == upload.files.sources):
+        waiting = WaitingHistory(upload)
+    came_with, joins = waiting.came_with, waiting.joins and workspace.is_own
+    if goes_on := bool(came_with or joins or (not factory and _belongs_to(now, upload.history))):
+        is_new = bool(came_with and waiting.sets_start and workspace.changes[-1].founded)
         problem = with_history(now, laid_over(now.history, _read_for(upload, now.calendar)), sets_start=is_new)
     else:
         start = problem_of(OrderBook(()), factory and factory.factory, now.settings)

@@ -22,9 +22,10 @@ from fccpmm.ui.frame import next_week, past_orders, table_uploads
 from fccpmm.ui.state.plants import take_upload
 from fccpmm.ui.state.table_upload import TableUpload, kept_for
 from fccpmm.ui.state.upload import Upload
-from fccpmm.ui.state.workspace import WaitingFactory, Workspace
+from fccpmm.ui.state.workspace import WaitingFactory, WaitingHistory, Workspace
 from fccpmm.ui.widgets.basics import literal
 from fccpmm.weeks.changes import book_changes
+from fccpmm.weeks.forecasts import numbered_on_from
 
 FILE_TYPES = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "toml"]
 
@@ -56,6 +57,7 @@ def _goes_on(workspace: Workspace, problem: Problem, *, whole_case: bool) -> boo
 def accept(workspace: Workspace, upload: Upload, reading: Reading) -> None:
     """Makes the upload the case, unless a confirmed order needs the planner's word first."""
     book, factory = upload.book(reading), factory_for(workspace, upload)
+    book = numbered_on_from(workspace.past.upload.history if workspace.past else None, book)
     words = _remembered_news(upload, reading)
     workspace.last_upload = upload.put_away() if reading.guessed else None
     if next_week.takes(workspace, upload, book, words):
@@ -149,6 +151,15 @@ def orders_uploader(workspace: Workspace, label: str, place: str, *, joining: bo
         f"machines, stock, purchases and suppliers. Text or spreadsheets, up to {limits.FILE_BYTES // 10**6} MB each."
     )
     file_drop(workspace, label, f"orders-{place}", receive, type=FILE_TYPES, accept_multiple_files=True, help=words)
+
+
+def history_uploader(workspace: Workspace, label: str) -> None:
+    """For past orders that belong to the open case, whatever their files are called."""
+
+    def receive(sources: list[Source]) -> None:
+        workspace.past = WaitingHistory(Upload.of_the_past(sources), joins=True)
+
+    file_drop(workspace, label, "history", receive, type=FILE_TYPES[:-1], accept_multiple_files=True)
 
 
 def _opened(workspace: Workspace, sources: Sequence[Source], *, joining: bool = False) -> Upload:

@@ -65,8 +65,9 @@ class WaitingHistory(NamedTuple):
     """Past orders, whose turn comes after the files that were dropped with them."""
 
     upload: Upload
-    came_with: Case | None  # the one that was open then, if there were other files
-    sets_start: bool
+    came_with: Case | None = None  # the one that was open then, if there were other files
+    sets_start: bool = False
+    joins: bool = False  # the open case, even if they share no product or retailer
     is_shown: bool = False
 
 
