@@ -12,7 +12,7 @@ from fccpmm.core.plan import Activity, Decision, Delivery, Plan, Purchase
 from fccpmm.solver.model.firm_first import with_firm_orders_first
 from fccpmm.solver.model.matrix import compile_matrix
 from fccpmm.solver.model.variables import Data
-from fccpmm.solver.search.master_schedule import first_plans
+from fccpmm.solver.search.first_plan import first_plan
 from tests.cases import forecasting, machine, random_case, random_levels, random_range, tiny
 from tests.solver.brute_force import optimum
 from tests.solver.test_search import assert_agrees, seeds
@@ -101,5 +101,5 @@ def test_a_forecast_that_pays_more_keeps_its_units():
 
 def test_in_a_master_schedule_a_forecast_gives_way_to_a_promise():
     problem = case(retailers={"A": {"min_acceptance": 1}}, machines=[machine(60)])
-    [plan] = first_plans(problem, lambda: False)
+    plan = first_plan(Data(problem), lambda: False)
     assert not violations(problem, plan)

@@ -2,17 +2,20 @@
 
 import pytest
 
+from benchmarks.cases import repeated
 from fccpmm.core.balances import material_balances
 from fccpmm.core.checked import check_plan
-from fccpmm.solver.search.master_schedule import first_plans
+from fccpmm.core.nervousness import Work
+from fccpmm.solver.model.variables import Data
+from fccpmm.solver.search.first_plan import comes_sooner, first_plan
 from tests.cases import machine, random_levels, stored_case, tiny
 from tests.solver.test_search import seeds
 
 
-def best_of(problem):
-    checked = [check_plan(problem, plan) for plan in first_plans(problem, lambda: False)]
-    assert not any(each.violations for each in checked)
-    return max(checked, key=lambda each: each.profit, default=None)
+def best_of(problem, start=None):
+    checked = check_plan(problem, first_plan(Data(problem), lambda: False, start))
+    assert not checked.violations
+    return checked
 
 
 def bikes(*orders, wheel=None, spoke=None, **factory):
@@ -27,7 +30,7 @@ def bikes(*orders, wheel=None, spoke=None, **factory):
 
 
 def test_work_that_does_not_fit_its_period_is_loaded_backwards():
-    plan = best_of(bikes(("A", 3, 12, 10), wheel={"batch_multiple": 5})).plan
+    plan = best_of(bikes(("A", 3, 12, 10), wheel={"batch_multiple": 5, "costs": {"holding_product": 0.1}})).plan
     assert [plan.activity["Wheel", t].processed for t in (1, 2, 3)] == [5, 10, 10]
 
 
@@ -49,14 +52,31 @@ def test_overtime_is_tried_where_time_lacks():
 
 @pytest.mark.parametrize(("name", "optimum"), [("sub-assemblies", 10_576.16), ("packs-and-spares", 2_795.89)])
 def test_its_plan_is_worth_showing(name, optimum):
-    assert 0.8 * optimum < best_of(stored_case(name)).profit <= optimum
+    """Eight copies of the range, which could each follow the best plan for one."""
+    problem = repeated(stored_case(name), 8)
+    assert comes_sooner(problem)
+    assert best_of(problem).profit > 0.85 * 8 * optimum
+
+
+def test_lots_give_way_to_each_other_before_orders_do():
+    """Each product would make all its units in period 1, where only one such lot fits."""
+    product = {"costs": {"setup": 20, "holding_product": 1}}
+    orders = [("A", t, (3, 3, 3), None, name, 50) for name in "PQ" for t in (1, 2)]
+    problem = tiny(*orders, products={"P": product, "Q": product}, machines=[machine(10)])
+    assert best_of(problem).profit == 12 * 50 - 3 * 20 - 3
+
+
+def test_fixed_quantities_are_kept_and_the_orders_fit_in_with_them():
+    fixed = {Work("processed", "Wheel", 1): 4, Work("ordered", "Spoke", 2): 9}
+    plan = best_of(bikes(("A", 1, 2, 10), ("B", 1, 3, 9), ("C", 2, 4, 10)).with_quantities(fixed)).plan
+    assert [each.retailer for each in plan.accepted] == ["A", "C"]
 
 
 @pytest.mark.parametrize("seed", seeds(40, 1000))
 def test_it_keeps_every_rule_but_will_not_make_things_just_to_empty_a_store_of_material(seed):
     problem = random_levels(seed, products=3, periods=6, size=12).with_settings(strict_alpha=False)
     problem = problem.with_book(problem.book.without_pins())
-    for plan in first_plans(problem, lambda: False):
+    if plan := first_plan(Data(problem), lambda: False):
         assert {each.message.split(" is ")[0] for each in check_plan(problem, plan).violations} <= {
             "the material stock"
         }

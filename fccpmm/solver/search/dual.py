@@ -13,8 +13,8 @@ from fccpmm.solver.model.matrix import Matrix, compile_matrix
 from fccpmm.solver.model.variables import Data
 from fccpmm.solver.search.branch_and_bound import BranchAndBound
 from fccpmm.solver.search.cutting_planes import with_cuts
+from fccpmm.solver.search.first_plan import comes_sooner, first_plan
 from fccpmm.solver.search.highs import Subproblem, WarmLP
-from fccpmm.solver.search.master_schedule import first_plans
 from fccpmm.solver.search.primal import PrimalSearch
 from fccpmm.solver.search.small_cases import SmallCaseSearch
 from fccpmm.solver.search.state import InfeasibleError, SearchState
@@ -48,23 +48,20 @@ class DualSearch:
             primal_work.result()
 
 
-def _by_planners_method(state: SearchState) -> None:
-    """Levels and multiples make the LP slow to solve and hard to round, so they get a plan before it is built."""
-    problem, seconds = state.request.problem, state.request.seconds
-    if state.plan is None and problem.has_levels_or_multiples and not (state.request.elastic or problem.fixed):
-        for plan in first_plans(
-            problem, lambda: state.over() or (bool(state.plan) and state.seconds_used > seconds / 4)
-        ):
-            state.offer_plan(plan)
+def _by_planners_method(data: Data, state: SearchState) -> None:
+    request = state.request
+    wanted = state.plan is None and not request.elastic and comes_sooner(request.problem)
+    if wanted and (plan := first_plan(data, state.over, next(iter(request.hints), None))):
+        state.offer_plan(plan)
 
 
 def search(request: Request, send: Callable[[Event], None], stop: threading.Event) -> Done:
     state = SearchState(request, send, stop)
     for hint in request.hints:
         state.offer_plan(hint)
-    _by_planners_method(state)
+    _by_planners_method(data := Data(request.problem, request.elastic), state)
     try:
-        matrix = compile_matrix(Data(request.problem, request.elastic))
+        matrix = compile_matrix(data)
         send(Built(state.seconds_used))
         (dual := DualSearch(matrix, state)).search()
     except InfeasibleError:

@@ -1,13 +1,13 @@
-"""A first plan by a planner's own method, which needs no LP.
+"""The master schedule: which orders are served when. Periods count from 0.
 
-All orders that pay, and those that must be served, go into the master schedule, which mrp.py explodes. While time, a
-material or room is lacking, the orders that earn least for what they take of it are put off or declined.
+Orders are taken if they pay at the prices of the machines' time. While time, a material or room still lacks, those that
+lose least for what they take of it are put off, cut or declined.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import takewhile
+from collections import defaultdict
+from collections.abc import Iterator
+from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,27 +15,23 @@ from fccpmm.core.balances import with_component_stocks
 from fccpmm.core.orders import OrderKey
 from fccpmm.core.plan import Decision, Delivery, Plan
 from fccpmm.core.problem import Problem
-from fccpmm.solver.model.batches import Batch, batches_of
+from fccpmm.solver.model.batches import Batch
 from fccpmm.solver.model.firm_first import with_firm_orders_first
 from fccpmm.solver.model.matrix import Vector
-from fccpmm.solver.search.mrp import Explosion, Lack, Shop
-
-ROUNDS = 60
-HASTE = 1.1  # Lots hide small cuts, so each round cuts this many times deeper than the last.
+from fccpmm.solver.search.mrp import Lack, Mrp
 
 
-@dataclass
-class _Line:
-    """An order, or units that are owed, in the master schedule. Periods count from 0."""
+class _Line(NamedTuple):
+    """An order, or units that are owed."""
 
     key: OrderKey
     units: int
+    least: int
     margin: float
-    late_cost: float  # for all its units and one period
+    late_cost: float  # for one unit and period
     period: int
     last: int
     compulsory: bool
-    taken: bool
 
 
 def _costs_to_come(problem: Problem, batches: list[Batch]) -> dict[str, float]:
@@ -63,137 +59,157 @@ def _costs_to_come(problem: Problem, batches: list[Batch]) -> dict[str, float]:
 
 
 def _lines(batch: Batch, cost: float) -> Iterator[_Line]:
-    when = batch.periods[0] - 1, batch.periods[-1] - 1
+    when = float(batch.backlog_cost), batch.periods[0] - 1, batch.periods[-1] - 1
     if batch.closed_order:
-        yield _Line(batch.closed_order, batch.owed, 0, 0, *when, compulsory=True, taken=True)
+        yield _Line(batch.closed_order, batch.owed, batch.owed, 0, *when, compulsory=True)
     for offer in (each for each in batch.offers if each.order.pin != "reject"):
-        paying = [(revenue, units) for revenue, units in offer.steps if revenue > cost]
-        units, pinned = offer.window.least + sum(more for _, more in paying), offer.order.pin == "accept"
-        margin = float(offer.revenue + sum(revenue * more for revenue, more in paying) - cost * units)
-        late_cost = float(batch.backlog_cost) * units
-        yield _Line(offer.order.key, units, margin, late_cost, *when, compulsory=pinned, taken=pinned or margin > 0)
+        paying = [(float(revenue), units) for revenue, units in offer.steps if revenue and float(revenue) > cost]
+        units = offer.window.least + sum(more for _, more in paying)
+        margin = float(offer.revenue) + sum(revenue * more for revenue, more in paying) - cost * units
+        yield _Line(offer.order.key, units, offer.window.least, margin, *when, compulsory=offer.order.pin == "accept")
 
 
-class _MasterSchedule:
-    def __init__(self, shop: Shop, batches: list[Batch]) -> None:
-        self.shop, self.problem = shop, shop.problem
-        costs = _costs_to_come(self.problem, batches)
-        lines = (line for each in batches for line in _lines(each, costs[each.product]))
-        self.lines = sorted(lines, key=lambda line: -line.margin)
-        self.by_retailer: dict[str, list[_Line]] = {name: [] for name in self.problem.terms}
-        for line in self.lines:
-            if line.key not in self.problem.owed and not line.key.forecast:
-                self.by_retailer[line.key.retailer].append(line)
-        self.beyond_promise = Counter[str]()
-        for name, own in self.by_retailer.items():
-            missing = self.problem.quota(name) - sum(line.taken for line in own)
-            for line in [line for line in own if not line.taken][: max(0, missing)]:
-                line.taken = True
-            self.beyond_promise[name] = max(0, -missing)
+class MasterSchedule:
+    """Its figures are arrays, with an entry for each line."""
 
-    def delivered(self) -> dict[str, Vector]:
-        units = {name: np.zeros(self.problem.horizon) for name in self.problem.products}
-        for line in self.lines:
-            units[line.key.product][line.period] += line.units if line.taken else 0
-        return units
+    def __init__(self, mrp: Mrp, batches: list[Batch], start: Plan | None) -> None:
+        """With a released plan to `start` from, its orders keep their units and periods as far as they can."""
+        self.mrp, self.problem = mrp, (problem := mrp.problem)
+        costs = _costs_to_come(problem, batches)
+        lines = [line for each in batches for line in _lines(each, costs[each.product])]
+        self.keys = [line.key for line in lines]
+        figures = np.array([line[1:] for line in lines], dtype=float).reshape(-1, 7).T
+        self.units, self.least, self.margin, self.late_cost = figures[:4]
+        self.period, self.last = figures[4:6].astype(np.int64)
+        self.compulsory, self.barred = figures[6] > 0, np.zeros(len(lines), dtype=bool)
+        self.row = np.array([mrp.rows[key.product] for key in self.keys], dtype=np.int64)
+        promised = {name: number for number, name in enumerate(problem.terms)}
+        self.retailer = np.array(
+            [-1 if key.forecast or key.period < 1 else promised[key.retailer] for key in self.keys]
+        )
+        self.quota = [problem.quota(name) for name in promised]
+        if problem.baseline and start:
+            self._keep_to(start)
+        self.taken = self.compulsory.copy()
+        self.choose(1)
 
-    def _takes(self, kind: str, name: str) -> dict[str, float]:
-        """How much of it one unit of each product takes, through all levels."""
-        problem, takes = self.problem, dict[str, float]()
-        for each in map(problem.products.__getitem__, reversed(problem.levels)):
-            match kind:
-                case "machine":
-                    own = float(each.uses[name].processing or each.uses[name].setup)
-                case "material":
-                    own = float(each.materials.get(name, 0))
-                case _:
-                    own = float(name in ("", each.name))
-            takes[each.name] = own + sum(float(use) * takes[part] for part, use in each.components.items())
-        return takes
+    def _keep_to(self, start: Plan) -> None:
+        assert self.problem.baseline
+        withdrawals, released = self.problem.baseline.withdrawals, start.by_key | {n.key: n for n in start.owed}
+        for line, key in enumerate(self.keys):
+            self.margin[line] += float(withdrawals.get(key, 0))
+            if (decision := released.get(key)) and decision.supply:
+                period = max(decision.deliveries, key=lambda each: each.quantity).period - 1
+                self.period[line] = min(max(self.period[line], period), self.last[line])
+                self.units[line] = max(self.least[line], min(self.units[line], decision.supply))
 
-    def _give_way(self, line: _Line, lack: Lack) -> bool:
-        """Whether the line could be put off, or declined, if need be for another of the same retailer."""
-        retailer, lateness = line.key.retailer, line.late_cost * (lack.last + 1 - line.period)
-        if line.key.forecast:
-            line.taken = line.compulsory
-            return not line.taken
-        free = not line.compulsory and self.beyond_promise[retailer] > 0
-        if lack.last < line.last and not (free and lateness >= line.margin):
-            line.period, line.margin = lack.last + 1, line.margin - lateness
-        elif free:
-            line.taken = False
-            self.beyond_promise[retailer] -= 1
-        elif not line.compulsory and (
-            later := next((n for n in self.by_retailer[retailer] if not n.taken and n.period > lack.last), None)
-        ):
-            line.taken, later.taken = False, True
-        else:
+    def stake(self) -> float:
+        """The money that rides on how the machines are used: much of the free orders' margins, and the setups."""
+        setups = sum(item.costs["setup"] for item in self.mrp.items) * self.problem.horizon
+        return float(self.margin[self.taken & ~self.compulsory].clip(0).sum() / 2 + setups)
+
+    def worth(self) -> float:
+        """Near enough to the profit to compare two passes."""
+        return float(self.margin[self.taken].sum()) - self.mrp.running_cost()
+
+    def gains(self) -> Vector:
+        """What each line earns at the present prices."""
+        return np.asarray(self.margin - self.units * self.mrp.extra_cost[self.row, self.period])
+
+    def choose(self, share: float) -> None:
+        """Take lines that pay and decline those that do not, up to this share of them. Promises are then kept."""
+        gains = np.where(self.barred, -np.inf, self.gains())
+        wrong = np.flatnonzero(self.taken != (self.compulsory | (gains > 0)))
+        eagerness = np.abs(gains[wrong]) / np.maximum(1, self.units[wrong])
+        self.taken[wrong[np.argsort(-eagerness, kind="stable")[: ceil(share * len(wrong))]]] ^= True
+        for retailer, missing in enumerate(-self._beyond_promise()):
+            if missing > 0:
+                declined = np.flatnonzero((self.retailer == retailer) & ~self.taken)
+                self.taken[declined[np.argsort(-gains[declined], kind="stable")[: int(missing)]]] = True
+
+    def _beyond_promise(self) -> Vector:
+        counted = self.retailer[self.taken & (self.retailer >= 0)].astype(np.int64)
+        return np.asarray(np.bincount(counted, minlength=len(self.quota)) - self.quota, dtype=float)
+
+    def delivered(self) -> Vector:
+        """By product and period."""
+        shape = self.mrp.source.shape
+        places = self.row * shape[1] + self.period
+        return np.bincount(places, self.units * self.taken, shape[0] * shape[1]).astype(float).reshape(shape)
+
+    def relieve(self, lacks: list[Lack], depth: float) -> None:
+        """Free `depth` times what lacks, as far as lines can give way."""
+        before = self.delivered()
+        for lack in sorted(lacks, key=lambda each: each.period):
+            takes = self.mrp.takes(lack)
+            left = self._free(depth * lack.amount - (takes * (before - self.delivered())).sum(), takes)
+            for reach in (1, 2) if lack.kind == "machine" else (1,):
+                left = self._free(left, self.mrp.takes(lack, reach=reach)) if left > 0 else 0
+
+    def _free(self, amount: float, takes: Vector) -> float:
+        """Returns how much of the amount could not be freed."""
+        if amount <= 0:
+            return 0
+        horizon, gains, spare = self.problem.horizon, self.gains(), self._beyond_promise()
+        per_unit = takes[self.row, self.period]
+        lines = np.flatnonzero(self.taken & (per_unit * self.units > 0))
+        clear = np.minimum.accumulate(np.where(takes > 0, horizon, np.arange(horizon))[:, ::-1], axis=1)[:, ::-1]
+        row, period, units = self.row[lines], self.period[lines], self.units[lines]
+        later, extra = clear[row, period], self.mrp.extra_cost
+        dearer = np.maximum(0, extra[row, np.minimum(later, horizon - 1)] - extra[row, period])
+        waiting = np.where(
+            later <= self.last[lines], units * (self.late_cost[lines] * (later - period) + dearer), np.inf
+        )
+        declining = np.where(self.compulsory[lines] & (units == self.least[lines]), np.inf, gains[lines])
+        for each in np.argsort(np.minimum(waiting, declining) / per_unit[lines] / units, kind="stable").tolist():
+            line, cut = lines[each], np.ceil(amount / per_unit[lines[each]])
+            cuttable = units[each] - max(1, self.least[line])
+            if declining[each] < waiting[each] and cut > cuttable and self._decline(line, spare, per_unit):
+                cut = units[each]
+            elif waiting[each] < np.inf and (waiting[each] <= declining[each] or cut > cuttable):
+                self.margin[line] -= units[each] * self.late_cost[line] * (later[each] - period[each])
+                self.period[line], cut = later[each], units[each]
+            else:
+                self.units[line] -= (cut := min(cut, cuttable))
+                self.margin[line] *= self.units[line] / units[each]
+            if (amount := amount - cut * per_unit[line]) <= 0:
+                break
+        return amount
+
+    def _decline(self, line: int, spare: Vector, per_unit: Vector) -> bool:
+        """Whether it could be, if need be for another of the same retailer that takes nothing of what lacks."""
+        if self.compulsory[line]:
             return False
+        if (retailer := self.retailer[line]) >= 0 and spare[retailer] <= 0:
+            others = np.flatnonzero((self.retailer == retailer) & ~self.taken & ~self.barred & (per_unit == 0))
+            if not len(others):
+                return False
+            self.taken[others[self.margin[others].argmax()]] = True
+        elif retailer >= 0:
+            spare[retailer] -= 1
+        self.taken[line], self.barred[line] = False, True
         return True
 
-    def relieve(self, lacks: list[Lack], depth: float) -> bool:
-        """Whether any line gave way. Time comes first, since its lack moves work and so hides the other needs."""
-        on_machines = [lack for lack in lacks if lack.kind == "machine"]
-        moved: list[tuple[_Line, int]] = []
-        owing: dict[tuple[str, str], float] = {}
-        for lack in sorted(on_machines or lacks, key=lambda each: (each.last, -each.first)):
-            takes = self._takes(lack.kind, lack.name)
-            # The products' lacks of time add up, where a material's are running totals already.
-            owing[lack[:2]] = lack.amount + (owing.get(lack[:2], 0) if on_machines else 0)
-            left = depth * owing[lack[:2]] - sum(
-                takes[line.key.product] * line.units
-                for line, was in moved
-                if lack.first <= was <= lack.last and not (line.taken and line.period <= lack.last)
-            )
-            if left <= 0:
-                continue
-            users = [
-                line for line in self.lines if line.taken and line.period >= lack.first and takes[line.key.product]
-            ]
-            # Later lines come last: they matter only where their work was pushed forward.
-            users.sort(key=lambda n: (max(n.period, lack.last), n.margin / takes[n.key.product] / max(1, n.units)))
-            for line in users:
-                was = line.period
-                if left > 0 and self._give_way(line, lack._replace(last=max(was, lack.last))):
-                    moved.append((line, min(was, lack.last)))
-                    left -= takes[line.key.product] * line.units
-        return bool(moved)
+    def fill(self) -> bool:
+        """Take declined lines that pay, and seem to fit the time that is left. Returns whether there were any."""
+        mrp, shop, found = self.mrp, self.mrp.shop, False
+        spare, times = shop.worthwhile_time() - shop.load, np.array([item.per_new + item.below for item in mrp.items])
+        lines = np.flatnonzero(~self.taken & (self.margin > 0))
+        needs = times[self.row[lines]] * self.units[lines, None]
+        for each in np.argsort(needs.sum(axis=1) / self.margin[lines], kind="stable").tolist():
+            line, row, t = lines[each], self.row[lines[each]], self.period[lines[each]]
+            if (run := mrp.source[row, t]) >= mrp.items[row].lean_until and (needs[each] <= spare[:, run]).all():
+                spare[:, run] -= needs[each]
+                self.taken[line] = found = True
+        return found
 
-    def plan(self, explosion: Explosion) -> Plan:
-        def decision(key: OrderKey) -> Decision:
-            line = served.get(key)
-            parts = (Delivery(line.period + 1, line.units),) if line and line.units else ()
-            return Decision.on(key, parts, accepted=line is not None)
-
-        problem, served = self.problem, {line.key: line for line in self.lines if line.taken}
-        decisions, owed = (tuple(map(decision, keys)) for keys in (problem.book.by_key, problem.owed))
-        plan = Plan(decisions, explosion.periods(), explosion.purchases(), owed=owed)
-        return with_component_stocks(problem, with_firm_orders_first(problem, plan))
-
-
-def _in_economic_lots(plain: Explosion) -> Explosion:
-    """Larger lots need parts and time sooner, so they start only after the last period that would then lack any."""
-    lot_for_lot = 0
-    while lot_for_lot < plain.problem.horizon:
-        if not (larger := Explosion(plain.shop, plain.delivered, plain, lot_for_lot)).lacks:
-            return larger
-        lot_for_lot = max(
-            lot_for_lot + 1, min(lack.first if lack.kind == "store" else lack.last for lack in larger.lacks)
+    def plan(self) -> Plan:
+        figures = zip(self.keys, self.taken, self.period.tolist(), self.units.astype(np.int64).tolist(), strict=True)
+        served = {key: (Delivery(t + 1, units),) if units else () for key, taken, t, units in figures if taken}
+        problem = self.problem
+        decisions, owed = (
+            tuple(Decision.on(key, served.get(key, ()), accepted=key in served) for key in keys)
+            for keys in (problem.book.by_key, problem.owed)
         )
-    return plain
-
-
-def first_plans(problem: Problem, over: Callable[[], bool]) -> Iterator[Plan]:
-    """Without overtime and, if time was lacking, with it. They have yet to be checked, and there may be none."""
-    batches, short_of_time = batches_of(problem), set[str]()
-    for overtime in (False, True):
-        schedule = _MasterSchedule(Shop(problem, overtime=overtime), batches)
-        for turn in takewhile(lambda _: not over(), range(ROUNDS)):
-            if not (explosion := Explosion(schedule.shop, schedule.delivered())).lacks:
-                yield schedule.plan(_in_economic_lots(explosion))
-                break
-            short_of_time.update(lack.name for lack in explosion.lacks if lack.kind == "machine")
-            if not schedule.relieve(explosion.lacks, HASTE**turn):
-                break
-        if not any(machine.overtime and machine.name in short_of_time for machine in problem.factory.machines):
-            return
+        plan = Plan(decisions, self.mrp.periods(), self.mrp.purchases(), owed=owed)
+        return with_component_stocks(problem, with_firm_orders_first(problem, plan))

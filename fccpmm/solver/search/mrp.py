@@ -1,189 +1,333 @@
 """Material requirements planning with finite capacity: the runs and purchases for given deliveries, with no LP.
 
-Parents come first. Each product's needs are netted against its stock, sized into lots and loaded backwards on the
-machines, and its runs are then needs of its parts. Periods count from 0 here.
+Parents come first. Each product's needs are netted against its stock and sized into lots at the machines' prices, with
+the other products' loads in place, and its runs are then needs of its parts. Periods count from 0 here, and products
+are rows, in the order of their levels.
 """
 
-from fractions import Fraction
-from math import ceil, floor, inf
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fccpmm.core.master_data import Material
+from fccpmm.core.nervousness import RUN_FLOWS, Target, Work
 from fccpmm.core.plan import Activity, Purchase
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES, Product, covering_lot
 from fccpmm.solver.model.matrix import Vector
+from fccpmm.solver.search.lots import NOTHING, LotSizing
+from fccpmm.solver.search.shop import UNLIMITED, Shop
 
-NOTHING = 1e-9
-UNLIMITED = 1e18
+NEW, REMADE, COLLECTED, DISPOSED, DISMANTLED, STOCK, HELD = range(7)  # as in an Activity
+
+
+Kind = Literal["machine", "material", "product", "store"]
 
 
 class Lack(NamedTuple):
-    """What is missing for the deliveries from `first` to `last`: time, a material, or room for a product."""
+    """What is missing in a period: a machine's time, units of a material or a product, or room in a store."""
 
-    kind: str  # machine, material or store
-    name: str
+    kind: Kind
+    row: int  # of the machine, material or product; -1 for the shared store
+    period: int
     amount: float
-    last: int
-    first: int = 0
 
 
-def _lots(short: Vector, item: Product | Material, worth: float, lot_for_lot: int, room: Vector) -> list[int]:
-    """`short` is the running total that lots must cover. A lot takes later needs in while holding them costs less
-    than another lot, which is `worth` so many units for a period, and while it stays within that period's `room`."""
-    lots, covered, totals = [0] * len(short), 0, short.tolist()
-    for t, total in enumerate(totals):
-        if total > covered + NOTHING:
-            units = covering_lot(item, ceil(total - covered - NOTHING))
-            for later in range(t + 1, len(totals)) if t >= lot_for_lot and worth else ():
-                more = ceil(totals[later] - covered - NOTHING) - units
-                if more * (later - t) > worth or (larger := covering_lot(item, units + max(0, more))) > room[t]:
-                    break
-                units = larger
-            lots[t], covered = units, covered + units
-    return lots
+class _Commitments(NamedTuple):
+    """What has been settled for one flow, by period."""
+
+    fixed: Vector  # units, or NaN
+    released: Vector
+    change_cost: Vector  # for each unit more than was released
+
+    @classmethod
+    def of(cls, problem: Problem, flow: str, name: str) -> "_Commitments":
+        places = [Work(flow, name, t) for t in problem.periods] if problem.fixed or problem.baseline else []
+        targets: Mapping[Work, Target] = problem.baseline.targets if problem.baseline else {}
+        rows = [(problem.fixed.get(work, np.nan), *targets.get(work, (0, 0))[:2]) for work in places]
+        return cls(*np.array(rows or [(np.nan, 0, 0)] * problem.horizon, dtype=float).T)
 
 
-def _worth(fixed: Fraction, holding: Fraction) -> float:
-    return 0.0 if not fixed else float(fixed / holding) if holding else inf
+class _Item:
+    """A product's figures, as floats."""
 
-
-class Shop:
-    """What every explosion of one problem needs."""
-
-    def __init__(self, problem: Problem, *, overtime: bool) -> None:
-        self.problem, machines = problem, problem.factory.machines
-        times = [[(each.capacity_in(t), each.overtime_in(t)) for t in problem.periods] for each in machines]
-        capacity, extra = np.array(times, dtype=float).reshape(len(machines), problem.horizon, 2).transpose(2, 0, 1)
-        self.overtime = extra if overtime else 0 * extra
-        self.time = capacity + self.overtime
-        self.uses = {  # for new units, remade units and a setup, a column with each machine's time
-            name: np.array([each.uses[k.name] for k in machines], dtype=float).reshape(-1, 3).T[:, :, None]
-            for name, each in problem.products.items()
-        }
-
-
-class Explosion:
-    """One pass. Up to period `lot_for_lot` no lot is made early; later ones leave the `earlier` pass's loads room."""
-
-    def __init__(
-        self, shop: Shop, delivered: dict[str, Vector], earlier: "Explosion | None" = None, lot_for_lot: int = 0
-    ) -> None:
-        self.shop, self.problem, self.delivered = shop, shop.problem, delivered
-        problem, horizon = shop.problem, shop.problem.horizon
-        self.lot_for_lot = lot_for_lot if earlier else horizon
-        self.spare = shop.time.copy()
-        self.loads: dict[str, Vector] = dict(earlier.loads) if earlier else {}
-        self.reserved = sum(self.loads.values(), shop.overtime.copy())  # Larger lots are not worth overtime.
-        limits = {store: getattr(problem.factory.storage, store) for store in STORES}
-        self.room = {
-            store: np.full(horizon, UNLIMITED if most is None else float(most)) for store, most in limits.items()
-        }
-        self.needs = {name: units.copy() for name, units in delivered.items()}
-        self.used = {name: np.zeros(horizon) for name in problem.materials}
-        self.lacks: list[Lack] = []
-        self.ahead_for = list(range(1, horizon + 1))  # the latest period whose work each period's stock holds
-        self.flows: dict[str, Vector] = {}
-        self.bought: dict[str, list[int]] = {}
-        for name in problem.levels:
-            self._make(problem.products[name])
-        self._note_overflow("", -self.room["product"])
-        for name, material in problem.materials.items():
-            self._buy(name, material)
-
-    def _note_overflow(self, product: str, excess: Vector) -> None:
-        """Of its own store or, with no name, the shared one. What is held is for the deliveries that follow."""
-        for t in np.flatnonzero(excess > NOTHING).tolist():
-            self.lacks.append(Lack("store", product, excess[t], self.ahead_for[t], t + 1))
-
-    def _make(self, product: Product) -> None:
-        name, (per_new, per_remade, setup) = product.name, self.shop.uses[product.name]
-        short = np.cumsum(self.needs[name]) - float(product.opening_stock["product"])
-        self.reserved -= self.loads.get(name, 0)
-        room = np.minimum(self.room["product"], product.storage.get("product", UNLIMITED))
-        fitting = _fitting(self.spare - setup, per_new)
-        early = np.minimum(_fitting(self.spare - self.reserved - setup, per_new).min(0), self.needs[name] + room / 2)
-        worth = _worth(product.costs["setup"], product.costs["holding_product"])
-        output = self._loaded_backwards(product, _lots(short, product, worth, self.lot_for_lot, early), fitting.min(0))
-        load = per_new * output + setup * (output > 0)
-        returns = self._returns(product, np.minimum(output, _fitting(self.spare - load, per_remade - per_new).min(0)))
-        new, stock = output - returns[0], np.cumsum(output) - short
-        self.loads[name] = load + (per_remade - per_new) * returns[0]
-        self.spare -= self.loads[name]
-        self.room["product"] -= np.maximum(0, stock)
-        self._note_overflow(name, stock - product.storage.get("product", UNLIMITED))
-        self.flows[name] = np.array([new, *returns[:3], 0 * new, stock, returns[3]])
-        for needs, bill in ((self.needs, product.components), (self.used, product.materials)):
-            for part, use in bill.items():
-                needs[part] += float(use) * new
-
-    def _loaded_backwards(self, product: Product, lots: list[int], fitting: Vector) -> Vector:
-        """What does not fit its period goes to the one before."""
-        step, carried, since = product.batch_multiple or 1, 0, 0
-        for t in reversed(range(len(lots))):
-            if wanted := lots[t] + carried:
-                since = since if carried else t
-                lots[t] = min(covering_lot(product, wanted), int(fitting[t]) // step * step)
-                lots[t] *= lots[t] >= product.min_batch
-                self.ahead_for[t] = max(self.ahead_for[t], since)
-                carried = max(0, wanted - lots[t])
-        if carried:
-            per_new, _, setup = self.shop.uses[product.name]
-            tightest = int(_fitting(self.spare - setup, per_new)[:, : since + 1].sum(axis=1).argmin())
-            time = carried * per_new[tightest, 0] + setup[tightest, 0]
-            self.lacks.append(Lack("machine", self.problem.factory.machines[tightest].name, time, since))
-        return np.array(lots, dtype=float)
-
-    def _returns(self, product: Product, most_remade: Vector) -> Vector:
-        """The units remade, collected, disposed of and held. Only what will be remade is held."""
-        horizon, costs, name = self.problem.horizon, product.costs, product.name
-        remade, collected, disposed, held = flows = np.zeros((4, horizon))
-        if not (product.return_rate or product.expected or product.opening_returns):
-            return flows
-        pays = costs["reprocessing"] < self.problem.unit_costs[name] + costs["disposal"]
-        room, stock = (
-            np.minimum(self.room["returned"], product.storage.get("returned", UNLIMITED)),
-            product.opening_returns,
+    def __init__(self, problem: Problem, product: Product, rows: Mapping[str, int]) -> None:
+        self.product, self.costs = product, {name: float(cost) for name, cost in product.costs.items()}
+        times = [product.uses[machine.name] for machine in problem.factory.machines]
+        self.per_new, self.per_remade, self.setup = np.array(times, dtype=float).reshape(-1, 3).T
+        self.components, self.recovers_components = (
+            [(rows[part], float(use)) for part, use in bill.items()]
+            for bill in (product.components, product.recovers_components)
         )
+        self.room = {store: product.storage.get(store, UNLIMITED) for store in STORES}
+        self.unit_cost = float(problem.unit_costs[product.name])
+        won = [units * problem.materials[name].cost for name, units in product.recovers.items()]
+        won += [units * problem.unit_costs[name] for name, units in product.recovers_components.items()]
+        self.dismantling_gain = float(sum(won)) - self.costs["dismantling"] - self.costs["holding_returned"]
+        # Parts that are planned before it could not count on what it yields.
+        self.dismantles = product.can_be_dismantled and self.dismantling_gain > -self.costs["disposal"]
+        self.dismantles &= all(part > rows[product.name] for part, _ in self.recovers_components)
+        self.new, self.remade = (_Commitments.of(problem, flow, product.name) for flow in RUN_FLOWS)
+        self.barred = ~np.isnan(self.new.fixed) | (self.remade.fixed > 0)
+        fixed = np.nan_to_num(self.new.fixed) + np.nan_to_num(self.remade.fixed)
+        self.fixed_output = np.array([units and covering_lot(product, int(units)) for units in fixed.tolist()])
+        self.below = 0 * self.per_new  # each machine's time for the components of one new unit
+        self.lean_until = 0  # Before this period it makes nothing ahead, since a part would lack.
+
+    @property
+    def scrap_gain(self) -> float:
+        """From a return that is not remade."""
+        return self.dismantling_gain if self.dismantles else -self.costs["disposal"]
+
+
+class Mrp:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.shop = problem, Shop(problem)
+        self.rows = {name: row for row, name in enumerate(problem.levels)}
+        self.items = [_Item(problem, problem.products[name], self.rows) for name in self.rows]
+        for item in reversed(self.items):
+            for part, use in item.components:
+                item.below += use * (self.items[part].per_new + self.items[part].below)
+        shape = len(self.items), problem.horizon
+        self.flows = np.zeros((7, *shape))
+        self.source = np.tile(np.arange(problem.horizon), (shape[0], 1))  # the run that serves each period, or -1
+        self.extra_cost = np.zeros(shape)  # of one unit more in each period, for the machines' time and for stock
+        self._at_hand = np.zeros(shape)  # the same for the components of one new unit
+        limits = {store: getattr(problem.factory.storage, store) for store in STORES}
+        self._room = {store: np.full(shape[1], UNLIMITED if n is None else float(n)) for store, n in limits.items()}
+        self.uses, self._yields = np.zeros((2, len(problem.materials), shape[0]))  # by material and product
+        numbers = {name: number for number, name in enumerate(problem.materials)}
+        for row, item in enumerate(self.items):
+            for table, bill in ((self.uses, item.product.materials), (self._yields, item.product.recovers)):
+                table[[numbers[name] for name in bill], row] = list(bill.values())
+        self._bought = {name: _Commitments.of(problem, "ordered", name) for name in problem.materials}
+        self._unused = np.zeros(shape)  # the components' stocks, less what their parents have taken in this pass
+        self._purchases: dict[str, list[int]] = {}
+        self.lacks: list[Lack] = []
+
+    def explode(self, delivered: Vector) -> None:
+        """Plan each product again, and note what lacks. Purchases wait until nothing does."""
+        needs, self.lacks = delivered.copy(), []
+        self._unused = self.flows[STOCK].copy()
+        for row, item in enumerate(self.items):
+            before = self.flows[NEW, row].copy()
+            self._make(row, item, needs[row], delivered[row])
+            for part, use in item.components:
+                self._unused[part] -= use * np.cumsum(self.flows[NEW, row] - before)
+                needs[part] += use * self.flows[NEW, row]
+            for part, units in item.recovers_components:
+                needs[part] -= units * self.flows[DISMANTLED, row]
+        self._note("store", -1, -self._room["product"])
+        for machine, excess in enumerate(self.shop.load - self.shop.time):
+            self._note("machine", machine, excess)
+        used = self.uses @ self.flows[NEW] - self._yields @ self.flows[DISMANTLED]
+        sizings = [self._sizing_of_purchases(row, name, used[row]) for row, name in enumerate(self.problem.materials)]
+        for row, name in enumerate(self.problem.materials) if not self.lacks else ():
+            self._buy(row, name, sizings[row])
+
+    def _note(self, kind: Kind, row: int, amounts: Vector) -> None:
+        self.lacks += [Lack(kind, row, t, amounts[t]) for t in np.flatnonzero(amounts > 1e-7).tolist()]
+
+    def reprice(self) -> None:
+        """Move the machines' prices on, and pass them up through the bills."""
+        self.shop.prices = self.shop.marginal_prices()
+        periods = np.arange(self.problem.horizon)
+        for row, item in reversed(list(enumerate(self.items))):
+            self._at_hand[row] = sum(use * self.extra_cost[part] for part, use in item.components)
+            run = np.where(self.source[row] < 0, periods, self.source[row])
+            made = self._at_hand[row] + item.per_new @ self.shop.prices
+            self.extra_cost[row] = made[run] + item.costs["holding_product"] * (periods - run)
+
+    def _make(self, row: int, item: _Item, needs: Vector, delivered: Vector) -> None:
+        shop, flows, product = self.shop, self.flows[:, row], item.product
+        output, remade = flows[NEW] + flows[REMADE], flows[REMADE].copy()
+        shop.load -= np.outer(item.per_new, output) + np.outer(item.setup, output > 0)
+        self._room["product"] += np.maximum(0, flows[STOCK])
+        self._room["returned"] += flows[HELD]
+        short = np.cumsum(needs - item.fixed_output) - float(product.opening_stock["product"])
+        sizing = self._sizing_of_runs(row, item, short)  # It expects to remake as much as in the last pass.
+        fitting = shop.fitting(item.per_new, item.setup, shop.worthwhile_time()).astype(np.int64).tolist()
+        lots = np.array(sizing.loaded_backwards(sizing.lots(), fitting), dtype=float)
+        output = lots + item.fixed_output
+        shop.load += np.outer(item.per_new, output) + np.outer(item.setup, output > 0)
+        shop.load -= np.outer(item.per_remade - item.per_new, remade)
+        flows[[REMADE, COLLECTED, DISPOSED, DISMANTLED, HELD]] = self._returns(row, item, output, delivered)
+        shop.load += np.outer(item.per_remade - item.per_new, flows[REMADE])
+        flows[NEW], flows[STOCK] = output - flows[REMADE], np.cumsum(lots) - short
+        self._room["product"] -= np.maximum(0, flows[STOCK])
+        self._room["returned"] -= flows[HELD]
+        self.source[row] = np.maximum.accumulate(np.where(lots > 0, np.arange(len(lots)), -1))
+        self._note("product", row, -flows[STOCK])
+        self._note("store", row, flows[STOCK] - item.room["product"])
+
+    def _sizing_of_runs(self, row: int, item: _Item, short: Vector) -> LotSizing:
+        product, costs, time = item.product, item.costs, self.shop.cost_of_runs(item.per_new, item.setup)
+        each = self._at_hand[row] + item.unit_cost
+        per_unit: list[float] = each.tolist()
+        setup = costs["setup"]
+        released: list[float] = (item.new.released + item.remade.released).tolist()
+        change_cost: list[float] = item.new.change_cost.tolist()
+
+        def cost(t: int, units: int) -> float:
+            more = units - released[t]
+            return setup + per_unit[t] * units + time(t, units) + (change_cost[t] * more if more > 0 else 0)
+
+        room = np.minimum(self._room["product"], item.room["product"])
+        room[: item.lean_until] = 0
+        made = self.flows[NEW, row] + self.flows[REMADE, row] - item.fixed_output
+        in_stock = [np.maximum(0, self._unused[part]) / use for part, use in item.components]
+        return LotSizing(
+            short.tolist(),
+            cost,
+            worth=(each + item.per_new @ self.shop.prices + item.new.change_cost / 2).tolist(),
+            holding=costs["holding_product"],
+            room=room.tolist(),
+            barred=item.barred.tolist(),
+            least=product.min_batch,
+            multiple=product.batch_multiple or 1,
+            usual=[covering_lot(product, int(units)) if units else 0 for units in released],
+            safety_stock=product.safety_stock,
+            shortfall=costs["shortfall"],
+            ready=(np.cumsum(made) + np.min(in_stock, axis=0)).tolist() if in_stock else None,
+            inertia=float(item.below**2 @ self.shop.slope[:, 0]),
+        )
+
+    def _most_remade(self, row: int, item: _Item, output: Vector) -> Vector:
+        """By period: as much as pays at the machines' prices, and as keeps to what was released or fixed."""
+        slower = item.per_remade - item.per_new
+        gain = item.unit_cost + self._at_hand[row] - item.costs["reprocessing"] - item.scrap_gain
+        gain[: item.lean_until] = np.inf
+        most = np.where(gain > slower @ self.shop.prices, output, 0)
+        if (slower > 0).any():
+            within = self.shop.fitting(slower, 0 * slower, self.shop.time)
+            most = np.where(gain > slower @ self.shop.marginal_prices(), most, np.minimum(most, within))
+        as_released = np.minimum(output, np.maximum(item.remade.released, output - item.new.released))
+        most = np.where(item.remade.change_cost > 0, as_released, most)
+        most = np.where(np.isnan(item.new.fixed), most, output - item.new.fixed)
+        return np.where(np.isnan(item.remade.fixed), most, item.remade.fixed)
+
+    def _returns(self, row: int, item: _Item, output: Vector, delivered: Vector) -> Vector:
+        """The units remade, collected, disposed of, dismantled and held. Only what will be used is held."""
+        horizon, product = self.problem.horizon, item.product
+        if not (product.return_rate or product.expected or product.opening_returns):
+            return np.zeros((5, horizon))
+        sold = [0] * (product.lifespan - 1) + delivered.astype(np.int64).tolist()
+        share, whole = product.return_rate.as_integer_ratio()
+        collected = [product.expected_returns(t + 1) + sold[t] * share // whole for t in range(horizon)]
+        room = np.minimum(self._room["returned"], item.room["returned"]).tolist()
+        remade, held, stock = self._most_remade(row, item, output).tolist(), [0.0] * horizon, product.opening_returns
         for t in range(horizon):
-            sold = int(self.delivered[name][t - product.lifespan + 1]) if t >= product.lifespan - 1 else 0
-            collected[t] = product.expected_returns(t + 1) + floor(product.return_rate * sold)
-            remade[t] = min(stock, most_remade[t]) if pays else 0
+            remade[t] = min(stock, remade[t])
             stock = min(stock - remade[t] + collected[t], room[t])
         for t in reversed(range(horizon - 1)):
             held[t] = remade[t + 1] + max(0, held[t + 1] - collected[t + 1])
-        disposed[:] = np.concatenate([[product.opening_returns], held[:-1]]) + collected - remade - held
-        self.room["returned"] -= held
-        return flows
+        disposed, dismantled = np.zeros((2, horizon))
+        disposed += np.array([product.opening_returns, *held[:-1]]) + collected - remade - held
+        if item.dismantles:  # What would be disposed of waits a period instead.
+            dismantled[1:] = np.minimum(disposed, np.subtract(room, held))[:-1]
+        waiting = np.roll(dismantled, -1)
+        return np.array([remade, collected, disposed - waiting, dismantled, waiting + held])
 
-    def _buy(self, name: str, material: Material) -> None:
-        used, lead_time = self.used[name], material.lead_time
-        coming = [material.expected_in(t) for t in self.problem.periods]
-        short = np.cumsum(used - coming) - float(material.opening_stock)
-        self.lacks += [Lack("material", name, units, t) for t, units in enumerate(short[:lead_time]) if units > NOTHING]
-        limit = UNLIMITED if material.storage is None else float(material.storage)
-        lots = _lots(short, material, _worth(material.ordering, material.holding), 0, limit + 0 * used)
-        if (np.cumsum(lots) - short).max() > limit + NOTHING:
-            lots = _lots(short, material, 0, 0, used)
-        for t in np.flatnonzero((np.cumsum(lots) - short > limit + NOTHING) & (np.array(lots) > 0))[:1]:
-            self.lacks.append(Lack("material", name, short[t] - sum(lots[:t]), int(t)))  # The least lot does not fit.
-        self.bought[name] = (lots[lead_time:] + [0] * len(lots))[: len(lots)]
+    def _sizing_of_purchases(self, row: int, name: str, used: Vector) -> LotSizing:
+        """By the period of arrival."""
+        material, horizon = self.problem.materials[name], self.problem.horizon
+        fixed, released, change_cost = (
+            np.concatenate([np.full(min(horizon, material.lead_time), before), each])[:horizon]
+            for each, before in zip(self._bought[name], (0, 0, 0), strict=True)
+        )
+        coming = [material.expected_in(t) for t in self.problem.periods] + np.nan_to_num(fixed)
+        short, barred = np.cumsum(used - coming) - float(material.opening_stock), ~np.isnan(fixed)
+        self._note("material", row, np.where(np.cumsum(~barred), 0, short))
+        price, ordering, usual = float(material.cost), float(material.ordering), released.astype(np.int64).tolist()
+        return LotSizing(
+            short.tolist(),
+            lambda t, units: ordering + price * units + change_cost[t] * max(0, units - usual[t]),
+            worth=(price + change_cost / 2).tolist(),
+            holding=float(material.holding),
+            room=[UNLIMITED if material.storage is None else float(material.storage)] * horizon,
+            barred=barred.tolist(),
+            least=material.min_order,
+            multiple=material.order_multiple or 1,
+            usual=[units and covering_lot(material, units) for units in usual],
+        )
+
+    def _buy(self, row: int, name: str, sizing: LotSizing) -> None:
+        lots, lead_time = sizing.lots(), self.problem.materials[name].lead_time
+        for t in np.flatnonzero(np.cumsum(lots) - sizing.short > sizing.room[0] + NOTHING)[:1].tolist():
+            donors = [item for item, units in zip(self.items, self._yields[row], strict=True) if units]
+            if lots[t] or any(item.dismantles for item in donors):  # The least lot does not fit.
+                self.lacks.append(Lack("material", row, t, max(0, sizing.short[t] - sum(lots[:t]))))
+        ordered = (lots[lead_time:] + [0] * len(lots))[: len(lots)] + np.nan_to_num(self._bought[name].fixed)
+        self._purchases[name] = ordered.astype(np.int64).tolist()
+
+    def takes(self, lack: Lack, *, reach: int = 0) -> Vector:
+        """How much of what lacks one delivered unit takes, by product and period, through all levels.
+
+        With a `reach` of 1, and for a machine 2, it counts deliveries that have ever less to do with it.
+        """
+        source, periods = self.source, np.arange(self.problem.horizon)
+        takes, so_far = np.zeros(source.shape), (source >= 0) & (source <= lack.period)
+        match lack.kind:
+            case "machine":
+                times = np.array([item.per_new[lack.row] or item.setup[lack.row] for item in self.items])
+                takes += times[:, None] * (source == lack.period, so_far, source >= 0)[reach]
+            case "material":
+                takes += self.uses[lack.row, :, None] * so_far
+            case "product":
+                takes[lack.row] = periods <= lack.period
+            case "store":
+                rows = slice(None) if lack.row < 0 else lack.row
+                takes[rows] = (so_far & ((periods > lack.period) | (reach > 0)))[rows]
+        for row in reversed(range(len(self.items))) if self.problem.components else ():
+            for part, use in self.items[row].components:
+                takes[row] += use * takes[part, source[row]] * (source[row] >= 0)
+        if lack.kind in ("material", "product") and not reach:
+            takes[:, lack.period + 1 :] = 0  # A later run could serve those.
+        return takes
+
+    def unavoidable_lacks(self) -> list[Lack]:
+        """Those that orders must give way to. Where lots made ahead or dismantling may be the cause, those go first."""
+        leaner = [self._stop_working_ahead(lack) | self._stop_dismantling(lack) for lack in self.lacks]
+        return [lack for lack in self.lacks if lack.kind == "machine" or not any(leaner)]
+
+    def _stop_working_ahead(self, lack: Lack) -> bool:
+        rows = np.flatnonzero(self.takes(lack).any(axis=1)) if lack.kind in ("material", "product") else ()
+        ahead = [item for row in rows if (item := self.items[row]).lean_until <= lack.period]
+        for item in ahead:
+            item.lean_until = lack.period + 1
+        return bool(ahead)
+
+    def _stop_dismantling(self, lack: Lack) -> bool:
+        """What it yields may overfill a store."""
+        donors = []
+        if lack.kind == "material" and lack.period >= self._first_arrival(lack.row):
+            donors = [item for item, units in zip(self.items, self._yields[lack.row], strict=True) if units]
+        elif lack.kind == "store":
+            donors = [
+                item for item in self.items if any(lack.row in (-1, part) for part, _ in item.recovers_components)
+            ]
+        found = any(item.dismantles for item in donors)
+        for item in donors:
+            item.dismantles = False
+        return found
+
+    def running_cost(self) -> float:
+        """Of the setups, the products' stocks and overtime."""
+        setup, holding = np.array([(item.costs["setup"], item.costs["holding_product"]) for item in self.items]).T
+        runs = self.flows[NEW] + self.flows[REMADE] > 0
+        return float((setup @ runs + holding @ self.flows[STOCK]).sum()) + self.shop.paid_for_overtime()
+
+    def _first_arrival(self, row: int) -> int:
+        name = list(self.problem.materials)[row]
+        return self.problem.materials[name].lead_time + int(np.append(np.isnan(self._bought[name].fixed), 1).argmax())
 
     def periods(self) -> tuple[Activity, ...]:
         """A component's stock is only rounded here."""
         return tuple(
             Activity(t, *flows)._replace(product=name)
             for name in self.problem.products
-            for t, flows in enumerate(np.rint(self.flows[name]).astype(np.int64).T.tolist(), 1)
+            for t, flows in enumerate(np.rint(self.flows[:, self.rows[name]]).astype(np.int64).T.tolist(), 1)
         )
 
     def purchases(self) -> tuple[Purchase, ...]:
-        return tuple(Purchase(name, t, n) for name, lots in self.bought.items() for t, n in enumerate(lots, 1))
-
-
-def _fitting(time: Vector, each: Vector) -> Vector:
-    """By machine and period, the units that fit. A last row stands for no machine at all."""
-    units = np.where(each > 0, np.floor(time / np.where(each > 0, each, 1) + NOTHING), UNLIMITED)
-    return np.vstack([np.where(time < -NOTHING, 0, np.maximum(0, units)), np.full(time.shape[1], UNLIMITED)])
+        return tuple(Purchase(name, t, n) for name, lots in self._purchases.items() for t, n in enumerate(lots, 1))

@@ -1,0 +1,69 @@
+"""A first plan by a planner's own method, which needs no LP and takes time in proportion to the case.
+
+The master schedule is exploded again and again. The first passes find prices for the machines' time, and the orders
+that pay at them. In the later ones an overload gets ever dearer, and orders give way, until nothing lacks.
+"""
+
+from collections.abc import Callable
+from math import inf
+
+from fccpmm.core.plan import Plan
+from fccpmm.core.problem import Problem
+from fccpmm.solver.model.variables import Data
+from fccpmm.solver.search.master_schedule import MasterSchedule
+from fccpmm.solver.search.mrp import Mrp
+
+PRICING_PASSES, CLOSING_PASSES = 8, 45
+RECONSIDERED = 0.2  # of the orders that are on the wrong side of the prices, in one pass. More would overshoot.
+STIFFENING, STIFFENINGS = 1.4, 18  # by how much, and how often, the price of an overload rises
+FIRST_CUT, HASTE = 0.3, 1.3  # Moving lots may yet help, so orders first give up a part of what lacks; then ever more.
+MUCH_OVERTIME = 0.1  # of a plan's worth. More is a sign that the lots do not fit together yet.
+SEVERAL_PRODUCTS = 5
+FEW_RUNS, MANY_RUNS = 100, 1_000  # products × periods, for an LP that takes no time, and a second or two
+
+
+def comes_sooner(problem: Problem) -> bool:
+    """Than a plan from the LP, which is slow to solve with many products and hard to round with levels or multiples."""
+    products = len(problem.products)
+    return products * problem.horizon > FEW_RUNS and (products >= SEVERAL_PRODUCTS or problem.has_levels_or_multiples)
+
+
+def _find_prices(schedule: MasterSchedule, over: Callable[[], bool]) -> None:
+    mrp = schedule.mrp
+    for _ in range(PRICING_PASSES):
+        if over():
+            return
+        mrp.explode(schedule.delivered())
+        mrp.reprice()
+        schedule.relieve([lack for lack in mrp.unavoidable_lacks() if lack.kind in ("material", "product")], 1)
+        schedule.choose(RECONSIDERED)
+        if not (mrp.lacks or mrp.shop.prices.any() or mrp.problem.components):  # Time is free, so nothing would change.
+            return
+
+
+def first_plan(data: Data, over: Callable[[], bool], start: Plan | None = None) -> Plan | None:
+    """It has yet to be checked, and there may be none. With a baseline, `start` is the released plan."""
+    mrp = Mrp(data.problem)
+    schedule, shop = MasterSchedule(mrp, data.batches, start), mrp.shop
+    shop.set_slope(schedule.stake())
+    _find_prices(schedule, over)
+    plan, best, depth, filled = None, -inf, FIRST_CUT, False
+    for turn in range(CLOSING_PASSES):
+        if over():
+            break
+        mrp.explode(schedule.delivered())
+        if not mrp.lacks:
+            worth = schedule.worth()
+            settled = shop.paid_for_overtime() <= MUCH_OVERTIME * abs(worth)
+            if worth > best and (settled or mrp.source.size > MANY_RUNS):  # Otherwise the LP's is worth the wait.
+                plan, best = schedule.plan(), worth
+            if settled and (filled or not schedule.fill()):
+                break
+            if settled:
+                filled = True
+                continue
+        mrp.reprice()
+        schedule.relieve(mrp.unavoidable_lacks(), depth)
+        shop.slope *= STIFFENING if turn < STIFFENINGS else 1
+        depth *= HASTE
+    return plan
