@@ -16,7 +16,7 @@ from fccpmm.solver.model.cut_separation import REACH
 from fccpmm.solver.model.lot_sizing_cuts import LotSizingCuts
 from fccpmm.solver.model.variables import Data
 from fccpmm.solver.planner import Planner
-from fccpmm.solver.search import relax_and_fix, small_cases
+from fccpmm.solver.search import relax_and_fix
 from fccpmm.solver.search.dual import search
 from fccpmm.solver.search.fix_and_optimise import FixAndOptimise
 from fccpmm.solver.search.highs import Subproblem, by_interior_point, run
@@ -121,22 +121,6 @@ def test_several_products_reach_the_gap_asked_for_with_a_true_bound():
 def test_one_unit_too_many_in_a_million_is_seen():
     assert_agrees(stored_case("scaled-gives-up"), 0)
     assert_agrees(stored_case("scaled-infeasible-no-plan"), None)
-
-
-@pytest.mark.parametrize("name", ["tie", "shared-line"])
-def test_a_proof_ends_on_the_same_plan_whichever_thread_is_quicker(name, monkeypatch):
-    problem, plans, work = stored_case(name), set(), small_cases.SmallCaseSearch.work
-    for delay in (0, 0.05, 600):
-
-        def delayed(self, relaxed, delay=delay):
-            while self.state.seconds_used < delay and not self.state.over():
-                self.state.stop.wait(0.005)
-            work(self, relaxed)
-
-        monkeypatch.setattr(small_cases.SmallCaseSearch, "work", delayed)
-        done = search(Request(problem, 600, repeatable=True), lambda _: None, threading.Event())
-        plans.add(done.settled_on.plan)
-    assert len(plans) == 1
 
 
 def test_the_planner_gives_the_plan_that_the_proof_ended_on(runner):

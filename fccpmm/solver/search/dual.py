@@ -12,6 +12,7 @@ from fccpmm.solver.messages import Built, Done, Event, Request
 from fccpmm.solver.model.matrix import Matrix, compile_matrix
 from fccpmm.solver.model.variables import Data
 from fccpmm.solver.search.branch_and_bound import BranchAndBound
+from fccpmm.solver.search.choices_first import choices_first
 from fccpmm.solver.search.cutting_planes import with_cuts
 from fccpmm.solver.search.first_plan import comes_sooner, first_plan
 from fccpmm.solver.search.highs import Subproblem, WarmLP
@@ -63,6 +64,8 @@ def search(request: Request, send: Callable[[Event], None], stop: threading.Even
     try:
         matrix = compile_matrix(data)
         send(Built(state.seconds_used))
+        if matrix.quickly_proven and matrix.unit == 1 and not request.elastic:
+            choices_first(matrix, state)
         (dual := DualSearch(matrix, state)).search()
     except InfeasibleError:
         return Done(infeasible=state.plan is None)

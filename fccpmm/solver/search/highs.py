@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, Self, cast
 
 import highspy
@@ -33,6 +34,7 @@ HASTY = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1, "mip_heuristic_e
 INTERIOR_POINT = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-3}
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # It needs no costly start after each change.
 PATIENCE = 1.5  # seconds, at least, for a warm solve
+OVERHEAD = 10  # simplex iterations that take as long as starting a warm solve
 LARGEST_GAIN = 2**24  # With more money than this on one column, HiGHS's simplex gives up.
 Status = highspy.HighsModelStatus
 LIMITS_REACHED = (
@@ -42,6 +44,10 @@ LIMITS_REACHED = (
     Status.kInterrupt,
     Status.kObjectiveBound,
 )
+
+
+class NumericalError(Exception):
+    """Floating point has failed a method, and another must take over."""
 
 
 @dataclass(frozen=True)
@@ -323,3 +329,67 @@ def by_interior_point(matrix: Matrix, limits: Limits) -> Outcome:
     prices = np.zeros_like(matrix.row_upper)
     prices[this.rows_kept] = -np.array(solution.row_dual) * this.money * this.row_scale[this.rows_kept]
     return Outcome(this.outward(solution.col_value), matrix.bound_from(prices))
+
+
+class NodeLP:
+    """The relaxation of a small model, solved thousands of times with other bounds on its whole columns."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self._run = this = _Run(Subproblem.of(matrix))
+        this.configure({"presolve": "off", **DEVEX})
+        self._whole = np.flatnonzero(matrix.whole[this.free]).astype(np.int32)
+        self.columns = np.flatnonzero(matrix.whole & this.free)
+        self._cutoff = -np.inf
+        self.work = 0  # in simplex iterations: a clock that the machine's load does not move
+
+    def solve(self, lower: Vector, upper: Vector, cutoff: float, basis: object = None) -> float:
+        """The best worth within these bounds. Minus infinity may stand for any up to the cutoff."""
+        highs = self._run.highs
+        if cutoff != self._cutoff:
+            self._cutoff = cutoff
+            self._run.configure({"objective_bound": -cutoff / self._run.money})
+        highs.changeColsBounds(len(self._whole), self._whole, lower, upper)
+        if basis is not None:
+            highs.setBasis(basis)
+        for _ in range(2):
+            highs.run()
+            self.work += OVERHEAD + highs.getInfoValue("simplex_iteration_count")[1]
+            if (status := highs.getModelStatus()) in (Status.kInfeasible, Status.kObjectiveBound):
+                return -np.inf
+            if status == Status.kOptimal:
+                return self._run.bound(highs.getObjectiveValue())
+            highs.clearSolver()
+        raise NumericalError
+
+    def solution(self) -> tuple[Vector, Vector, object]:
+        """Of the last solve: the whole columns' values, the loss for each unit more of them, and the basis."""
+        solution = self._run.highs.getSolution()
+        values, losses = (np.array(each)[self._whole] for each in (solution.col_value, solution.col_dual))
+        return values, losses * self._run.money, self._run.highs.getBasis()
+
+    def x(self) -> Vector:
+        return self._run.outward(self._run.highs.getSolution().col_value)
+
+
+def root_cuts(matrix: Matrix, limits: Limits) -> tuple[list[Row], float]:
+    """HiGHS's general cuts that bind the relaxation, and the worth up to which they may cut solutions off.
+
+    That is the worth of the best solution that it met on the way, since it narrows bounds to those of better ones.
+    """
+    if not limits.seconds:
+        return [], -np.inf
+    this, cuts = _Run(Subproblem.of(matrix, matrix.choices)), list[Row]()
+    columns = np.flatnonzero(this.free)
+
+    def collect(event: Any) -> None:
+        pool = event.data_out
+        places, values = np.array(pool.cutpool_index, dtype=int), np.array(pool.cutpool_value)
+        spans = zip(pairwise(pool.cutpool_start), pool.cutpool_upper, strict=True)
+        cuts[:] = [Row(columns[places[a:b]], values[a:b], upper) for (a, b), upper in spans]
+
+    this.configure({"time_limit": limits.seconds, "presolve": "off", "mip_max_nodes": 1, "mip_pscost_minreliable": 0})
+    this.highs.cbMipGetCutPool.subscribe(collect)
+    this.highs.run()
+    met, x = this.outcome().x, run(Subproblem.of(matrix.with_cuts(cuts)), limits).x
+    binding = [] if x is None else [cut for cut in cuts if cut.upper - cut.values @ x[cut.columns] < 1e-5]
+    return binding, -np.inf if met is None or not binding else float(matrix.gain @ met)
