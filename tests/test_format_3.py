@@ -46,3 +46,16 @@ def test_fixed_quantities_and_an_offered_date_open_from_every_form():
     assert fccpmm.read_factory(folder / "factory.toml") == problem.factory
     assert read_case([folder / "case.xlsx"], None, ReadOptions(), {}) == problem
     assert parse_plant(Source.at(folder / "plant.zip")).case.problem == problem
+
+
+def test_a_history_opens_from_every_form_and_a_plan_keeps_the_forecasts_that_it_was_made_for():
+    folder = FORMAT_3 / "forecasts"
+    result = parse_scenario(Source.at(folder / "scenario.json")).result
+    problem, history = result.problem, result.problem.history
+    assert result.profit == 1300  # 220 units at a margin of 6, less 20 held for a week
+    assert [order.demand for order in problem.book.forecasts] == [(70, 70, 70), (0, 10, 30), (100, 100, 100)]
+    assert history.series == {("Alder", ""): dict.fromkeys(range(1, 12), 100)}
+    assert history.unknown == {12}
+    assert history.overrules == {OrderKey("Alder", 2): (20, 40, 60)}
+    assert read_case([folder / "case.xlsx"], None, ReadOptions(), {}).history == history
+    assert parse_plant(Source.at(folder / "plant.zip")).case.history.released.result.problem == problem

@@ -1,5 +1,6 @@
 """A case's order history as two sheets of its workbook. Periods are the case's: 0 is the one just before the plan."""
 
+from functools import lru_cache
 from typing import Annotated, TypeVar
 
 from pydantic import PlainValidator
@@ -23,6 +24,7 @@ from fccpmm.files.tables.sheets import may_have_sheets
 from fccpmm.files.tables.table import Table
 
 HISTORY, OVERRULES = "Order history", "Overruled ranges"
+SHEET_ROWS = 1_048_576
 _NAMES = {"retailer": Column("name"), "product": Column("name"), "period": Column("figure", required=True)}
 _TABLES = {
     HISTORY: DeclaredTable(HISTORY, _NAMES | {"label": Column("name"), "units": Column("figure")}, own_form=True),
@@ -58,6 +60,8 @@ def history_sheets(history: OrderHistory) -> dict[str, list[list[object]]]:
         [*key, t - history.periods, labels[t], n] for key, units in history.series.items() for t, n in units.items()
     ]
     past += [[None, None, t - history.periods, labels[t], None] for t in sorted(history.unknown)]
+    if len(past) >= SHEET_ROWS:
+        raise InputError(f"The history takes {len(past):,} rows, and a sheet holds {SHEET_ROWS:,}. Give a shorter one.")
     own: list[list[object]] = [[k.retailer, k.product, k.period, *three] for k, three in history.overrules.items()]
     return {name: [[*_TABLES[name].columns], *rows] for name, rows in ((HISTORY, past), (OVERRULES, own))}
 
@@ -78,6 +82,7 @@ def _rows(sheet: Table | None, name: str, kind: type[Row]) -> list[Row]:
     return rows
 
 
+@lru_cache(maxsize=1)  # Reading a case asks several times.
 def history_in_workbook(source: Source, calendar: Calendar | None) -> OrderHistory | None:
     """None if it has no such sheet, or that is empty. `calendar` is that of the workbook's own case."""
     sheets = sheets_of(source) if may_have_sheets(source, HISTORY) else {}
