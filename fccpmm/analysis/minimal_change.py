@@ -115,7 +115,10 @@ def proposals(
         if searches.results[name].proven:
             continue
         question, report = searches.problems[name], partial(update, name)
-        result = planner.solve(question, effort, runner.stop, report, deadline, enough=enough, start=start)
+        first = not searches.searched
+        result = planner.solve(
+            question, effort, runner.stop, report, deadline, enough=enough, start=start, until_a_plan=first
+        )
         if result.proven_infeasible:
             on_update(searches.without_a_plan(result := replace(result, problem=searches.fenced)))
             yield searches.without_a_plan(with_repairs(result, runner))
@@ -126,18 +129,3 @@ def proposals(
         deadline = whole.deadline
         if runner.stop.is_set() or whole.seconds_left <= 0:
             return
-
-
-def propose(
-    problem: Problem,
-    released: Result,
-    runner: SolveRunner,
-    on_update: Callable[[Proposal], object] = lambda _: None,
-    *,
-    frozen: int = 0,
-    free: bool = False,
-    again: bool = False,
-) -> Proposal:
-    """The last of the `proposals`."""
-    *_, last = proposals(problem, released, runner, on_update, frozen=frozen, free=free, again=again)
-    return last

@@ -11,7 +11,7 @@ from typing import Literal
 from fccpmm.core.errors import SolverError
 from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
-from fccpmm.core.settings import Effort
+from fccpmm.core.settings import WEEK, Effort
 from fccpmm.results.repair import Repair
 from fccpmm.results.repairable_limits import repair_allowing
 from fccpmm.results.result import Improvement, Result
@@ -53,12 +53,16 @@ class Planner:
         alone: bool = True,
         enough: float = inf,
         start: Plan | None = None,
+        until_a_plan: bool = False,
     ) -> Result:
         """The best result within the time limit, or by the time `stop` is set.
 
         The limit counts the time on a worker. `deadline`, on the monotonic clock, holds however long the waits are.
         After `enough` seconds of CPU time, which a busy machine does not shorten, the search ends once it has found
         a plan; if it has only the one that it started from, after twice that.
+
+        With `until_a_plan`, a search whose time runs out before it has a plan or a proof begins again with twice as
+        much, past the limit and the deadline.
 
         `start` is a plan to begin from. It may break rules, and then gives only its runs and purchases.
 
@@ -70,13 +74,20 @@ class Planner:
         def as_asked(result: Result) -> Result:
             return result if result.problem is problem else replace(result, problem=problem)
 
-        result = self._searches.run(
-            (problem.fingerprint, effort, enough, start is None),
-            lambda report: self._search(problem, effort, stop, report, deadline, alone, enough, start),
-            lambda: not stop.is_set() and time.monotonic() < deadline,
-            lambda so_far: on_update(as_asked(so_far)),
-        )
-        return as_asked(result) if result else Result(problem)
+        def search(effort: Effort, deadline: float) -> Result:
+            result = self._searches.run(
+                (problem.fingerprint, effort, enough, start is None),
+                lambda report: self._search(problem, effort, stop, report, deadline, alone, enough, start),
+                lambda: not stop.is_set() and time.monotonic() < deadline,
+                lambda so_far: on_update(as_asked(so_far)),
+            )
+            return as_asked(result) if result else Result(problem)
+
+        result = search(effort, deadline)
+        while until_a_plan and result.status == "no_plan" and not stop.is_set() and effort.time_limit < WEEK / 4:
+            effort = effort.changed(time_limit=max(1, 2 * effort.time_limit))
+            result = search(effort, inf)
+        return result
 
     def _search(
         self,

@@ -4,7 +4,7 @@ from fractions import Fraction as F
 import pytest
 
 from fccpmm.analysis.baseline import CarriedPlan
-from fccpmm.analysis.minimal_change import propose
+from fccpmm.analysis.minimal_change import proposals
 from fccpmm.analysis.plan_changes import plan_changes
 from fccpmm.core.checked import check_plan
 from fccpmm.core.nervousness import Work, change_cost, work_of
@@ -14,6 +14,11 @@ from fccpmm.results.result import Result
 from fccpmm.weeks.closing import close_periods
 from tests.cases import machine, random_range, search_here, tiny
 from tests.solver.test_search import seeds
+
+
+def propose(*arguments, **options):
+    *_, last = proposals(*arguments, **options)
+    return last
 
 
 def line_of_ten(*orders, costs=None, **factory):

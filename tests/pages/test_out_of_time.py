@@ -13,6 +13,7 @@ from fccpmm.solver.workers.result_cache import ResultCache
 from fccpmm.ui.pages.factory import investments
 from fccpmm.ui.pages.risk import VIEWS, promises
 from tests.cases import machine, search_here, tiny
+from tests.pages.three_weeks import ORDERS
 
 VERDICTS = ("No plan exists", "there is none at", "No setting tried here has a plan", "impossible", "infeasible")
 CASE = tiny(("A", 1, (7, 7, 7)), ("B", 1, (6, 6, 6)), machines=[machine(10)], retailers={"A": {"min_acceptance": 1}})
@@ -34,6 +35,22 @@ def says(page, words):
     page.settle()
     assert words in page.text
     assert not [each for each in VERDICTS if each in page.text + "".join(page.charts().values())]
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_the_plan_is_searched_for_past_the_time_limit(week, upload, monkeypatch, released):
+    if released:
+        week.click("Release")
+    search, limit = Planner._search, week.workspace.effort.time_limit
+
+    def slow(planner, problem, effort, *others):
+        return search(planner, problem, effort, *others) if effort.time_limit > 2 * limit else Result(problem)
+
+    monkeypatch.setattr(Planner, "_search", slow)
+    upload(ORDERS + f"D{released},2,1,1,1,2027-W02\n")
+    week.settle()
+    assert week.workspace.result.problem is week.workspace.problem
+    assert week.workspace.result.best
 
 
 def test_no_page_says_that_there_is_no_plan(timed_out):

@@ -62,6 +62,17 @@ def test_no_plan_in_time_is_not_infeasible(planner):
     assert result.profit is None
 
 
+def test_a_search_that_must_have_a_plan_goes_on_past_its_limit_and_its_deadline(planner):
+    no_time = Effort.of({"time_limit": 0.001})
+    assert planner.solve(SMALL, no_time, deadline=0, until_a_plan=True).best
+    assert planner.solve(sample("overpromised"), no_time, until_a_plan=True).status == "infeasible"
+
+
+def test_stop_ends_a_search_that_must_have_a_plan(planner):
+    stop, no_time = threading.Event(), Effort.of({"time_limit": 0.001})
+    assert planner.solve(ENDLESS, no_time, stop, lambda _: stop.set(), until_a_plan=True).status == "no_plan"
+
+
 def test_a_solved_setting_comes_from_memory_and_starts_its_neighbours(planner):
     first, updates = planner.solve(SMALL, PATIENT), []
     assert planner.solve(SMALL.with_settings(beta=0.5), PATIENT, on_update=updates.append).best is first.best

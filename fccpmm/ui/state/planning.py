@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from fccpmm.analysis.minimal_change import Proposal, propose
+from fccpmm.analysis.minimal_change import Proposal, proposals
 from fccpmm.analysis.repairs import with_repairs
 from fccpmm.analysis.solve_runner import SolveRunner, better_plan
 from fccpmm.core.problem import Problem
@@ -64,13 +64,16 @@ def start_planning(case: Case, effort: Effort, shown: Result | None, *, again: b
                 shared_planner("long work").pool.warm(2)
 
         if release:
-            last = propose(problem, release.result, runner, update, frozen=case.frozen, free=case.free, again=again)
+            *_, last = proposals(
+                problem, release.result, runner, update, frozen=case.frozen, free=case.free, again=again
+            )
             if last.result.best or last.result.proven or not standing:
                 report(last)
         else:
             if again:
                 planner.cache.reopen(problem)
-            result = held(planner.solve(problem, effort, stop, lambda so_far: update(Unopposed(held(so_far)))))
+            found = planner.solve(problem, effort, stop, lambda now: update(Unopposed(held(now))), until_a_plan=True)
+            result = held(found)
             update(Unopposed(result))
             report(Unopposed(with_repairs(result, SolveRunner(planner, effort, stop))))
         planner.pool.warm(2)  # A spare takes the next slider move while the first winds down.
