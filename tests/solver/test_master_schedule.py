@@ -1,11 +1,15 @@
 """The planner's own method, which needs no LP."""
 
+from dataclasses import replace
+
 import pytest
 
 from benchmarks.cases import repeated
+from fccpmm.analysis.baseline import CarriedPlan
 from fccpmm.core.balances import material_balances
 from fccpmm.core.checked import check_plan
 from fccpmm.core.nervousness import Work
+from fccpmm.results.result import Result
 from fccpmm.solver.model.variables import Data
 from fccpmm.solver.search.first_plan import comes_sooner, first_plan
 from tests.cases import machine, random_levels, stored_case, tiny
@@ -64,6 +68,26 @@ def test_lots_give_way_to_each_other_before_orders_do():
     orders = [("A", t, (3, 3, 3), None, name, 50) for name in "PQ" for t in (1, 2)]
     problem = tiny(*orders, products={"P": product, "Q": product}, machines=[machine(10)])
     assert best_of(problem).profit == 12 * 50 - 3 * 20 - 3
+
+
+def test_an_order_that_does_not_pay_is_taken_if_a_fixed_run_needs_its_returns():
+    orders = ("A", 1, (4, 4, 4), None, "", 1), ("B", 3, (2, 2, 2), None, "", 10)
+    problem = tiny(*orders, costs={"processing": 2}, returns={"rate": 0.5, "lifespan": 1})
+    assert best_of(problem.with_quantities({Work("reprocessed", "", 2): 2})).profit == 4 + 20 - 4 * 2
+
+
+def test_a_released_plan_is_mended_where_planning_afresh_would_move_its_runs():
+    def orders(second):
+        return tiny(("A", 1, (5, 5, 5)), ("A", 2, (second,) * 3), costs={"setup": 0.5})
+
+    lot_for_lot = best_of(tiny(("A", 1, (5, 5, 5)), ("A", 2, (5, 5, 5)), costs={"holding_product": 1})).plan
+    carried = CarriedPlan(Result(orders(5), check_plan(orders(5), lot_for_lot)), orders(6))
+    assert best_of(orders(6)).plan.by_period("processed") == [11, 0]
+    mended = best_of(replace(orders(6), baseline=carried.baseline()), carried.start())
+    assert mended.plan.by_period("processed") == [
+        5,
+        6,
+    ]
 
 
 def test_fixed_quantities_are_kept_and_the_orders_fit_in_with_them():

@@ -4,6 +4,7 @@ The master schedule is exploded again and again. The first passes find prices fo
 that pay at them. In the later ones an overload gets ever dearer, and orders give way, until nothing lacks.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from math import inf
 
@@ -11,12 +12,14 @@ from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.solver.model.variables import Data
 from fccpmm.solver.search.master_schedule import MasterSchedule
-from fccpmm.solver.search.mrp import Mrp
+from fccpmm.solver.search.mrp import Lack, Mrp
 
 PRICING_PASSES, CLOSING_PASSES = 8, 45
+FULL_PASS_EVERY = 4  # closing passes. The others are quicker, and stir up less.
 RECONSIDERED = 0.2  # of the orders that are on the wrong side of the prices, in one pass. More would overshoot.
 STIFFENING, STIFFENINGS = 1.4, 18  # by how much, and how often, the price of an overload rises
 FIRST_CUT, HASTE = 0.3, 1.3  # Moving lots may yet help, so orders first give up a part of what lacks; then ever more.
+STUBBORN = 10  # passes with the very same lack of parts or room, after which it gives up
 MUCH_OVERTIME = 0.1  # of a plan's worth. More is a sign that the lots do not fit together yet.
 SEVERAL_PRODUCTS = 5
 FEW_RUNS, MANY_RUNS = 100, 1_000  # products × periods, for an LP that takes no time, and a second or two
@@ -35,23 +38,28 @@ def _find_prices(schedule: MasterSchedule, over: Callable[[], bool]) -> None:
             return
         mrp.explode(schedule.delivered())
         mrp.reprice()
-        schedule.relieve([lack for lack in mrp.unavoidable_lacks() if lack.kind in ("material", "product")], 1)
+        schedule.relieve([lack for lack in mrp.unavoidable_lacks() if lack.kind not in ("machine", "store")], 1)
         schedule.choose(RECONSIDERED)
         if not (mrp.lacks or mrp.shop.prices.any() or mrp.problem.components):  # Time is free, so nothing would change.
             return
 
 
 def first_plan(data: Data, over: Callable[[], bool], start: Plan | None = None) -> Plan | None:
-    """It has yet to be checked, and there may be none. With a baseline, `start` is the released plan."""
-    mrp = Mrp(data.problem)
+    """It has yet to be checked, and there may be none. With change costs or a fence, `start` is the released plan."""
+    start = start if data.problem.baseline or data.problem.frozen else None
+    mrp = Mrp(data.problem, start)
     schedule, shop = MasterSchedule(mrp, data.batches, start), mrp.shop
     shop.set_slope(schedule.stake())
     _find_prices(schedule, over)
     plan, best, depth, filled = None, -inf, FIRST_CUT, False
+    met = Counter[Lack]()
     for turn in range(CLOSING_PASSES):
         if over():
             break
-        mrp.explode(schedule.delivered())
+        mrp.explode(schedule.delivered(), net_change=bool(mrp.lacks) and turn % FULL_PASS_EVERY > 0)
+        met.update(lack for lack in mrp.lacks if lack.kind != "machine")
+        if max(met.values(), default=0) > STUBBORN:
+            break
         if not mrp.lacks:
             worth = schedule.worth()
             settled = shop.paid_for_overtime() <= MUCH_OVERTIME * abs(worth)

@@ -27,6 +27,7 @@ class _Line(NamedTuple):
     key: OrderKey
     units: int
     least: int
+    most: int
     margin: float
     late_cost: float  # for one unit and period
     period: int
@@ -61,12 +62,13 @@ def _costs_to_come(problem: Problem, batches: list[Batch]) -> dict[str, float]:
 def _lines(batch: Batch, cost: float) -> Iterator[_Line]:
     when = float(batch.backlog_cost), batch.periods[0] - 1, batch.periods[-1] - 1
     if batch.closed_order:
-        yield _Line(batch.closed_order, batch.owed, batch.owed, 0, *when, compulsory=True)
+        yield _Line(batch.closed_order, batch.owed, batch.owed, batch.owed, 0, *when, compulsory=True)
     for offer in (each for each in batch.offers if each.order.pin != "reject"):
         paying = [(float(revenue), units) for revenue, units in offer.steps if revenue and float(revenue) > cost]
-        units = offer.window.least + sum(more for _, more in paying)
+        least, most = offer.window
+        units = least + sum(more for _, more in paying)
         margin = float(offer.revenue) + sum(revenue * more for revenue, more in paying) - cost * units
-        yield _Line(offer.order.key, units, offer.window.least, margin, *when, compulsory=offer.order.pin == "accept")
+        yield _Line(offer.order.key, units, least, most, margin, *when, compulsory=offer.order.pin == "accept")
 
 
 class MasterSchedule:
@@ -78,10 +80,10 @@ class MasterSchedule:
         costs = _costs_to_come(problem, batches)
         lines = [line for each in batches for line in _lines(each, costs[each.product])]
         self.keys = [line.key for line in lines]
-        figures = np.array([line[1:] for line in lines], dtype=float).reshape(-1, 7).T
-        self.units, self.least, self.margin, self.late_cost = figures[:4]
-        self.period, self.last = figures[4:6].astype(np.int64)
-        self.compulsory, self.barred = figures[6] > 0, np.zeros(len(lines), dtype=bool)
+        figures = np.array([line[1:] for line in lines], dtype=float).reshape(-1, 8).T
+        self.units, self.least, self.most, self.margin, self.late_cost = figures[:5]
+        self.period, self.last = figures[5:7].astype(np.int64)
+        self.compulsory, self.barred = figures[7] > 0, np.zeros(len(lines), dtype=bool)
         self.row = np.array([mrp.rows[key.product] for key in self.keys], dtype=np.int64)
         promised = {name: number for number, name in enumerate(problem.terms)}
         self.retailer = np.array(
@@ -141,10 +143,26 @@ class MasterSchedule:
         """Free `depth` times what lacks, as far as lines can give way."""
         before = self.delivered()
         for lack in sorted(lacks, key=lambda each: each.period):
+            if lack.kind == "deliveries":
+                self._deliver_more(lack, before)
+                continue
             takes = self.mrp.takes(lack)
             left = self._free(depth * lack.amount - (takes * (before - self.delivered())).sum(), takes)
             for reach in (1, 2) if lack.kind == "machine" else (1,):
                 left = self._free(left, self.mrp.takes(lack, reach=reach)) if left > 0 else 0
+
+    def _deliver_more(self, lack: Lack, before: Vector) -> None:
+        """Out of stock: more to the lines that are taken, and then to others. They stay taken."""
+        added = np.cumsum(self.delivered()[lack.row] - before[lack.row])
+        stock, missing = self.mrp.stock_to_spare(lack.row) - added, ceil(lack.amount - added[lack.period])
+        lines = np.flatnonzero((self.row == lack.row) & (self.period <= lack.period))
+        for line in sorted(lines.tolist(), key=lambda line: (not self.taken[line], -self.margin[line])):
+            had, spare = self.units[line] * self.taken[line], np.floor(stock[self.period[line] : lack.period + 1].min())
+            units = min(max(had + missing, self.least[line]), self.most[line], had + spare)
+            if missing > 0 and units >= max(had + 1, self.least[line]):
+                self.units[line], self.taken[line], self.compulsory[line] = units, True, True
+                stock[self.period[line] :] -= units - had
+                missing -= units - had
 
     def _free(self, amount: float, takes: Vector) -> float:
         """Returns how much of the amount could not be freed."""

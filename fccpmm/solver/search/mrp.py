@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fccpmm.core.nervousness import RUN_FLOWS, Target, Work
-from fccpmm.core.plan import Activity, Purchase
+from fccpmm.core.plan import Activity, Plan, Purchase
 from fccpmm.core.problem import Problem
 from fccpmm.core.products import STORES, Product, covering_lot
 from fccpmm.solver.model.matrix import Vector
@@ -21,11 +21,12 @@ from fccpmm.solver.search.shop import UNLIMITED, Shop
 NEW, REMADE, COLLECTED, DISPOSED, DISMANTLED, STOCK, HELD = range(7)  # as in an Activity
 
 
-Kind = Literal["machine", "material", "product", "store"]
+Kind = Literal["machine", "material", "product", "store", "deliveries"]
 
 
 class Lack(NamedTuple):
-    """What is missing in a period: a machine's time, units of a material or a product, or room in a store."""
+    """What is missing in a period: a machine's time, units of a material or a product, or room in a store. Or
+    deliveries up to then, for a fixed run to have its room or its returns."""
 
     kind: Kind
     row: int  # of the machine, material or product; -1 for the shared store
@@ -51,7 +52,7 @@ class _Commitments(NamedTuple):
 class _Item:
     """A product's figures, as floats."""
 
-    def __init__(self, problem: Problem, product: Product, rows: Mapping[str, int]) -> None:
+    def __init__(self, problem: Problem, product: Product, rows: Mapping[str, int], start: Plan | None) -> None:
         self.product, self.costs = product, {name: float(cost) for name, cost in product.costs.items()}
         times = [product.uses[machine.name] for machine in problem.factory.machines]
         self.per_new, self.per_remade, self.setup = np.array(times, dtype=float).reshape(-1, 3).T
@@ -65,8 +66,10 @@ class _Item:
         won += [units * problem.unit_costs[name] for name, units in product.recovers_components.items()]
         self.dismantling_gain = float(sum(won)) - self.costs["dismantling"] - self.costs["holding_returned"]
         # Parts that are planned before it could not count on what it yields.
-        self.dismantles = product.can_be_dismantled and self.dismantling_gain > -self.costs["disposal"]
-        self.dismantles &= all(part > rows[product.name] for part, _ in self.recovers_components)
+        can = product.can_be_dismantled and all(part > rows[product.name] for part, _ in self.recovers_components)
+        self.dismantles = can and not start and self.dismantling_gain > -self.costs["disposal"]  # what is not remade
+        given = start.activity if start and can else {}
+        self.dismantled = [given.get((product.name, t), Activity(t)).dismantled for t in problem.periods]
         self.new, self.remade = (_Commitments.of(problem, flow, product.name) for flow in RUN_FLOWS)
         self.barred = ~np.isnan(self.new.fixed) | (self.remade.fixed > 0)
         fixed = np.nan_to_num(self.new.fixed) + np.nan_to_num(self.remade.fixed)
@@ -75,16 +78,21 @@ class _Item:
         self.lean_until = 0  # Before this period it makes nothing ahead, since a part would lack.
 
     @property
+    def yields_parts(self) -> bool:
+        return self.dismantles or any(self.dismantled)
+
+    @property
     def scrap_gain(self) -> float:
         """From a return that is not remade."""
         return self.dismantling_gain if self.dismantles else -self.costs["disposal"]
 
 
 class Mrp:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, start: Plan | None) -> None:
+        """What the plan to `start` from dismantles is kept, since its runs may count on the parts."""
         self.problem, self.shop = problem, Shop(problem)
         self.rows = {name: row for row, name in enumerate(problem.levels)}
-        self.items = [_Item(problem, problem.products[name], self.rows) for name in self.rows]
+        self.items = [_Item(problem, problem.products[name], self.rows, start) for name in self.rows]
         for item in reversed(self.items):
             for part, use in item.components:
                 item.below += use * (self.items[part].per_new + self.items[part].below)
@@ -102,16 +110,23 @@ class Mrp:
                 table[[numbers[name] for name in bill], row] = list(bill.values())
         self._bought = {name: _Commitments.of(problem, "ordered", name) for name in problem.materials}
         self._unused = np.zeros(shape)  # the components' stocks, less what their parents have taken in this pass
+        self._inputs = np.zeros((shape[0], 2, shape[1]))  # the needs and deliveries that each product was planned for
         self._purchases: dict[str, list[int]] = {}
         self.lacks: list[Lack] = []
 
-    def explode(self, delivered: Vector) -> None:
-        """Plan each product again, and note what lacks. Purchases wait until nothing does."""
+    def explode(self, delivered: Vector, *, net_change: bool = False) -> None:
+        """Plan each product again, and note what lacks. Purchases wait until nothing does.
+
+        With `net_change`, a product stays as it is unless its needs have changed or it runs where time lacks.
+        """
+        net_change &= all(lack.kind == "machine" for lack in self.lacks)
         needs, self.lacks = delivered.copy(), []
         self._unused = self.flows[STOCK].copy()
         for row, item in enumerate(self.items):
-            before = self.flows[NEW, row].copy()
-            self._make(row, item, needs[row], delivered[row])
+            before, inputs = self.flows[NEW, row].copy(), (needs[row], delivered[row])
+            if not (net_change and np.array_equal(inputs, self._inputs[row])) or self._overloads(row, item):
+                self._make(row, item, *inputs)
+                self._inputs[row] = inputs
             for part, use in item.components:
                 self._unused[part] -= use * np.cumsum(self.flows[NEW, row] - before)
                 needs[part] += use * self.flows[NEW, row]
@@ -124,6 +139,13 @@ class Mrp:
         sizings = [self._sizing_of_purchases(row, name, used[row]) for row, name in enumerate(self.problem.materials)]
         for row, name in enumerate(self.problem.materials) if not self.lacks else ():
             self._buy(row, name, sizings[row])
+
+    def _overloads(self, row: int, item: _Item) -> bool:
+        machines, runs = (
+            item.per_new + item.per_remade + item.setup + item.below > 0,
+            self.flows[[NEW, REMADE], row].any(axis=0),
+        )
+        return bool((self.shop.load > self.shop.time + 1e-7)[machines][:, runs].any())
 
     def _note(self, kind: Kind, row: int, amounts: Vector) -> None:
         self.lacks += [Lack(kind, row, t, amounts[t]) for t in np.flatnonzero(amounts > 1e-7).tolist()]
@@ -152,13 +174,18 @@ class Mrp:
         shop.load += np.outer(item.per_new, output) + np.outer(item.setup, output > 0)
         shop.load -= np.outer(item.per_remade - item.per_new, remade)
         flows[[REMADE, COLLECTED, DISPOSED, DISMANTLED, HELD]] = self._returns(row, item, output, delivered)
+        if (unmet := np.nan_to_num(item.remade.fixed) - flows[REMADE]).max() > 0 and product.return_rate:
+            self._note("deliveries", row, unmet[product.lifespan :] / float(product.return_rate))
+            flows[REMADE] = np.fmax(flows[REMADE], item.remade.fixed)
         shop.load += np.outer(item.per_remade - item.per_new, flows[REMADE])
         flows[NEW], flows[STOCK] = output - flows[REMADE], np.cumsum(lots) - short
         self._room["product"] -= np.maximum(0, flows[STOCK])
         self._room["returned"] -= flows[HELD]
         self.source[row] = np.maximum.accumulate(np.where(lots > 0, np.arange(len(lots)), -1))
         self._note("product", row, -flows[STOCK])
-        self._note("store", row, flows[STOCK] - item.room["product"])
+        excess = flows[STOCK] - item.room["product"]
+        self._note("store", row, np.where(self.source[row] < 0, 0, excess))
+        self._note("deliveries", row, np.where(self.source[row] < 0, excess, 0))
 
     def _sizing_of_runs(self, row: int, item: _Item, short: Vector) -> LotSizing:
         product, costs, time = item.product, item.costs, self.shop.cost_of_runs(item.per_new, item.setup)
@@ -216,17 +243,18 @@ class Mrp:
         collected = [product.expected_returns(t + 1) + sold[t] * share // whole for t in range(horizon)]
         room = np.minimum(self._room["returned"], item.room["returned"]).tolist()
         remade, held, stock = self._most_remade(row, item, output).tolist(), [0.0] * horizon, product.opening_returns
+        dismantled = item.dismantled.copy()
         for t in range(horizon):
             remade[t] = min(stock, remade[t])
-            stock = min(stock - remade[t] + collected[t], room[t])
+            dismantled[t] = min(stock - remade[t], dismantled[t])
+            stock = min(stock - remade[t] - dismantled[t] + collected[t], room[t])
         for t in reversed(range(horizon - 1)):
-            held[t] = remade[t + 1] + max(0, held[t + 1] - collected[t + 1])
-        disposed, dismantled = np.zeros((2, horizon))
-        disposed += np.array([product.opening_returns, *held[:-1]]) + collected - remade - held
-        if item.dismantles:  # What would be disposed of waits a period instead.
-            dismantled[1:] = np.minimum(disposed, np.subtract(room, held))[:-1]
-        waiting = np.roll(dismantled, -1)
-        return np.array([remade, collected, disposed - waiting, dismantled, waiting + held])
+            held[t] = remade[t + 1] + dismantled[t + 1] + max(0, held[t + 1] - collected[t + 1])
+        spare = np.array([product.opening_returns, *held[:-1]]) + collected - remade - dismantled - held
+        waiting = np.zeros(horizon)  # for a period, to be dismantled instead of disposed of
+        if item.dismantles:
+            waiting[:-1] = np.minimum(spare, np.subtract(room, held))[:-1]
+        return np.array([remade, collected, spare - waiting, np.roll(waiting, 1) + dismantled, waiting + held])
 
     def _sizing_of_purchases(self, row: int, name: str, used: Vector) -> LotSizing:
         """By the period of arrival."""
@@ -255,7 +283,7 @@ class Mrp:
         lots, lead_time = sizing.lots(), self.problem.materials[name].lead_time
         for t in np.flatnonzero(np.cumsum(lots) - sizing.short > sizing.room[0] + NOTHING)[:1].tolist():
             donors = [item for item, units in zip(self.items, self._yields[row], strict=True) if units]
-            if lots[t] or any(item.dismantles for item in donors):  # The least lot does not fit.
+            if lots[t] or any(item.yields_parts for item in donors):  # The least lot does not fit.
                 self.lacks.append(Lack("material", row, t, max(0, sizing.short[t] - sum(lots[:t]))))
         ordered = (lots[lead_time:] + [0] * len(lots))[: len(lots)] + np.nan_to_num(self._bought[name].fixed)
         self._purchases[name] = ordered.astype(np.int64).tolist()
@@ -302,14 +330,18 @@ class Mrp:
         donors = []
         if lack.kind == "material" and lack.period >= self._first_arrival(lack.row):
             donors = [item for item, units in zip(self.items, self._yields[lack.row], strict=True) if units]
-        elif lack.kind == "store":
+        elif lack.kind in ("store", "deliveries"):
             donors = [
                 item for item in self.items if any(lack.row in (-1, part) for part, _ in item.recovers_components)
             ]
-        found = any(item.dismantles for item in donors)
+        found = any(item.yields_parts for item in donors)
         for item in donors:
-            item.dismantles = False
+            item.dismantles, item.dismantled = False, [0] * self.problem.horizon
         return found
+
+    def stock_to_spare(self, row: int) -> Vector:
+        """By period. There is no end to it from the first period in which the product can run freely."""
+        return np.asarray(np.where(np.cumsum(~self.items[row].barred), UNLIMITED, self.flows[STOCK, row]))
 
     def running_cost(self) -> float:
         """Of the setups, the products' stocks and overtime."""
