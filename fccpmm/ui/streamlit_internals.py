@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.runtime import forward_msg_queue
 from streamlit.runtime.app_session import AppSession
+from streamlit.runtime.state.session_state_proxy import get_session_state
 
 REPLIES = frozenset({"file_urls_response", "backend_operation_response"})
 _fragments = itertools.count()
@@ -45,6 +46,16 @@ def poll_until_next_pass(poll: Callable[[], None], seconds: float | None) -> Non
     """
     poll.__qualname__ += f"-{next(_fragments)}"
     st.fragment(poll, run_every=seconds)()
+
+
+def widget_id(key: str) -> str:
+    """That of the widget last drawn with this key. A chart gets a new one whenever its figure changes."""
+    return get_session_state()._state._get_widget_id(key)
+
+
+def widget_value(identity: str) -> Any:
+    """What the browser sent, even for a widget that has since been replaced."""
+    return get_session_state()[identity]
 
 
 def holds_numbers(column_config: Mapping[str, Any]) -> bool:

@@ -170,8 +170,12 @@ class Tab:
             (within or self.main).get_by_role("button", name=label).first.click()
         return Path(download.value.path()).read_bytes()
 
+    def chart(self, key):
+        """While a chart is redrawn, the old one stays on the page too."""
+        return self.page.locator(f".st-key-{key}:not([data-retained=true])")
+
     def click_point(self, chart, index, layer=".scatterlayer"):
-        point = self.page.locator(f".st-key-{chart} {layer} .trace").first.locator(".point").nth(index)
+        point = self.chart(chart).locator(f"{layer} .trace").first.locator(".point").nth(index)
         boxes = []
 
         def located():  # A redraw replaces the point, even with one in the same place.

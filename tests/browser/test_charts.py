@@ -9,7 +9,7 @@ def test_a_click_on_the_map_sets_the_sliders(small):
     small.choose("Size", "3 × 3")
     expect(small.page.locator(".st-key-work-map-3")).to_be_visible()
     small.finish()
-    expect(small.page.locator(".st-key-map")).to_contain_text("14,42")
+    expect(small.chart("map")).to_contain_text("14,42")
     small.click_point("map", 1)
     sliders = small.sidebar.get_by_test_id("stSliderThumbValue")
     expect(sliders.nth(0)).to_have_text("0.10")
@@ -37,7 +37,7 @@ def test_a_click_on_a_total_opens_its_orders(tab):
     tab.go("Plan")
     for _ in range(2):
         tab.click_point("totals", 0, ".barlayer")
-        expect(tab.page.locator(".st-key-decisions")).to_contain_text("Promised")
+        expect(tab.chart("decisions")).to_contain_text("Promised")
         tab.click("Back")
 
 

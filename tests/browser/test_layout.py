@@ -56,7 +56,7 @@ def test_120_products_keep_the_limits_as_totals_and_opened_up(tab, tmp_path):
     tab.sees("of 1,560 orders")
     keeps_its_limits(tab)
     tab.choose("Show the orders of", "Product 7")
-    expect(tab.page.locator(".st-key-decisions")).to_be_visible()
+    expect(tab.chart("decisions")).to_be_visible()
     keeps_its_limits(tab)
 
 

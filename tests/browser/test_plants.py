@@ -53,7 +53,7 @@ def test_releases_and_a_close_outlive_a_killed_server_at_the_bare_address(visit,
         assert b"Released 20" in second
         monday.view("Past periods")
         monday.sees("over 1 closed period")
-        expect(monday.page.locator(".st-key-planned-actual")).to_contain_text("Delivered on time")
+        expect(monday.chart("planned-actual")).to_contain_text("Delivered on time")
         monday.main.get_by_role("combobox", name="Release").click()
         monday.page.get_by_role("option", name="1: for 2027-W01").click()
         monday.idle()

@@ -11,10 +11,10 @@ from tests.waiting import wait_until
 
 
 class Wire:
-    """Stands between a tab and the server, and can send the page's last poll again."""
+    """Stands between a tab and the server, and can hold messages back or send the page's last poll again."""
 
     def __init__(self, context):
-        self.last_poll, self.chasing = None, False
+        self.last_poll, self.chasing, self.held = None, False, None
         context.route_web_socket("**/stream", self._connect)
 
     def _connect(self, page_end):
@@ -22,6 +22,9 @@ class Wire:
         page_end.on_message(self._pass_on)
 
     def _pass_on(self, message):
+        if self.held is not None:
+            self.held.append(message)
+            return
         self.server_end.send(message)
         if BackMsg.FromString(message).rerun_script.is_auto_rerun:
             self.last_poll = message
@@ -65,3 +68,30 @@ def test_a_poll_on_the_heels_of_a_click_on_a_page_link_does_not_undo_it(browser,
             wire.chasing = False
             tab.sees(words)
         tab.click("Stop")
+
+
+def test_a_click_on_a_chart_counts_once_though_the_chart_has_been_redrawn_since(browser, server):
+    with browser.new_context(viewport=PROJECTOR) as context:
+        wire = Wire(context)
+        tab = Tab(context, f"{server.url}/{LIGHT_PAGE}")
+        tab.pick("lot-sizing")
+        tab.go("Risk")
+        tab.view("Map, and safe orders")
+        tab.finish()
+        wire.held = []
+        tab.choose("Show", "Orders accepted")
+        wait_until(lambda: tab.page.wait_for_timeout(50) or wire.held)
+        tab.click_point("map", 1)
+        wait_until(lambda: tab.page.wait_for_timeout(50) or wire.held[1:])
+        (redraw, click), wire.held = wire.held, None
+        wire.server_end.send(redraw)
+        expect(tab.chart("map")).to_contain_text("Orders accepted")
+        wire.server_end.send(click)
+        optimism, confidence = (tab.sidebar.get_by_test_id("stSliderThumbValue").nth(n) for n in (0, 1))
+        expect(confidence).to_have_text("0.90")
+
+        tab.click_point("map", 2)
+        expect(optimism).to_have_text("0.90")
+        wire.server_end.send(click)  # Every poll that was on its way repeats it.
+        tab.go(LIGHT_PAGE)
+        expect(optimism).to_have_text("0.90")

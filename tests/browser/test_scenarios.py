@@ -72,7 +72,7 @@ def test_text_stays_text_on_every_page_and_in_the_report(tab, tmp_path):
     tab.go("Plan")
     for view, chart in (("Production", "decisions"), ("Production", "production"), ("Machines", "machines")):
         tab.view(view)
-        assert_all_text(tab.page, tab.page.locator(f".st-key-{chart}"))
+        assert_all_text(tab.page, tab.chart(chart))
     tab.view("Tables")
     assert {order["retailer"] for order in json.loads(tab.download("Plan (JSON)"))["orders"]} == set(AWKWARD_NAMES)
     (report := tmp_path / "plan.html").write_bytes(tab.download("Report for management"))
@@ -85,14 +85,14 @@ def test_text_stays_text_on_every_page_and_in_the_report(tab, tmp_path):
     tab.go("Factory")
     tab.view("What to invest in")
     tab.finish()
-    assert_all_text(tab.page, tab.page.locator(".st-key-investments"))
+    assert_all_text(tab.page, tab.chart("investments"))
     tab.go("Scenarios")
     for name in AWKWARD_NAMES:
         save(tab, name)
     assert_all_text(tab.page, tab.main)
     compare(tab, *AWKWARD_NAMES)
     tab.sees(f"From =1+1 to {AWKWARD_NAMES[-1]}")
-    assert_all_text(tab.page, tab.page.locator(".st-key-overlay"))
+    assert_all_text(tab.page, tab.chart("overlay"))
 
     printed = tab.page.context.new_page()
     printed.route("http*://**", lambda request: request.abort())

@@ -3,6 +3,7 @@
 import codecs
 import html
 import re
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -13,10 +14,11 @@ from fccpmm.charts import style
 from fccpmm.charts.order_grid import RETAILERS_AT_ONCE, retailer_pages
 from fccpmm.core.errors import InputError
 from fccpmm.core.problem import Problem
-from fccpmm.ui.streamlit_internals import holds_numbers
+from fccpmm.ui.streamlit_internals import holds_numbers, widget_id, widget_value
 
 # Streamlit turns "--", arrows and :codes: into symbols even when escaped, unless an empty element splits them.
 SYMBOL_JOINT = re.compile(r"(?<=[-<>~])(?=[-=>])|(?<=:)(?=[\w+/-])|(?<=www)(?=\.)|(?<=\w)(?=@)")
+CLICKS_REMEMBERED = 20
 PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 
 
@@ -51,12 +53,17 @@ def chart(figure: style.Figure, key: str, on_click: Callable[[float, float], Non
     """`on_click` gets the x and y of the point clicked."""
 
     def selected() -> None:
-        for point in st.session_state[key]["selection"]["points"][:1]:
-            if on_click:
+        # A search may have redrawn the chart since the click, which messages still on their way then repeat.
+        obeyed = st.session_state.setdefault("clicks", deque(maxlen=CLICKS_REMEMBERED))
+        for point in widget_value(drawn)["selection"]["points"][:1]:
+            click = drawn, point["x"], point["y"]
+            if on_click and (drawn == widget_id(key) or click not in obeyed):
+                obeyed.append(click)
                 on_click(point["x"], point["y"])
 
     if on_click:
         st.plotly_chart(figure, key=key, config=style.CONFIG, on_select=selected, selection_mode="points")
+        drawn = widget_id(key)
     else:
         st.plotly_chart(figure, key=key, config=style.CONFIG)
 
