@@ -2,6 +2,7 @@
 
 Every other delivery stays as planned, and only runs and purchases may change. The deliveries are then data, so each
 period is tried on a small problem with one firm order for each product and period. Spare capacity gives a first date.
+Forecasts are promised to nobody, so they may get less.
 """
 
 import time
@@ -54,7 +55,8 @@ class EarliestDate:
         if self.period:
             when = "on time" if self.period == self.order.period else self.problem.when(self.period)
             caveat = "" if self.proven else " An earlier date is not ruled out."
-            return f"It could be delivered whole {when}, with every other delivery as planned.{caveat}"
+            others = "firm order" if self.problem.book.forecasts else "delivery"
+            return f"It could be delivered whole {when}, with every other {others} as planned.{caveat}"
         finding = "There is no period" if self.proven else "No period was found"
         stopped = f" It is stopped by {listing(self.obstacles)}." if self.obstacles else ""
         if self.proven and not self.obstacles:
@@ -70,12 +72,17 @@ class _Trials:
         )
 
     def question(self, period: int) -> Problem:
-        wanted = self.plan.delivered + Counter({(self.key.product, period): self.units})
+        wanted = self.plan.firm.delivered + Counter({(self.key.product, period): self.units})
         orders = tuple(
             Order(EVERYONE, t, Triangle(*[units or 1] * 3), "accept" if units else "reject", name, ONE)
             for name in self.problem.products
             for t in self.problem.periods
             for units in [wanted[name, t]]
+        )
+        orders += tuple(
+            each._replace(demand=Triangle(*[units] * 3), own_price=self.problem.price(each))
+            for each in self.problem.book.forecasts
+            if (units := self.plan.by_key[each.key].supply)
         )
         return replace(self.problem, book=replace(self.problem.book, orders=orders), factory=self.factory)
 
@@ -94,7 +101,8 @@ class _Trials:
         """With this date, if the checker passes today's deliveries and the new one, made by that plan's work."""
         offered, delivery = with_offer(self.problem, self.key, period), Delivery(period, self.units)
         taken = self.plan.by_key[self.key]._replace(accepted=True, deliveries=(delivery,))
-        decisions = tuple(taken if each.key == self.key else each for each in self.plan.decisions)
+        changed = {self.key: taken} | {each.key: each for each in work.decisions if each.forecast}
+        decisions = tuple(changed.get(each.key, each) for each in self.plan.decisions)
         checked = check_plan(offered, Plan(decisions, work.periods, work.purchases, owed=self.plan.owed))
         was = known.offered and known.offered.best
         if checked.violations or (was and period == known.period and was.profit >= checked.profit):

@@ -9,7 +9,7 @@ import pytest
 from fccpmm.analysis.earliest_date import earliest_dates, with_offer
 from fccpmm.core.nervousness import Work
 from fccpmm.core.orders import OrderKey
-from tests.cases import machine, random_case, random_range, search_here, tiny
+from tests.cases import forecasting, machine, random_case, random_range, search_here, tiny
 from tests.commands import command
 from tests.solver.brute_force import cheapest_production
 from tests.solver.test_search import seeds
@@ -22,6 +22,14 @@ def earliest(problem, key, runner):
     plan = search_here(problem)[0].best.plan
     *_, found = earliest_dates(problem, plan, key, runner)
     return found
+
+
+def test_a_forecast_gives_way_to_a_firm_order(runner):
+    better_paid = (("Other", period, (10, 10, 10), None, "", Fraction(20)) for period in (1, 2))
+    problem = forecasting(tiny(SMALL, machines=[machine(10)]), *better_paid)
+    *_, found = earliest_dates(problem, search_here(problem)[0].best.plan, KEY, runner, polish=60)
+    assert found.period == 1
+    assert found.offered.profit == 6 * 10 + 14 * 20
 
 
 def by_brute_force(problem, plan, key):
