@@ -4,7 +4,6 @@ The master schedule is exploded again and again. The first passes find prices fo
 that pay at them. In the later ones an overload gets ever dearer, and orders give way, until nothing lacks.
 """
 
-from collections import Counter
 from collections.abc import Callable
 from math import inf
 
@@ -12,14 +11,15 @@ from fccpmm.core.plan import Plan
 from fccpmm.core.problem import Problem
 from fccpmm.solver.model.variables import Data
 from fccpmm.solver.search.master_schedule import MasterSchedule
-from fccpmm.solver.search.mrp import Lack, Mrp
+from fccpmm.solver.search.mrp import Mrp
 
 PRICING_PASSES, CLOSING_PASSES = 8, 45
 FULL_PASS_EVERY = 4  # closing passes. The others are quicker, and stir up less.
 RECONSIDERED = 0.2  # of the orders that are on the wrong side of the prices, in one pass. More would overshoot.
-STIFFENING, STIFFENINGS = 1.4, 18  # by how much, and how often, the price of an overload rises
-FIRST_CUT, HASTE = 0.3, 1.3  # Moving lots may yet help, so orders first give up a part of what lacks; then ever more.
-STUBBORN = 10  # passes with the very same lack of parts or room, after which it gives up
+WARMING, STIFFENING = 1.15, 1.4  # how much dearer an overload gets with a pricing pass, and with a closing one
+STIFFENINGS = 18  # passes. Any steeper, and the other costs would be lost in the rounding.
+# Moving lots may yet help, so orders first give up a part of what lacks, and then more with each pass.
+FIRST_CUT, HASTE, DEEPEST_CUT = 0.4, 1.3, 2.5
 MUCH_OVERTIME = 0.1  # of a plan's worth. More is a sign that the lots do not fit together yet.
 SEVERAL_PRODUCTS = 5
 FEW_RUNS, MANY_RUNS = 100, 1_000  # products × periods, for an LP that takes no time, and a second or two
@@ -40,6 +40,7 @@ def _find_prices(schedule: MasterSchedule, over: Callable[[], bool]) -> None:
         mrp.reprice()
         schedule.relieve([lack for lack in mrp.unavoidable_lacks() if lack.kind not in ("machine", "store")], 1)
         schedule.choose(RECONSIDERED)
+        mrp.shop.slope *= WARMING
         if not (mrp.lacks or mrp.shop.prices.any() or mrp.problem.components):  # Time is free, so nothing would change.
             return
 
@@ -51,19 +52,16 @@ def first_plan(data: Data, over: Callable[[], bool], start: Plan | None = None) 
     schedule, shop = MasterSchedule(mrp, data.batches, start), mrp.shop
     shop.set_slope(schedule.stake())
     _find_prices(schedule, over)
-    plan, best, depth, filled = None, -inf, FIRST_CUT, False
-    met = Counter[Lack]()
+    large = mrp.source.size > MANY_RUNS
+    plan, best, filled = None, -inf, large  # Many small lots leave too little idle time to be worth filling.
     for turn in range(CLOSING_PASSES):
-        if over():
+        if over() or schedule.stuck:
             break
         mrp.explode(schedule.delivered(), net_change=bool(mrp.lacks) and turn % FULL_PASS_EVERY > 0)
-        met.update(lack for lack in mrp.lacks if lack.kind != "machine")
-        if max(met.values(), default=0) > STUBBORN:
-            break
         if not mrp.lacks:
             worth = schedule.worth()
             settled = shop.paid_for_overtime() <= MUCH_OVERTIME * abs(worth)
-            if worth > best and (settled or mrp.source.size > MANY_RUNS):  # Otherwise the LP's is worth the wait.
+            if worth > best and (settled or large):  # Otherwise the LP's is worth the wait.
                 plan, best = schedule.plan(), worth
             if settled and (filled or not schedule.fill()):
                 break
@@ -71,7 +69,6 @@ def first_plan(data: Data, over: Callable[[], bool], start: Plan | None = None) 
                 filled = True
                 continue
         mrp.reprice()
-        schedule.relieve(mrp.unavoidable_lacks(), depth)
+        schedule.relieve(mrp.unavoidable_lacks(), min(DEEPEST_CUT, FIRST_CUT * HASTE**turn))
         shop.slope *= STIFFENING if turn < STIFFENINGS else 1
-        depth *= HASTE
     return plan

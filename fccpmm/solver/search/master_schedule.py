@@ -20,6 +20,9 @@ from fccpmm.solver.model.firm_first import with_firm_orders_first
 from fccpmm.solver.model.matrix import Vector
 from fccpmm.solver.search.mrp import Lack, Mrp
 
+DEEPER = 3  # A least lot hides small cuts, so a lack that has not changed is cut this many times deeper.
+STUBBORN = 12  # passes
+
 
 class _Line(NamedTuple):
     """An order, or units that are owed."""
@@ -90,6 +93,7 @@ class MasterSchedule:
             [-1 if key.forecast or key.period < 1 else promised[key.retailer] for key in self.keys]
         )
         self.quota = [problem.quota(name) for name in promised]
+        self._met: dict[Lack, int] = {}  # in how many passes running
         if problem.baseline and start:
             self._keep_to(start)
         self.taken = self.compulsory.copy()
@@ -139,15 +143,20 @@ class MasterSchedule:
         places = self.row * shape[1] + self.period
         return np.bincount(places, self.units * self.taken, shape[0] * shape[1]).astype(float).reshape(shape)
 
+    @property
+    def stuck(self) -> bool:
+        """Whether orders cannot help a lack of parts or room. One of time may still yield to the prices."""
+        return any(times > STUBBORN for lack, times in self._met.items() if lack.kind != "machine")
+
     def relieve(self, lacks: list[Lack], depth: float) -> None:
         """Free `depth` times what lacks, as far as lines can give way."""
-        before = self.delivered()
+        before, self._met = self.delivered(), {lack: self._met.get(lack, 0) + 1 for lack in lacks}
         for lack in sorted(lacks, key=lambda each: each.period):
             if lack.kind == "deliveries":
                 self._deliver_more(lack, before)
                 continue
-            takes = self.mrp.takes(lack)
-            left = self._free(depth * lack.amount - (takes * (before - self.delivered())).sum(), takes)
+            takes, amount = self.mrp.takes(lack), depth * lack.amount * DEEPER ** (self._met[lack] - 1)
+            left = self._free(amount - (takes * (before - self.delivered())).sum(), takes)
             for reach in (1, 2) if lack.kind == "machine" else (1,):
                 left = self._free(left, self.mrp.takes(lack, reach=reach)) if left > 0 else 0
 

@@ -6,6 +6,7 @@ are rows, in the order of their levels.
 """
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -195,6 +196,7 @@ class Mrp:
         released: list[float] = (item.new.released + item.remade.released).tolist()
         change_cost: list[float] = item.new.change_cost.tolist()
 
+        @cache
         def cost(t: int, units: int) -> float:
             more = units - released[t]
             return setup + per_unit[t] * units + time(t, units) + (change_cost[t] * more if more > 0 else 0)
