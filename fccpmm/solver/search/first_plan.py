@@ -27,8 +27,11 @@ FEW_RUNS, MANY_RUNS = 100, 1_000  # products × periods, for an LP that takes no
 
 def comes_sooner(problem: Problem) -> bool:
     """Than a plan from the LP, which is slow to solve with many products and hard to round with levels or multiples."""
-    products = len(problem.products)
-    return products * problem.horizon > FEW_RUNS and (products >= SEVERAL_PRODUCTS or problem.has_levels_or_multiples)
+    products, runs = len(problem.products), len(problem.products) * problem.horizon
+    promised = sum(map(problem.quota, problem.terms)) >= len(problem.book.orders)
+    if problem.components and promised and runs <= MANY_RUNS:
+        return False  # No order can give way, and lots on several levels seldom fit exactly without an LP.
+    return runs > FEW_RUNS and (products >= SEVERAL_PRODUCTS or problem.has_levels_or_multiples)
 
 
 def _find_prices(schedule: MasterSchedule, over: Callable[[], bool]) -> None:
