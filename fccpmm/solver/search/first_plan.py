@@ -35,7 +35,7 @@ def comes_sooner(problem: Problem) -> bool:
 
 
 def _find_prices(schedule: MasterSchedule, over: Callable[[], bool]) -> None:
-    mrp = schedule.mrp
+    mrp, cost = schedule.mrp, inf
     for _ in range(PRICING_PASSES):
         if over():
             return
@@ -44,8 +44,9 @@ def _find_prices(schedule: MasterSchedule, over: Callable[[], bool]) -> None:
         schedule.relieve([lack for lack in mrp.unavoidable_lacks() if lack.kind not in ("machine", "store")], 1)
         schedule.choose(RECONSIDERED)
         mrp.shop.slope *= WARMING
-        if not (mrp.lacks or mrp.shop.prices.any() or mrp.problem.components):  # Time is free, so nothing would change.
-            return
+        before, cost = cost, mrp.running_cost()
+        if not (mrp.lacks or mrp.shop.prices.any() or (mrp.problem.components and cost < before)):
+            return  # Time is free and the lots have settled, so nothing would change.
 
 
 def first_plan(data: Data, over: Callable[[], bool], start: Plan | None = None) -> Plan | None:
