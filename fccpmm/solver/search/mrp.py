@@ -5,17 +5,16 @@ the other products' loads in place, and its runs are then needs of its parts. Pe
 are rows, in the order of their levels.
 """
 
-from collections.abc import Mapping
 from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fccpmm.core.nervousness import RUN_FLOWS, Target, Work
 from fccpmm.core.plan import Activity, Plan, Purchase
 from fccpmm.core.problem import Problem
-from fccpmm.core.products import STORES, Product, covering_lot
+from fccpmm.core.products import STORES, covering_lot
 from fccpmm.solver.model.matrix import Vector
+from fccpmm.solver.search.items import Commitments, Item
 from fccpmm.solver.search.lots import NOTHING, LotSizing
 from fccpmm.solver.search.shop import UNLIMITED, Shop
 
@@ -35,65 +34,12 @@ class Lack(NamedTuple):
     amount: float
 
 
-class _Commitments(NamedTuple):
-    """What has been settled for one flow, by period."""
-
-    fixed: Vector  # units, or NaN
-    released: Vector
-    change_cost: Vector  # for each unit more than was released
-
-    @classmethod
-    def of(cls, problem: Problem, flow: str, name: str) -> "_Commitments":
-        places = [Work(flow, name, t) for t in problem.periods] if problem.fixed or problem.baseline else []
-        targets: Mapping[Work, Target] = problem.baseline.targets if problem.baseline else {}
-        rows = [(problem.fixed.get(work, np.nan), *targets.get(work, (0, 0))[:2]) for work in places]
-        return cls(*np.array(rows or [(np.nan, 0, 0)] * problem.horizon, dtype=float).T)
-
-
-class _Item:
-    """A product's figures, as floats."""
-
-    def __init__(self, problem: Problem, product: Product, rows: Mapping[str, int], start: Plan | None) -> None:
-        self.product, self.costs = product, {name: float(cost) for name, cost in product.costs.items()}
-        times = [product.uses[machine.name] for machine in problem.factory.machines]
-        self.per_new, self.per_remade, self.setup = np.array(times, dtype=float).reshape(-1, 3).T
-        self.components, self.recovers_components = (
-            [(rows[part], float(use)) for part, use in bill.items()]
-            for bill in (product.components, product.recovers_components)
-        )
-        self.room = {store: product.storage.get(store, UNLIMITED) for store in STORES}
-        self.unit_cost = float(problem.unit_costs[product.name])
-        won = [units * problem.materials[name].cost for name, units in product.recovers.items()]
-        won += [units * problem.unit_costs[name] for name, units in product.recovers_components.items()]
-        self.dismantling_gain = float(sum(won)) - self.costs["dismantling"] - self.costs["holding_returned"]
-        # Parts that are planned before it could not count on what it yields.
-        can = product.can_be_dismantled and all(part > rows[product.name] for part, _ in self.recovers_components)
-        self.dismantles = can and not start and self.dismantling_gain > -self.costs["disposal"]  # what is not remade
-        given = start.activity if start and can else {}
-        self.dismantled = [given.get((product.name, t), Activity(t)).dismantled for t in problem.periods]
-        self.new, self.remade = (_Commitments.of(problem, flow, product.name) for flow in RUN_FLOWS)
-        self.barred = ~np.isnan(self.new.fixed) | (self.remade.fixed > 0)
-        fixed = np.nan_to_num(self.new.fixed) + np.nan_to_num(self.remade.fixed)
-        self.fixed_output = np.array([units and covering_lot(product, int(units)) for units in fixed.tolist()])
-        self.below = 0 * self.per_new  # each machine's time for the components of one new unit
-        self.lean_until = 0  # Before this period it makes nothing ahead, since a part would lack.
-
-    @property
-    def yields_parts(self) -> bool:
-        return self.dismantles or any(self.dismantled)
-
-    @property
-    def scrap_gain(self) -> float:
-        """From a return that is not remade."""
-        return self.dismantling_gain if self.dismantles else -self.costs["disposal"]
-
-
 class Mrp:
     def __init__(self, problem: Problem, start: Plan | None) -> None:
         """What the plan to `start` from dismantles is kept, since its runs may count on the parts."""
         self.problem, self.shop = problem, Shop(problem)
         self.rows = {name: row for row, name in enumerate(problem.levels)}
-        self.items = [_Item(problem, problem.products[name], self.rows, start) for name in self.rows]
+        self.items = [Item(problem, problem.products[name], self.rows, start) for name in self.rows]
         for item in reversed(self.items):
             for part, use in item.components:
                 item.below += use * (self.items[part].per_new + self.items[part].below)
@@ -109,7 +55,7 @@ class Mrp:
         for row, item in enumerate(self.items):
             for table, bill in ((self.uses, item.product.materials), (self._yields, item.product.recovers)):
                 table[[numbers[name] for name in bill], row] = list(bill.values())
-        self._bought = {name: _Commitments.of(problem, "ordered", name) for name in problem.materials}
+        self._bought = {name: Commitments.of(problem, "ordered", name) for name in problem.materials}
         self._unused = np.zeros(shape)  # the components' stocks, less what their parents have taken in this pass
         self._inputs = np.zeros((shape[0], 2, shape[1]))  # the needs and deliveries that each product was planned for
         self._purchases: dict[str, list[int]] = {}
@@ -141,7 +87,7 @@ class Mrp:
         for row, name in enumerate(self.problem.materials) if not self.lacks else ():
             self._buy(row, name, sizings[row])
 
-    def _overloads(self, row: int, item: _Item) -> bool:
+    def _overloads(self, row: int, item: Item) -> bool:
         machines, runs = (
             item.per_new + item.per_remade + item.setup + item.below > 0,
             self.flows[[NEW, REMADE], row].any(axis=0),
@@ -161,7 +107,7 @@ class Mrp:
             made = self._at_hand[row] + item.per_new @ self.shop.prices
             self.extra_cost[row] = made[run] + item.costs["holding_product"] * (periods - run)
 
-    def _make(self, row: int, item: _Item, needs: Vector, delivered: Vector) -> None:
+    def _make(self, row: int, item: Item, needs: Vector, delivered: Vector) -> None:
         shop, flows, product = self.shop, self.flows[:, row], item.product
         output, remade = flows[NEW] + flows[REMADE], flows[REMADE].copy()
         shop.load -= np.outer(item.per_new, output) + np.outer(item.setup, output > 0)
@@ -188,7 +134,7 @@ class Mrp:
         self._note("store", row, np.where(self.source[row] < 0, 0, excess))
         self._note("deliveries", row, np.where(self.source[row] < 0, excess, 0))
 
-    def _sizing_of_runs(self, row: int, item: _Item, short: Vector) -> LotSizing:
+    def _sizing_of_runs(self, row: int, item: Item, short: Vector) -> LotSizing:
         product, costs, time = item.product, item.costs, self.shop.cost_of_runs(item.per_new, item.setup)
         each = self._at_hand[row] + item.unit_cost
         per_unit: list[float] = each.tolist()
@@ -221,7 +167,7 @@ class Mrp:
             inertia=float(item.below**2 @ self.shop.slope[:, 0]),
         )
 
-    def _most_remade(self, row: int, item: _Item, output: Vector) -> Vector:
+    def _most_remade(self, row: int, item: Item, output: Vector) -> Vector:
         """By period: as much as pays at the machines' prices, and as keeps to what was released or fixed."""
         slower = item.per_remade - item.per_new
         gain = item.unit_cost + self._at_hand[row] - item.costs["reprocessing"] - item.scrap_gain
@@ -235,7 +181,7 @@ class Mrp:
         most = np.where(np.isnan(item.new.fixed), most, output - item.new.fixed)
         return np.where(np.isnan(item.remade.fixed), most, item.remade.fixed)
 
-    def _returns(self, row: int, item: _Item, output: Vector, delivered: Vector) -> Vector:
+    def _returns(self, row: int, item: Item, output: Vector, delivered: Vector) -> Vector:
         """The units remade, collected, disposed of, dismantled and held. Only what will be used is held."""
         horizon, product = self.problem.horizon, item.product
         if not (product.return_rate or product.expected or product.opening_returns):
