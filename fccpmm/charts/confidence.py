@@ -65,7 +65,7 @@ def profit_confidence(problem: Problem, checked: CheckedPlan) -> Figure:
         )
         if name:
             font = {"color": style.GREY, "size": 11}
-            side = "left" if optimism else "right"
+            side = "left" if optimism and likely < span[0] + 0.7 * (span[1] - span[0]) else "right"
             chart.add_annotation(
                 x=likely,
                 y=optimism,
