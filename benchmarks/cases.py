@@ -18,6 +18,7 @@ from fccpmm.files.samples import sample
 
 SYNTHETIC = Path(__file__).parent / "synthetic"
 OPTIMA = Path(__file__).parents[1] / "tests" / "data" / "optima.csv"
+STORED = OPTIMA.parent / "cases"
 
 
 def case_in(folder: Path) -> Problem:
@@ -33,6 +34,16 @@ def known_optima() -> dict[str, tuple[Problem, float | None]]:
             Problem(case.book, case.factory, Settings.of(row)),
             None if profit == "infeasible" else float(profit),
         )
+    return optima
+
+
+def optima_with_products() -> list[tuple[str, Problem, float]]:
+    """Small cases by name, each at two settings, with their independently proven optimum."""
+    optima = []
+    for row in csv.DictReader((STORED / "optima.csv").read_text().splitlines()):
+        name, profit = row.pop("case"), float(row.pop("profit"))
+        case = case_in(STORED / name)
+        optima.append((name, Problem(case.book, case.factory, Settings.of(row)), profit))
     return optima
 
 

@@ -20,6 +20,7 @@ from benchmarks.cases import SYNTHETIC, case_in, first_retailers, known_optima, 
 from benchmarks.measure import PROOF_SECONDS, cold, commercial_seconds, plain_within, run_command
 from benchmarks.plain import PlainModel, PlainResult
 from benchmarks.replanning import replanning
+from benchmarks.small_cases import small
 from benchmarks.views import views
 from fccpmm.analysis.sweep import risk_map
 from fccpmm.core.text import whole
@@ -153,7 +154,7 @@ def main() -> None:
     parser.add_argument("--plant", type=Path, nargs="+", metavar="FILE", help="an order file, and a factory's tables")
     given = parser.parse_args()
     parts: dict[str, Callable[[], Rows]] = {
-        part.__name__: part for part in (paper, large, growth, risk, views, replanning, browser, crowd)
+        part.__name__: part for part in (paper, small, large, growth, risk, views, replanning, browser, crowd)
     }
     if given.published:
         parts["published"] = update_wrapper(partial(published, given.published), published)

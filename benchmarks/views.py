@@ -116,7 +116,11 @@ def _release_1(view: View, base: Result, found: Findings[Any]) -> tuple[str, str
         took = taken()
     pairs = ((each.profit, runner.planner.cache.known(each.problem)) for each in found.results.values())
     short = [known.profit - ours for ours, known in pairs if ours is not None and known and known.profit is not None]
-    return took, f"{max([0, *short]):,.0f}" if short else ""
+    if not short:
+        return took, ""
+    profits = [each.profit for each in (base, *found.results.values()) if each.profit is not None]
+    most, spread = max(0, *short), max(profits) - min(profits)
+    return took, f"{most:,.0f}, or {most / spread:.1%} of the range" if spread else f"{most:,.0f}"
 
 
 def views() -> Iterator[Sequence[object]]:
