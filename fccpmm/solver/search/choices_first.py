@@ -30,12 +30,12 @@ from fccpmm.solver.search.highs import (
     root_cuts,
     run,
 )
-from fccpmm.solver.search.rounding import whole_units
+from fccpmm.solver.search.starting_plan import rounded, starting_plan
 from fccpmm.solver.search.state import InfeasibleError, SearchState
 from fccpmm.solver.search.tree import LENT, Solved, Tree
 
 TIE = PROOF_TOLERANCE / 2  # What earns no more than this above the incumbent is not looked for.
-FIRST_PLAN_WORK, SHARED_WORK, UNITS_WORK = 1_500, 600, 3_000  # on the tree's clock: when each kind of job is due
+FIRST_PLAN_WORK, SHARED_WORK, UNITS_WORK = 2_500, 600, 3_000  # on the tree's clock: when each kind of job is due
 NEAR_NODES, UNITS_NODES = 50, 150  # for HiGHS
 PATIENCE = 60  # nodes that the tree spends on the units of one set of choices, before HiGHS gets them
 GROWTH = 4  # of that, and of HiGHS's nodes, each time it fails to settle them
@@ -61,21 +61,6 @@ class _Choices:
     best: Vector | None = None
 
 
-def first_plan(matrix: Matrix, state: SearchState, relaxed: Vector) -> None:
-    """From the setups of an earlier search's plan, and from economic lots, or failing both by diving."""
-
-    def consider(pattern: Vector | None) -> None:
-        if pattern is not None and matrix.gain @ pattern > state.primal_bound + TIE:
-            relax_and_fix.make_plan(matrix, state, pattern)
-
-    if state.request.hints:
-        earlier = matrix.whole_columns_of(state.plan or state.request.hints[0])
-        consider(run(Subproblem.of(matrix).fixing(matrix.setups, earlier), state.limits()).x)
-    consider(relax_and_fix.by_wagner_whitin(matrix, state, relaxed))
-    if state.plan is None:
-        consider(relax_and_fix.by_diving(matrix, state))
-
-
 def _in_whole_units(matrix: Matrix, state: SearchState, pattern: Vector, known: _Choices) -> Outcome:
     """Offers plans with the pattern's choices, until its bound shows that none beats the incumbent."""
 
@@ -88,14 +73,15 @@ def _in_whole_units(matrix: Matrix, state: SearchState, pattern: Vector, known: 
         if outcome.x is not None:
             state.offer_if_better(matrix, outcome.x)
         bound = -np.inf if outcome.infeasible else min(filter(np.isfinite, [outcome.bound, *bounds]), default=np.inf)
-        return Outcome(start if outcome.x is None else outcome.x, bound)
+        return replace(outcome, x=start if outcome.x is None else outcome.x, bound=bound)
 
     same_choices, start = Subproblem.of(matrix, matrix.whole).fixing(matrix.choices, pattern), known.best
     if start is None:  # HiGHS is many times quicker from a good plan, and finds one soonest close to the pattern.
-        rounded = whole_units(same_choices, pattern, lambda: state.limits(gap=2e-3, nodes=NEAR_NODES))
         reach = relax_and_fix.NEAR * matrix.multiple
         near = same_choices.between(matrix.whole, np.floor(pattern) - reach, np.ceil(pattern) + reach)
-        start = solve(near, rounded, NEAR_NODES).x
+        nearby = solve(near, rounded(matrix, state, pattern), NEAR_NODES)
+        if (start := nearby.x) is None and not nearby.infeasible:
+            return Outcome()  # It would fail further afield too, and slowly.
     return solve(same_choices, start, 1 if start is None else UNITS_NODES * GROWTH**known.tries)
 
 
@@ -155,7 +141,8 @@ class _Exploration:
             promising = not known.tries and (
                 solved.node.bound > self._best_bound or self._tree.lp.work > self._rested_at
             )
-            if not self._wanted and (promising or known.nodes > PATIENCE * GROWTH**known.tries):
+            stubborn = known.nodes > PATIENCE * GROWTH**known.tries and (not known.tries or known.best is not None)
+            if not self._wanted and (promising or stubborn):
                 self._best_bound = max(self._best_bound, solved.node.bound)
                 self._wanted = solved, self._tree.lp.x()
                 return
@@ -206,7 +193,7 @@ def _search(matrix: Matrix, state: SearchState, thread: Executor) -> None:
     relaxed = state.note(lp.solve(state.limits()))
     if relaxed.x is None:
         return
-    planning = thread.submit(first_plan, matrix, state, relaxed.x)
+    planning = thread.submit(starting_plan, matrix, state, relaxed.x)
     if not state.request.alone:
         planning.result()  # The threads share a core, and a short solve is for a plan.
     cut = with_cuts(lp, state, relaxed)

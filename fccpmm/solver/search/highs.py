@@ -389,6 +389,7 @@ def root_cuts(matrix: Matrix, limits: Limits) -> tuple[list[Row], float]:
 
     this.configure({"time_limit": limits.seconds, "presolve": "off", "mip_max_nodes": 1, "mip_pscost_minreliable": 0})
     this.highs.cbMipGetCutPool.subscribe(collect)
+    this.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt() if limits.should_stop() else None)
     this.highs.run()
     met, x = this.outcome().x, run(Subproblem.of(matrix.with_cuts(cuts)), limits).x
     binding = [] if x is None else [cut for cut in cuts if cut.upper - cut.values @ x[cut.columns] < 1e-5]

@@ -9,9 +9,9 @@ import numpy as np
 from fccpmm.results.result import PROOF_TOLERANCE
 from fccpmm.solver.model.matrix import Matrix, Vector
 from fccpmm.solver.search import relax_and_fix
-from fccpmm.solver.search.choices_first import first_plan
 from fccpmm.solver.search.fix_and_optimise import FixAndOptimise
 from fccpmm.solver.search.highs import Limits, Listener, Subproblem, run
+from fccpmm.solver.search.starting_plan import starting_plan
 from fccpmm.solver.search.state import SearchState
 
 PATIENCE = 1.5  # seconds before idle time goes into improving a small case; a quick proof needs no help
@@ -43,7 +43,7 @@ class SmallCaseSearch:
         state = self.state
         try:
             state.adopt(self.matrix)
-            first_plan(self.matrix, state, relaxed)
+            starting_plan(self.matrix, state, relaxed)
         finally:
             self.started.set()
         while not state.over():
