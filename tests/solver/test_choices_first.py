@@ -9,13 +9,11 @@ from benchmarks.plain import PlainModel
 from fccpmm.solver.messages import Request
 from fccpmm.solver.model.matrix import Row, compile_matrix
 from fccpmm.solver.model.variables import Data
-from fccpmm.solver.search import choices_first, highs, tree
+from fccpmm.solver.search import choices_first, general_cuts, highs, tree
 from fccpmm.solver.search.dual import search
-from tests.cases import random_levels, random_range, stored_case
+from tests.cases import machine, random_levels, random_range, stored_case, tiny
 from tests.solver.test_search import assert_agrees, seeds
 from tests.solver.test_stages import roundable
-
-SHARED_LINE = 5669.55
 
 
 @pytest.fixture
@@ -61,13 +59,18 @@ def test_a_proof_takes_the_same_steps_to_the_same_plan_whichever_thread_is_quick
     assert steps[:shared] == other_steps[:shared]
 
 
-def test_cuts_that_hold_only_above_the_optimum_do_not_hide_it(monkeypatch):
-    def misleading(matrix, _):
-        orders = np.flatnonzero(matrix.orders)
-        return [Row(orders, np.ones(len(orders)), 0)], SHARED_LINE + 10
+def test_a_general_cut_is_kept_only_if_it_keeps_every_solution():
+    """A line for 15 units has room for one and a half orders of 10, so for one whole one."""
+    orders = (("A", 1, (10, 10, 10)), ("B", 1, (10, 10, 10)))
+    matrix = compile_matrix(Data(tiny(*orders, machines=[machine(15, 1, 1)])))
+    columns, limits = np.flatnonzero(matrix.orders), highs.Limits(np.inf, lambda: False)
+    kept = general_cuts.proven(matrix, [Row(columns, np.ones(2), most) for most in (0.9, 1)], limits)
+    assert [cut.upper for cut in kept] == pytest.approx([1], abs=1e-5)
 
-    monkeypatch.setattr(choices_first, "root_cuts", misleading)
-    assert_agrees(stored_case("shared-line"), SHARED_LINE)
+
+@pytest.mark.slow
+def test_the_best_plan_survives_where_a_cut_of_highs_would_remove_it():
+    assert_agrees(stored_case("sub-assemblies"), 10576.16)
 
 
 @pytest.mark.parametrize("cause", ["too many nodes", "floating point"])

@@ -20,6 +20,7 @@ from fccpmm.results.result import PROOF_TOLERANCE
 from fccpmm.solver.model.matrix import Matrix, Vector
 from fccpmm.solver.search import relax_and_fix
 from fccpmm.solver.search.cutting_planes import with_cuts
+from fccpmm.solver.search.general_cuts import with_general_cuts
 from fccpmm.solver.search.highs import (
     HASTY,
     Listener,
@@ -27,7 +28,6 @@ from fccpmm.solver.search.highs import (
     Outcome,
     Subproblem,
     WarmLP,
-    root_cuts,
     run,
 )
 from fccpmm.solver.search.starting_plan import rounded, starting_plan
@@ -86,13 +86,13 @@ def _in_whole_units(matrix: Matrix, state: SearchState, pattern: Vector, known: 
 
 
 class _Exploration:
-    """One tree, searched for plans that are worth more than the incumbent and than a floor."""
+    """The tree of `cut`, which is the matrix with its cuts, searched for plans that beat the incumbent."""
 
-    def __init__(self, matrix: Matrix, cut: Matrix, state: SearchState, thread: Executor, floor: float) -> None:
+    def __init__(self, matrix: Matrix, cut: Matrix, state: SearchState, thread: Executor) -> None:
         self.matrix, self.state, self._thread = matrix, state, thread
         self._tree, self._twin = Tree(cut), Tree(cut)
         self._job: _Job | None = None
-        self._cutoff = floor  # It follows the incumbent only when a job is taken in.
+        self._cutoff = -np.inf  # It follows the incumbent only when a job is taken in.
         self._known: defaultdict[bytes, _Choices] = defaultdict(_Choices)
         self._settled: set[bytes] = set()  # choices that cannot beat the incumbent
         self._best_bound = -np.inf  # of the nodes whose choices HiGHS has had
@@ -196,12 +196,8 @@ def _search(matrix: Matrix, state: SearchState, thread: Executor) -> None:
     planning = thread.submit(starting_plan, matrix, state, relaxed.x)
     if not state.request.alone:
         planning.result()  # The threads share a core, and a short solve is for a plan.
-    cut = with_cuts(lp, state, relaxed)
-    general, floor = root_cuts(cut, state.limits())
-    ended = _Exploration(matrix, cut.with_cuts(general), state, thread, floor).run(planning)
-    if ended and floor > state.primal_bound + TIE:  # The general cuts may have hidden the best plan.
-        ended = _Exploration(matrix, cut, state, thread, -np.inf).run(planning)
-    if ended and state.plan is None:
+    cut = with_general_cuts(with_cuts(lp, state, relaxed), state.limits())
+    if _Exploration(matrix, cut, state, thread).run(planning) and state.plan is None:
         raise InfeasibleError
 
 

@@ -361,6 +361,19 @@ class NodeLP:
             highs.clearSolver()
         raise NumericalError
 
+    def aim_at(self, gain: Vector) -> None:
+        """Maximise this in place of the profit."""
+        this = self._run
+        places = np.arange(this.free.sum(), dtype=np.int32)
+        this.highs.changeColsCost(len(places), places, -gain[this.free] / this.money)
+        this.highs.changeObjectiveOffset(-float(gain @ this.origin) / this.money)
+
+    def add(self, cut: Row) -> None:
+        lower, upper, starts, columns, values, _ = self._run.inward_rows(
+            SparseRows.of([cut]), np.array([-np.inf]), np.array([cut.upper])
+        )
+        self._run.highs.addRows(len(lower), lower, upper, len(values), starts[:-1], columns, values)
+
     def solution(self) -> tuple[Vector, Vector, object]:
         """Of the last solve: the whole columns' values, the loss for each unit more of them, and the basis."""
         solution = self._run.highs.getSolution()
@@ -371,13 +384,10 @@ class NodeLP:
         return self._run.outward(self._run.highs.getSolution().col_value)
 
 
-def root_cuts(matrix: Matrix, limits: Limits) -> tuple[list[Row], float]:
-    """HiGHS's general cuts that bind the relaxation, and the worth up to which they may cut solutions off.
-
-    That is the worth of the best solution that it met on the way, since it narrows bounds to those of better ones.
-    """
+def root_cuts(matrix: Matrix, limits: Limits) -> list[Row]:
+    """The cuts that HiGHS finds at the root, with the choices whole. They need not hold for every solution."""
     if not limits.seconds:
-        return [], -np.inf
+        return []
     this, cuts = _Run(Subproblem.of(matrix, matrix.choices)), list[Row]()
     columns = np.flatnonzero(this.free)
 
@@ -391,6 +401,4 @@ def root_cuts(matrix: Matrix, limits: Limits) -> tuple[list[Row], float]:
     this.highs.cbMipGetCutPool.subscribe(collect)
     this.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt() if limits.should_stop() else None)
     this.highs.run()
-    met, x = this.outcome().x, run(Subproblem.of(matrix.with_cuts(cuts)), limits).x
-    binding = [] if x is None else [cut for cut in cuts if cut.upper - cut.values @ x[cut.columns] < 1e-5]
-    return binding, -np.inf if met is None or not binding else float(matrix.gain @ met)
+    return cuts
