@@ -37,6 +37,17 @@ def test_a_range_can_be_overruled_and_restored(ranges):
     assert forecast_in_period_2(ranges) == (12, 12, 12)
 
 
+def test_too_little_history_is_refused_with_a_way_out(week, tmp_path):
+    (file := tmp_path / "sales.csv").write_text("Customer,Date,Qty\nA,2026-12-21,20\nA,2026-12-28,20\n")
+    week.go("Orders")
+    week.view("Ranges from history")
+    week.upload("Past orders", file)
+    week.click("Forecast from these orders")
+    week.sees("too little history to learn ranges from: 2 whole weeks")
+    assert "plain spread" in str(week.workspace.refusal)
+    assert week.workspace.problem.history is None
+
+
 def test_forecasts_stay_out_of_the_order_table_and_go_with_the_history(ranges):
     firm = ranges.workspace.problem.book.firm.orders
     ranges.view("Order book")

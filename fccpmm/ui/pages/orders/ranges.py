@@ -33,10 +33,6 @@ SPARK, ROWS_SHOWN = 26, 7  # periods
 _backtest = st.cache_data(max_entries=8, show_spinner="Trying the ranges on the past…")(backtest)
 
 
-def _uploader(workspace: Workspace) -> None:
-    uploads.orders_uploader(workspace, "Past orders, in a file with 'history' in its name", "history")
-
-
 def _without_history(workspace: Workspace) -> None:
     lead("Add your past orders, and each range is learned from them.")
     st.markdown(
@@ -44,7 +40,7 @@ def _without_history(workspace: Workspace) -> None:
         "and two years if your trade has seasons. What the firm orders leave of each range is then planned as a "
         "forecast. Without a history, **Give ranges** at the left widens firm orders by a plain spread."
     )
-    _uploader(workspace)
+    uploads.history_uploader(workspace, "Past orders")
 
 
 def _summary(forecast: Forecast, tried: Backtest, horizon: int, unit: str) -> None:
@@ -155,8 +151,9 @@ def view(workspace: Workspace) -> None:
     def remove() -> None:
         workspace.change("Removed the history, and its forecasts.", replace(problem.firm, history=None))
 
-    section("The history", f"It has {count(history.known_periods, unit)}, and gains each one that you close.")
-    _uploader(workspace)
+    known = count(history.known_periods, unit)
+    section("The history", f"It has {known}, and gains each that you close. A new file replaces those that it covers.")
+    uploads.history_uploader(workspace, "Past orders")
     with st.container(horizontal=True):
         download("Ranges (CSV)", "ranges.csv", lambda: orders_csv(forecast.book))
         st.button("Remove the history", on_click=workspace.guarded(remove))
