@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,9 +13,11 @@ from tests.commands import command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MONTH = ROOT / "docs" / "month.md"  # Its commands build on each other.
 EXAMPLES = [
     pytest.param(language, code, id=f"{page.name}-{number}")
     for page in PAGES
+    if page != MONTH
     for number, (language, code) in enumerate(re.findall(r"```(sh|python)\n(.*?)```", page.read_text("utf-8"), re.S))
     if language == "python" or code.startswith("fccpmm")
 ]
@@ -30,6 +33,20 @@ def test_the_example_runs(language, code, tmp_path, monkeypatch):
         for line in code.splitlines():
             done = command(*shlex.split(line)[1:])
             assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.slow
+def test_the_worked_month_runs_with_the_figures_that_it_gives(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "sample_data" / "joinery", tmp_path / "joinery"))
+    text, weeks = MONTH.read_text("utf-8").replace("\\\n", ""), []
+    for line in re.findall("^fccpmm (.*)", text, re.M):
+        done = command(*shlex.split(line))
+        assert done.returncode == 0, done.stderr
+        if line.startswith("solve"):
+            orders = re.search(r"Firm orders accepted +\d+ of (\d+)", done.stdout)[1]
+            weeks.append((orders, re.search(r"([\d,]+) likely units are forecast", done.stderr)[1]))
+    assert weeks == re.findall(r"^\| \d \| (\d+) \| ([\d,]+) \|", text, re.M)
+    assert len(weeks) == 4
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
