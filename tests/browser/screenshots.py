@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from playwright.sync_api import expect
+
 from tests.browser.dashboard import own_dashboard
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
@@ -26,6 +28,16 @@ def main():
         tab.go("Risk")
         tab.finish()
         shoot(tab, "risk")
+        tab.pick("creamery")
+        tab.go("Orders")
+        tab.view("Ranges from history")
+        tab.sees("Proven best")
+        shoot(tab, "ranges")
+        tab.go("Risk")
+        tab.view("Replay your history")
+        tab.sees("would have earned")
+        expect(tab.main.locator(".st-key-work-replay").get_by_role("button", name="Stop")).to_have_count(0)
+        shoot(tab, "replay")
 
 
 if __name__ == "__main__":
