@@ -21,7 +21,7 @@ def drop(page, tmp_path):
 
 
 def test_the_sample_plants_files_dropped_at_once_make_the_sample(page):
-    page.upload("Upload orders", *sorted(path for path in (FOLDER / "joinery").iterdir() if path.stem != "history"))
+    page.upload("Upload orders", *sorted(path for path in (FOLDER / "joinery").glob("*.*") if path.stem != "history"))
     assert "4 end products, 4 sub-assemblies, 9 bought parts and 3 machines" in page.text
     assert not page.workspace.is_own
     page.click("Use these files")
