@@ -48,6 +48,13 @@ def test_too_little_history_is_refused_with_a_way_out(week, tmp_path):
     assert week.workspace.problem.history is None
 
 
+def test_every_firm_order_may_be_deleted_where_there_is_a_history(ranges):
+    ranges.view("Order book")
+    ranges.app.session_state["orders-base"] = ranges.app.session_state["orders-base"][:0]
+    ranges.click("Apply the edits")
+    ranges.sees("There are no firm orders. The forecast is for 260 units over 13 periods.")
+
+
 def test_forecasts_stay_out_of_the_order_table_and_go_with_the_history(ranges):
     firm = ranges.workspace.problem.book.firm.orders
     ranges.view("Order book")

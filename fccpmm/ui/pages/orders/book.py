@@ -6,7 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from fccpmm.charts import flows
-from fccpmm.core.orders import Order
+from fccpmm.core.orders import Order, OrderBook
+from fccpmm.core.problem import Problem
 from fccpmm.core.text import count, number
 from fccpmm.files.factory.flat_tables import filled
 from fccpmm.files.orders import book_from_rows, clean_rows, orders_csv
@@ -19,6 +20,7 @@ from fccpmm.ui.widgets.basics import chart, data_table, download, editable_rows,
 from fccpmm.ui.widgets.figures import order_title
 from fccpmm.weeks.changes import book_changes, reversed_decisions
 
+TABLE = "The table (its heading is row 1)"
 COLUMNS = {
     "retailer": st.column_config.TextColumn("Retailer"),
     "product": st.column_config.TextColumn("Product"),
@@ -81,7 +83,8 @@ def _editor(workspace: Workspace) -> None:
         with workspace.attempt():
             header = [column for column in shown if column != "label"]
             rows = [[filled(row).get(column) for column in header] for row in edited]
-            read = book_from_rows("The table (its heading is row 1)", [header, *rows])
+            forecasts_alone = problem.history and not any(map(any, rows))
+            read = OrderBook(()) if forecasts_alone else book_from_rows(TABLE, [header, *rows])
             book = replace(problem.book, orders=read.orders, notices=read.notices)
             factory = problem.factory.with_horizon(book.last_period)
             words = f"Edited the table. {book_changes(problem.book.firm, book).sentence()}"
@@ -96,17 +99,21 @@ def _editor(workspace: Workspace) -> None:
         )
 
 
-def view(workspace: Workspace) -> None:
-    problem, book = workspace.problem, workspace.problem.book.firm
+def _totals(problem: Problem) -> str:
+    book, periods = problem.book.firm, count(problem.horizon, "period")
+    forecast = sum(order.demand.likely for order in problem.book.forecasts)
+    if forecast and not book.orders:
+        return f"There are no firm orders. The forecast is for {count(forecast, 'unit')} over {periods}."
     low, likely, high = (sum(order.demand[end] for order in book.orders) for end in range(3))
     products = f" for {len(book.products):,} products" if len(book.products) > 1 else ""
-    forecast = sum(order.demand.likely for order in problem.book.forecasts)
-    besides = f" Another {forecast:,} are forecast." if forecast else ""
     units = f"most likely {likely:,} units, and between {low:,} and {high:,}" if low < high else count(likely, "unit")
-    lead(
-        f"{count(len(book.orders), 'order')}{products} from {count(len(book.by_retailer), 'retailer')} over "
-        f"{count(problem.horizon, 'period')}: {units}.{besides}"
-    )
+    orders = f"{count(len(book.orders), 'order')}{products} from {count(len(book.by_retailer), 'retailer')}"
+    return f"{orders} over {periods}: {units}." + (f" Another {forecast:,} are forecast." if forecast else "")
+
+
+def view(workspace: Workspace) -> None:
+    problem = workspace.problem
+    lead(_totals(problem))
     with st.container():
         dead_ends.dwarfed_capacity(workspace)
         if workspace.announce_change:
