@@ -38,7 +38,7 @@ def proven(matrix: Matrix, cuts: list[Row], limits: Limits) -> list[Row]:
     lp, kept = NodeLP(replace(matrix, whole=matrix.choices)), []
     for cut in cuts:
         scaled = cut.times(1 / np.abs(cut.values).max())
-        aim, limit = np.bincount(scaled.columns, scaled.values, len(matrix.gain)), scaled.upper + MARGIN
+        aim, limit = np.bincount(scaled.columns, scaled.values, len(matrix.gain)).astype(float), scaled.upper + MARGIN
         if limits.seconds and _never_above(lp, matrix, aim, limit):
             kept.append(scaled._replace(upper=limit))
             lp.add(kept[-1])
