@@ -11,18 +11,20 @@ import json
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial, update_wrapper
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.cases import SYNTHETIC, case_in, first_retailers, known_optima, magnified
+from benchmarks.cases import SYNTHETIC, case_in, first_retailers, known_optima, magnified, repeated
 from benchmarks.measure import PROOF_SECONDS, cold, commercial_seconds, plain_within, run_command
 from benchmarks.plain import PlainModel, PlainResult
 from benchmarks.replanning import replanning
 from benchmarks.small_cases import small
 from benchmarks.views import views
 from fccpmm.analysis.sweep import risk_map
+from fccpmm.core.problem import Problem
 from fccpmm.core.text import whole
 from fccpmm.files.case import Tables, read_case
 from fccpmm.files.orders import ReadOptions
@@ -64,32 +66,54 @@ def paper() -> Rows:
         yield measure, f"{geometric_mean(each):.2f}", f"{max(each):.2f}", f"{baseline / geometric_mean(each):.1f}"
 
 
+def _beside_plain(cases: Mapping[str, tuple[Problem, int]]) -> Iterator[tuple[str, Problem, int, str]]:
+    """Each case with what the plain model made of it. That takes one core, so two run at a time, before any of ours."""
+    with ThreadPoolExecutor(2) as threads:
+        plain = list(threads.map(lambda case: _plain_words(plain_within(*case)), cases.values()))
+    return ((name, *case, words) for (name, case), words in zip(cases.items(), plain, strict=True))
+
+
 def large() -> Rows:
     """Large cases, through the command line"""
     yield "Case", "Limit (s)", "Wall clock (s)", "First plan", "Profit", "Gap", "Peak memory (MB)", "Plain model"
     cases = {name: (sample(name), seconds) for name, seconds in (("regional-20x26", 10), ("national-200x52", 30))}
     cases["appliances"] = sample("appliances"), 10
-    limits = {"range-40x30x26": 60, "daily-10x365": 15, "two-years-3x104": 15, "dear-setups-12x52": 15}
+    limits = dict.fromkeys(("levels-20x12x26", "range-40x30x26", "range-120x30x26"), 60)
     cases |= {name: (case_in(SYNTHETIC / name), seconds) for name, seconds in limits.items()}
+    cases["range-120x30x26 × 4"] = repeated(cases["range-120x30x26"][0], 4), 120
+    cases |= {
+        name: (case_in(SYNTHETIC / name), 15) for name in ("daily-10x365", "two-years-3x104", "dear-setups-12x52")
+    }
     cases["paper-as-printed × 100,000"] = magnified(sample("paper-as-printed"), 100_000), 20
-    for name, (problem, seconds) in cases.items():
-        run, plain = run_command(problem, seconds), plain_within(problem, seconds)
+    for name, problem, seconds, plain in _beside_plain(cases):
+        run = run_command(problem, seconds)
         ours = json.loads(run.output)
         first = "{seconds:.1f} s: {profit:,.0f}".format(**ours["progress"][0])
         figures = whole(ours["profit"]), f"{100 * ours['gap']:.2g}%", whole(run.peak_megabytes)
-        yield name, seconds, f"{run.seconds:.1f}", first, *figures, _plain_words(plain)
+        yield name, seconds, f"{run.seconds:.1f}", first, *figures, plain
 
 
 def published(folder: Path) -> Rows:
-    """Published lot-sizing cases, with 30 s for each"""
-    yield "Case", "Optimum", "Ours", "Short by", "Proof (s)", "Plain model"
-    for row in csv.DictReader((folder / "published.csv").read_text(encoding="utf-8").splitlines()):
-        problem, optimum = case_in(folder / row["case"]), float(row["profit"])
-        ours, plain = cold(seconds=30).solve(problem), plain_within(problem, 30)
-        assert ours.profit is not None and ours.bound is not None and ours.profit <= optimum <= ours.bound, row["case"]
-        proof = f"{ours.seconds:.1f}" if ours.proven else f"gap {gap_words(ours)}"
-        short = f"{(optimum - ours.profit) / abs(optimum):.3%}"
-        yield row["case"], whole(optimum), whole(ours.profit), short, proof, _plain_words(plain)
+    """Published lot-sizing cases: 30 s for those with a known optimum, and 60 s for those with a best known plan"""
+    yield "Case", "Reference", "First plan", "Ours", "Short by", "Proof (s)", "Plain model"
+    for file, seconds in (("published.csv", 30), ("best-known.csv", 60)):
+        rows = csv.DictReader((folder / file).read_text(encoding="utf-8").splitlines())
+        known = {row["case"]: float(row["profit"]) for row in rows}
+        for name, problem, _, plain in _beside_plain({name: (case_in(folder / name), seconds) for name in known}):
+            ours, first = (result := cold(seconds=seconds).solve(problem)).profit or 0, result.progress[0]
+            assert result.bound is not None and known[name] <= result.bound, name
+            assert ours <= known[name] or file != "published.csv", name
+            proof = f"{result.seconds:.1f}" if result.proven else f"gap {gap_words(result)}"
+            short = f"{(known[name] - ours) / abs(known[name]):.3%}"
+            yield (
+                name,
+                whole(known[name]),
+                f"{first.seconds:.1f} s: {whole(first.profit)}",
+                whole(ours),
+                short,
+                proof,
+                plain,
+            )
 
 
 def plant(files: list[Path]) -> Rows:
@@ -150,7 +174,7 @@ def crowd() -> Rows:
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*")
-    parser.add_argument("--published", type=Path, metavar="FOLDER", help="published.csv, and a folder for each case")
+    parser.add_argument("--published", type=Path, metavar="FOLDER", help="published.csv, best-known.csv and the cases")
     parser.add_argument("--plant", type=Path, nargs="+", metavar="FILE", help="an order file, and a factory's tables")
     given = parser.parse_args()
     parts: dict[str, Callable[[], Rows]] = {
