@@ -2,6 +2,8 @@
 
 import threading
 from fractions import Fraction as F
+from functools import partial
+from random import Random
 
 import numpy as np
 import pytest
@@ -19,11 +21,12 @@ from fccpmm.solver.planner import Planner
 from fccpmm.solver.search import relax_and_fix
 from fccpmm.solver.search.dual import search
 from fccpmm.solver.search.fix_and_optimise import FixAndOptimise
-from fccpmm.solver.search.highs import Subproblem, by_interior_point, run
+from fccpmm.solver.search.highs import Subproblem, run
 from fccpmm.solver.search.local_search import LocalSearch
+from fccpmm.solver.search.pdhg import FirstOrderLP
 from fccpmm.solver.search.state import SearchState
 from fccpmm.solver.workers.result_cache import ResultCache
-from tests.cases import random_case, random_range, search_here, stored_case, tiny
+from tests.cases import random_case, random_levels, random_range, search_here, stored_case, tiny
 from tests.solver.test_search import assert_agrees, seeds
 
 # Holding 10 units for a period costs 10 and a setup 25, so every second period is best: 3 × 25 + 3 × 10.
@@ -55,15 +58,12 @@ def test_fix_and_optimise_merges_setups_until_the_pattern_is_best():
     assert matrix.gain @ pattern == pytest.approx(600 - 105)
 
 
-def test_local_search_ends_where_no_small_move_gains():
+def test_annealing_leaves_a_pattern_that_no_single_move_improves():
     matrix, state = compiled(STEADY)
-    pattern, local_search = (
-        run(Subproblem.of(matrix).fixing(matrix.setups, matrix.upper), state.limits()).x,
-        LocalSearch(matrix),
-    )
-    while (moved := local_search.improved(state, pattern)) is not None:
-        pattern = moved
-    assert matrix.gain @ pattern >= 600 - 110  # two lots of three periods, at worst
+    local_search = LocalSearch(matrix, Random(0))
+    two_lots = local_search.solved_with(np.where(matrix.period % 3 == 1, matrix.upper, matrix.lower), state.limits())
+    assert matrix.gain @ two_lots == pytest.approx(600 - 110)
+    assert matrix.gain @ local_search.annealed(two_lots, state.limits(), heat=1, passes=30) == pytest.approx(600 - 105)
 
 
 def test_a_dive_ends_with_whole_setups():
@@ -71,19 +71,19 @@ def test_a_dive_ends_with_whole_setups():
     assert not matrices.is_fractional(relax_and_fix.by_diving(matrix, state)[matrix.setups]).any()
 
 
-@pytest.mark.parametrize("seed", seeds(12, 150))
+@pytest.mark.parametrize("seed", seeds(16, 200))
 def test_no_cut_removes_a_solution_with_whole_choices(seed):
     """Cuts are sought at random points, and tried on the best solutions for random aims."""
     random, cuts, solutions = np.random.default_rng(seed), [], []
-    problem = (random_range(seed, periods=7, size=30) if seed % 3 else random_case(seed, 3, 7, 30)).with_settings(
-        strict_alpha=False
-    )
+    ranges = partial(random_range, periods=7), partial(random_levels, products=3, periods=5)
+    problem = ranges[seed % 2](seed, size=30) if seed % 3 else random_case(seed, 3, 7, 30)
+    problem = problem.with_settings(strict_alpha=False)
     factory = problem.factory.with_capacity(F(3)).with_storage(F(4))
     matrix, state = compiled(problem.with_book(problem.book.without_pins()).with_factory(factory))
-    lot_sizing = LotSizingCuts(matrix)
+    lot_sizing, kept_whole = LotSizingCuts(matrix), matrix.choices if problem.components else matrix.whole
     for _ in range(6):
         aimed = matrices.replace(matrix, gain=matrix.gain * random.uniform(0, 3, len(matrix.gain)) - 9 * matrix.setups)
-        relaxed, whole = (run(Subproblem.of(aimed, kind), state.limits(gap=0.1)).x for kind in (None, matrix.whole))
+        relaxed, whole = (run(Subproblem.of(aimed, kind), state.limits(gap=0.1)).x for kind in (None, kept_whole))
         if whole is not None:
             solutions.append(whole)
             for reach in (1, 3, REACH):
@@ -95,10 +95,10 @@ def test_no_cut_removes_a_solution_with_whole_choices(seed):
 @pytest.mark.parametrize(
     "problem", [sample("appliances"), magnified(sample("small-3x6"), 100_000)], ids=["products", "scaled"]
 )
-def test_the_interior_point_bound_is_true_and_close(problem):
+def test_the_first_order_bound_is_true_and_close(problem):
     matrix, state = compiled(problem)
     exact = run(Subproblem.of(matrix), state.limits()).bound
-    assert exact * (1 - 1e-9) <= by_interior_point(matrix, state.limits()).bound <= 1.02 * exact
+    assert exact * (1 - 1e-9) <= FirstOrderLP(matrix).settled(state.limits(), 1e-3).bound <= 1.002 * exact
 
 
 @pytest.mark.parametrize("seed", seeds(20, 200))
@@ -106,6 +106,7 @@ def test_the_search_for_large_cases_equals_the_plain_model(seed, monkeypatch):
     monkeypatch.setattr(matrices, "FEW_ORDERS", 0)
     monkeypatch.setattr(relax_and_fix, "MOST_TO_BRANCH_ON", 60 * (seed % 2))
     monkeypatch.setattr(matrices, "MANY_ROWS", 10**6 * (seed % 3))
+    monkeypatch.setattr(matrices, "MANY_PRODUCTS", 1)
     problem = (
         random_range(seed, periods=5, size=6) if seed % 5 > 2 else random_case(seed, retailers=3, periods=10, size=6)
     )

@@ -1,11 +1,11 @@
-"""Facets of the integer hull of the new and remade units that fit the machines. They cut off only fractional pairs."""
+"""Facets of the integer hull of the units that fit the machines. They cut off only fractional solutions."""
 
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
-from math import gcd
+from math import gcd, lcm
 
-from fccpmm.solver.model.rules import Rows
+from fccpmm.solver.model.rules import Rows, machine_uses
 from fccpmm.solver.model.variables import Data, Model
 
 LARGEST_HULL = 2_000  # Beyond this many units a period, a fraction of a unit no longer matters.
@@ -47,8 +47,24 @@ def machine_rows(data: Data, product: str, t: int) -> tuple[MachineRow, ...]:
     )
 
 
+def _mixed_integer_rounding(m: Model, data: Data) -> Rows:
+    """A shared machine's load comes in whole steps, so its last part of a step can be used only with overtime."""
+    for machine in data.problem.factory.machines:
+        uses = machine_uses(m, data, machine.name)
+        scale = lcm(*(time.denominator for time, _, _ in uses))
+        step = Fraction(gcd(*(int(time * scale) for time, _, _ in uses)), scale)
+        for t in m.periods if uses else ():
+            steps, odd = divmod(machine.capacity_in(t), step)
+            if odd and steps <= LARGEST_HULL:
+                more = m.overtime[machine.name, t] / float(step - odd) if (machine.name, t) in m.extra_shifts else 0
+                yield sum(int(time / step) * amount[name, t] for time, amount, name in uses) <= steps + more
+
+
 def capacity_hull(m: Model, data: Data) -> Rows:
-    for run in m.runs if len(data.problem.products) == 1 else ():
+    if len(data.problem.products) > 1:
+        yield from _mixed_integer_rounding(m, data)
+        return
+    for run in m.runs:
         most_new, most_remade = data.big_m.processed[run], data.big_m.reprocessed[run]
         machines = machine_rows(data, *run)
         if most_remade <= LARGEST_HULL:

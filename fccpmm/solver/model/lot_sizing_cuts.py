@@ -13,10 +13,12 @@ import numpy as np
 from fccpmm.core.factory_validation import COMMON
 from fccpmm.core.products import Product
 from fccpmm.solver.model.cut_separation import REACH, Demands, Intervals, Places, Shortage, running
+from fccpmm.solver.model.echelons import Echelon, arrivals_of, echelons
 from fccpmm.solver.model.integer_hull import machine_rows
 from fccpmm.solver.model.matrix import Matrix, Row, Vector
 
 WORTH_ADDING = 1e-3  # of the units in the cut
+NOTHING = Row(np.arange(0), np.zeros(0))
 
 
 def _worst(wanted: Vector, allowed: Vector) -> Iterator[tuple[int, int]]:
@@ -40,6 +42,7 @@ class LotSizingCuts:
             for name, product in self.problem.products.items()
             if name in demands and product.return_rate
         }
+        self._echelons = list(echelons(matrix))
 
     def broken_by(self, x: Vector, reach: int) -> list[Row]:
         """Those that span at most `reach` periods."""
@@ -51,6 +54,8 @@ class LotSizingCuts:
         for name in self.problem.materials:
             if not self.matrix.lower[self.matrix.by_period("buys", name)].all():
                 cuts += self._bought_in_time(name, x, reach)
+        for echelon in self._echelons:
+            cuts += self._in_time_for_parents(echelon, x, reach)
         return cuts
 
     def short_ones(self, reach: int) -> list[Row]:
@@ -134,6 +139,26 @@ class LotSizingCuts:
                 intervals.row(shortage, shortage.anchor == first, setups), "product", product.name, first
             )
 
+    def _in_time_for_parents(self, echelon: Echelon, x: Vector, reach: int) -> Iterator[Row]:
+        """What is sold with the part in it, and its setups do not cover, was in its echelon stock or came unasked."""
+        sold = [(use, self.sales[name]) for name, use in echelon.uses.items() if name in self.sales]
+        shortages = [(use, each, each.shortage(x, echelon.setups, reach)) for use, each in sold]
+        wanted = sum((use * self._table(shortage) for use, _, shortage in shortages), np.zeros((self.horizon, REACH)))
+        held = sum(use * self._held_before(store, name, x) for use, store, name in echelon.stocks)
+        unasked = self._from(echelon.expected + sum(use * x[columns] for use, columns in echelon.inflows))
+        for first, length in _worst(wanted, held + unasked):
+            span = slice(first, first + length + 1)
+            rows = [
+                each.row(shortage, among, echelon.setups).times(use)
+                for use, each, shortage in shortages
+                if (among := (shortage.anchor == first) & (shortage.length <= length)).any()
+            ]
+            rows += [
+                self._less_held_before(NOTHING, store, name, first).times(use) for use, store, name in echelon.stocks
+            ]
+            rows += [NOTHING.less(columns[span], use) for use, columns in echelon.inflows]
+            yield Row.sum([*rows, NOTHING._replace(upper=echelon.expected[span].sum())])
+
     def _remade_in_time(self, product: Product, x: Vector, reach: int) -> Iterator[Row]:
         """Returns that the setups do not cover are still in stock, or were got rid of."""
         matrix, name, rate = self.matrix, product.name, float(product.return_rate)
@@ -195,9 +220,7 @@ class LotSizingCuts:
     def _bought_in_time(self, name: str, x: Vector, reach: int) -> Iterator[Row]:
         """The material for new units that the purchases do not cover was in stock, on its way, or won from returns."""
         matrix, material, products = self.matrix, self.problem.materials[name], self.problem.products.values()
-        arrivals = np.concatenate([np.full(min(material.lead_time, self.horizon), -1), matrix.by_period("buys", name)])[
-            : self.horizon
-        ]
+        arrivals = arrivals_of(matrix, name)
         users = [
             (float(each.materials[name]), *self._new_units_short(each, arrivals, x, reach))
             for each in products

@@ -26,7 +26,8 @@ Mask = NDArray[np.bool_]
 LARGEST_SAFE_QUANTITY = 200_000
 SCALED_QUANTITY = 1_000
 WHOLE = 1e-6  # A figure this close to a whole number is one.
-MANY_ROWS = 15_000  # Beyond this, each step of the simplex is so dear that other methods do better.
+MANY_ROWS = 8_000  # Beyond this, each step of the simplex is so dear that other methods do better.
+MANY_PRODUCTS = 10  # Fewer leave the rest of the plant too little to trade with.
 FEW_SETUPS = 40
 FEW_ORDERS = 120  # Beyond this, single orders matter less than setups, so those are settled first.
 
@@ -98,6 +99,7 @@ class Matrix:
     whole: Mask
     variable: NDArray[np.str_]  # of each column
     index: list[Any]
+    part_of: "Matrix | None" = None  # the whole model, if this has only some products
     _masks: dict[tuple[str, ...], Mask] = field(default_factory=dict)
 
     def columns(self, *variables: str) -> Mask:
@@ -106,18 +108,19 @@ class Matrix:
         return self._masks[variables]
 
     def by_period(self, variable: str, name: str) -> NDArray[np.int64]:
-        """The columns of a product's or a material's variable."""
-        return self.place[variable, (name, 1)] + np.arange(self.data.problem.horizon)
+        """The columns of a product's or a material's variable. A part of the model may have none."""
+        first = self.place.get((variable, (name, 1)))
+        return np.arange(0) if first is None else first + np.arange(self.data.problem.horizon)
 
     def bound_from(self, prices: Vector) -> float:
         """Any prices on the rows give a true bound, by weak duality."""
         limit = np.where(prices > 0, self.row_upper, self.row_lower)
         prices, limit = (np.where(np.isinf(limit), 0, each) for each in (prices, limit))
         left = self.gain - np.bincount(self.rows.columns, self.rows.values * prices[self.rows.row], len(self.gain))
-        return float(prices @ limit + left @ np.where(left > 0, self._most, self.lower))
+        return float(prices @ limit + left @ np.where(left > 0, self.most, self.lower))
 
     @cached_property
-    def _most(self) -> Vector:
+    def most(self) -> Vector:
         """The upper bounds, with those that the rows imply where the model states none."""
         data, most = self.data, self.upper.copy()
         for column in np.flatnonzero(np.isinf(most) & ~self.columns("slack", "room")):
@@ -142,6 +145,35 @@ class Matrix:
             row_lower=np.concatenate([self.row_lower, np.full(len(cuts), -np.inf)]),
             row_upper=np.concatenate([self.row_upper, [cut.upper for cut in cuts]]),
             rule=np.concatenate([self.rule, ["cut"] * len(cuts)]),
+        )
+
+    def without_rows(self, dropped: Mask) -> "Matrix":
+        rows, kept = self.rows, ~dropped
+        starts, entries = np.cumsum([0, *np.diff(rows.starts)[kept]]), kept[rows.row]
+        return replace(
+            self,
+            rows=SparseRows(starts, rows.columns[entries], rows.values[entries]),
+            row_lower=self.row_lower[kept],
+            row_upper=self.row_upper[kept],
+            rule=self.rule[kept],
+        )
+
+    def with_columns(self, variable: str, row: Any, value: Vector, gain: Vector, upper: Vector) -> "Matrix":
+        """With more continuous columns, each of which stands in one row."""
+        rows, added = self.rows, len(row)
+        order = np.argsort(row := np.append(rows.row, row), kind="stable")
+        columns = np.append(rows.columns, len(self.gain) + np.arange(added))
+        starts = np.searchsorted(row[order], np.arange(len(rows.starts)))
+        return replace(
+            self,
+            rows=SparseRows(starts, columns[order], np.append(rows.values, value)[order]),
+            gain=np.append(self.gain, gain),
+            lower=np.append(self.lower, np.zeros(added)),
+            upper=np.append(self.upper, upper),
+            whole=np.append(self.whole, np.zeros(added, dtype=bool)),
+            variable=np.append(self.variable, [variable] * added),
+            index=self.index + [None] * added,
+            _masks={},
         )
 
     @cached_property
@@ -178,15 +210,25 @@ class Matrix:
     @cached_property
     def quickly_proven(self) -> bool:
         """Whether it pays to go straight for the best orders and setups together."""
-        return self.few_orders and bool((self.setups & (self.lower < self.upper)).sum() <= FEW_SETUPS)
+        return self.few_orders and bool(self.open_setups.sum() <= FEW_SETUPS)
 
     @property
     def large(self) -> bool:
-        return len(self.rule) > MANY_ROWS
+        """Without setups to choose, the model is nearly a network, and the simplex is quick at any size."""
+        return len(self.rule) > MANY_ROWS and bool(self.open_setups.any())
+
+    @property
+    def decomposes(self) -> bool:
+        """Whether it is best taken a few products at a time."""
+        return self.large and len(self.data.problem.products) >= MANY_PRODUCTS and not self.data.elastic
 
     @cached_property
     def setups(self) -> Mask:
         return self.columns("set_up", "buys")
+
+    @cached_property
+    def open_setups(self) -> Mask:
+        return self.setups & (self.lower < self.upper)
 
     @cached_property
     def choices(self) -> Mask:
@@ -197,6 +239,7 @@ class Matrix:
     def counted(self) -> Mask:
         """Columns that a plan holds, and that must therefore end up whole."""
         counted = ~self.columns("overtime", "stock_material", "shortfall", "paid_extra", "excess", "behind")
+        counted &= ~self.columns("traded")
         for name in self.data.problem.components:
             counted[self.by_period("stock_product", name)] = False
         return counted
@@ -256,11 +299,13 @@ class Matrix:
     @cached_property
     def unit(self) -> float:
         """How many units the relaxations count as one. Above 1, HiGHS is trusted with whole units only in a box."""
+        if self.part_of:
+            return self.part_of.unit
         quantities = self.columns("delivered", "processed", "reprocessed", "ordered")
         largest = likely = self.upper[quantities].max(initial=0)
         if self.data.problem.components:
             # Big-M values multiply by level. They do no harm where no choice hangs on them, and give no sense of scale.
-            behind_a_choice = quantities & (self.setups & (self.lower < self.upper))[self.choice_of]
+            behind_a_choice = quantities & self.open_setups[self.choice_of]
             likely = min(largest, largest_need(self.data.problem, self.data.batches))
             largest = self.upper[behind_a_choice | self.columns("delivered")].max(initial=0)
         return 1.0 if largest <= LARGEST_SAFE_QUANTITY else float(2 ** max(1, round(np.log2(likely / SCALED_QUANTITY))))

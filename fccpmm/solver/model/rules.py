@@ -122,16 +122,20 @@ def returns(m: Model, data: Data) -> Rows:
         yield pyo.inequality(0, remainder, rate.denominator - (not one_fewer_allowed))
 
 
+def machine_uses(m: Model, data: Data, machine: str) -> list[tuple[Fraction, Any, str]]:
+    """Each time that the machine needs, with the variable that it is for and the product."""
+    return [
+        (time, amount, name)
+        for name, product in data.problem.products.items()
+        for time, amount in zip(product.uses[machine], (m.processed, m.reprocessed, m.set_up), strict=True)
+        if time
+    ]
+
+
 def capacity(m: Model, data: Data) -> Rows:
     percent_more, products = _slack(m, data, "capacity"), data.problem.products
-    work = (m.processed, m.reprocessed, m.set_up)
     for machine in data.problem.factory.machines:
-        uses = [
-            (float(time), amount, name)
-            for name, product in products.items()
-            for time, amount in zip(product.uses[machine.name], work, strict=True)
-            if time
-        ]
+        uses = [(float(time), amount, name) for time, amount, name in machine_uses(m, data, machine.name)]
         usual = max(map(machine.capacity_in, m.periods))
         for t in m.periods if uses else ():
             limit = machine.capacity_in(t)

@@ -100,14 +100,15 @@ def declare_variables(m: Model, data: Data) -> None:
     m.delivered = pyo.Var(m.runs, within=WHOLE, bounds=lambda _, *run: (0, big_m.delivered[run]))
     m.processed = pyo.Var(m.runs, within=WHOLE, bounds=lambda _, *run: (0, big_m.processed[run]))
     m.reprocessed = pyo.Var(m.runs, within=WHOLE, bounds=lambda _, *run: (0, big_m.reprocessed[run]))
-    m.collected = pyo.Var(m.runs, within=WHOLE)
+    returned = {run: (0, None if big_m.returns[run[0]] else 0) for run in m.runs}
+    m.collected = pyo.Var(m.runs, within=WHOLE, bounds=returned)
     m.dismantled = pyo.Var(m.teardowns, within=WHOLE)
     output = {run: big_m.processed[run] + big_m.reprocessed[run] for run in m.runs}
     m.multiples_made = _multiples(problem.products, "batch_multiple", output)
     m.multiples_bought = _multiples(problem.materials, "order_multiple", big_m.ordered)
     m.shipped = pyo.Var(m.shipments, within=AMOUNT)
     m.paid_extra = pyo.Var(m.steps, within=AMOUNT)
-    m.disposed = pyo.Var(m.runs, within=AMOUNT)
+    m.disposed = pyo.Var(m.runs, within=AMOUNT, bounds=returned)
     m.shortfall = pyo.Var(m.reserves, within=AMOUNT)
     m.excess = pyo.Var(list(data.targets), bounds={work: (0, big_m.of(work)) for work in data.targets})
     m.behind = pyo.Var(list(data.confirmed), bounds=lambda _, number, t: (0, data.batches[number].most))

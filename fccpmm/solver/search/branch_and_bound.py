@@ -1,6 +1,7 @@
 """Branch and bound with ever more columns whole, last on the model itself. All are relaxations, with true bounds."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,14 +16,18 @@ FEW_NODES, MANY_NODES = 300, 5_000  # nodes
 
 
 class BranchAndBound:
-    def __init__(self, matrix: Matrix, state: SearchState, suggest: Callable[[Vector], None]) -> None:
-        self.matrix, self.state, self._suggest = matrix, state, suggest
+    def __init__(
+        self, matrix: Matrix, state: SearchState, suggest: Callable[[Vector], None], hopeless: Callable[[], bool]
+    ) -> None:
+        self.matrix, self.state, self._suggest, self._hopeless = matrix, state, suggest, hopeless
 
     def search(self) -> None:
         matrix, state = self.matrix, self.state
         warm = state.adopt(matrix)
         if not matrix.quickly_proven and not state.request.elastic:
             self._best_pattern(matrix.setups, share=1.0)
+        if self._hopeless():
+            return
         if matrix.unit > 1:
             with_no_good_cuts(matrix, state, self._suggest)
             return
@@ -41,6 +46,7 @@ class BranchAndBound:
         matrix, state = self.matrix, self.state
         listener = Listener(on_solution, state.tighten_bound, lambda: state.x)
         limits = state.limits(share, nodes=nodes, options={} if matrix.quickly_proven else EXPLORING)
+        limits = replace(limits, should_stop=lambda: state.over() or self._hopeless())
         return state.note(run(Subproblem.of(matrix, whole), limits, state.x, listener))
 
     def _start_holds(self) -> bool:

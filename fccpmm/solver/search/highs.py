@@ -31,7 +31,6 @@ OPTIONS = {
 EXPLORING = {"mip_heuristic_run_rens": True, "mip_heuristic_run_rins": True}
 # For a small part of the model, where a good answer soon counts for more than a bound.
 HASTY = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1, "mip_heuristic_effort": 0.0}
-INTERIOR_POINT = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-3}
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # It needs no costly start after each change.
 PATIENCE = 1.5  # seconds, at least, for a warm solve
 OVERHEAD = 10  # simplex iterations that take as long as starting a warm solve
@@ -84,6 +83,11 @@ class Subproblem:
     def fixing(self, columns: Mask, x: Vector) -> Self:
         return self.between(columns, np.rint(x), np.rint(x))
 
+    def with_setups(self, x: Vector) -> Self:
+        """With the setups and purchases of `x`. Where there is none, the bounds themselves allow no units."""
+        matrix, sub = self.matrix, self.fixing(self.matrix.setups, x)
+        return sub.between((matrix.setups & (sub.upper == 0))[matrix.choice_of], sub.lower, sub.lower)
+
     def holding_back(self, units: float, from_level: int = 0) -> Self:
         """Leave room on the machines for this many units or multiples of each product, wherever it is sure to run."""
         matrix = self.matrix
@@ -102,6 +106,7 @@ class Outcome:
     solved: bool = False
     infeasible: bool = False
     error: str | None = None  # HiGHS's word for why it gave up, where that was not a limit of ours
+    prices: Vector | None = None  # of the rows
 
 
 @dataclass(frozen=True)
@@ -115,6 +120,9 @@ class Limits:
     @property
     def seconds(self) -> float:
         return 0.0 if self.should_stop() else max(0.0, self.until - time.monotonic())
+
+    def share(self, share: float) -> Self:
+        return replace(self, until=time.monotonic() + share * self.seconds)
 
 
 @dataclass(frozen=True)
@@ -314,21 +322,6 @@ class WarmLP:
         highs.deleteRows(int(idle.sum()), (self._first_added + np.flatnonzero(idle)).astype(np.int32))
         self._added = [cut for cut, gone in zip(self._added, idle, strict=True) if not gone]
         return self._added.copy()
-
-
-def by_interior_point(matrix: Matrix, limits: Limits) -> Outcome:
-    """The relaxation, solved roughly by interior points. Its bound is exact, since it is worked out from the prices."""
-    if not limits.seconds:
-        return Outcome()
-    this = _Run(Subproblem.of(matrix))
-    this.configure({"time_limit": limits.seconds, **INTERIOR_POINT})
-    this.highs.run()
-    solution = this.highs.getSolution()
-    if not (solution.value_valid and solution.dual_valid):
-        return Outcome()
-    prices = np.zeros_like(matrix.row_upper)
-    prices[this.rows_kept] = -np.array(solution.row_dual) * this.money * this.row_scale[this.rows_kept]
-    return Outcome(this.outward(solution.col_value), matrix.bound_from(prices))
 
 
 class NodeLP:

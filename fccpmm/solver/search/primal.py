@@ -1,14 +1,17 @@
 """The thread of primal heuristics, which finds incumbents and improves them. It solves restrictions, so has no bound.
 
 A plan is improved at three depths, of which the shallower are far quicker: its setup pattern, with all else fractional;
-its orders, with fractional units; and everything at once. The search stays at one depth for as long as that pays.
+its orders, with fractional units; and everything at once. Annealing the pattern takes turns with fix-and-optimise at
+each depth, which goes on for as long as it gains faster.
 """
 
 import queue
 import threading
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from itertools import cycle
+from random import Random
 
 import numpy as np
 
@@ -23,6 +26,7 @@ from fccpmm.solver.search.state import SearchState
 
 SHORTEST_TURN = 0.4  # seconds
 WORTH_A_TURN = 0.01  # of the gap: what a turn must gain for another at the same depth
+HEAT, GREAT_HEAT = 0.4, 2  # of the mean cost of a setup; tight machines need the more
 FAIR_PART = 0.1
 NAP = 0.005  # seconds
 
@@ -32,7 +36,7 @@ class PrimalSearch:
         self.matrix, self.state = matrix, state
         self._suggestions: queue.SimpleQueue[Vector] = queue.SimpleQueue()
         self._setups, self._orders, self._units = FixAndOptimise(10), FixAndOptimise(10), FixAndOptimise(4)
-        self._local_search = LocalSearch(matrix)
+        self._random, self._annealing_took = Random(0), 0.0
         self.started = threading.Event()  # set once it has tried for a first plan of its own
         self._pattern: Vector | None = None  # the best with whole setups
         self._rounded: relax_and_fix.RoundedOrders | None = None  # the latest with whole orders too
@@ -49,31 +53,40 @@ class PrimalSearch:
             self._start(relaxed)
         finally:
             self.started.set()
-        depths = cycle([self._improve_setups, self._improve_orders, self._improve_units])
-        improve = next(depths)
         while not state.over():
             self._take_suggestions()
             if state.x is None:
                 state.stop.wait(NAP)
-            elif (state.dual_bound - state.primal_bound) * WORTH_A_TURN >= improve():
-                improve = next(depths)
-                state.stop.wait(NAP)
+                continue
+            pace = self._timed(self._anneal)[1]
+            for improve in (self._improve_setups, self._improve_orders, self._improve_units):
+                while not state.over():
+                    self._take_suggestions()
+                    gain, its_pace = self._timed(improve)
+                    if gain <= WORTH_A_TURN * (state.dual_bound - state.primal_bound) or its_pace < pace:
+                        break
+            state.stop.wait(NAP)
+
+    def _timed(self, improve: Callable[[], float]) -> tuple[float, float]:
+        """Its gain, in all and for each second."""
+        started, gain = self.state.seconds_used, improve()
+        return gain, gain / max(NAP, self.state.seconds_used - started)
 
     def _worth(self, x: Vector | None) -> float:
         return -np.inf if x is None else float(self.matrix.gain @ x)
 
     def _start(self, relaxed: Vector) -> None:
-        """From the setups of an earlier search's plan, and from economic lots, or failing both by diving."""
+        """From the setups of the plan so far and from economic lots, or failing both by diving."""
         matrix, state = self.matrix, self.state
-        if state.request.hints:
+        if plan := state.plan or next(iter(state.request.hints), None):
             state.adopt(matrix)
-            self._consider_setups_of(state.plan or state.request.hints[0])
-        self._consider(relax_and_fix.by_wagner_whitin(matrix, state, relaxed))
+            self._consider_setups_of(plan)
+        lots = [relax_and_fix.by_wagner_whitin(matrix, state, relaxed)]
+        if matrix.data.problem.components:  # Lots that are sized level by level can jam the machines.
+            lots.append(relax_and_fix.by_rounding_up(matrix, state, relaxed))
+        self._consider(max(lots, key=self._worth))
         if state.plan is None:
             self._consider(relax_and_fix.by_diving(matrix, state))
-        elif state.x is None:  # The planner's method is still ahead.
-            state.adopt(matrix)
-            self._consider_setups_of(state.plan)
 
     def _consider_setups_of(self, plan: Plan) -> None:
         same_setups = Subproblem.of(self.matrix).fixing(self.matrix.setups, self.matrix.whole_columns_of(plan))
@@ -92,11 +105,8 @@ class PrimalSearch:
         self._pattern = max(self._pattern, pattern, key=self._worth)
         if pattern is None or worth <= state.primal_bound + PROOF_TOLERANCE:
             return
-        if (
-            anyway
-            or self._rounded is None
-            or worth - self._planned > FAIR_PART * max(0, self._planned - state.primal_bound)
-        ):
+        enough = worth - self._planned > FAIR_PART * max(0, self._planned - state.primal_bound)
+        if anyway or enough or self._rounded is None:
             self._rounded = relax_and_fix.make_plan(self.matrix, state, pattern) or self._rounded
             self._planned, self._rounding_took = max(worth, self._planned), state.seconds_used - started
 
@@ -129,19 +139,38 @@ class PrimalSearch:
             else (self._worth(self._pattern) - state.primal_bound) / max(1e-9, state.dual_bound - state.primal_bound)
         )
 
-    def _improve_setups(self) -> float:
-        start = max(self._pattern, self.state.x, key=self._worth)
-        if start is None or (self._pattern is not None and self._lost_in_rounding() > 2 / 3):
+    def _worth_improving(self) -> Vector | None:
+        """The best pattern, unless most of the gap is lost in rounding it."""
+        lost = self._pattern is not None and self._lost_in_rounding() > 2 / 3
+        return None if lost else max(self._pattern, self.state.x, key=self._worth)
+
+    def _annealed(self, seconds: float, heat: float, random: Random, passes: float = np.inf) -> float:
+        state, start = self.state, self._worth_improving()
+        if start is None or not self.matrix.open_setups.any():
             return 0
+        limits = replace(state.limits(), until=time.monotonic() + seconds)
+        found = LocalSearch(self.matrix, random).annealed(start, limits, heat, passes)
+        if found is not start:
+            self._consider(found)
+        return self._worth(found) - self._worth(start)
 
-        def step(x: Vector) -> Vector:
-            moved = None if self.matrix.large else self._local_search.improved(self.state, x)
-            return (
-                self._setups.improved(Subproblem.of(self.matrix, self.matrix.setups), self.state, x)
-                if moved is None
-                else moved
-            )
+    def _anneal(self) -> float:
+        """The first turn only descends. Then each is longer than the last, since slow cooling finds more."""
+        left, shortest = self.state.seconds_left - 1.5 * self._rounding_took, 4 * SHORTEST_TURN
+        if not self._annealing_took:
+            self._annealing_took = max(shortest, 4 * self._rounding_took)
+            return self._annealed(min(left, self._annealing_took), 0, self._random, passes=3)
+        self._annealing_took = min(3 * self._annealing_took, 0.6 * left)
+        return self._annealed(self._annealing_took, HEAT, self._random) if left > shortest else 0
 
+    def anneal_beside(self) -> None:
+        """For a second thread: hotter, and cooling for most of the time left."""
+        self._annealed(0.9 * self.state.seconds_left - 1.5 * self._rounding_took, GREAT_HEAT, Random(1))
+
+    def _improve_setups(self) -> float:
+        if (start := self._worth_improving()) is None:
+            return 0
+        step = partial(self._setups.improved, Subproblem.of(self.matrix, self.matrix.setups), self.state)
         return self._turn(step, start, 4, self._consider)
 
     def _improve_orders(self) -> float:

@@ -5,13 +5,14 @@ Parents come first and purchases last, so that each level's rounding is made up 
 
 from collections.abc import Callable
 from dataclasses import replace
+from math import floor
 
 import numpy as np
 
 from fccpmm.core.bills import explosion
 from fccpmm.solver.model.matrix import WHOLE, Mask, Matrix, Vector, is_fractional
 from fccpmm.solver.search.diving import Choice, dive
-from fccpmm.solver.search.highs import Limits, Subproblem, WarmLP, run
+from fccpmm.solver.search.highs import Limits, Outcome, Subproblem, WarmLP, run
 
 FAR = 40  # units by which a quantity may rise, on machines with time to spare
 SPARE = 0.1  # the most of an opening stock that is held back for rounding
@@ -98,6 +99,24 @@ def _as_a_last_resort(sub: Subproblem, closed: Mask) -> Subproblem:
     return replace(sub, matrix=dearer, upper=np.where(closed, matrix.upper, sub.upper))
 
 
+def _by_diving(sub: Subproblem, limits: Limits) -> Vector | None:
+    """With the deliveries fixed. On many products this is several times quicker than HiGHS's first node."""
+    matrix, collected = sub.matrix, np.zeros_like(sub.lower)
+    for name, product in matrix.data.problem.products.items():
+        delivered = [0] * (product.lifespan - 1) + sub.lower[matrix.by_period("delivered", name)].tolist()
+        for t, column in enumerate(matrix.by_period("collected", name)):
+            collected[column] = product.expected_returns(t + 1) + floor(product.return_rate * round(delivered[t]))
+
+    def roundings(_: Matrix, x: Vector) -> Choice:
+        group, bought = sub.whole & is_fractional(x), matrix.columns("ordered", "multiples_bought")
+        if (made := group & ~bought & ~matrix.columns("stock_returned")).any() or (made := group & ~bought).any():
+            return made, np.floor(x)
+        return group | (sub.whole & ~bought & group.any()), np.where(bought, np.ceil(x), x)
+
+    relaxed = replace(sub, whole=np.zeros_like(sub.whole)).fixing(matrix.columns("collected"), collected)
+    return dive(WarmLP(relaxed), roundings, limits)
+
+
 def whole_units(sub: Subproblem, pattern: Vector, limits: Callable[[], Limits]) -> Vector | None:
     """`sub` fixes the pattern's orders and setups. A part gets one more setup or purchase only where it must."""
     matrix, last = sub.matrix, int(sub.matrix.level.max())
@@ -116,12 +135,15 @@ def whole_units(sub: Subproblem, pattern: Vector, limits: Callable[[], Limits]) 
         multiples = own & matrix.columns("multiples_made", "multiples_bought")
         rounded = _running_totals(matrix, x, multiples, lambda total: np.ceil(total - WHOLE))
         room = room.between(multiples, rounded, room.upper)  # A setup that was added may need more, to fill its lot.
-        # With the machines shared out, what is left is nearly a network, whose relaxation is whole.
-        made = own & matrix.columns("processed", "reprocessed")
-        room = room.between(made, room.lower, _shares_of_the_machines(room, x, made))
         if level < last:
             room = _as_a_last_resort(room, matrix.setups & (matrix.level > level) & (room.upper < matrix.upper))
-        outcome = run(room := replace(room, whole=matrix.whole & own), limits())
+        room = replace(room, whole=matrix.whole & own)
+        if matrix.part_of and (dived := _by_diving(room, limits())) is not None:
+            outcome = Outcome(dived)
+        else:
+            # With the machines shared out, what is left is nearly a network, whose relaxation is whole.
+            made = own & matrix.columns("processed", "reprocessed")
+            outcome = run(room := room.between(made, room.lower, _shares_of_the_machines(room, x, made)), limits())
         if outcome.infeasible and (early := own & _before_any_arrival(matrix, "accepted", "delivered")).any():
             outcome = run(replace(room, lower=np.where(early, matrix.lower, room.lower)), limits())
         if (found := outcome.x) is None:

@@ -30,6 +30,7 @@ class SearchState:
         self.dual_bound = np.inf
         self.incumbent: CheckedPlan | None = None
         self.x: Vector | None = None  # the incumbent's columns
+        self.prices: Vector | None = None  # of the rows, in the latest relaxation by the first-order method
         self.error: str | None = None  # why HiGHS gave up on the latest relaxation, if it did
         self._bound_sent, self._bound_sent_at = np.inf, 0.0
         self._lock = threading.Lock()
@@ -113,15 +114,16 @@ class SearchState:
                 self.x = x if self.incumbent is best else self.x
         return bool(self.request.hints)
 
+    def at_a_corner(self, matrix: Matrix, x: Vector) -> Vector | None:
+        """HiGHS may stop between two corners of the flow problem, and only the corners are whole."""
+        between = np.abs(x - np.rint(x))[matrix.counted].max() > PROOF_TOLERANCE
+        corner = run(Subproblem.flows_given(matrix, x), self.limits()).x if between else x
+        return None if corner is None else np.where(matrix.counted, np.rint(corner), corner)
+
     def offer(self, matrix: Matrix, x: Vector) -> bool:
         """Offer a solution whose whole columns are whole. Returns whether it gave a valid plan."""
-        if np.abs(x - np.rint(x))[matrix.counted].max() > PROOF_TOLERANCE:
-            # HiGHS may stop between two corners of the flow problem, and only the corners are whole.
-            corner = run(Subproblem.flows_given(matrix, x), self.limits()).x
-            if corner is None:
-                return False
-            x = corner
-        return self.offer_plan(matrix.plan(x), np.where(matrix.counted, np.rint(x), x))
+        corner = self.at_a_corner(matrix, x)
+        return corner is not None and self.offer_plan(matrix.plan(corner), corner)
 
     def offer_if_better(self, matrix: Matrix, x: Vector) -> None:
         if matrix.gain @ x > self.primal_bound + 1e-6:
@@ -132,6 +134,8 @@ class SearchState:
         if relaxation.infeasible and (self._shared or self).plan is None:
             raise InfeasibleError
         self.error = relaxation.error
+        if relaxation.prices is not None:
+            (self._shared or self).prices = relaxation.prices
         self.tighten_bound(relaxation.bound)
         self.report_bound()
         return relaxation

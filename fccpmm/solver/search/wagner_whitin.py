@@ -150,5 +150,6 @@ def with_material_lots(matrix: Matrix, x: Vector) -> Vector:
     """`x` with whole purchases."""
     chosen = x.copy()
     for name in matrix.data.problem.materials:
-        chosen[matrix.by_period("buys", name)] = _purchases_of(matrix, x, name) > NOTHING
+        if len(buys := matrix.by_period("buys", name)):
+            chosen[buys] = _purchases_of(matrix, x, name) > NOTHING
     return chosen
