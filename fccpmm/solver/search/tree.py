@@ -16,6 +16,7 @@ from fccpmm.solver.search.highs import NodeLP
 DOWN, UP = 0, 1
 LEAST_LOSS = 1e-3  # so that a branch that costs nothing on one side is still ranked by the other
 PLUNGE = 0.15  # of the gap: how far below the best open node a child is still taken next, for its warm start
+RELIABLE = 3  # branchings each way
 LENT = 15  # nodes
 DIVE_EVERY = 40  # plunges; that one goes on until its choices are whole, so that good plans come early
 
@@ -103,9 +104,13 @@ class Tree:
         return Solved(Node(bound, lower, upper, basis), values, fractional, choices)
 
     def branch(self, solved: Solved, cutoff: float) -> None:
-        """On a choice if one is fractional, or else on a count of multiples, or else on a quantity."""
-        columns = np.flatnonzero(solved.fractional & self._choices)
-        if not columns.size:
+        """On choices, then on counts of multiples, then on quantities.
+
+        A quantity whose pseudocosts are known may go ahead of choices that cost less, such as orders that tie.
+        """
+        if solved.choices is None:
+            columns = np.flatnonzero(solved.fractional & (self._choices | (self._trials.min(axis=0) >= RELIABLE)))
+        else:
             multiples = solved.fractional & self._multiples
             columns = np.flatnonzero(multiples if multiples.any() else solved.fractional)
         for direction, place in np.argwhere(self._trials[:, columns] == 0):
