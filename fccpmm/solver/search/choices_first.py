@@ -36,6 +36,7 @@ from fccpmm.solver.search.tree import LENT, Solved, Tree
 
 TIE = PROOF_TOLERANCE / 2  # What earns no more than this above the incumbent is not looked for.
 FIRST_PLAN_WORK, SHARED_WORK, UNITS_WORK = 2_500, 600, 3_000  # on the tree's clock: when each kind of job is due
+IN_VAIN_WORK = 20_000  # about what HiGHS spends on choices for which it finds no plan
 NEAR_NODES, UNITS_NODES = 50, 150  # for HiGHS
 PATIENCE = 60  # nodes that the tree spends on the units of one set of choices, before HiGHS gets them
 GROWTH = 4  # of that, and of HiGHS's nodes, each time it fails to settle them
@@ -97,6 +98,7 @@ class _Exploration:
         self._settled: set[bytes] = set()  # choices that cannot beat the incumbent
         self._best_bound = -np.inf  # of the nodes whose choices HiGHS has had
         self._rested_at = 0.0  # on the tree's clock: from then on, it gets any new choices that come up
+        self._barred_until = 0.0  # the same: it gets none before, having searched for a plan in vain
         self._wanted: tuple[Solved, Vector] | None = None  # the node whose choices HiGHS gets next
         self._in_hand: bytes | None = None  # the choices that it has now
 
@@ -142,7 +144,7 @@ class _Exploration:
                 solved.node.bound > self._best_bound or self._tree.lp.work > self._rested_at
             )
             stubborn = known.nodes > PATIENCE * GROWTH**known.tries and (not known.tries or known.best is not None)
-            if not self._wanted and (promising or stubborn):
+            if not self._wanted and (promising or stubborn) and self._tree.lp.work >= self._barred_until:
                 self._best_bound = max(self._best_bound, solved.node.bound)
                 self._wanted = solved, self._tree.lp.x()
                 return
@@ -163,6 +165,8 @@ class _Exploration:
             known.tries, known.best, self._in_hand = known.tries + 1, outcome.x, None
             if outcome.bound <= self._cutoff:
                 self._settled.add(choices)
+            elif outcome.x is None:
+                self._barred_until = self._tree.lp.work + IN_VAIN_WORK
             self._branch(self._tree, solved)
 
         running = self._thread.submit(_in_whole_units, self.matrix, self.state, pattern, known)

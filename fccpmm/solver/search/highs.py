@@ -33,6 +33,7 @@ EXPLORING = {"mip_heuristic_run_rens": True, "mip_heuristic_run_rins": True}
 HASTY = {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1, "mip_heuristic_effort": 0.0}
 DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # It needs no costly start after each change.
 PATIENCE = 1.5  # seconds, at least, for a warm solve
+STALLED = 20_000  # simplex iterations on a small model
 OVERHEAD = 10  # simplex iterations that take as long as starting a warm solve
 LARGEST_GAIN = 2**24  # With more money than this on one column, HiGHS's simplex gives up.
 Status = highspy.HighsModelStatus
@@ -329,7 +330,9 @@ class NodeLP:
 
     def __init__(self, matrix: Matrix) -> None:
         self._run = this = _Run(Subproblem.of(matrix))
-        this.configure({"presolve": "off", **DEVEX})
+        if this.money > 1:  # Its bounds would be too coarse to tell a cent.
+            raise NumericalError
+        this.configure({"presolve": "off", "simplex_iteration_limit": STALLED, **DEVEX})
         self._whole = np.flatnonzero(matrix.whole[this.free]).astype(np.int32)
         self.columns = np.flatnonzero(matrix.whole & this.free)
         self._cutoff = -np.inf
