@@ -22,6 +22,7 @@ from fccpmm.solver.search import relax_and_fix
 from fccpmm.solver.search.cutting_planes import with_cuts
 from fccpmm.solver.search.general_cuts import with_general_cuts
 from fccpmm.solver.search.highs import (
+    EXPLORING,
     HASTY,
     Listener,
     NumericalError,
@@ -68,7 +69,7 @@ def _in_whole_units(matrix: Matrix, state: SearchState, pattern: Vector, known: 
     def solve(sub: Subproblem, start: Vector | None, nodes: int) -> Outcome:
         bounds = [np.inf]
         listener = Listener(partial(state.offer_if_better, matrix), bounds.append)
-        limits = state.limits(nodes=nodes, options=HASTY if start is None else {})
+        limits = state.limits(nodes=nodes, options=EXPLORING if known.tries else HASTY if start is None else {})
         limits = replace(limits, should_stop=lambda: state.over() or -np.inf < bounds[-1] <= state.primal_bound + TIE)
         outcome = run(sub, limits, start, listener)
         if outcome.x is not None:
@@ -77,13 +78,13 @@ def _in_whole_units(matrix: Matrix, state: SearchState, pattern: Vector, known: 
         return replace(outcome, x=start if outcome.x is None else outcome.x, bound=bound)
 
     same_choices, start = Subproblem.of(matrix, matrix.whole).fixing(matrix.choices, pattern), known.best
-    if start is None:  # HiGHS is many times quicker from a good plan, and finds one soonest close to the pattern.
+    if not known.tries:  # HiGHS is many times quicker from a good plan, and finds one soonest close to the pattern.
         reach = relax_and_fix.NEAR * matrix.multiple
         near = same_choices.between(matrix.whole, np.floor(pattern) - reach, np.ceil(pattern) + reach)
         nearby = solve(near, rounded(matrix, state, pattern), NEAR_NODES)
         if (start := nearby.x) is None and not nearby.infeasible:
-            return Outcome()  # It would fail further afield too, and slowly.
-    return solve(same_choices, start, 1 if start is None else UNITS_NODES * GROWTH**known.tries)
+            return Outcome()  # A wider search is slow, so it waits until these choices prove to matter.
+    return solve(same_choices, start, 1 if start is None and not known.tries else UNITS_NODES * GROWTH**known.tries)
 
 
 class _Exploration:
@@ -98,12 +99,12 @@ class _Exploration:
         self._settled: set[bytes] = set()  # choices that cannot beat the incumbent
         self._best_bound = -np.inf  # of the nodes whose choices HiGHS has had
         self._rested_at = 0.0  # on the tree's clock: from then on, it gets any new choices that come up
-        self._barred_until = 0.0  # the same: it gets none before, having searched for a plan in vain
+        self._barred_until = 0.0  # the same: it gets no new ones before, having searched for a plan in vain
         self._wanted: tuple[Solved, Vector] | None = None  # the node whose choices HiGHS gets next
         self._in_hand: bytes | None = None  # the choices that it has now
 
     def run(self, planning: Future[None]) -> bool:
-        """Returns whether no such plan is left."""
+        """Returns whether the whole tree was searched."""
         tree, state = self._tree, self.state
         tree.push(tree.root)
         self._job = _Job(planning, FIRST_PLAN_WORK)
@@ -143,8 +144,8 @@ class _Exploration:
             promising = not known.tries and (
                 solved.node.bound > self._best_bound or self._tree.lp.work > self._rested_at
             )
-            stubborn = known.nodes > PATIENCE * GROWTH**known.tries and (not known.tries or known.best is not None)
-            if not self._wanted and (promising or stubborn) and self._tree.lp.work >= self._barred_until:
+            stubborn = known.nodes > PATIENCE * GROWTH**known.tries
+            if not self._wanted and (stubborn or (promising and self._tree.lp.work >= self._barred_until)):
                 self._best_bound = max(self._best_bound, solved.node.bound)
                 self._wanted = solved, self._tree.lp.x()
                 return
