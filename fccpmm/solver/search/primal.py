@@ -84,7 +84,10 @@ class PrimalSearch:
         lots = [relax_and_fix.by_wagner_whitin(matrix, state, relaxed)]
         if matrix.data.problem.components:  # Lots that are sized level by level can jam the machines.
             lots.append(relax_and_fix.by_rounding_up(matrix, state, relaxed))
-        self._consider(max(lots, key=self._worth))
+        pattern = max(lots, key=self._worth)
+        if pattern is not None and len(lots) > 1 and state.plan is None:  # Neither is yet worth showing.
+            pattern = LocalSearch(matrix, self._random).annealed(pattern, state.limits(0.05), heat=0, passes=3)
+        self._consider(pattern)
         if state.plan is None:
             self._consider(relax_and_fix.by_diving(matrix, state))
 
