@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from fccpmm.files.samples import sample
-from fccpmm.solver.model.parts import ROOM, Parts, Trade, families
+from fccpmm.solver.model.parts import ROOM, Parts, Trade
 from fccpmm.solver.search import decomposition, relax_and_fix
 from fccpmm.solver.search.decomposition import Decomposition
 from fccpmm.solver.search.highs import Subproblem, run
-from tests.cases import random_levels
+from tests.cases import stored_case
 from tests.solver.test_stages import compiled
 
 
@@ -41,11 +41,13 @@ def test_a_part_sells_its_time_when_that_is_worth_more_than_its_orders(appliance
     assert made_at(100) < 0.5 * made_at(0.01)
 
 
-def test_products_that_a_bill_connects_are_one_family():
-    assert len(families(sample("appliances"))) == 6
-    assert sorted(map(sorted, families(random_levels(1, products=3)))) == [
-        sorted(random_levels(1, products=3).products)
-    ]
+@pytest.mark.parametrize("name", ["sub-assemblies", "packs-and-spares"])
+def test_components_that_several_groups_use_end_in_whole_units(name, monkeypatch):
+    monkeypatch.setattr(decomposition, "QUICK_TO_ROUND", 1)
+    matrix, state = compiled(stored_case(name))
+    pattern = relax_and_fix.by_diving(matrix, state)
+    Decomposition(matrix, None).make_plan(state, pattern)
+    assert state.primal_bound >= 0.5 * matrix.gain @ pattern
 
 
 def test_rounding_one_product_at_a_time_gives_a_checked_plan_near_the_pattern(appliances, monkeypatch):

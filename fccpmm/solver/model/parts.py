@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fccpmm.core.bills import explosion
-from fccpmm.core.problem import Problem
 from fccpmm.solver.model.cut_separation import Places, spread
 from fccpmm.solver.model.matrix import Mask, Matrix, SparseRows, Vector
 
@@ -21,16 +19,6 @@ class Trade(NamedTuple):
     rules: tuple[str, ...]
     premium: float  # over a row's price, as a share of its rule's mean price; below 0 for a sale
     depth: float  # as a share of what the rest uses
-
-
-def families(problem: Problem) -> list[list[str]]:
-    """The products, in groups that the bills connect."""
-    family = {name: [name] for name in problem.products}
-    for name, each in problem.products.items():
-        for other in (*each.components, *each.recovers_components):
-            if family[other] is not family[name]:
-                family |= dict.fromkeys(joined := family[name] + family[other], joined)
-    return list({id(each): each for each in family.values()}.values())
 
 
 class Parts:
@@ -53,20 +41,26 @@ class Parts:
         return {name for each in products for name in (*each.materials, *each.recovers) if name in self._of_material}
 
     def columns(self, names: Iterable[str]) -> Places:
-        """Of these products, with their components, their materials and the overtime."""
-        names = explosion(self.problem.bills, dict.fromkeys(names, 1)).keys()
-        own = [*map(self._own.__getitem__, names), *map(self._of_material.__getitem__, self._materials(names))]
+        """Of these products, with the components and materials that they use or yield, and the overtime."""
+        found = dict.fromkeys(waiting := list(names))
+        for name in waiting:
+            each = self.problem.products[name]
+            waiting += (
+                parts := [part for part in {**each.components, **each.recovers_components} if part not in found]
+            )
+            found |= dict.fromkeys(parts)
+        own = [*map(self._own.__getitem__, found), *map(self._of_material.__getitem__, self._materials(found))]
         return np.unique(np.concatenate([*own, *self._in_every_part])).astype(np.int64)
 
-    def joined(self, groups: Iterable[list[str]], size: float) -> Iterator[list[str]]:
-        """The groups of products, joined until each has so many columns."""
-        names, columns = list[str](), 0
-        for group in groups:
-            names, columns = names + group, columns + sum(len(self._own[name]) for name in group)
+    def in_groups(self, names: Iterable[str], size: float) -> Iterator[list[str]]:
+        """The products, gathered until a group has so many columns of its own."""
+        group, columns = list[str](), 0
+        for name in names:
+            group, columns = [*group, name], columns + len(self._own[name])
             if columns >= size:
-                yield names
-                names, columns = [], 0
-        yield from filter(None, [names])
+                yield group
+                group, columns = [], 0
+        yield from filter(None, [group])
 
     def part(self, columns: Places, x: Vector, prices: Vector, trades: Sequence[Trade], partners: Mask) -> Matrix:
         """The model of these columns, with all others as in `x`. Its last columns trade with the `partners`."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from fccpmm.solver.model.cut_separation import Places
 from fccpmm.solver.model.matrix import Matrix, Vector
-from fccpmm.solver.model.parts import ROOM, SUPPLY, Parts, Trade, families
+from fccpmm.solver.model.parts import ROOM, SUPPLY, Parts, Trade
 from fccpmm.solver.search import relax_and_fix
 from fccpmm.solver.search.highs import Limits, Subproblem
 from fccpmm.solver.search.local_search import LocalSearch
@@ -39,7 +39,7 @@ class Decomposition:
         self.matrix, self._parts, problem = matrix, Parts(matrix), matrix.data.problem
         self._prices = np.zeros(len(matrix.rule)) if prices is None else prices.copy()
         self._in_turn = deque(name for name in problem.products if not problem.parents[name])
-        self._groups = list(self._parts.joined(families(problem), QUICK_TO_ROUND))
+        self._groups = list(self._parts.in_groups(self._in_turn, QUICK_TO_ROUND))
 
     def balanced(self, x: Vector, limits: Limits) -> Vector | None:
         """The whole plant's flows for these setups, nearly. That settles the parts' trades, and gives new prices."""
@@ -67,7 +67,7 @@ class Decomposition:
         return x
 
     def make_plan(self, state: SearchState, pattern: Vector) -> None:
-        """Offer one with the pattern's setups. A family is rounded together, since a parent's units move its parts."""
+        """Offer one with the pattern's setups. Shared parts are rounded again with each group that uses them."""
         x, unrounded = pattern.copy(), np.ones(len(pattern), dtype=bool)
         waiting, done = self._groups.copy(), list[list[str]]()
         while waiting and not state.over():

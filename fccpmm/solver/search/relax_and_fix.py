@@ -13,7 +13,7 @@ from fccpmm.solver.model.matrix import WHOLE, Mask, Matrix, Vector, is_fractiona
 from fccpmm.solver.search import wagner_whitin
 from fccpmm.solver.search.diving import all_orders, dive, earliest_setups
 from fccpmm.solver.search.highs import Limits, Subproblem, WarmLP, run
-from fccpmm.solver.search.rounding import whole_units, with_early_multiples, with_parts_to_spare
+from fccpmm.solver.search.rounding import whole_units, with_early_multiples, with_parts_to_spare, with_returns_to_spare
 from fccpmm.solver.search.state import SearchState
 
 MARGINS = (1, 4, 0)  # units of capacity held back while orders are chosen, so that rounding has room
@@ -90,7 +90,7 @@ def _with_whole_orders(sub: Subproblem, state: SearchState) -> Vector | None:
         decided = matrix.orders.copy()
         decided[closest[:how_many]] = False
         rest = sub.fixing(decided, relaxed.x)
-        if fractional.sum() > MOST_TO_BRANCH_ON:
+        if fractional.sum() > MOST_TO_BRANCH_ON or (matrix.part_of and how_many < 40 * CLOSE_CALLS):
             x = dive(WarmLP(rest), all_orders, state.limits(_share(state)))
         else:
             x = run(
@@ -109,6 +109,7 @@ def make_plan(matrix: Matrix, state: SearchState, pattern: Vector, offer: Offer 
         return RoundedOrders(replace(sub, whole=matrix.choices), pattern)
     for margin in MARGINS:
         roomy = with_parts_to_spare(sub.holding_back(margin), margin)
+        roomy = with_returns_to_spare(roomy, pattern) if margin > 1 else roomy
         roomy = with_early_multiples(roomy, state.limits(_share(state)))
         x = _with_whole_orders(roomy, state)
         if x is not None and complete(matrix, state, x, offer, thorough=not margin):

@@ -56,6 +56,13 @@ def with_parts_to_spare(sub: Subproblem, units: int, from_level: int = 0) -> Sub
     return sub.between(np.ones_like(matrix.whole), least, np.maximum(least, most))
 
 
+def with_returns_to_spare(sub: Subproblem, pattern: Vector) -> Subproblem:
+    """Returns are rounded down, so a product that lives on them must do without one of each period's."""
+    least = sub.lower.copy()
+    least[sub.matrix.columns("disposed")] = pattern[sub.matrix.columns("collected")] >= 2
+    return sub.between(sub.matrix.columns("disposed"), least, sub.upper)
+
+
 def _shares_of_the_machines(sub: Subproblem, pattern: Vector, made: Mask) -> Vector:
     """For each quantity made, a whole upper bound near the pattern's, such that all fit the machines at once."""
     matrix, rows = sub.matrix, sub.matrix.rows
