@@ -212,10 +212,11 @@ class Matrix:
         """Whether it pays to go straight for the best orders and setups together."""
         return self.few_orders and bool(self.open_setups.sum() <= FEW_SETUPS)
 
-    @property
+    @cached_property
     def large(self) -> bool:
-        """Without setups to choose, the model is nearly a network, and the simplex is quick at any size."""
-        return len(self.rule) > MANY_ROWS and bool(self.open_setups.any())
+        """Too large for the simplex. With few products that comes later, and with no setups to choose hardly at all."""
+        rows = MANY_ROWS if len(self.data.problem.products) >= MANY_PRODUCTS else 2 * MANY_ROWS
+        return len(self.rule) > rows and bool(self.open_setups.any())
 
     @property
     def decomposes(self) -> bool:
