@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from fccpmm.core.orders import OrderKey
 from fccpmm.files.plant_file import parse_plant
 from fccpmm.files.source import Source
 from fccpmm.files.store.drafts import Drafts
@@ -31,7 +32,7 @@ def test_it_opens_whole(name, tmp_path, monkeypatch):
     assert effort.time_limit == 25
     assert proposal.profit == 285
     assert case.problem.calendar.words(1) == "week of 10 January 2027"
-    assert case.problem.owed_lines == {("Café", 0, "Lamp"): {"S1": 40}}
+    assert case.problem.owed_lines == {OrderKey("Café", 0, "Lamp"): {"S1": 40}}
     assert [order.lines for order in case.problem.book.orders] == [(("S2", 20),), (("S3", 35),)]
     assert {each.mark: each.result.profit for each in case.history.releases} == {
         "Released 2027-01-04 09:12:00": 1168,
