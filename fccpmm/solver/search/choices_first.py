@@ -38,7 +38,8 @@ from fccpmm.solver.search.tree import LENT, Solved, Tree
 TIE = PROOF_TOLERANCE / 2  # What earns no more than this above the incumbent is not looked for.
 FIRST_PLAN_WORK, SHARED_WORK, UNITS_WORK = 2_500, 600, 3_000  # on the tree's clock: when each kind of job is due
 IN_VAIN_WORK = 20_000  # about what HiGHS spends on choices for which it finds no plan
-NEAR_NODES, UNITS_NODES = 50, 150  # for HiGHS
+NEAR_NODES, UNITS_NODES, ORDERS_NODES = 50, 150, 1_500  # for HiGHS
+NEARLY = 0.005  # of the profit
 PATIENCE = 60  # nodes that the tree spends on the units of one set of choices, before HiGHS gets them
 GROWTH = 4  # of that, and of HiGHS's nodes, each time it fails to settle them
 MOST_OPEN_NODES = 40_000  # Past this the proof is far off, and the search for large cases takes over.
@@ -63,13 +64,20 @@ class _Choices:
     best: Vector | None = None
 
 
+def _in_packs(matrix: Matrix) -> bool:
+    """Then rounding seldom comes close, and the best choices seldom make the best plan."""
+    return bool(matrix.columns("multiples_made", "multiples_bought").any())
+
+
 def _in_whole_units(matrix: Matrix, state: SearchState, pattern: Vector, known: _Choices) -> Outcome:
     """Offers plans with the pattern's choices, until its bound shows that none beats the incumbent."""
 
     def solve(sub: Subproblem, start: Vector | None, nodes: int) -> Outcome:
         bounds = [np.inf]
         listener = Listener(partial(state.offer_if_better, matrix), bounds.append)
-        limits = state.limits(nodes=nodes, options=EXPLORING if known.tries else HASTY if start is None else {})
+        limits = state.limits(
+            nodes=nodes, options=EXPLORING if known.tries or _in_packs(matrix) else HASTY if start is None else {}
+        )
         limits = replace(limits, should_stop=lambda: state.over() or -np.inf < bounds[-1] <= state.primal_bound + TIE)
         outcome = run(sub, limits, start, listener)
         if outcome.x is not None:
@@ -97,6 +105,7 @@ class _Exploration:
         self._cutoff = -np.inf  # It follows the incumbent only when a job is taken in.
         self._known: defaultdict[bytes, _Choices] = defaultdict(_Choices)
         self._settled: set[bytes] = set()  # choices that cannot beat the incumbent
+        self._reordered: set[bytes] = set()  # setups for which other orders have been tried
         self._best_bound = -np.inf  # of the nodes whose choices HiGHS has had
         self._rested_at = 0.0  # on the tree's clock: from then on, it gets any new choices that come up
         self._barred_until = 0.0  # the same: it gets no new ones before, having searched for a plan in vain
@@ -170,10 +179,27 @@ class _Exploration:
                 self._barred_until = self._tree.lp.work + IN_VAIN_WORK
             self._branch(self._tree, solved)
 
-        running = self._thread.submit(_in_whole_units, self.matrix, self.state, pattern, known)
+        def settle() -> Outcome:
+            outcome = _in_whole_units(self.matrix, self.state, pattern, known)
+            if outcome.x is not None and _in_packs(self.matrix):
+                self._try_other_orders(outcome.x)
+            return outcome
+
+        running = self._thread.submit(settle)
         due = self._tree.lp.work + UNITS_WORK * GROWTH**known.tries
         self._rested_at = due + UNITS_WORK
         self._job, self._wanted, self._in_hand = _Job(running, due, solved.node.bound, take_in), None, choices
+
+    def _try_other_orders(self, x: Vector) -> None:
+        """With the setups of a plan that is nearly the best so far. They may fill its packs better."""
+        matrix, state, setups = self.matrix, self.state, np.rint(x[self.matrix.setups]).astype(bool).tobytes()
+        if setups not in self._reordered and state.primal_bound - matrix.gain @ x <= NEARLY * abs(state.primal_bound):
+            self._reordered.add(setups)
+            limits, listener = (
+                state.limits(nodes=ORDERS_NODES, options=EXPLORING),
+                Listener(partial(state.offer_if_better, matrix)),
+            )
+            run(Subproblem.of(matrix, matrix.whole).fixing(matrix.setups, x), limits, x, listener)
 
     def _share_nodes(self) -> None:
         tree, twin = self._tree, self._twin
