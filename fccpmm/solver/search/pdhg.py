@@ -17,7 +17,7 @@ STEPS = 400  # in one solve
 MOST_SOLVES = 10
 BETWEEN_CHECKS = 40  # steps
 STEP_SIZE = 0.998  # The scaling leaves the matrix a norm of at most 1.
-SUFFICIENT, NECESSARY, OVERDUE = 0.2, 0.8, 0.36  # Applegate and others' tests for a restart
+SUFFICIENT, NECESSARY, OVERDUE = 0.2, 0.8, 0.36  # the tests for a restart
 EQUILIBRATIONS = 4
 
 
