@@ -39,6 +39,7 @@ class PrimalSearch:
         self._random, self._annealing_took = Random(0), 0.0
         self.started = threading.Event()  # set once it has tried for a first plan of its own
         self._pattern: Vector | None = None  # the best with whole setups
+        self._unimproved: Vector | None = None  # the first
         self._rounded: relax_and_fix.RoundedOrders | None = None  # the latest with whole orders too
         self._planned = -np.inf  # the worth of the best pattern that was made a plan of
         self._rounding_took = 0.0
@@ -84,7 +85,7 @@ class PrimalSearch:
         lots = [relax_and_fix.by_wagner_whitin(matrix, state, relaxed)]
         if matrix.data.problem.components:  # Lots that are sized level by level can jam the machines.
             lots.append(relax_and_fix.by_rounding_up(matrix, state, relaxed))
-        pattern = max(lots, key=self._worth)
+        pattern = self._unimproved = max(lots, key=self._worth)
         if pattern is not None and len(lots) > 1 and state.plan is None:  # Neither is yet worth showing.
             pattern = LocalSearch(matrix, self._random).annealed(pattern, state.limits(0.05), heat=0, passes=3)
         self._consider(pattern)
@@ -147,11 +148,12 @@ class PrimalSearch:
         lost = self._pattern is not None and self._lost_in_rounding() > 2 / 3
         return None if lost else max(self._pattern, self.state.x, key=self._worth)
 
-    def _annealed(self, seconds: float, heat: float, random: Random, passes: float = np.inf) -> float:
-        state, start = self.state, self._worth_improving()
+    def _annealed(
+        self, start: Vector | None, seconds: float, heat: float, random: Random, passes: float = np.inf
+    ) -> float:
         if start is None or not self.matrix.open_setups.any():
             return 0
-        limits = replace(state.limits(), until=time.monotonic() + seconds)
+        limits = replace(self.state.limits(), until=time.monotonic() + seconds)
         found = LocalSearch(self.matrix, random).annealed(start, limits, heat, passes)
         if found is not start:
             self._consider(found)
@@ -162,13 +164,18 @@ class PrimalSearch:
         left, shortest = self.state.seconds_left - 1.5 * self._rounding_took, 4 * SHORTEST_TURN
         if not self._annealing_took:
             self._annealing_took = max(shortest, 4 * self._rounding_took)
-            return self._annealed(min(left, self._annealing_took), 0, self._random, passes=3)
+            return self._annealed(self._worth_improving(), min(left, self._annealing_took), 0, self._random, passes=3)
         self._annealing_took = min(3 * self._annealing_took, 0.6 * left)
-        return self._annealed(self._annealing_took, HEAT, self._random) if left > shortest else 0
+        return (
+            self._annealed(self._worth_improving(), self._annealing_took, HEAT, self._random) if left > shortest else 0
+        )
 
     def anneal_beside(self) -> None:
-        """For a second thread: hotter, and cooling for most of the time left."""
-        self._annealed(0.9 * self.state.seconds_left - 1.5 * self._rounding_took, GREAT_HEAT, Random(1))
+        """For a second thread. It starts afresh, twice, since tight machines keep a pattern near its first descent."""
+        random, seconds = Random(1), self.state.seconds_left
+        for _ in range(2):
+            self._annealed(self._unimproved, 0.38 * seconds, GREAT_HEAT, random)
+        self._annealed(self._pattern, self.state.seconds_left - 1.5 * self._rounding_took, HEAT, random)
 
     def _improve_setups(self) -> float:
         if (start := self._worth_improving()) is None:

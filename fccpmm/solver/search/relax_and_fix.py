@@ -12,7 +12,7 @@ import numpy as np
 from fccpmm.solver.model.matrix import WHOLE, Mask, Matrix, Vector, is_fractional
 from fccpmm.solver.search import wagner_whitin
 from fccpmm.solver.search.diving import all_orders, dive, earliest_setups
-from fccpmm.solver.search.highs import Limits, Subproblem, WarmLP, run
+from fccpmm.solver.search.highs import EXPLORING, Limits, Subproblem, WarmLP, run
 from fccpmm.solver.search.rounding import whole_units, with_early_multiples, with_parts_to_spare, with_returns_to_spare
 from fccpmm.solver.search.state import SearchState
 
@@ -157,5 +157,7 @@ def complete(
     near = sub.between(
         quantities, np.floor(pattern) - NEAR * matrix.multiple, np.ceil(pattern) + NEAR * matrix.multiple
     )
-    x = run(near, state.limits(_share(state), gap=np.inf if matrix.part_of else 1e-4, nodes=50), x if valid else None).x
+    options = EXPLORING if costly and not matrix.quickly_proven else {}
+    limits = state.limits(_share(state), gap=np.inf if matrix.part_of else 1e-4, nodes=50, options=options)
+    x = run(near, limits, x if valid else None).x
     return (x is not None and offer(matrix, x)) or valid
